@@ -7,12 +7,12 @@ from benchmarks.harness import best_of, publish
 from wavebie.geometry.grid import ArcGrid, Grid
 from wavebie.geometry.scene import Scene
 from wavebie.geometry.shapes import peanut
-from wavebie.kernels.modes import Wavenumbers
+from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.table import Table
-from wavebie.methods.dense import modes_at_once
+from wavebie.linear.dense import modes_at_once
 from wavebie.operators.matrices import BoundaryMatrices
 from wavebie.operators.walls import Wall
-from wavebie.waves.boundary import Condition
+from wavebie.physics.boundary import Condition
 
 MODES = 64
 

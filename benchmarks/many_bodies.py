@@ -7,10 +7,10 @@ from pathlib import Path
 
 import wavebie
 from benchmarks.harness import CASES, best_of, publish, python
-from wavebie.methods.data import right_hand_side
-from wavebie.methods.dense import Batch
-from wavebie.methods.hierarchical import HierarchicalJob
-from wavebie.solver import heuristics
+from wavebie.linear.dense import Batch
+from wavebie.linear.skeleton import SkeletonJob
+from wavebie.methods.right_hand_side import right_hand_side
+from wavebie.resolution import heuristics
 from wavebie.solver.run import forecast
 
 CASE = CASES / "hundred-ellipses.yaml"
@@ -45,11 +45,11 @@ def parts(columns: int, rows: int) -> dict[str, float]:
     """What planning, a worker's set-up and one frequency take, and the bytes that a worker gets."""
     settings = [f"curve.array.count=[{columns}, {rows}]", "solver=hierarchical"]
     settings.append("receivers=[[-2, 3]]")
-    planning, (brief, first) = best_of(1, lambda: forecast(wavebie.load_case(CASE, settings)))
-    plan, problem = first.transform, brief.problem
+    planning, (setup, first) = best_of(1, lambda: forecast(wavebie.load_case(CASE, settings)))
+    plan, problem = first.transform, setup.problem
     rhs = right_hand_side(problem, first.walls, plan)
     allowed = heuristics.compression(plan, rhs)
-    job = HierarchicalJob(first.walls, heuristics.rule_reach(brief.tolerance))
+    job = SkeletonJob(first.walls, heuristics.rule_reach(setup.tolerance))
     size = len(pickle.dumps(job))
     starts = [round(share * (plan.count - BATCH)) for share in (0.125, 0.375, 0.625, 0.875)]
     runs = [slice(start, start + BATCH) for start in starts]

@@ -6,8 +6,8 @@ from case.case_samples import ROOM, refusal, room, scattering
 
 from wavebie.case.load import load_case
 from wavebie.case.model import FixedFrequencies, TimeRange
-from wavebie.waves.boundary import CoefficientData, FormulaData, SignalData, SourceTrace
-from wavebie.waves.signals import FormulaSignal, Gaussian, Ricker
+from wavebie.physics.boundary import CoefficientData, FormulaData, SignalData, SourceTrace
+from wavebie.physics.signals import FormulaSignal, Gaussian, Ricker
 
 
 def data(text):

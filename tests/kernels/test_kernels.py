@@ -4,7 +4,7 @@ from exact_fields import fundamental_sequence
 from scipy import special
 
 from wavebie.kernels.bessel import bessel_i, bessel_k
-from wavebie.kernels.modes import Orders, Wavenumbers
+from wavebie.kernels.families import LaguerreKernels, Wavenumbers
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import G, H, Table, Term
 
@@ -53,7 +53,8 @@ def test_low_orders_match_the_polynomials_of_the_paper():
     terms = polynomials_of_the_paper(gamma, N)[:, :, None] * r ** np.arange(N + 2)[:, None]
     v, w, z = terms[:, ::2].sum(axis=1), terms[:, 1::2].sum(axis=1), gamma * r
     sequence, factor = (
-        2 * np.pi * tabulated(Orders(gamma, N), r, G, logs).cumsum(axis=0) for logs in (False, True)
+        2 * np.pi * tabulated(LaguerreKernels(gamma, N), r, G, logs).cumsum(axis=0)
+        for logs in (False, True)
     )
     assert abs(sequence - special.k0(z) * v - special.k1(z) * w).max() < 1e-11
     assert np.allclose(factor, -special.i0(z) * v + special.i1(z) * w, rtol=1e-11, atol=0)
@@ -61,6 +62,6 @@ def test_low_orders_match_the_polynomials_of_the_paper():
 
 def test_high_orders_stay_accurate():
     r = np.array([1e-3, 0.02, 0.3, 2.0, 9.0])
-    sequence = 2 * np.pi * tabulated(Orders(1.5, 300), r, G).cumsum(axis=0)
+    sequence = 2 * np.pi * tabulated(LaguerreKernels(1.5, 300), r, G).cumsum(axis=0)
     exact = np.array([fundamental_sequence(1.5, each, 300) for each in r]).T
     assert abs(sequence - exact).max() < 1e-11

@@ -3,10 +3,10 @@ import pytest
 
 from wavebie.case.load import load_case
 from wavebie.errors import CaseError
+from wavebie.linear.factorise import solve_system
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
-from wavebie.methods.linear import solve_system
-from wavebie.waves.signals import Gaussian, Ricker, SwitchedOn
+from wavebie.physics.signals import Gaussian, Ricker, SwitchedOn
 
 TIMES = np.linspace(0, 8, 81)
 SERIES = [
@@ -28,7 +28,7 @@ def formula(text):
 )
 def test_a_delayed_pulse_comes_back_from_its_modes(series, pulse):
     modes = series.convolve(series.delays(np.array([0.7])), series.of_signal(pulse, lag=0.3))
-    values = (series.to_diagonal(modes).T @ series.synthesis(TIMES)).real[0]
+    values = (series.to_diagonal(modes).T @ series.inverse(TIMES)).real[0]
     assert abs(values - pulse(TIMES - 1)).max() < 1e-9
 
 

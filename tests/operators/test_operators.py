@@ -7,15 +7,15 @@ from scenes import KITE, SQUARE, circle, polyline, relative, scene_of
 from scipy import special
 
 from wavebie.geometry.grid import ArcGrid, Grid
-from wavebie.kernels.modes import Wavenumbers
+from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.table import Table
-from wavebie.operators.couplings import Poles
-from wavebie.operators.logrule import global_rule, local_rule
+from wavebie.operators.couplings import Functionals
+from wavebie.operators.logrule import kress_rule, local_rule
 from wavebie.operators.matrices import BoundaryMatrices
 from wavebie.operators.potentials import layer_potential
-from wavebie.operators.sums import pole_sum
+from wavebie.operators.sums import direct_sum
 from wavebie.operators.walls import Wall
-from wavebie.waves.boundary import Condition
+from wavebie.physics.boundary import Condition
 
 HARD, SOFT, LOSSY = Condition(), Condition("dirichlet"), Condition("impedance", 0.7)
 
@@ -27,9 +27,13 @@ def field(scene, grids, conditions, k, data, points, reach=12):
     ]
     modes = Wavenumbers(np.array([k]), 2 * abs(k))
     matrix = BoundaryMatrices(walls, modes.pieces, reach).assemble(Table(modes), Table(modes, True))
-    poles = Poles.join([wall.poles for wall in walls])
-    value, (dx, dy) = data(poles.points + scene.reference)
-    rhs = (poles.value + k * poles.rate) * value + poles.slope.real * dx + poles.slope.imag * dy
+    functionals = Functionals.join([wall.functionals for wall in walls])
+    value, (dx, dy) = data(functionals.points + scene.reference)
+    rhs = (
+        (functionals.value + k * functionals.rate) * value
+        + functionals.slope.real * dx
+        + functionals.slope.imag * dy
+    )
     ends = np.cumsum([wall.grid.count for wall in walls])[:-1]
     parts = zip(walls, np.split(np.linalg.solve(matrix[0], rhs), ends), strict=True)
     targets = np.asarray(points, complex) - scene.reference
@@ -53,7 +57,7 @@ def monopole(k, position):
     return data
 
 
-@pytest.mark.parametrize("rule", [global_rule(64), local_rule(12)])
+@pytest.mark.parametrize("rule", [kress_rule(64), local_rule(12)])
 def test_log_rules_integrate_the_periodic_logarithm(rule):
     j, m = np.arange(1, 64), np.arange(1, 22)[:, None]
     plain = np.cos(2 * np.pi * m * j / 64) @ np.log(2 * np.sin(np.pi * j / 64))
@@ -113,9 +117,9 @@ def test_a_long_screen_under_damping_is_sommerfelds_half_plane(condition, sign):
 
 def test_summing_modes_first_changes_nothing():
     random = np.random.default_rng(1)
-    poles = Wall(Grid(scene_of(KITE), 0, (ArcGrid(40),)), HARD).poles
+    functionals = Wall(Grid(scene_of(KITE), 0, (ArcGrid(40),)), HARD).functionals
     table = Table(Wavenumbers(0.3 + 0.1j * np.arange(200), 21))
-    strengths, synthesis = (random.normal(size=(200, n, 2)) @ [1, 1j] for n in (40, 3))
+    strengths, inverse = (random.normal(size=(200, n, 2)) @ [1, 1j] for n in (40, 3))
     targets = random.uniform(2, 4, (5000, 2)) @ [1, 1j]
-    by_mode = (pole_sum(poles, strengths, targets, table) @ synthesis).real
-    assert relative(pole_sum(poles, strengths, targets, table, synthesis), by_mode) < 1e-12
+    by_mode = (direct_sum(functionals, strengths, targets, table) @ inverse).real
+    assert relative(direct_sum(functionals, strengths, targets, table, inverse), by_mode) < 1e-12

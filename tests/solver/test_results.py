@@ -10,7 +10,8 @@ from scenes import ELL, assert_contract, circle, pairs, plane, point, polyline, 
 
 import wavebie
 from wavebie.case.load import load_case, load_case_text
-from wavebie.solver import heuristics, run
+from wavebie.resolution import heuristics
+from wavebie.solver import run
 from wavebie.solver.engine import Options
 
 PULSE = ricker(0.5, 5)[0]

@@ -8,12 +8,12 @@ from scipy.integrate import quad
 from scipy.special import k0, k1
 
 from wavebie import InputError, load_case
+from wavebie.physics.boundary import SourceTrace
+from wavebie.physics.signals import Ricker
 from wavebie.studies import exact
 from wavebie.studies.ladder import Ladder
 from wavebie.studies.rates import fit_rate
 from wavebie.studies.region import sample_region
-from wavebie.waves.boundary import SourceTrace
-from wavebie.waves.signals import Ricker
 
 CIRCLE = {"shape": "circle", "radius": 1}
 

@@ -19,8 +19,8 @@ from wavebie.case.model import DEFAULT_TOLERANCE, Case, FixedFrequencies
 from wavebie.case.reporting import Invalid, Place
 from wavebie.errors import GeometryError
 from wavebie.geometry.scene import Scene
-from wavebie.waves.boundary import Condition
-from wavebie.waves.problem import Problem
+from wavebie.physics.boundary import Condition
+from wavebie.physics.problem import Problem
 
 
 def assemble(tree: Any, place: Place, path: Path | None) -> Case:

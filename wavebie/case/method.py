@@ -2,7 +2,7 @@
 
 from wavebie.case.grammar.records import Fields
 from wavebie.case.keys.curves import Body
-from wavebie.waves.boundary import CoefficientData, Condition, SourceTrace
+from wavebie.physics.boundary import CoefficientData, Condition, SourceTrace
 
 
 def _is_sequence(condition: Condition) -> bool:

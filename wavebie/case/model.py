@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from wavebie.arrays import Real
-from wavebie.waves.problem import Problem
+from wavebie.physics.problem import Problem
 
 DEFAULT_TOLERANCE = 1e-6
 

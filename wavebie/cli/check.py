@@ -40,14 +40,14 @@ def check(
     from wavebie.solver.run import forecast
 
     case = load_case(path, settings)
-    brief, expected = forecast(case, Options(workers, None, max_memory, allocate=_on_disk))
-    outputs = brief.outputs
+    setup, expected = forecast(case, Options(workers, None, max_memory, allocate=_on_disk))
+    outputs = setup.outputs
     plan = {
         "title": case.title,
         "method": case.method,
         "tolerance": case.tolerance,
         "resolution": describe(expected.transform, expected.walls, expected.solver),
-        "end": brief.end,
+        "end": setup.end,
         "receivers": len(outputs.receivers),
         "times": len(outputs.times) if len(outputs.receivers) else 0,
         "snapshots": outputs.frames.shape if outputs.frames else None,

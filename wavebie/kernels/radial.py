@@ -18,7 +18,7 @@ class RadialSum:
     """`Σ_term factors[term] · term(r)` for each entry of `r`, for any modes on the same pieces.
 
     Entries are grouped by piece, so that one product of basis and coefficients serves a group and
-    all modes. Where `r = 0`, `ln r` stands for the logarithm of `stand_in`. `constants[p]` is added
+    all modes. Where `r = 0`, `ln r` stands for the logarithm of `diagonal`. `constants[p]` is added
     times `k^p`. With `keep`, the basis is made once and held.
     """
 
@@ -27,7 +27,7 @@ class RadialSum:
         pieces: Pieces,
         r: Real,
         factors: Mapping[Term, Real],
-        stand_in: Real | None = None,
+        diagonal: Real | None = None,
         constants: Sequence[Real] = (),
         keep: bool = False,
     ) -> None:
@@ -48,9 +48,9 @@ class RadialSum:
         )
         self._ratio = r[: counts[0]] / pieces.first
         spare: Real | float = 1.0
-        if stand_in is not None:
+        if diagonal is not None:
             spare = (
-                np.broadcast_to(stand_in, self.shape).flat[self.order[: counts[0]]] / pieces.first
+                np.broadcast_to(diagonal, self.shape).flat[self.order[: counts[0]]] / pieces.first
             )
         self._logarithm = np.log(np.where(self._ratio > 0, self._ratio, spare))
         self._factors = np.stack(

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import factorial
 
 from wavebie.arrays import Index, Real, Values
-from wavebie.kernels.modes import TWO_PI, Modes
+from wavebie.kernels.families import TWO_PI, KernelFamily
 from wavebie.kernels.pieces import CHEBYSHEV_POINTS, HALF, ORDER, TO_COEFFICIENTS
 
 
@@ -33,7 +33,7 @@ class Table:
 
     def __init__(
         self,
-        modes: Modes,
+        modes: KernelFamily,
         log_factors: bool = False,
         transform: Callable[[Values], Values] = lambda values: values,
     ) -> None:
@@ -46,7 +46,7 @@ class Table:
 
     @cached_property
     def one(self) -> Values:
-        """The constant function 1, which multiplies static kernels."""
+        """The constant function 1, which multiplies Laplace kernels."""
         return self._transform(self.modes.one)
 
     def coefficients(
@@ -97,7 +97,7 @@ class Table:
         return np.concatenate(parts, axis=-1)
 
 
-def static_h(r: Real) -> Real:
+def laplace_h(r: Real) -> Real:
     """What `H` lacks of `-G'/r`; zero at `r = 0`."""
     square = r * r
     return np.divide(1 / (2 * math.pi), square, out=np.zeros_like(square), where=square > 0)

@@ -13,7 +13,7 @@ from wavebie.kernels.table import Table
 from wavebie.methods.transform import Transform
 from wavebie.operators.potentials import layer_potential
 from wavebie.operators.walls import Wall
-from wavebie.waves.problem import Problem
+from wavebie.physics.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +41,12 @@ class Expansion:
         return self.transform.to_diagonal(self.unknowns)
 
     def field(
-        self, points: Complex, synthesis: Complex | None = None, plain_depth: float | None = None
+        self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None
     ) -> Values:
-        """The scattered field `(points, diagonal modes)`; with a synthesis, `(points, times)`."""
+        """The scattered field `(points, diagonal modes)`; with `inverse`, `(points, times)`."""
         scene = self.problem.scene
-        columns = len(self.diagonal) if synthesis is None else synthesis.shape[1]
-        out = np.zeros((len(points), columns), complex if synthesis is None else float)
+        columns = len(self.diagonal) if inverse is None else inverse.shape[1]
+        out = np.zeros((len(points), columns), complex if inverse is None else float)
         distance = abs(points - sum(scene.box) / 2)
         within = np.flatnonzero(distance < self.transform.horizon(self.problem.c) + scene.size)
         if not len(within):
@@ -54,7 +54,7 @@ class Expansion:
         targets = points[within] - scene.reference
         depth = self.plain_depth if plain_depth is None else plain_depth
         for run, table in self._tables(distance[within].max() + scene.size):
-            part = None if synthesis is None else synthesis[run]
+            part = None if inverse is None else inverse[run]
             out[within, run if part is None else slice(None)] += sum(
                 layer_potential(wall, unknowns, targets, table, self.accuracy, part, depth)
                 for wall, unknowns in self.by_wall(self.diagonal[run])

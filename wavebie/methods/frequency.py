@@ -11,11 +11,11 @@ import numpy as np
 from scipy.special import erfc
 
 from wavebie.arrays import Complex, Real, Values
-from wavebie.kernels.modes import Wavenumbers
+from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.table import Table
 from wavebie.methods.transform import Transform
-from wavebie.waves.panels import fade, finite_values, gauss_rule, smooth_panels
-from wavebie.waves.signals import Pulse, Signal
+from wavebie.physics.panels import fade, finite_values, gauss_rule, smooth_panels
+from wavebie.physics.signals import Pulse, Signal
 
 LOWER_CUT = 0.8
 """The error of a filter is measured against one with this share of its cut-off."""
@@ -100,7 +100,7 @@ class Frequencies(Transform):
     def from_diagonal(self, values: Complex) -> Complex:
         return values
 
-    def synthesis(self, times: Real) -> Complex:
+    def inverse(self, times: Real) -> Complex:
         elapsed = times - self.origin
         return self._weights(self._kept)[:, None] * self._phases(elapsed.clip(0)) * (elapsed >= 0)
 

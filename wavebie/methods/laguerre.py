@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebie.arrays import Complex, Real, Values
-from wavebie.kernels.modes import Orders
+from wavebie.kernels.families import LaguerreKernels
 from wavebie.kernels.table import Table
 from wavebie.methods.transform import Transform
-from wavebie.waves.panels import finite_values, gauss_rule, smooth_panels
-from wavebie.waves.signals import Signal
+from wavebie.physics.panels import finite_values, gauss_rule, smooth_panels
+from wavebie.physics.signals import Signal
 
 # |exp(-x) L_n(x)| <= exp(-x/2): data this far past the last output, in κt, cannot be seen in it.
 _FORGOTTEN = 90.0
@@ -44,8 +44,8 @@ class Laguerre(Transform):
     def labels(self) -> Values:
         return np.arange(self.N + 1)
 
-    def modes(self, c: float) -> Orders:
-        return Orders(self.kappa / c, self.N)
+    def modes(self, c: float) -> LaguerreKernels:
+        return LaguerreKernels(self.kappa / c, self.N)
 
     def of_signal(self, signal: Signal, lag: float = 0.0) -> Real:
         origin, needed = self.origin - lag, self.end - lag
@@ -80,7 +80,7 @@ class Laguerre(Transform):
         elapsed = times - self.origin
         return self.kappa * laguerre_rows(self.N, self.kappa * elapsed.clip(0), 0) * (elapsed >= 0)
 
-    def synthesis(self, times: Real) -> Complex:
+    def inverse(self, times: Real) -> Complex:
         weights = np.r_[0.5, np.ones(self.N), 0.5] / (self.N + 1)
         return weights[:, None] * self.to_diagonal(self.polynomials(times)).conj()
 

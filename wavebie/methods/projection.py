@@ -13,9 +13,9 @@ import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.geometry.grid import Grid
-from wavebie.waves.drives import wall_variables
-from wavebie.waves.panels import FIRST_PANELS, gauss_rule, smooth_panels
-from wavebie.waves.signals import Expression, Signal
+from wavebie.physics.drives import wall_variables
+from wavebie.physics.panels import FIRST_PANELS, gauss_rule, smooth_panels
+from wavebie.physics.signals import Expression, Signal
 
 _INSTANTS = 48
 _MOST_PANELS = 1500  # more means a jump that moves, which time smooths out by itself

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from wavebie.arrays import Complex, Real, Values
-from wavebie.kernels.modes import Modes
+from wavebie.kernels.families import KernelFamily
 from wavebie.kernels.table import Table
-from wavebie.waves.signals import Signal
+from wavebie.physics.signals import Signal
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Transform(ABC):
     end: float
 
     @abstractmethod
-    def modes(self, c: float) -> Modes:
+    def modes(self, c: float) -> KernelFamily:
         """The kernels for wave speed `c`."""
 
     @property
@@ -47,7 +47,7 @@ class Transform(ABC):
     def from_diagonal(self, values: Complex) -> Values: ...
 
     @abstractmethod
-    def synthesis(self, times: Real) -> Complex:
+    def inverse(self, times: Real) -> Complex:
         """`(diagonal modes, times)`: the real part of a product with it is the sum in time."""
 
     @abstractmethod

@@ -10,12 +10,12 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real
 from wavebie.geometry.grid import Nodes
-from wavebie.kernels.table import G, H, Term, static_h
-from wavebie.waves.boundary import Condition
+from wavebie.kernels.table import G, H, Term, laplace_h
+from wavebie.physics.boundary import Condition
 
 
 @dataclass(frozen=True, eq=False)
-class Poles:
+class Functionals:
     """Points with the functional `(value + k rate) u + slope·∇u` at each.
 
     As targets they test a field. As sources they are the same functional applied to `G`: a
@@ -31,13 +31,13 @@ class Poles:
     rate: Real
 
     @classmethod
-    def at(cls, points: Complex) -> Poles:
+    def at(cls, points: Complex) -> Functionals:
         """Plain values, or unit charges."""
         zero = np.zeros(points.shape)
         return cls(points, zero + 0j, zero + 1, zero + 0j, zero)
 
     @classmethod
-    def on(cls, nodes: Nodes, condition: Condition) -> Poles:
+    def on(cls, nodes: Nodes, condition: Condition) -> Functionals:
         """A boundary condition at nodes, and the layer that goes with it."""
         soft = condition.kind == "dirichlet"
         value = np.full(nodes.offset.shape, float(soft))
@@ -45,26 +45,26 @@ class Poles:
         return cls(nodes.anchor, nodes.offset, value, nodes.normal * (not soft), rate)
 
     @classmethod
-    def join(cls, parts: Sequence[Poles]) -> Poles:
+    def join(cls, parts: Sequence[Functionals]) -> Functionals:
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
     @property
     def points(self) -> Complex:
         return self.anchor + self.offset
 
-    def __getitem__(self, key: Any) -> Poles:
-        return Poles(
+    def __getitem__(self, key: Any) -> Functionals:
+        return Functionals(
             self.anchor[key], self.offset[key], self.value[key], self.slope[key], self.rate[key]
         )
 
-    def ravel(self) -> Poles:
-        return Poles(*(getattr(self, field.name).ravel() for field in fields(self)))
+    def ravel(self) -> Functionals:
+        return Functionals(*(getattr(self, field.name).ravel() for field in fields(self)))
 
     def __len__(self) -> int:
         return len(self.offset)
 
 
-def couple(targets: Poles, sources: Poles) -> tuple[Real, dict[Term, Real]]:
+def couple(targets: Functionals, sources: Functionals) -> tuple[Real, dict[Term, Real]]:
     """Distances, and the factor of each term, for targets and sources that broadcast together.
 
     With `R = x - y`, slopes `m` at `x` and `n` at `y`, and `F = H + 1/(2πr²)`:
@@ -98,6 +98,6 @@ def couple(targets: Poles, sources: Poles) -> tuple[Real, dict[Term, Real]]:
     return np.sqrt(square), factors or {G: np.zeros_like(square)}
 
 
-def static_parts(r: Real, factors: dict[Term, Real]) -> dict[int, Real]:
+def laplace_parts(r: Real, factors: dict[Term, Real]) -> dict[int, Real]:
     """What the terms in `H` leave out, by the power of `k` that multiplies it."""
-    return {term.power: factor * static_h(r) for term, factor in factors.items() if term.function}
+    return {term.power: factor * laplace_h(r) for term, factor in factors.items() if term.function}

@@ -23,7 +23,7 @@ class LogRule:
     weights: Real
 
 
-def global_rule(period: int) -> LogRule:
+def kress_rule(period: int) -> LogRule:
     """The trigonometric rule of the paper, exact for polynomials below the highest mode.
 
     It samples the factor all round the curve, which is safe only where the factor stays small.

@@ -1,6 +1,6 @@
 """The boundary matrices of a set of walls, for any family of kernels.
 
-A matrix is the plain trapezoid rule on the tabulated kernels, plus static operators that are made
+A matrix is the plain trapezoid rule on the tabulated kernels, plus Laplace operators that are made
 once, plus a correction for the logarithm on each wall.
 """
 
@@ -17,9 +17,9 @@ from wavebie.geometry.outline import box_gap
 from wavebie.kernels.pieces import Pieces
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import Table, Term
-from wavebie.operators import static
-from wavebie.operators.couplings import Poles, couple, static_parts
-from wavebie.operators.logrule import global_rule, local_rule
+from wavebie.operators import laplace
+from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.logrule import kress_rule, local_rule
 from wavebie.operators.walls import Wall
 
 HELD_ENTRIES = 1 << 20  # a held basis takes 256 bytes an entry or more
@@ -36,27 +36,27 @@ class BoundaryMatrices:
         ends = np.cumsum([0, *(wall.grid.count for wall in walls)]).tolist()
         self.size = size = ends[-1]
         self._blocks = [slice(start, stop) for start, stop in pairwise(ends)]
-        poles = Poles.join([wall.poles for wall in walls])
+        functionals = Functionals.join([wall.functionals for wall in walls])
         weight = np.concatenate([wall.grid.nodes.weight for wall in walls])
 
-        symmetric = not poles.rate.any()
+        symmetric = not functionals.rate.any()
         i, j = np.triu_indices(size) if symmetric else np.indices((size, size)).reshape(2, -1)
         entry = np.empty((size, size), np.intp)
         entry[j, i] = np.arange(len(i))
         entry[i, j] = np.arange(len(i))
-        r, factors = _couple_pairs(poles, i, j)
-        parts = static_parts(r, factors)
+        r, factors = _couple_pairs(functionals, i, j)
+        parts = laplace_parts(r, factors)
         for (a, rows), (b, columns) in combinations(zip(walls, self._blocks, strict=True), 2):
             if not (a.soft or b.soft) and _facing(a, b):
-                between = static.hypersingular_between(a.grid, b.grid)
+                between = laplace.hypersingular_between(a.grid, b.grid)
                 parts[0][entry[rows, columns]], parts[0][entry[columns, rows]] = between, between.T
         for wall, block in zip(walls, self._blocks, strict=True):
             if not wall.soft:
-                maue = static.hypersingular if reach else static.hypersingular_of_the_paper
+                maue = laplace.hypersingular if reach else laplace.hypersingular_of_the_paper
                 parts[0][entry[block, block]] = maue(wall.grid)
             if wall.condition.admittance:
-                trace = static.double_layer_trace(wall.grid)
-                parts[1][entry[block, block]] = wall.poles.rate[:, None] * trace
+                trace = laplace.double_layer_trace(wall.grid)
+                parts[1][entry[block, block]] = wall.functionals.rate[:, None] * trace
         constants = [parts[power] for power in range(len(parts))]
         self._plain = RadialSum(pieces, r, factors, weight[i], constants, len(r) <= HELD_ENTRIES)
         self._position = self._plain.position[entry]
@@ -84,13 +84,13 @@ def _facing(a: Wall, b: Wall) -> bool:
     return box_gap(first.box, second.box) < 0.1 * max(first.size, second.size)
 
 
-def _couple_pairs(poles: Poles, i: Index, j: Index) -> tuple[Real, dict[Term, Real]]:
+def _couple_pairs(functionals: Functionals, i: Index, j: Index) -> tuple[Real, dict[Term, Real]]:
     """`couple` on a long list of pairs, in chunks that bound its temporary arrays."""
     r = np.empty(len(i))
     factors: dict[Term, Real] = {}
     for start in range(0, len(i), 1 << 15):
         chunk = slice(start, start + (1 << 15))
-        r[chunk], parts = couple(poles[i[chunk]], poles[j[chunk]])
+        r[chunk], parts = couple(functionals[i[chunk]], functionals[j[chunk]])
         for term, part in parts.items():
             if term not in factors:
                 factors[term] = np.zeros(len(i))
@@ -108,7 +108,7 @@ class _Correction:
     def __init__(self, wall: Wall, pieces: Pieces, reach: int | None, slab: int) -> None:
         grid = wall.grid
         count, period = grid.count, grid.period
-        rule = local_rule(reach) if reach else global_rule(period)
+        rule = local_rule(reach) if reach else kress_rule(period)
         halves = wall.sample(grid.positions[0] + np.arange(2 * period) / 2)
         at = (2 * np.arange(count) + np.rint(2 * rule.offsets).astype(int)[:, None]) % (2 * period)
         r, factors = couple(halves[: 2 * count : 2], halves[at])

@@ -13,9 +13,9 @@ from numpy.polynomial import legendre
 from wavebie.arrays import Complex, Index, Mask, Real, Values
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import Table
-from wavebie.operators.couplings import Poles, couple, static_parts
-from wavebie.operators.static import potential_of_one
-from wavebie.operators.sums import pole_sum
+from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.laplace import potential_of_one
+from wavebie.operators.sums import direct_sum
 from wavebie.operators.walls import Wall
 
 # Sixteen points integrate the product of a kernel and a density over four node spacings, and reach
@@ -36,7 +36,7 @@ class _Panels:
 
     start: Real
     width: Real
-    poles: Poles
+    functionals: Functionals
     reach: Real
     """How close a target may come to each point."""
     density: Values
@@ -44,9 +44,11 @@ class _Panels:
     @classmethod
     def on(cls, wall: Wall, start: Real, width: Real, density: Values) -> _Panels:
         nodes = wall.grid.sample(_positions(start, width))
-        poles, weights = Poles.on(nodes, wall.condition), np.outer(width / 2, _WEIGHTS)
-        poles = replace(poles, value=poles.value * weights, slope=poles.slope * weights)
-        return cls(start, width, poles, _CLEAR * nodes.weight * width[:, None], density)
+        functionals, weights = Functionals.on(nodes, wall.condition), np.outer(width / 2, _WEIGHTS)
+        functionals = replace(
+            functionals, value=functionals.value * weights, slope=functionals.slope * weights
+        )
+        return cls(start, width, functionals, _CLEAR * nodes.weight * width[:, None], density)
 
     def halved(self, wall: Wall, which: Index) -> _Panels:
         width = np.repeat(self.width[which] / 2, 2)
@@ -71,27 +73,27 @@ class PanelRule:
         enough = min(_DEEPEST, math.ceil(8 - math.log2(accuracy)))
         self._depth = enough if wall.grid.curve.closed else _DEEPEST
 
-    def __call__(self, targets: Complex, synthesis: Complex | None) -> Values:
-        """As `pole_sum`. Panels that are clear of a target are one, and the rest are halved."""
+    def __call__(self, targets: Complex, inverse: Complex | None) -> Values:
+        """As `direct_sum`. Panels that are clear of a target are one, and the rest are halved."""
         panels = self._panels
-        poles, modes = panels.poles.ravel(), panels.density.shape[-1]
+        functionals, modes = panels.functionals.ravel(), panels.density.shape[-1]
         clear, of_one = np.empty((len(targets), len(panels.start)), bool), np.zeros(len(targets))
-        for rows in _runs(len(targets), _VALUES // 4 // len(poles)):
-            r, factors = couple(Poles.at(targets[rows, None, None]), panels.poles)
+        for rows in _runs(len(targets), _VALUES // 4 // len(functionals)):
+            r, factors = couple(Functionals.at(targets[rows, None, None]), panels.functionals)
             clear[rows] = (r >= panels.reach).all(axis=2)
-            for part in static_parts(r, factors).values():
+            for part in laplace_parts(r, factors).values():
                 of_one[rows] = (part.sum(axis=2) * clear[rows]).sum(axis=1)
         strengths = panels.density.reshape(-1, modes).T
-        out = pole_sum(poles, strengths, targets, self._table, synthesis, clear)
+        out = direct_sum(functionals, strengths, targets, self._table, inverse, clear)
         rest = np.flatnonzero(~clear.all(axis=1))
         for run in _runs(len(rest), 4 * _VALUES // (4 * _POINTS * modes)):
             near = rest[run]
             spectra = self._refine(targets[near], ~clear[near], of_one[near])
-            out[near] += spectra if synthesis is None else (spectra @ synthesis).real
+            out[near] += spectra if inverse is None else (spectra @ inverse).real
         return out
 
     def _refine(self, targets: Complex, unclear: Mask, of_one: Real) -> Values:
-        """What the unclear panels add. `of_one` is the static potential of 1 on the others."""
+        """What the unclear panels add. `of_one` is the Laplace potential of 1 on the others."""
         panels, (target, panel) = self._panels, np.nonzero(unclear)
         out = np.zeros((len(targets), panels.density.shape[-1]), panels.density.dtype)
         underfoot, on_wall = np.zeros_like(out), np.zeros(len(targets), bool)
@@ -99,7 +101,7 @@ class PanelRule:
             split, panel = np.unique(panel, return_inverse=True)
             panels = panels.halved(self._wall, split)
             target, panel = np.repeat(target, 2), (2 * panel[:, None] + np.arange(2)).ravel()
-            r, factors = couple(Poles.at(targets[target, None]), panels.poles[panel])
+            r, factors = couple(Functionals.at(targets[target, None]), panels.functionals[panel])
             nearest = np.lexsort((r.min(axis=1), target))[np.diff(target, prepend=-1) > 0]
             underfoot[target[nearest]] = panels.density[panel[nearest], r[nearest].argmin(axis=1)]
             clear = (r >= panels.reach[panel]).all(axis=1)
@@ -111,7 +113,7 @@ class PanelRule:
                 density = panels.density[panel[clear]]
                 kernel *= density
                 sums = kernel.sum(axis=1)
-                for part in static_parts(r[clear], factors).values():
+                for part in laplace_parts(r[clear], factors).values():
                     flat = (part[:, None] @ density.view(float))[:, 0]
                     sums += flat.view(density.dtype) * self._table.one
                     of_one += np.bincount(target[clear], part.sum(axis=1), len(targets))
@@ -131,7 +133,7 @@ class PanelRule:
         return out
 
     def _exact_for_one(self, targets: Complex, measured: Real, on_wall: Mask) -> Real | float:
-        """The static double layer of density 1; on a screen itself, the mean of its two sides."""
+        """The Laplace double layer of density 1; on a screen itself, the mean of its two sides."""
         grid = self._wall.grid
         if grid.curve.closed:
             return potential_of_one(grid)

@@ -9,7 +9,7 @@ import numpy as np
 from wavebie.arrays import Complex, Mask, Real, Values
 from wavebie.kernels.table import Table
 from wavebie.operators.near import PanelRule
-from wavebie.operators.sums import pole_sum
+from wavebie.operators.sums import direct_sum
 from wavebie.operators.walls import Wall
 
 
@@ -19,12 +19,12 @@ def layer_potential(
     targets: Complex,
     table: Table,
     accuracy: float,
-    synthesis: Complex | None = None,
+    inverse: Complex | None = None,
     plain_depth: float | None = None,
 ) -> Values:
     """The trapezoid rule a few node spacings from the wall, and the panel rule nearer to it.
 
-    Shapes are those of `pole_sum`, and `targets` are relative to the scene's reference point.
+    Shapes are those of `direct_sum`, and `targets` are relative to the scene's reference point.
     Those that are a node spacing and `plain_depth` times the curve's size from it get the
     trapezoid rule whatever the `accuracy`.
     """
@@ -36,12 +36,12 @@ def layer_potential(
         radius = np.minimum(radius, np.maximum(grid.nodes.weight, depth))
     close = _is_close(targets, grid.nodes.points, radius)
     if not close.any():
-        return pole_sum(wall.poles, unknowns, targets, table, synthesis)
-    near = PanelRule(wall, unknowns, table, accuracy)(targets[close], synthesis)
+        return direct_sum(wall.functionals, unknowns, targets, table, inverse)
+    near = PanelRule(wall, unknowns, table, accuracy)(targets[close], inverse)
     out = np.empty((len(targets), near.shape[1]), near.dtype)
     out[close] = near
     if not close.all():
-        out[~close] = pole_sum(wall.poles, unknowns, targets[~close], table, synthesis)
+        out[~close] = direct_sum(wall.functionals, unknowns, targets[~close], table, inverse)
     return out
 
 

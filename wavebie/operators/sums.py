@@ -8,53 +8,58 @@ from wavebie.arrays import Complex, Mask, Real, Values
 from wavebie.kernels.pieces import ORDER
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import Table, Term
-from wavebie.operators.couplings import Poles, couple, static_parts
+from wavebie.operators.couplings import Functionals, couple, laplace_parts
 
 _VALUES = 1 << 18  # in one temporary array
 _TARGETS = 4096  # whose sums stay in the processor's cache
-_POLES = 16
+_SOURCES = 16
 
 
-def pole_sum(
-    poles: Poles,
+def direct_sum(
+    functionals: Functionals,
     strengths: Values,
     targets: Complex,
     table: Table,
-    synthesis: Complex | None = None,
+    inverse: Complex | None = None,
     include: Mask | None = None,
 ) -> Values:
-    """`(targets, modes)`, or with `synthesis (modes, times)` the real part of the product with it.
+    """`(targets, modes)`, or with `inverse (modes, times)` the real part of the product with it.
 
-    `strengths` is `(modes, poles)`, in a basis where kernel and strength multiply mode by mode.
-    `include (targets, groups)` says which of so many equal runs of the poles each target sees.
+    `strengths` is `(modes, sources)`, in a basis where kernel and strength multiply mode by mode.
+    `include (targets, groups)` says which of so many equal runs of the sources each target sees.
     """
-    sums = _Sums(poles, strengths, targets, table, include)
-    if synthesis is None:
+    sums = _Sums(functionals, strengths, targets, table, include)
+    if inverse is None:
         return sums.by_mode(slice(0, len(targets)))
-    modes, times = synthesis.shape
-    pieces = min(len(table.pieces.edges(abs(targets - poles.points[0]).max())), len(targets))
-    # Rough costs for one pole, in nanoseconds.
+    modes, times = inverse.shape
+    pieces = min(len(table.pieces.edges(abs(targets - functionals.points[0]).max())), len(targets))
+    # Rough costs for one source, in nanoseconds.
     if 2e5 + pieces * (4e3 + modes * times * ORDER / 8) < len(targets) * (4 * modes - 2.5 * times):
-        return sums.by_time(synthesis)
+        return sums.by_time(inverse)
     step = max(1, _VALUES // modes)
     runs = (slice(start, min(start + step, len(targets))) for start in range(0, len(targets), step))
-    return np.vstack([(sums.by_mode(run) @ synthesis).real for run in runs])
+    return np.vstack([(sums.by_mode(run) @ inverse).real for run in runs])
 
 
 class _Sums:
     def __init__(
-        self, poles: Poles, strengths: Values, targets: Complex, table: Table, include: Mask | None
+        self,
+        functionals: Functionals,
+        strengths: Values,
+        targets: Complex,
+        table: Table,
+        include: Mask | None,
     ) -> None:
-        self._poles, self._targets, self._table = poles, Poles.at(targets), table
+        self._functionals, self._targets, self._table = functionals, Functionals.at(targets), table
         self._strengths = np.ascontiguousarray(strengths.T)
         self._include = include
 
     def by_mode(self, run: slice) -> Complex:
         """Evaluate every kernel at every distance."""
         out = np.zeros((run.stop - run.start, self._strengths.shape[1]), complex)
-        width = min(len(self._poles), max(_POLES, _VALUES // out.shape[1]))
+        width = min(len(self._functionals), max(_SOURCES, _VALUES // out.shape[1]))
         height = max(1, _VALUES // (width * out.shape[1]))
-        for first in range(0, len(self._poles), width):
+        for first in range(0, len(self._functionals), width):
             columns = slice(first, first + width)
             strengths = self._strengths[columns]
             for start in range(0, len(out), height):
@@ -63,19 +68,19 @@ class _Sums:
                 kernel = RadialSum(self._table.pieces, r, factors).values(self._table)
                 kernel *= strengths[:, None]
                 out[start : start + height] += kernel.sum(axis=0)
-                for part in static_parts(r, factors).values():
+                for part in laplace_parts(r, factors).values():
                     out[start : start + height] += (part.T @ strengths) * self._table.one
         return out
 
-    def by_time(self, synthesis: Complex) -> Real:
-        """Sum over modes first: each pole then has a real table in the distance for each time."""
-        table, times = self._table, synthesis.shape[1]
+    def by_time(self, inverse: Complex) -> Real:
+        """Sum over modes first: each source then has a real table in the distance for each time."""
+        table, times = self._table, inverse.shape[1]
         out = np.zeros((len(self._targets), times))
-        histories = ((self._strengths * table.one) @ synthesis).real
-        for first in range(0, len(self._poles), _POLES):
-            columns = slice(first, first + _POLES)
+        histories = ((self._strengths * table.one) @ inverse).real
+        for first in range(0, len(self._functionals), _SOURCES):
+            columns = slice(first, first + _SOURCES)
             # Re(a b) is the dot product of a and conj(b) as pairs of reals.
-            weighted = (self._strengths[columns, :, None] * synthesis).conj()
+            weighted = (self._strengths[columns, :, None] * inverse).conj()
             planes = np.stack([weighted.real, weighted.imag], axis=2).reshape(
                 len(weighted), -1, times
             )
@@ -83,7 +88,7 @@ class _Sums:
             for start in range(0, len(out), _TARGETS):
                 rows = slice(start, start + _TARGETS)
                 r, factors = self._couple(rows, columns)
-                for part in static_parts(r, factors).values():
+                for part in laplace_parts(r, factors).values():
                     out[rows] += part.T @ histories[columns]
                 for j, distances in enumerate(r):
                     sums = RadialSum(table.pieces, distances, {t: f[j] for t, f in factors.items()})
@@ -97,12 +102,14 @@ class _Sums:
         return out
 
     def _couple(self, rows: slice, columns: slice) -> tuple[Real, dict[Term, Real]]:
-        """Distances and factors, `(poles, targets)`."""
-        r, factors = couple(self._targets[rows], self._poles[columns, None])
+        """Distances and factors, `(functionals, targets)`."""
+        r, factors = couple(self._targets[rows], self._functionals[columns, None])
         factors = {term: np.broadcast_to(factor, r.shape) for term, factor in factors.items()}
         if self._include is not None:
             groups = (
-                np.arange(len(self._poles))[columns] * self._include.shape[1] // len(self._poles)
+                np.arange(len(self._functionals))[columns]
+                * self._include.shape[1]
+                // len(self._functionals)
             )
             factors = {term: f * self._include[rows, groups].T for term, f in factors.items()}
         return r, factors

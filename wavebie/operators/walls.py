@@ -7,8 +7,8 @@ from functools import cached_property
 
 from wavebie.arrays import Real, Values
 from wavebie.geometry.grid import Grid
-from wavebie.operators.couplings import Poles
-from wavebie.waves.boundary import Condition
+from wavebie.operators.couplings import Functionals
+from wavebie.physics.boundary import Condition
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +23,12 @@ class Wall:
         return self.condition.kind == "dirichlet"
 
     @cached_property
-    def poles(self) -> Poles:
-        return Poles.on(self.grid.nodes, self.condition)
+    def functionals(self) -> Functionals:
+        return Functionals.on(self.grid.nodes, self.condition)
 
-    def sample(self, positions: Real) -> Poles:
+    def sample(self, positions: Real) -> Functionals:
         """The layer at any index coordinates."""
-        return Poles.on(self.grid.sample(positions), self.condition)
+        return Functionals.on(self.grid.sample(positions), self.condition)
 
     def interpolate(self, unknowns: Values, positions: Real) -> Values:
         """The unknowns `(..., n)` at any index coordinates."""

@@ -9,10 +9,10 @@ from matplotlib.transforms import Bbox
 
 from wavebie.arrays import Complex
 from wavebie.geometry.scene import Scene
+from wavebie.physics.sources import PlaneWave
 from wavebie.plotting.sheet import Box
 from wavebie.plotting.style import INK, VERBATIM, shortened
 from wavebie.plotting.walls import box_round, draw_lines, within
-from wavebie.waves.sources import PlaneWave
 
 _NORMAL, _WAVE = "#6b6b6b", "#c98a00"
 _NORMAL_SPACING, _NORMAL_LENGTH = 0.45, 0.15  # inches

@@ -10,12 +10,12 @@ from matplotlib.lines import Line2D
 from wavebie.arrays import Complex, to_complex
 from wavebie.errors import GeometryError
 from wavebie.geometry.curve import Curve
+from wavebie.physics.sources import PlaneWave
 from wavebie.plotting.annotations import draw_names, draw_normals, draw_plane_waves, number_points
 from wavebie.plotting.layout import Layout
 from wavebie.plotting.sheet import Box, new_sheet
 from wavebie.plotting.style import BLUE, FAULT, INK, RECEIVER, SOURCE, styled
 from wavebie.plotting.walls import box_round, cover_outside, curve_lines, draw_lines, within
-from wavebie.waves.sources import PlaneWave
 
 _CONDITIONS = {
     "neumann": ("hard (Neumann)", INK),

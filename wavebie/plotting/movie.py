@@ -24,9 +24,9 @@ from wavebie.plotting.frames import (
 )
 from wavebie.plotting.snapshot import FieldFigure
 from wavebie.plotting.style import styled
+from wavebie.resolution.setup import Setup
 from wavebie.results.hdf5 import ResultWriter
 from wavebie.results.model import Result
-from wavebie.solver.brief import Brief
 from wavebie.solver.engine import Options
 
 _ENOUGH_STORED = 40
@@ -59,7 +59,7 @@ def movie_frames(
 
 def _smooth(result: Result, end: float) -> int:
     """How many frames let the eye follow the wave."""
-    periods = end * Brief.of(load_case_text(result.case)).survey.bulk() / (2 * np.pi)
+    periods = end * Setup.of(load_case_text(result.case)).spectrum.bulk() / (2 * np.pi)
     return int(np.clip(_FRAMES_PER_PERIOD * periods, *_FRAMES))
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from wavebie.case.model import Case
 from wavebie.methods.laguerre import Laguerre
-from wavebie.solver import heuristics
+from wavebie.resolution import heuristics
 from wavebie.solver.solution import Solution
 
 OTHER_METHOD = "use method: frequency (leave out kappa and N)"
@@ -46,9 +46,9 @@ def frequency_advice(case: Case, solution: Solution, wanted_nodes: float, obstac
 def laguerre_advice(case: Case, solution: Solution) -> str:
     found, series = solution.measurement, solution.primary.transform
     assert isinstance(series, Laguerre)
-    strain = heuristics.laguerre_strain(series, solution.primary.walls, case.problem.c)
-    if found.space >= found.time and strain > heuristics.LAGUERRE_SPACING:
-        return strain_advice(strain, solution.primary.counts)
+    stiffness = heuristics.laguerre_stiffness(series, solution.primary.walls, case.problem.c)
+    if found.space >= found.time and stiffness > heuristics.LAGUERRE_SPACING:
+        return stiffness_advice(stiffness, solution.primary.counts)
     exponent = (
         0.0 if case.problem.is_fundamental else series.kappa * (series.end - series.origin) / 2
     )
@@ -66,12 +66,12 @@ def laguerre_advice(case: Case, solution: Solution) -> str:
     )
 
 
-def strain_advice(strain: float, counts: Sequence[int]) -> str:
+def stiffness_advice(stiffness: float, counts: Sequence[int]) -> str:
     limit = heuristics.LAGUERRE_SPACING
     return (
-        f"N, M and kappa cannot work together: N·kappa/c times the node spacing is {strain:.0f}, "
-        f"and above {limit:.0f} the recursion loses its digits; raise M to "
-        f"{math.ceil(max(counts) / 2 * strain / limit)}, or lower N or kappa"
+        f"N, M and kappa cannot work together: N·kappa/c times the node spacing is "
+        f"{stiffness:.0f}, and above {limit:.0f} the recursion loses its digits; raise M to "
+        f"{math.ceil(max(counts) / 2 * stiffness / limit)}, or lower N or kappa"
     )
 
 

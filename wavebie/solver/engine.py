@@ -16,16 +16,18 @@ from wavebie.arrays import Complex
 from wavebie.case.load import dump_document
 from wavebie.case.model import Case
 from wavebie.errors import ResourceError
-from wavebie.methods.data import right_hand_side
-from wavebie.methods.dense import Batch, DenseJob, FrequencyJob
+from wavebie.estimate.measure import ErrorEstimator
+from wavebie.linear.dense import Batch, DenseJob, FrequencyJob
 from wavebie.methods.frequency import Frequencies
+from wavebie.methods.right_hand_side import right_hand_side
 from wavebie.operators.walls import Wall
+from wavebie.resolution import costs, heuristics
+from wavebie.resolution.costs import Cost
+from wavebie.resolution.setup import Setup
 from wavebie.results.model import Allocate
 from wavebie.runtime.checkpoint import Checkpoint
 from wavebie.runtime.memory import default_budget, format_size, reuse_freed_memory
 from wavebie.runtime.workers import LocalWorkers, Workers, default_workers, open_workers
-from wavebie.solver import heuristics
-from wavebie.solver.costs import Cost
 from wavebie.version import __version__
 
 
@@ -89,6 +91,9 @@ class Engine:
         room = (self.budget - self.reserved - cost.memory(0)) / max(cost.each, 1)
         return int(max(1, min(self.cores, room)))
 
+    def estimator(self, setup: Setup) -> ErrorEstimator:
+        return ErrorEstimator(setup, self.threads(Cost(0, 0, each=costs.EVALUATION_THREAD)))
+
     def solve_frequencies(
         self, walls: Sequence[Wall], plan: Frequencies, solver: str, cost: Cost, stage: str
     ) -> Complex:
@@ -150,6 +155,6 @@ class Engine:
 def _job(solver: str, walls: Sequence[Wall], reach: int) -> FrequencyJob[Any]:
     if solver == "dense":
         return DenseJob(walls, reach)
-    from wavebie.methods.hierarchical import HierarchicalJob  # imports scipy.linalg
+    from wavebie.linear.skeleton import SkeletonJob  # imports scipy.linalg
 
-    return HierarchicalJob(walls, reach)
+    return SkeletonJob(walls, reach)

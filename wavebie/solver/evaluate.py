@@ -12,11 +12,10 @@ from wavebie.case.load import load_case_text
 from wavebie.case.model import Case
 from wavebie.errors import CaseError
 from wavebie.methods.frequency import Frequencies
+from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
 from wavebie.solver import records
-from wavebie.solver.brief import Brief
 from wavebie.solver.engine import DEFAULTS, Engine, Options
-from wavebie.solver.measure import Gauge
 from wavebie.solver.report import report, reserve_outputs
 from wavebie.solver.solution import Solution
 
@@ -37,10 +36,10 @@ def changed_case(result: Result, settings: Sequence[str] | Mapping[str, Any] = (
 def evaluate(result: Result, case: Case, options: Options = DEFAULTS) -> Result:
     """The outputs of `case`, which comes from `changed_case`, with their error measured anew."""
     with Engine.open(case, options) as engine:
-        brief = Brief.of(case)
-        reserve_outputs(brief, engine)
+        setup = Setup.of(case)
+        reserve_outputs(setup, engine)
         primary, check = records.restore(result, case.problem)
-        transform, outputs = primary.transform, brief.outputs
+        transform, outputs = primary.transform, setup.outputs
         wanted = [outputs.times] * bool(len(outputs.receivers))
         wanted += [outputs.frames.times] if outputs.frames else []
         latest = max((float(times.max()) for times in wanted), default=transform.end)
@@ -50,21 +49,21 @@ def evaluate(result: Result, case: Case, options: Options = DEFAULTS) -> Result:
                 f"the densities hold the wave up to t = {transform.end:.10g}, and "
                 f"t = {latest:.10g} is asked for; solve again with a later end"
             )
-        brief = replace(brief, end=max(latest, transform.end))
+        setup = replace(setup, end=max(latest, transform.end))
         measurement = replace(
-            Gauge(brief, engine)(primary, check),
-            surprise=result.expansion["surprise"],
+            engine.estimator(setup)(primary, check),
+            tail_ratio=result.expansion["surprise"],
             data=result.expansion["data_error"],
             floor=result.expansion["floor"],
         )
         advice = result.expansion["advice"]
-        if result.error_estimate <= brief.tolerance and result.tolerance is not None:
+        if result.error_estimate <= setup.tolerance and result.tolerance is not None:
             advice = (
                 "the densities were resolved for other outputs; solve again with these in the "
                 "case (for a plot, with --set snapshots=true)"
             )
         solution = Solution(primary, check, measurement, result.expansion["solver"], advice)
-        return report(brief, solution, engine)
+        return report(setup, solution, engine)
 
 
 def time_window(result: Result) -> tuple[float, float]:
@@ -76,8 +75,8 @@ def time_window(result: Result) -> tuple[float, float]:
 def density_histories(result: Result, times: Real) -> list[tuple[Real, Real]]:
     """For each curve, its parameter `s` at the nodes and the density `(times, nodes)`."""
     primary, _ = records.restore(result, load_case_text(result.case).problem)
-    synthesis = primary.transform.synthesis(times)
+    inverse = primary.transform.inverse(times)
     return [
-        (wall.grid.nodes.parameter, (synthesis.T @ unknowns).real / wall.unknown_scale)
+        (wall.grid.nodes.parameter, (inverse.T @ unknowns).real / wall.unknown_scale)
         for wall, unknowns in primary.by_wall(primary.diagonal)
     ]

@@ -8,17 +8,17 @@ from functools import partial
 import numpy as np
 
 from wavebie.arrays import Complex, Real
-from wavebie.methods.data import emitted
+from wavebie.estimate.probes import Probes
+from wavebie.estimate.readings import largest
 from wavebie.methods.frequency import Frequencies
-from wavebie.operators.couplings import Poles
-from wavebie.operators.sums import pole_sum
-from wavebie.solver import heuristics
-from wavebie.solver.brief import Brief, window
-from wavebie.solver.probes import Probes
-from wavebie.solver.readings import largest
-from wavebie.waves.drives import Drive
-from wavebie.waves.sources import PlaneWave, PointSource
-from wavebie.waves.spectrum import Survey
+from wavebie.methods.right_hand_side import emitted
+from wavebie.operators.couplings import Functionals
+from wavebie.operators.sums import direct_sum
+from wavebie.physics.drives import Drive
+from wavebie.physics.sources import PlaneWave, PointSource
+from wavebie.physics.spectrum import Spectrum
+from wavebie.resolution import heuristics
+from wavebie.resolution.setup import Setup, window
 
 _MOST_FREQUENCIES = 3000
 _ON_SOURCE = 1e-12  # of the scene's size: a grid point that only rounding keeps off a source
@@ -30,13 +30,13 @@ class Incident:
     The series are widened until their `error` at the probes is below `allowed`, if they can be.
     """
 
-    def __init__(self, brief: Brief, probes: Sequence[Probes], allowed: float) -> None:
-        self._problem = brief.problem
+    def __init__(self, setup: Setup, probes: Sequence[Probes], allowed: float) -> None:
+        self._problem = setup.problem
         self._series: list[tuple[PointSource, Frequencies, Complex]] = []
         self.error = 0.0
-        emitters = brief.problem.point_sources
+        emitters = setup.problem.point_sources
         for source in emitters:
-            self._add(brief, source, probes, allowed / len(emitters))
+            self._add(setup, source, probes, allowed / len(emitters))
 
     def __call__(self, points: Complex, times: Real) -> Real:
         """`(points, times)`; NaN on a point source."""
@@ -49,22 +49,22 @@ class Incident:
             out[~clear] = np.nan
             radiate = partial(self._radiate, source, plan, strength, points[clear])
             few = len(points) < 4 * len(times)
-            out[clear] += plan.in_time(radiate(), times) if few else radiate(plan.synthesis(times))
+            out[clear] += plan.in_time(radiate(), times) if few else radiate(plan.inverse(times))
         return out
 
     def _add(
-        self, brief: Brief, source: PointSource, probes: Sequence[Probes], allowed: float
+        self, setup: Setup, source: PointSource, probes: Sequence[Probes], allowed: float
     ) -> None:
         drives = [Drive(source.signal)]
-        origin, end = window(drives, brief.end, brief.end - brief.origin)
-        survey = Survey(drives, end, end - origin)
+        origin, end = window(drives, setup.end, setup.end - setup.origin)
+        spectrum = Spectrum(drives, end, end - origin)
         # The second is for a direct wave that is far louder than its echo.
-        for accuracy in (max(brief.tolerance / 100, heuristics.FINEST), heuristics.FINEST):
-            plan = heuristics.frequencies(survey, origin, end, accuracy, stretch=1.3)
+        for accuracy in (max(setup.tolerance / 100, heuristics.FINEST), heuristics.FINEST):
+            plan = heuristics.frequencies(spectrum, origin, end, accuracy, stretch=1.3)
             while True:
                 errors = [(0.0, 0.0), *(self._errors(source, plan, each) for each in probes)]
                 cut, difference = np.max(errors, axis=0)
-                cut *= heuristics.band_surprise(survey, plan, accuracy)
+                cut *= heuristics.band_tail_ratio(spectrum, plan, accuracy)
                 if cut <= max(allowed, difference) or plan.count > _MOST_FREQUENCIES:
                     break
                 plan = heuristics.wider(plan, 2 if plan.filtered else 1.2)
@@ -93,16 +93,16 @@ class Incident:
         plan: Frequencies,
         strength: Complex,
         points: Complex,
-        synthesis: Complex | None = None,
+        inverse: Complex | None = None,
     ) -> np.ndarray:
-        columns = plan.count if synthesis is None else synthesis.shape[1]
-        out = np.zeros((len(points), columns), complex if synthesis is None else float)
+        columns = plan.count if inverse is None else inverse.shape[1]
+        out = np.zeros((len(points), columns), complex if inverse is None else float)
         within = np.flatnonzero(abs(points - source.position) < plan.horizon(self._problem.c))
         if len(within):
-            charge, targets = Poles.at(np.zeros(1, complex)), points[within] - source.position
+            charge, targets = Functionals.at(np.zeros(1, complex)), points[within] - source.position
             for run, table in plan.tables(self._problem.c, abs(targets).max()):
-                part = None if synthesis is None else synthesis[run]
-                values = pole_sum(charge, strength[run], targets, table, part)
+                part = None if inverse is None else inverse[run]
+                values = direct_sum(charge, strength[run], targets, table, part)
                 out[within, run if part is None else slice(None)] += values
         return out
 

@@ -17,10 +17,10 @@ from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
 from wavebie.methods.transform import Transform
 from wavebie.operators.walls import Wall
+from wavebie.physics.problem import Problem
+from wavebie.resolution.setup import Setup
 from wavebie.results.model import CurveDensity, Result
-from wavebie.solver.brief import Brief
 from wavebie.solver.solution import Solution
-from wavebie.waves.problem import Problem
 
 
 def describe(transform: Transform, walls: Sequence[Wall], solver: str) -> dict[str, Any]:
@@ -45,10 +45,10 @@ def describe(transform: Transform, walls: Sequence[Wall], solver: str) -> dict[s
     }
 
 
-def filled_case(brief: Brief, solution: Solution) -> str:
+def filled_case(setup: Setup, solution: Solution) -> str:
     """The case as YAML, with every choice that the solver made."""
-    primary, outputs = solution.primary, brief.outputs
-    document = dict(brief.case.document)
+    primary, outputs = solution.primary, setup.outputs
+    document = dict(setup.case.document)
     document["curves"] = [
         {**curve, "M": count // 2}
         for curve, count in zip(document["curves"], primary.counts, strict=True)
@@ -101,7 +101,7 @@ def expansion_record(solution: Solution) -> dict[str, Any]:
         "transforms": [asdict(each.transform) for each in (primary, check)],
         "accuracy": primary.accuracy,
         "plain_depth": [primary.plain_depth, check.plain_depth],
-        "surprise": found.surprise,
+        "surprise": found.tail_ratio,
         "floor": found.floor,
         "data_error": found.data,
         "solver": solution.solver,

@@ -6,14 +6,14 @@ import math
 from dataclasses import asdict, dataclass, replace
 
 from wavebie.errors import CaseError
+from wavebie.estimate.measure import Measurement
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
-from wavebie.solver import costs, heuristics
+from wavebie.resolution import costs, heuristics
+from wavebie.resolution.meshing import Meshing
+from wavebie.resolution.setup import Setup
 from wavebie.solver.advice import frequency_advice
-from wavebie.solver.brief import Brief
 from wavebie.solver.engine import Engine
-from wavebie.solver.measure import Gauge, Measurement
-from wavebie.solver.meshing import Meshing
 from wavebie.solver.solution import Forecast, Solution
 
 _MOST_ATTEMPTS = 14
@@ -42,10 +42,10 @@ class _Attempt:
 class FrequencyRefinement:
     """Finds which of band, damping and nodes limits the accuracy, and improves that."""
 
-    def __init__(self, brief: Brief, engine: Engine) -> None:
-        self._brief, self._engine, self._gauge = brief, engine, Gauge(brief, engine)
-        self._fixed_band = brief.case.frequencies is not None
-        self._fixed_nodes = all(brief.case.M)
+    def __init__(self, setup: Setup, engine: Engine) -> None:
+        self._setup, self._engine, self._estimator = setup, engine, engine.estimator(setup)
+        self._fixed_band = setup.case.frequencies is not None
+        self._fixed_nodes = all(setup.case.M)
         self._scales: list[tuple[float, float]] = []
         self._stalls, self._stretch = 0, 1.0
         self._allowance, self._short_of_memory = math.inf, False
@@ -75,7 +75,7 @@ class FrequencyRefinement:
             latest = self._solve(attempt, latest)
             if best is None or not best.measurement.total < latest.measurement.total:
                 best = latest
-            if latest.measurement.total <= 0.9 * self._brief.tolerance:
+            if latest.measurement.total <= 0.9 * self._setup.tolerance:
                 break
             following = self._improve(attempt, latest.measurement)
             if following is None or not self._affordable(following):
@@ -84,14 +84,14 @@ class FrequencyRefinement:
         assert best is not None
         wanted = max(self._first.meshing.wanted) * self._first.meshing.step
         obstacle = "memory" if self._short_of_memory else "noise" if self._stalls > 1 else "time"
-        return replace(best, advice=frequency_advice(self._brief.case, best, wanted, obstacle))
+        return replace(best, advice=frequency_advice(self._setup.case, best, wanted, obstacle))
 
     def _choose_solver(self) -> _Attempt:
         """The first attempt with the solver that fits in memory and is the quicker."""
-        asked, tolerance = self._brief.case.solver, self._brief.tolerance
+        asked, tolerance = self._setup.case.solver, self._setup.tolerance
         solvers: list[str] = [asked]
         if asked == "auto":
-            solvers = ["dense", "hierarchical"][: 1 + (len(self._brief.case.M) >= _SEVERAL)]
+            solvers = ["dense", "hierarchical"][: 1 + (len(self._setup.case.M) >= _SEVERAL)]
         choices, attempt = [], None
         for solver in solvers:
             self._solver = solver
@@ -102,32 +102,32 @@ class FrequencyRefinement:
         return attempt
 
     def _plan(self, accuracy: float) -> Frequencies:
-        brief = self._brief
-        if fixed := brief.case.frequencies:
-            span = brief.end - brief.origin
+        setup = self._setup
+        if fixed := setup.case.frequencies:
+            span = setup.end - setup.origin
             if fixed.period <= span or fixed.damping * span > _MOST_GROWTH:
                 raise CaseError(
-                    f"the key frequencies cannot cover t = {brief.origin:g} to {brief.end:g}: the "
+                    f"the key frequencies cannot cover t = {setup.origin:g} to {setup.end:g}: the "
                     f"period must be longer than that, and damping times that below "
                     f"{_MOST_GROWTH}; change them, or leave the key out"
                 )
-            return Frequencies(brief.origin, brief.end, **asdict(fixed))
+            return Frequencies(setup.origin, setup.end, **asdict(fixed))
         noisy = self._solver == "hierarchical"
         return heuristics.frequencies(
-            brief.survey, brief.origin, brief.end, accuracy, noisy, self._stretch
+            setup.spectrum, setup.origin, setup.end, accuracy, noisy, self._stretch
         )
 
     def _attempt(
         self, plan: Frequencies, level: float, accuracy: float, earlier: _Attempt | None
     ) -> _Attempt:
-        brief = self._brief
-        wavenumber = heuristics.wavenumber(brief, plan)
-        if earlier and wavenumber == heuristics.wavenumber(brief, earlier.plan):
+        setup = self._setup
+        wavenumber = heuristics.wavenumber(setup, plan)
+        if earlier and wavenumber == heuristics.wavenumber(setup, earlier.plan):
             return _Attempt(plan, earlier.meshing, level, accuracy)
-        return _Attempt(plan, Meshing(brief, heuristics.demand(brief, wavenumber)), level, accuracy)
+        return _Attempt(plan, Meshing(setup, heuristics.demand(setup, wavenumber)), level, accuracy)
 
     def _cost_of(self, plan: Frequencies, counts: tuple[int, ...]) -> costs.Cost:
-        problem = self._brief.problem
+        problem = self._setup.problem
         if self._solver == "dense":
             return costs.dense(problem, counts, plan.count)
         return costs.hierarchical(problem, counts, plan.count, plan.top / problem.c)
@@ -146,7 +146,7 @@ class FrequencyRefinement:
             walls, cost = attempt.meshing.walls(counts), self._cost_of(plan, counts)
             stage = f"{stage} on {sum(counts)} nodes"
             unknowns = self._engine.solve_frequencies(walls, plan, self._solver, cost, stage)
-            return Expansion(self._brief.problem, walls, plan, unknowns, attempt.accuracy / 30)
+            return Expansion(self._setup.problem, walls, plan, unknowns, attempt.accuracy / 30)
 
         plan = attempt.plan
         twin = plan.interleaved
@@ -155,15 +155,17 @@ class FrequencyRefinement:
             check = expand(twin, attempt.check_counts, "checking")
         primary = expand(plan, attempt.counts, "solving")
         measurement = replace(
-            self._gauge(primary, check),
-            surprise=heuristics.band_surprise(self._brief.survey, plan, self._brief.tolerance),
+            self._estimator(primary, check),
+            tail_ratio=heuristics.band_tail_ratio(
+                self._setup.spectrum, plan, self._setup.tolerance
+            ),
             data=attempt.meshing.data_error(attempt.counts),
         )
         return Solution(primary, check, measurement, self._solver)
 
     def _improve(self, attempt: _Attempt, found: Measurement) -> _Attempt | None:
         """The next attempt, or None if nothing that is free to change would help."""
-        tolerance = self._brief.tolerance
+        tolerance = self._setup.tolerance
         if found.rounding > max(0.9 * tolerance, found.space + found.time):
             return None
         if not self._fixed_band:
@@ -191,7 +193,7 @@ class FrequencyRefinement:
         return self._attempt(plan, attempt.level + levels, accuracy, attempt)
 
     def _wider(self, attempt: _Attempt, found: Measurement) -> _Attempt | None:
-        plan, target = attempt.plan, 0.35 * self._brief.tolerance
+        plan, target = attempt.plan, 0.35 * self._setup.tolerance
         self._scales.clear()
         if not plan.filtered:
             # Either the band is short, or the nodes cannot bear its top.
@@ -209,7 +211,7 @@ class FrequencyRefinement:
         # Convergence away from wavefronts speeds up, so the forecast is given some slack. A burst
         # beyond the band follows no forecast: it has to be reached.
         hopeless = needed > 100 or not self._affordable(widened(max(needed / 1.5, 1.2)))
-        if hopeless and found.surprise < 3:
+        if hopeless and found.tail_ratio < 3:
             self._allowance = min(self._allowance, heuristics.CONSOLATION)
         factor = min(max(needed, 1.3), 2.5)
         while factor > 1.4 and not self._affordable(widened(factor)):
@@ -217,7 +219,7 @@ class FrequencyRefinement:
         return widened(factor)
 
     def _finer(self, attempt: _Attempt, found: Measurement) -> _Attempt | None:
-        step, tolerance = attempt.meshing.step, self._brief.tolerance
+        step, tolerance = attempt.meshing.step, self._setup.tolerance
         stalled = bool(self._scales) and found.space > 0.7 * self._scales[-1][1]
         self._scales.append((step**attempt.level, found.space))
         ample = all(
@@ -232,7 +234,7 @@ class FrequencyRefinement:
             if not self._fixed_band:
                 self._stretch *= 1.3
                 return self._tighter(attempt, attempt.accuracy / 30, levels=0)
-        if self._fixed_nodes or (stalled and any(self._brief.case.M)):
+        if self._fixed_nodes or (stalled and any(self._setup.case.M)):
             return None
         factor = heuristics.next_scale(self._scales, 0.5 * tolerance, step)
         plan = attempt.plan

@@ -8,16 +8,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavebie.errors import CaseError
-from wavebie.methods.data import right_hand_side
+from wavebie.estimate.measure import Measurement
+from wavebie.linear.recursion import solve_orders
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.laguerre import Laguerre
-from wavebie.methods.recursion import solve_orders
-from wavebie.solver import costs, heuristics
-from wavebie.solver.advice import OTHER_METHOD, laguerre_advice, strain_advice
-from wavebie.solver.brief import Brief
+from wavebie.methods.right_hand_side import right_hand_side
+from wavebie.resolution import costs, heuristics
+from wavebie.resolution.meshing import Meshing
+from wavebie.resolution.setup import Setup
+from wavebie.solver.advice import OTHER_METHOD, laguerre_advice, stiffness_advice
 from wavebie.solver.engine import Engine
-from wavebie.solver.measure import Gauge, Measurement
-from wavebie.solver.meshing import Meshing
 from wavebie.solver.solution import Forecast, Solution
 
 _MOST_ATTEMPTS = 8
@@ -38,16 +38,16 @@ class _Attempt:
 class LaguerreRefinement:
     """Lengthens the series or adds nodes, whichever the measured error asks for."""
 
-    def __init__(self, brief: Brief, engine: Engine) -> None:
-        self._brief, self._engine, self._gauge = brief, engine, Gauge(brief, engine)
-        self._first = first = self._attempt(heuristics.laguerre(brief), 0)
-        if self._cost(first).seconds > heuristics.CONSOLATION and all(brief.case.M):
+    def __init__(self, setup: Setup, engine: Engine) -> None:
+        self._setup, self._engine, self._estimator = setup, engine, engine.estimator(setup)
+        self._first = first = self._attempt(heuristics.laguerre(setup), 0)
+        if self._cost(first).seconds > heuristics.CONSOLATION and all(setup.case.M):
             # A long check of a recursion that has no digits left would tell nothing new.
-            strain = heuristics.laguerre_strain(
-                first.series, first.meshing.walls(first.counts), brief.problem.c
+            stiffness = heuristics.laguerre_stiffness(
+                first.series, first.meshing.walls(first.counts), setup.problem.c
             )
-            if strain > heuristics.LAGUERRE_HOPELESS:
-                raise CaseError(strain_advice(strain, first.counts))
+            if stiffness > heuristics.LAGUERRE_HOPELESS:
+                raise CaseError(stiffness_advice(stiffness, first.counts))
         engine.require(
             self._cost(first),
             f"the Laguerre method with N = {first.series.N:,} (checked on "
@@ -82,19 +82,19 @@ class LaguerreRefinement:
                 best = latest
             if failures == 2:
                 break
-        return replace(best, advice=laguerre_advice(self._brief.case, best))
+        return replace(best, advice=laguerre_advice(self._setup.case, best))
 
     def _attempt(self, series: Laguerre, level: float) -> _Attempt:
-        brief, longer = self._brief, series
-        if not brief.problem.is_fundamental:
+        setup, longer = self._setup, series
+        if not setup.problem.is_fundamental:
             longer = replace(series, N=heuristics.longer_series(series.N))
-        meshing = Meshing(brief, heuristics.laguerre_demand(brief, series), series.kappa)
-        spacing = heuristics.laguerre_spacing(longer, brief.problem.c)
+        meshing = Meshing(setup, heuristics.laguerre_demand(setup, series), series.kappa)
+        spacing = heuristics.laguerre_spacing(longer, setup.problem.c)
         check_counts = meshing.spaced(meshing.check_counts(level + 1), spacing)
         return _Attempt(series, longer, meshing, level, meshing.counts(level), check_counts)
 
     def _cost(self, attempt: _Attempt) -> costs.Cost:
-        problem = self._brief.problem
+        problem = self._setup.problem
         check = costs.laguerre(problem, attempt.check_counts, attempt.longer.N)
         own = costs.laguerre(problem, attempt.counts, attempt.series.N)
         return replace(check, seconds=check.seconds + own.seconds)
@@ -105,10 +105,10 @@ class LaguerreRefinement:
         # The later partial sums say nothing of data whose coefficients rise again beyond them.
         seen = sizes[attempt.series.N : attempt.longer.N + 1].max()
         beyond = sizes[attempt.longer.N + 1 :].max(initial=0.0)
-        floor = 1e-3 * self._brief.tolerance * sizes.max()
+        floor = 1e-3 * self._setup.tolerance * sizes.max()
         measurement = replace(
-            self._gauge(primary, check),
-            surprise=max(1.0, beyond / max(seen, floor)) if floor > 0 else 1.0,
+            self._estimator(primary, check),
+            tail_ratio=max(1.0, beyond / max(seen, floor)) if floor > 0 else 1.0,
             data=attempt.meshing.data_error(attempt.counts),
         )
         return Solution(primary, check, measurement, "dense")
@@ -117,7 +117,7 @@ class LaguerreRefinement:
         """The solve, and the size of the data's coefficients, which go on past `N` for a check."""
         series = attempt.longer if checking else attempt.series
         counts = attempt.check_counts if checking else attempt.counts
-        problem, walls = self._brief.problem, attempt.meshing.walls(counts)
+        problem, walls = self._setup.problem, attempt.meshing.walls(counts)
         plain = all(wall.grid.curve.periodic and not wall.grid.arcs[0].warp for wall in walls)
         reach = heuristics.laguerre_reach(problem.scene, series, problem.c, plain)
         further = checking and not problem.is_fundamental
@@ -138,12 +138,12 @@ class LaguerreRefinement:
             )
         # The sum in time multiplies the errors of the coefficients, so they get every digit.
         expansion = Expansion(problem, walls, series, unknowns, heuristics.FINEST)
-        if reach is None and self._brief.case.tolerance is None and not checking:
+        if reach is None and self._setup.case.tolerance is None and not checking:
             expansion = replace(expansion, plain_depth=heuristics.PAPER_DEPTH)
         return expansion, abs(rhs).max(axis=1)
 
     def _improve(self, attempt: _Attempt, found: Measurement) -> _Attempt | None:
-        case, tolerance, series = self._brief.case, self._brief.tolerance, attempt.series
+        case, tolerance, series = self._setup.case, self._setup.tolerance, attempt.series
         if found.total <= 0.9 * tolerance:
             return None
         # A recursion that is losing its footing also spoils the later partial sums.

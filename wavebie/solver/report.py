@@ -8,18 +8,19 @@ from dataclasses import replace
 import numpy as np
 
 from wavebie.errors import SolveError
+from wavebie.resolution import costs
+from wavebie.resolution.setup import Setup
 from wavebie.results.model import NOTICEABLE, Receivers, Result
-from wavebie.solver import costs, records
-from wavebie.solver.brief import Brief
+from wavebie.solver import records
 from wavebie.solver.engine import Engine
 from wavebie.solver.incident import Incident
 from wavebie.solver.snapshots import fill_snapshots
 from wavebie.solver.solution import Solution
 
 
-def reserve_outputs(brief: Brief, engine: Engine) -> None:
+def reserve_outputs(setup: Setup, engine: Engine) -> None:
     """Set memory aside for the outputs, or refuse them."""
-    outputs = brief.outputs
+    outputs = setup.outputs
     engine.reserved = 40.0 * len(outputs.receivers) * len(outputs.times)
     cure = "ask for fewer receivers or times"
     if outputs.frames and engine.options.allocate is None:
@@ -28,17 +29,17 @@ def reserve_outputs(brief: Brief, engine: Engine) -> None:
     engine.require(costs.Cost(0, 0), "wavebie with these outputs", cure)
 
 
-def report(brief: Brief, solution: Solution, engine: Engine) -> Result:
+def report(setup: Setup, solution: Solution, engine: Engine) -> Result:
     case, outputs, primary, found = (
-        brief.case,
-        brief.outputs,
+        setup.case,
+        setup.outputs,
         solution.primary,
         solution.measurement,
     )
     if not all(np.isfinite(reading.values).all() for reading in found.readings):
         raise SolveError(f"the solution overflowed: {solution.advice}")
     probes = [reading.probes for reading in found.readings]
-    incident = Incident(brief, probes, 0.05 * max(brief.tolerance, found.total) * found.scale)
+    incident = Incident(setup, probes, 0.05 * max(setup.tolerance, found.total) * found.scale)
     notes = list(case.notes)
 
     receivers = snapshots = None
@@ -55,7 +56,7 @@ def report(brief: Brief, solution: Solution, engine: Engine) -> Result:
         snapshots = filled.snapshots
         if not len(found.pixels.probes.points):
             notes.append("no pixel of the snapshots is in the region; check snapshots.x and y")
-        if not brief.problem.is_fundamental:
+        if not setup.problem.is_fundamental:
             mismatch = filled.mismatch
             # A peak that only the full grid shows counts, unless it may be the error's own.
             if found.total < 0.1:
@@ -69,7 +70,7 @@ def report(brief: Brief, solution: Solution, engine: Engine) -> Result:
             "the direct wave of a point source limits it, near the wavefronts of a signal that is "
             "abrupt or far louder than the echo; smooth the signal, or loosen the tolerance"
         )
-    if brief.problem.is_fundamental:
+    if setup.problem.is_fundamental:
         notes.append(
             "the fundamental sequence has no useful sum in time; the estimate is that of the "
             "coefficients u_n"
@@ -87,7 +88,7 @@ def report(brief: Brief, solution: Solution, engine: Engine) -> Result:
     return Result(
         title=case.title,
         method=case.method,
-        case=records.filled_case(brief, solution),
+        case=records.filled_case(setup, solution),
         error_estimate=estimate,
         tolerance=case.tolerance,
         resolution=records.describe(primary.transform, primary.walls, solution.solver),

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from wavebie.case.model import Case
+from wavebie.resolution import costs
+from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
-from wavebie.solver import costs
-from wavebie.solver.brief import Brief
 from wavebie.solver.engine import DEFAULTS, Engine, Options
 from wavebie.solver.refine_frequency import FrequencyRefinement
 from wavebie.solver.refine_laguerre import LaguerreRefinement
@@ -18,20 +18,20 @@ from wavebie.solver.solution import Forecast
 def solve(case: Case, options: Options = DEFAULTS) -> Result:
     """The outputs of a case, with their measured error. A missed tolerance raises nothing."""
     with Engine.open(case, options) as engine:
-        brief = Brief.of(case)
-        return report(brief, _refinement(brief, engine).run(), engine)
+        setup = Setup.of(case)
+        return report(setup, _refinement(setup, engine).run(), engine)
 
 
-def forecast(case: Case, options: Options = DEFAULTS) -> tuple[Brief, Forecast]:
+def forecast(case: Case, options: Options = DEFAULTS) -> tuple[Setup, Forecast]:
     """Check a case as a solve would, and plan its first attempt."""
-    brief = Brief.of(case)
-    first = _refinement(brief, Engine(case, options)).forecast()
+    setup = Setup.of(case)
+    first = _refinement(setup, Engine(case, options)).forecast()
     nodes = sum(wall.grid.count for wall in first.walls)
-    seconds = first.seconds + costs.evaluation(brief.outputs, nodes, len(first.transform.labels))
-    return brief, replace(first, seconds=seconds)
+    seconds = first.seconds + costs.evaluation(setup.outputs, nodes, len(first.transform.labels))
+    return setup, replace(first, seconds=seconds)
 
 
-def _refinement(brief: Brief, engine: Engine) -> FrequencyRefinement | LaguerreRefinement:
-    reserve_outputs(brief, engine)
-    kind = LaguerreRefinement if brief.case.method == "laguerre" else FrequencyRefinement
-    return kind(brief, engine)
+def _refinement(setup: Setup, engine: Engine) -> FrequencyRefinement | LaguerreRefinement:
+    reserve_outputs(setup, engine)
+    kind = LaguerreRefinement if setup.case.method == "laguerre" else FrequencyRefinement
+    return kind(setup, engine)

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebie.arrays import Real
+from wavebie.estimate.probes import pixel_points
+from wavebie.estimate.readings import Reading
 from wavebie.methods.expansion import Expansion
+from wavebie.resolution.costs import Cost
+from wavebie.resolution.outputs import Frames
 from wavebie.results.model import Field, Snapshots
 from wavebie.runtime.workers import LocalWorkers
-from wavebie.solver.costs import Cost
 from wavebie.solver.engine import Engine
 from wavebie.solver.incident import Incident
-from wavebie.solver.outputs import Frames
-from wavebie.solver.probes import pixel_points
-from wavebie.solver.readings import Reading
 
 _FRAMES_AT_ONCE = 64
 _BLOCK_VALUES = 1 << 21
@@ -57,7 +57,7 @@ def fill_snapshots(
         inside = found.beyond < 0
         fields = np.full((2, len(times), len(inside)), np.nan)
         with np.errstate(all="ignore"):
-            values = expansion.field(found.points[inside], expansion.transform.synthesis(times))
+            values = expansion.field(found.points[inside], expansion.transform.inverse(times))
         fields[0][:, inside] = values.T
         fields[1][:, inside] = (values + incident(found.points[inside], times)).T
         return fields[0], fields[1]

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from wavebie.estimate.measure import Measurement
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.transform import Transform
 from wavebie.operators.walls import Wall
-from wavebie.solver.measure import Measurement
 
 
 @dataclass(frozen=True, eq=False)

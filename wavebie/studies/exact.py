@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from wavebie.arrays import Complex, Real
-from wavebie.kernels.modes import Orders
-from wavebie.waves.boundary import SourceTrace
-from wavebie.waves.problem import Problem
-from wavebie.waves.signals import Signal
+from wavebie.kernels.families import LaguerreKernels
+from wavebie.physics.boundary import SourceTrace
+from wavebie.physics.problem import Problem
+from wavebie.physics.signals import Signal
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _MOST_PANELS = 64
@@ -25,7 +25,7 @@ def hidden_source(problem: Problem) -> SourceTrace | None:
 
 def fundamental_sequence(source: SourceTrace, gamma: float, N: int, points: Complex) -> Real:
     """`Φ_n` for `γ = κ/c`, shaped `(N + 1, points)`."""
-    kernels = Orders(gamma, N).kernels(abs(points - source.position))[0]
+    kernels = LaguerreKernels(gamma, N).kernels(abs(points - source.position))[0]
     return 2 * math.pi * source.amplitude * np.cumsum(kernels, axis=0)
 
 

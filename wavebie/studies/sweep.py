@@ -13,8 +13,8 @@ from wavebie.arrays import Real, to_complex, to_pairs
 from wavebie.case.load import load_case
 from wavebie.case.model import Case
 from wavebie.errors import InputError, SolveError
+from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
-from wavebie.solver.brief import Brief
 from wavebie.solver.engine import Options
 from wavebie.solver.run import forecast, solve
 from wavebie.studies import exact
@@ -45,7 +45,7 @@ class Sweep:
         """Load every case, so that a bad value is found before anything is solved."""
         case = load_case(source, settings)
         ladder = Ladder.of(case, lists)
-        times = Brief.of(case).outputs.times
+        times = Setup.of(case).outputs.times
         samples, area = sample_region(case.problem.scene)
         points = np.vstack([case.receivers, to_pairs(samples)])
         cases = []

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wavebie.waves.signals import Expression
+from wavebie.physics.signals import Expression
 
 # 2520 has every divisor up to 10, so round fractions of the range are among the samples.
 _SAMPLES = 2521

@@ -6,7 +6,7 @@ from wavebie.case.grammar.lists import PAIR
 from wavebie.case.grammar.records import Fields, Key, Record, Tagged, Variant, required
 from wavebie.case.grammar.scalars import NON_NEGATIVE, FormulaIn
 from wavebie.case.keys.signals import AMPLITUDE, DESCRIBED_SIGNAL, SIGNAL, build_signal
-from wavebie.waves.boundary import (
+from wavebie.physics.boundary import (
     BoundaryData,
     CoefficientData,
     Condition,

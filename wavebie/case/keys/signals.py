@@ -26,7 +26,7 @@ from wavebie.case.grammar.scalars import (
 )
 from wavebie.case.keys.points import COLUMNS
 from wavebie.case.reporting import Invalid, Place
-from wavebie.waves.signals import FormulaSignal, Gaussian, Ricker, SampledSignal, Signal
+from wavebie.physics.signals import FormulaSignal, Gaussian, Ricker, SampledSignal, Signal
 
 AMPLITUDE = Key(REAL, "a factor on the signal")
 

@@ -7,8 +7,8 @@ from wavebie.case.grammar.records import Fields, Tagged, Variant, required
 from wavebie.case.grammar.scalars import DEGREES
 from wavebie.case.keys.signals import AMPLITUDE, SIGNAL, build_signal
 from wavebie.geometry.scene import Scene
-from wavebie.waves.signals import Ricker
-from wavebie.waves.sources import PlaneWave, PointSource
+from wavebie.physics.signals import Ricker
+from wavebie.physics.sources import PlaneWave, PointSource
 
 
 def _plane(fields: Fields, scene: Scene, c: float) -> PlaneWave:

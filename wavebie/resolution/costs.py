@@ -8,13 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebie.methods.dense import modes_at_once
+from wavebie.linear.dense import modes_at_once
 from wavebie.operators.matrices import HELD_ENTRIES
-from wavebie.solver.outputs import Outputs
-from wavebie.waves.problem import Problem
+from wavebie.physics.problem import Problem
+from wavebie.resolution.outputs import Outputs
 
 BASELINE = 170e6
 """Bytes for Python, its libraries, tables and the temporary arrays of an evaluation."""
+EVALUATION_THREAD = 200e6
+"""Bytes for each thread that evaluates a field at probes."""
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ import numpy as np
 from wavebie.arrays import Real
 from wavebie.geometry.grid import Nodes
 from wavebie.geometry.scene import Scene
-from wavebie.waves.boundary import FormulaData, SignalData, SourceTrace
-from wavebie.waves.problem import Problem
-from wavebie.waves.signals import Expression, Pulse, Signal, SwitchedOn
-from wavebie.waves.sources import PlaneWave, PointSource
+from wavebie.physics.boundary import FormulaData, SignalData, SourceTrace
+from wavebie.physics.problem import Problem
+from wavebie.physics.signals import Expression, Pulse, Signal, SwitchedOn
+from wavebie.physics.sources import PlaneWave, PointSource
 
 
 @dataclass(frozen=True, eq=False)

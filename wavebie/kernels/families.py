@@ -1,7 +1,7 @@
 """Families of radial kernels: one member for each frequency, or for each Laguerre order.
 
 Every operator is made of two functions of `r`. With `G = K₀(kr)/2π` they are `G` itself and
-`H = -G'/r - 1/(2πr²)`, from which the static singularity has been taken. Both are
+`H = -G'/r - 1/(2πr²)`, from which the Laplace singularity has been taken. Both are
 `A(r) ln r + B(r)` with `A` and `B` entire.
 """
 
@@ -21,7 +21,7 @@ from wavebie.kernels.pieces import Pieces
 TWO_PI = 2 * math.pi
 
 
-class Modes(ABC):
+class KernelFamily(ABC):
     """A linear map from functions of the wavenumber `k` to arrays with one row for each mode."""
 
     @property
@@ -52,7 +52,7 @@ class Modes(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class Wavenumbers(Modes):
+class Wavenumbers(KernelFamily):
     """The values `k = s/c` of some frequencies from a band that ends at `|k| = top`.
 
     All batches of one band share their pieces, which keeps a table's error smooth in `k`.
@@ -83,7 +83,7 @@ class Wavenumbers(Modes):
 
 
 @dataclass(frozen=True)
-class Orders(Modes):
+class LaguerreKernels(KernelFamily):
     """Taylor coefficients 0 to `N` in `z`, where `k = γ/(1 - z)`.
 
     The paper's fundamental sequence `Φ_n` is the cumulative sum of those of `2πG`.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from wavebie.waves.signals import Expression, Signal
+from wavebie.physics.signals import Expression, Signal
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wavebie.estimate.probes import Probes, pixel_probes, receiver_probes, wall_probes
+from wavebie.estimate.readings import Reading, Sizes, largest, read
 from wavebie.methods.expansion import Expansion
-from wavebie.solver import heuristics
-from wavebie.solver.brief import Brief
-from wavebie.solver.costs import Cost
-from wavebie.solver.engine import Engine
-from wavebie.solver.probes import Probes, pixel_probes, receiver_probes, wall_probes
-from wavebie.solver.readings import Reading, Sizes, largest, read
-
-_BYTES_A_THREAD = 200e6
+from wavebie.resolution import heuristics
+from wavebie.resolution.setup import Setup
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +27,7 @@ class Measurement:
     floor: float
     """What no comparison of solves can see, relative to `on_walls`."""
     reached: bool = True
-    surprise: float = 1.0
+    tail_ratio: float = 1.0
     """By how much the data beyond the band or the series may exceed what was seen at its end."""
     data: float = 0.0
     """The relative error with which the nodes sample the boundary data."""
@@ -51,7 +47,7 @@ class Measurement:
 
     @property
     def time(self) -> float:
-        return self.relative(self.surprise * self.sizes.time)
+        return self.relative(self.tail_ratio * self.sizes.time)
 
     @property
     def rounding(self) -> float:
@@ -68,11 +64,11 @@ class Measurement:
         return self.space + self.time + self.rounding
 
 
-class Gauge:
+class ErrorEstimator:
     """Measures expansions of one case, always at the same probes."""
 
-    def __init__(self, brief: Brief, engine: Engine) -> None:
-        self._brief, self._threads = brief, engine.threads(Cost(0, 0, each=_BYTES_A_THREAD))
+    def __init__(self, setup: Setup, threads: int) -> None:
+        self._setup, self._threads = setup, threads
         self._pixels: Probes | None = None
 
     def __call__(self, primary: Expansion, check: Expansion) -> Measurement:
@@ -81,7 +77,7 @@ class Gauge:
             seen = any(len(reading.probes.points) for reading in found.readings)
             in_reach = any(self._in_reach(reading.probes) for reading in found.readings)
             loud = found.scale > heuristics.UNREACHED * found.on_walls
-            if (in_reach and loud) or (seen and self._brief.problem.is_fundamental):
+            if (in_reach and loud) or (seen and self._setup.problem.is_fundamental):
                 return found
             walls = read(primary, check, wall_probes(primary, 32, spacings=1e-6)).sizes
         # Only what both solves agree on may serve as a scale.
@@ -93,26 +89,26 @@ class Gauge:
         return replace(found, scale=max(trusted, found.scale), reached=False)
 
     def _at_outputs(self, primary: Expansion, check: Expansion) -> Measurement:
-        brief, outputs = self._brief, self._brief.outputs
+        setup, outputs = self._setup, self._setup.outputs
         receivers = pixels = None
         if len(outputs.receivers):
-            radian = 1 / max(brief.survey.bulk(), 10 / (brief.end - brief.origin))
-            probes = receiver_probes(outputs, radian, brief.end)
+            radian = 1 / max(setup.spectrum.bulk(), 10 / (setup.end - setup.origin))
+            probes = receiver_probes(outputs, radian, setup.end)
             receivers = read(primary, check, probes, self._threads)
         if frames := outputs.frames:
-            self._pixels = self._pixels or pixel_probes(primary, frames, brief.end)
+            self._pixels = self._pixels or pixel_probes(primary, frames, setup.end)
             pixels = read(primary, check, self._pixels, self._threads)
         sizes = Sizes.largest([reading.sizes for reading in (receivers, pixels) if reading])
 
-        on_walls = sizes.peak if brief.problem.is_fundamental else _size_on_walls(primary, check)
+        on_walls = sizes.peak if setup.problem.is_fundamental else _size_on_walls(primary, check)
         return Measurement(
-            receivers, pixels, sizes, on_walls, sizes.peak, heuristics.rounding(brief)
+            receivers, pixels, sizes, on_walls, sizes.peak, heuristics.rounding(setup)
         )
 
     def _in_reach(self, probes: Probes) -> bool:
         """Whether a wave could get from the walls to any of these outputs in time."""
-        problem, x, y = self._brief.problem, probes.points.real, probes.points.imag
-        way = problem.c * (probes.times[: probes.shown].max() - self._brief.arrival)
+        problem, x, y = self._setup.problem, probes.points.real, probes.points.imag
+        way = problem.c * (probes.times[: probes.shown].max() - self._setup.arrival)
         return any(
             (np.hypot(x - x.clip(low.real, high.real), y - y.clip(low.imag, high.imag)) < way).any()
             for low, high in (outline.box for outline in problem.scene.outlines)
@@ -124,4 +120,4 @@ def _size_on_walls(primary: Expansion, check: Expansion) -> float:
     finer = max(primary, check, key=lambda expansion: sum(expansion.counts))
     rough = wall_probes(finer, 8, spacings=1.5)
     spectra = finer.field(rough.points, plain_depth=0.0)
-    return largest((spectra @ finer.transform.synthesis(rough.times)).real)
+    return largest((spectra @ finer.transform.inverse(rough.times)).real)

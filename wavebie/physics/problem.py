@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from wavebie.geometry.scene import Scene
-from wavebie.waves.boundary import Condition, SourceTrace
-from wavebie.waves.sources import PointSource, Source
+from wavebie.physics.boundary import Condition, SourceTrace
+from wavebie.physics.sources import PointSource, Source
 
 
 @dataclass(frozen=True)

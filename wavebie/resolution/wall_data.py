@@ -8,9 +8,9 @@ from wavebie.arrays import Real
 from wavebie.geometry.grid import ArcGrid, Grid, Nodes
 from wavebie.geometry.spacing import Layout, make_grid
 from wavebie.methods.projection import rule_for_jumps, sample_times
-from wavebie.waves.boundary import CoefficientData, FormulaData
-from wavebie.waves.drives import wall_variables
-from wavebie.waves.problem import Problem
+from wavebie.physics.boundary import CoefficientData, FormulaData
+from wavebie.physics.drives import wall_variables
+from wavebie.physics.problem import Problem
 
 _FINE, _ORDERS, _HARMONICS = 8192, 24, 6
 

@@ -16,19 +16,19 @@ from wavebie.arrays import Complex, Index
 from wavebie.kernels.pieces import Pieces
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import Table
-from wavebie.methods.dense import Batch, FrequencyJob
-from wavebie.methods.linear import solve_system
-from wavebie.operators.couplings import Poles, couple, static_parts
+from wavebie.linear.dense import Batch, FrequencyJob
+from wavebie.linear.factorise import solve_system
+from wavebie.operators.couplings import Functionals, couple, laplace_parts
 from wavebie.operators.matrices import BoundaryMatrices
 
 _WORTHWHILE = 48  # nodes; fewer are nearly all in the skeleton
 _FAN = 4  # clusters that merge at once
-_MARGIN = 1.4  # the ring that stands for everything far away, in radii of the cluster
+_MARGIN = 1.4  # the radius of the proxy circle, in radii of the cluster
 
 
 @dataclass(frozen=True, eq=False)
 class _Scene:
-    poles: Poles
+    functionals: Functionals
     own_blocks: list[BoundaryMatrices]
     nodes: list[Index]
     merges: list[list[list[int]]]
@@ -45,30 +45,33 @@ class _Cluster:
 
 @dataclass(frozen=True, eq=False)
 class _Elimination:
-    """`x[gone] = free - response @ x[kept]`, and then `x[kept] -= stand_in @ x[gone]`."""
+    """One step of the back substitution.
 
-    kept: Index
-    gone: Index
-    stand_in: Complex
+    `x[redundant] = free - response @ x[skeleton]`; `x[skeleton] -= interpolation @ x[redundant]`.
+    """
+
+    skeleton: Index
+    redundant: Index
+    interpolation: Complex
     response: Complex
     free: Complex
 
 
-class HierarchicalJob(FrequencyJob[_Scene]):
+class SkeletonJob(FrequencyJob[_Scene]):
     """All frequencies of a batch share their skeletons, so they share the work on geometry too."""
 
     def prepare(self, pieces: Pieces) -> _Scene:
         ends = np.cumsum([wall.grid.count for wall in self.walls])
-        centres = np.array([wall.poles.points.mean() for wall in self.walls])
+        centres = np.array([wall.functionals.points.mean() for wall in self.walls])
         return _Scene(
-            Poles.join([wall.poles for wall in self.walls]),
+            Functionals.join([wall.functionals for wall in self.walls]),
             [BoundaryMatrices([wall], pieces, self.reach) for wall in self.walls],
             np.split(np.arange(ends[-1]), ends[:-1]),
             _merges(centres),
         )
 
     def solve(self, prepared: _Scene, batch: Batch) -> Complex:
-        work = _Sweep(prepared.poles, batch)
+        work = _Sweep(prepared.functionals, batch)
         log_factors = Table(batch.modes, log_factors=True)
         clusters = [
             _Cluster(nodes, own.assemble(work.table, log_factors))
@@ -83,19 +86,21 @@ class HierarchicalJob(FrequencyJob[_Scene]):
 class _Sweep:
     """One pass up the tree and down again, for a batch."""
 
-    def __init__(self, poles: Poles, batch: Batch) -> None:
-        self.poles, self.table = poles, Table(batch.modes)
+    def __init__(self, functionals: Functionals, batch: Batch) -> None:
+        self.functionals, self.table = functionals, Table(batch.modes)
         self.k, self.allowed = batch.modes.k, batch.allowed
         self.x = batch.rhs.copy()[..., None]
-        self.points = poles.points
-        self.active = np.ones(len(poles), bool)
-        self.symmetric = not poles.rate.any()
+        self.points = functionals.points
+        self.active = np.ones(len(functionals), bool)
+        self.symmetric = not functionals.rate.any()
         self.steps: list[_Elimination] = []
 
-    def entries(self, targets: Poles, sources: Poles, run: slice = slice(None)) -> Complex:
+    def entries(
+        self, targets: Functionals, sources: Functionals, run: slice = slice(None)
+    ) -> Complex:
         """The plain trapezoid rule between different walls, `(frequencies, targets, sources)`."""
         r, factors = couple(targets[:, None], sources)
-        parts = static_parts(r, factors)
+        parts = laplace_parts(r, factors)
         constants = [parts[power] for power in range(len(parts))]
         sums = RadialSum(self.table.pieces, r, factors, constants=constants)
         return sums.values(self.table, run).transpose(2, 0, 1)
@@ -108,7 +113,7 @@ class _Sweep:
             own, before = slice(start, start + len(part.nodes)), slice(0, start)
             block[:, own, own] = part.block
             if start:
-                new, old = self.poles[part.nodes], self.poles[nodes[before]]
+                new, old = self.functionals[part.nodes], self.functionals[nodes[before]]
                 block[:, own, before] = self.entries(new, old)
                 block[:, before, own] = (
                     block[:, own, before].mT if self.symmetric else self.entries(old, new)
@@ -120,33 +125,35 @@ class _Sweep:
         """Eliminate all of a cluster but its skeleton."""
         if len(cluster.nodes) < _WORTHWHILE:
             return cluster
-        order, stand_in = self._skeleton(cluster.nodes)
-        rank = stand_in.shape[1]
+        order, interpolation = self._skeleton(cluster.nodes)
+        rank = interpolation.shape[1]
         if rank == len(order):
             return cluster
-        kept, gone = cluster.nodes[order[:rank]], cluster.nodes[order[rank:]]
+        skeleton, redundant = cluster.nodes[order[:rank]], cluster.nodes[order[rank:]]
         block = cluster.block.take(order, axis=1).take(order, axis=2)
         # After these changes of basis, the unknowns that go are coupled to nothing outside.
-        block[:, :, rank:] -= block[:, :, :rank] @ stand_in
-        block[:, rank:] -= stand_in.mT @ block[:, :rank]
-        rhs = self.x[:, gone] - stand_in.mT @ self.x[:, kept]
+        block[:, :, rank:] -= block[:, :, :rank] @ interpolation
+        block[:, rank:] -= interpolation.mT @ block[:, :rank]
+        rhs = self.x[:, redundant] - interpolation.mT @ self.x[:, skeleton]
         solved = np.linalg.solve(
             block[:, rank:, rank:], np.concatenate([block[:, rank:, :rank], rhs], 2)
         )
         update = block[:, :rank, rank:] @ solved
-        self.x[:, kept] -= update[..., rank:]
-        self.active[gone] = False
+        self.x[:, skeleton] -= update[..., rank:]
+        self.active[redundant] = False
         self.steps.append(
-            _Elimination(kept, gone, stand_in, solved[..., :rank], solved[..., rank:])
+            _Elimination(skeleton, redundant, interpolation, solved[..., :rank], solved[..., rank:])
         )
-        return _Cluster(kept, block[:, :rank, :rank] - update[..., :rank])
+        return _Cluster(skeleton, block[:, :rank, :rank] - update[..., :rank])
 
     def finish(self, root: _Cluster) -> Complex:
         for x, block in zip(self.x, root.block, strict=True):
             x[root.nodes, 0] = solve_system(block, x[root.nodes, 0])
         for step in reversed(self.steps):
-            self.x[:, step.gone] = gone = step.free - step.response @ self.x[:, step.kept]
-            self.x[:, step.kept] -= step.stand_in @ gone
+            self.x[:, step.redundant] = redundant = (
+                step.free - step.response @ self.x[:, step.skeleton]
+            )
+            self.x[:, step.skeleton] -= step.interpolation @ redundant
         return self.x[..., 0]
 
     def _skeleton(self, nodes: Index) -> tuple[Index, Complex]:
@@ -154,9 +161,9 @@ class _Sweep:
 
         The highest frequency picks the nodes, and as many points outside from which to watch them.
         """
-        own, outside = self.poles[nodes], self._outside(nodes)
+        own, outside = self.functionals[nodes], self._outside(nodes)
         heard = outside[: len(outside) * (not self.symmetric)]
-        order, rows = _cross(
+        order, rows = _interpolative_decomposition(
             self._view(own, outside, heard, slice(-1, None))[0], self.allowed.min()
         )
         if len(rows) == len(nodes):
@@ -165,14 +172,16 @@ class _Sweep:
         view = self._view(own[order], outside[rows[~late]], outside[rows[late] - len(outside)])
         return order, np.linalg.solve(view[..., : len(rows)], view[..., len(rows) :])
 
-    def _view(self, own: Poles, hearing: Poles, heard: Poles, run: slice = slice(None)) -> Complex:
+    def _view(
+        self, own: Functionals, hearing: Functionals, heard: Functionals, run: slice = slice(None)
+    ) -> Complex:
         """A column for each own node: what it sends to some points, and receives from others."""
         sent = [self.entries(hearing, own, run)] if len(hearing) else []
         received = [self.entries(own, heard, run).mT] if len(heard) else []
         return np.concatenate(sent + received, axis=1)
 
-    def _outside(self, nodes: Index) -> Poles:
-        """The nodes in play near a cluster, and a ring that stands for those further off."""
+    def _outside(self, nodes: Index) -> Functionals:
+        """The nodes in play near a cluster, and a proxy circle for those further off."""
         points = self.points[nodes]
         centre = (
             complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max())
@@ -186,12 +195,12 @@ class _Sweep:
         decay = -math.log(self.allowed.min()) / math.log(_MARGIN)
         count = math.ceil(2 * math.hypot(abs(self.k).max() * radius, decay / 2)) + 8
         if near.sum() + count >= others.sum():
-            return self.poles[others]
-        ring = centre + _MARGIN * radius * np.exp(2j * math.pi / count * np.arange(count))
-        return Poles.join([self.poles[near], Poles.at(ring)])
+            return self.functionals[others]
+        proxy = centre + _MARGIN * radius * np.exp(2j * math.pi / count * np.arange(count))
+        return Functionals.join([self.functionals[near], Functionals.at(proxy)])
 
 
-def _cross(view: Complex, allowed: float) -> tuple[Index, Index]:
+def _interpolative_decomposition(view: Complex, allowed: float) -> tuple[Index, Index]:
     """An order of the columns and some rows, such that so many first columns and these rows
     determine the matrix within the relative error `allowed`.
     """

@@ -9,12 +9,12 @@ from functools import partial
 import numpy as np
 
 from wavebie.arrays import Complex, Real
+from wavebie.estimate.probes import Probes
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
+from wavebie.resolution import heuristics
 from wavebie.runtime.workers import LocalWorkers
-from wavebie.solver import heuristics
-from wavebie.solver.probes import Probes
 
 _VALUES = 1 << 19  # in one temporary array
 

@@ -12,8 +12,8 @@ from wavebie.case.model import Axis, Case, TimeRange
 from wavebie.errors import GeometryError
 from wavebie.geometry.outline import place
 from wavebie.geometry.scene import Scene
-from wavebie.waves.drives import Drive
-from wavebie.waves.problem import Problem
+from wavebie.physics.drives import Drive
+from wavebie.physics.problem import Problem
 
 _FRAMES = 6
 _SAMPLES = (201, 20001)

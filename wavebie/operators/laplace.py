@@ -1,4 +1,4 @@
-"""The static operators, which hold every singularity but a logarithm."""
+"""The Laplace operators, which hold every singularity but a logarithm."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.geometry.grid import Grid
-from wavebie.operators.couplings import Poles, couple, static_parts
-from wavebie.operators.logrule import global_rule
-from wavebie.waves.boundary import Condition
+from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.logrule import kress_rule
+from wavebie.physics.boundary import Condition
 
 
 def fold(grid: Grid, column: Real, odd: bool) -> Real:
@@ -27,7 +27,7 @@ def hypersingular(grid: Grid) -> Real:
     """
     r = _distances(grid, grid)
     np.fill_diagonal(r, grid.nodes.weight)
-    logarithm = np.log(r) + fold(grid, global_rule(grid.period).weights, odd=False)
+    logarithm = np.log(r) + fold(grid, kress_rule(grid.period).weights, odd=False)
     # The derivative loses the highest mode, whose eigenvalue is -π/2.
     highest = (-1.0) ** np.arange(grid.count)
     lost = math.pi / 2 / grid.count * np.outer(highest, highest)
@@ -61,8 +61,8 @@ def hypersingular_of_the_paper(grid: Grid) -> Real:
 
     For a periodic curve with evenly spaced parameter values.
     """
-    count, poles = grid.count, Poles.on(grid.nodes, Condition())
-    kernel = static_parts(*couple(poles[:, None], poles))[0]
+    count, functionals = grid.count, Functionals.on(grid.nodes, Condition())
+    kernel = laplace_parts(*couple(functionals[:, None], functionals))[0]
     step = 2 * math.pi / count
     cosecant = np.append(0, step**2 / (8 * math.pi * np.sin(step * np.arange(1, count) / 2) ** 2))
     cotangent_rule = np.fft.irfft(-math.pi * np.fft.rfftfreq(count), count)
@@ -79,13 +79,13 @@ def double_layer_trace(grid: Grid) -> Real:
     The diagonal makes it exact for a constant density, which also tames it at corners.
     """
     nodes = grid.nodes
-    sources = Poles.on(nodes, Condition())
-    targets = Poles.on(nodes, Condition("dirichlet"))
-    matrix = static_parts(*couple(targets[:, None], sources))[0]
+    sources = Functionals.on(nodes, Condition())
+    targets = Functionals.on(nodes, Condition("dirichlet"))
+    matrix = laplace_parts(*couple(targets[:, None], sources))[0]
     np.fill_diagonal(matrix, potential_of_one(grid) - matrix.sum(axis=1))
     return matrix
 
 
 def potential_of_one(grid: Grid) -> float:
-    """The static double layer of density 1 on a closed curve, anywhere in the wave's region."""
+    """The Laplace double layer of density 1 on a closed curve, anywhere in the wave's region."""
     return -1.0 if grid.index == grid.scene.enclosure else 0.0

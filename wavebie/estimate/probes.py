@@ -10,7 +10,7 @@ from wavebie.arrays import Complex, Index, Real
 from wavebie.geometry.grid import Nodes
 from wavebie.geometry.scene import Scene
 from wavebie.methods.expansion import Expansion
-from wavebie.solver.outputs import Frames, Outputs
+from wavebie.resolution.outputs import Frames, Outputs
 
 _LATTICE, _ALONG_WALLS, _CORNERS = 18, 160, 48
 _INSTANTS, _SPARSE = 9, 100

@@ -9,7 +9,7 @@ from scipy.special import erfc
 
 from wavebie.arrays import Real
 from wavebie.errors import CaseError
-from wavebie.waves.signals import Signal
+from wavebie.physics.signals import Signal
 
 _GAUSS = np.polynomial.legendre.leggauss(16)
 _GAUSS_FOR_KNOTS = np.polynomial.legendre.leggauss(7)

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 
 from wavebie.arrays import Complex, Real
-from wavebie.waves.signals import Signal
+from wavebie.physics.signals import Signal
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from wavebie.arrays import Complex, Real
-from wavebie.kernels.modes import Wavenumbers
+from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.pieces import Pieces
 from wavebie.kernels.table import Table
-from wavebie.methods.linear import solve_system
+from wavebie.linear.factorise import solve_system
 from wavebie.operators.matrices import BoundaryMatrices
 from wavebie.operators.walls import Wall
 

@@ -6,16 +6,16 @@ import math
 from dataclasses import dataclass
 
 from wavebie.case.model import DEFAULT_TOLERANCE, Case
-from wavebie.solver.outputs import Outputs, check_sources, last_time, resolve_outputs
-from wavebie.solver.wall_data import watch_points
-from wavebie.waves.drives import Drive, find_drives
-from wavebie.waves.problem import Problem
-from wavebie.waves.signals import Pulse
-from wavebie.waves.spectrum import Survey
+from wavebie.physics.drives import Drive, find_drives
+from wavebie.physics.problem import Problem
+from wavebie.physics.signals import Pulse
+from wavebie.physics.spectrum import Spectrum
+from wavebie.resolution.outputs import Outputs, check_sources, last_time, resolve_outputs
+from wavebie.resolution.wall_data import watch_points
 
 
 @dataclass(frozen=True, eq=False)
-class Brief:
+class Setup:
     """Nothing moves before `origin`, no wall is touched before `arrival`, and `end` is enough."""
 
     case: Case
@@ -23,7 +23,7 @@ class Brief:
     origin: float
     arrival: float
     end: float
-    survey: Survey
+    spectrum: Spectrum
 
     @property
     def problem(self) -> Problem:
@@ -35,18 +35,18 @@ class Brief:
         return self.case.tolerance or DEFAULT_TOLERANCE
 
     @classmethod
-    def of(cls, case: Case) -> Brief:
+    def of(cls, case: Case) -> Setup:
         problem, curves = case.problem, range(len(case.problem.conditions))
         problem.scene.validate()
         check_sources(problem)
         last = last_time(case, find_drives(problem, [None for _ in curves]))
         drives = find_drives(problem, [watch_points(problem, index, last) for index in curves])
         origin, end = window(drives, last, problem.scene.size / problem.c)
-        survey = Survey(drives, end, end - origin)
-        visible = min(survey.band(1e-3), 4 * survey.bulk())
+        spectrum = Spectrum(drives, end, end - origin)
+        visible = min(spectrum.band(1e-3), 4 * spectrum.bulk())
         outputs = resolve_outputs(case, drives, last, visible)
         arrival = min((drive.arrival for drive in drives), default=0.0)
-        return cls(case, outputs, origin, arrival, end, survey)
+        return cls(case, outputs, origin, arrival, end, spectrum)
 
 
 def window(drives: list[Drive], last: float, crossing: float) -> tuple[float, float]:

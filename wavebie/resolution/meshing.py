@@ -9,9 +9,9 @@ import numpy as np
 
 from wavebie.geometry.spacing import Demand, design, make_grid
 from wavebie.operators.walls import Wall
-from wavebie.solver import heuristics
-from wavebie.solver.brief import Brief
-from wavebie.solver.wall_data import DataAliasing
+from wavebie.resolution import heuristics
+from wavebie.resolution.setup import Setup
+from wavebie.resolution.wall_data import DataAliasing
 
 _MOST_FOR_DATA = 1200  # a jump that moves would ask for nodes without end
 
@@ -19,19 +19,19 @@ _MOST_FOR_DATA = 1200  # a jump that moves would ask for nodes without end
 class Meshing:
     """The layouts that meet one demand, at any multiple of the nodes that it asks for."""
 
-    def __init__(self, brief: Brief, demand: Demand, kappa: float = 1.0) -> None:
-        self._brief, problem = brief, brief.problem
+    def __init__(self, setup: Setup, demand: Demand, kappa: float = 1.0) -> None:
+        self._setup, problem = setup, setup.problem
         self.layouts = design(problem.scene, demand)
-        self.steps = [heuristics.node_step(brief, i) for i in range(len(self.layouts))]
+        self.steps = [heuristics.node_step(setup, i) for i in range(len(self.layouts))]
         self._aliasing = [
-            DataAliasing(problem, i, layout, brief.end, kappa)
+            DataAliasing(problem, i, layout, setup.end, kappa)
             for i, layout in enumerate(self.layouts)
         ]
         self.wanted = [sum(arc.wanted for arc in layout) for layout in self.layouts]
         for i, aliasing in enumerate(self._aliasing):
             while (
                 self.wanted[i] < _MOST_FOR_DATA
-                and aliasing(_even(self.wanted[i])) > brief.tolerance / 4
+                and aliasing(_even(self.wanted[i])) > setup.tolerance / 4
             ):
                 self.wanted[i] *= self.steps[i]
 
@@ -41,12 +41,12 @@ class Meshing:
 
     def counts(self, level: float) -> tuple[int, ...]:
         """The nodes on each curve after this many steps up; a fixed `M` is used as it is."""
-        free = zip(self._brief.case.M, self._free(level), strict=True)
+        free = zip(self._setup.case.M, self._free(level), strict=True)
         return tuple(2 * M if M else count for M, count in free)
 
     def check_counts(self, level: float) -> tuple[int, ...]:
         """The same for a check, which has more nodes than a fixed `M`, and enough of them."""
-        rows = zip(self._brief.case.M, self._free(level), self._free(1), self.steps, strict=True)
+        rows = zip(self._setup.case.M, self._free(level), self._free(1), self.steps, strict=True)
         return tuple(
             _even(max(2 * M * max(step, 1.25), enough)) if M else count
             for M, count, enough, step in rows
@@ -56,7 +56,7 @@ class Meshing:
         """These counts, raised where nodes would be further apart than `spacing`."""
         widest = (
             make_grid(
-                self._brief.problem.scene, i, layout, _even(min(wanted, 2000) + len(layout))
+                self._setup.problem.scene, i, layout, _even(min(wanted, 2000) + len(layout))
             ).nodes.weight
             for i, (layout, wanted) in enumerate(zip(self.layouts, self.wanted, strict=True))
         )
@@ -66,7 +66,7 @@ class Meshing:
         )
 
     def walls(self, counts: Sequence[int]) -> tuple[Wall, ...]:
-        problem = self._brief.problem
+        problem = self._setup.problem
         return tuple(
             Wall(make_grid(problem.scene, i, self.layouts[i], count), problem.conditions[i])
             for i, count in enumerate(counts)

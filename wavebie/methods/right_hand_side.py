@@ -15,13 +15,13 @@ from wavebie.kernels.radial import RadialSum
 from wavebie.methods.laguerre import Laguerre
 from wavebie.methods.projection import rule_for_jumps
 from wavebie.methods.transform import Transform
-from wavebie.operators.couplings import Poles, couple, static_parts
+from wavebie.operators.couplings import Functionals, couple, laplace_parts
 from wavebie.operators.walls import Wall
-from wavebie.waves.boundary import CoefficientData, FormulaData, SignalData, SourceTrace
-from wavebie.waves.drives import WallFormula, plane_lag, plane_lead, switched_on, wall_variables
-from wavebie.waves.problem import Problem
-from wavebie.waves.signals import Signal
-from wavebie.waves.sources import PlaneWave, PointSource
+from wavebie.physics.boundary import CoefficientData, FormulaData, SignalData, SourceTrace
+from wavebie.physics.drives import WallFormula, plane_lag, plane_lead, switched_on, wall_variables
+from wavebie.physics.problem import Problem
+from wavebie.physics.signals import Signal
+from wavebie.physics.sources import PlaneWave, PointSource
 
 
 def right_hand_side(problem: Problem, walls: Sequence[Wall], transform: Transform) -> Values:
@@ -30,20 +30,20 @@ def right_hand_side(problem: Problem, walls: Sequence[Wall], transform: Transfor
     Shaped `(modes, nodes)`, and scaled like the rows of the boundary matrices.
     """
     of_signal = cache(transform.of_signal)
-    poles = Poles.join([wall.poles for wall in walls])
-    out = np.zeros((len(transform.labels), len(poles)), transform.modes(problem.c).one.dtype)
+    functionals = Functionals.join([wall.functionals for wall in walls])
+    out = np.zeros((len(transform.labels), len(functionals)), transform.modes(problem.c).one.dtype)
     for source in problem.sources:
         if isinstance(source, PlaneWave):
             signal = of_signal(source.signal, plane_lag(problem, source))
-            out -= source.amplitude * _plane_trace(problem, source, signal, poles, transform)
+            out -= source.amplitude * _plane_trace(problem, source, signal, functionals, transform)
         else:
-            out -= _point_trace(problem, source, poles, transform, of_signal)
+            out -= _point_trace(problem, source, functionals, transform, of_signal)
 
     ends = np.cumsum([wall.grid.count for wall in walls])
     for wall, block in zip(walls, np.split(out, ends[:-1], axis=1), strict=True):
         match data := wall.condition.data:
             case SourceTrace():
-                block += _point_trace(problem, data, wall.poles, transform, of_signal)
+                block += _point_trace(problem, data, wall.functionals, transform, of_signal)
             case SignalData():
                 block += data.amplitude * of_signal(switched_on(data.signal)) * wall.row_scale
             case FormulaData():
@@ -66,28 +66,34 @@ def emitted(
 
 
 def _plane_trace(
-    problem: Problem, wave: PlaneWave, signal: Values, poles: Poles, transform: Transform
+    problem: Problem,
+    wave: PlaneWave,
+    signal: Values,
+    functionals: Functionals,
+    transform: Transform,
 ) -> Values:
-    lags = (wave.path(poles.points) - plane_lead(problem.scene, wave)) / problem.c
+    lags = (wave.path(functionals.points) - plane_lead(problem.scene, wave)) / problem.c
     values = transform.convolve(transform.delays(lags), signal)
     rates = transform.modes(problem.c).times_wavenumber(values)
-    return values * poles.value + rates * (poles.rate - wave.path(poles.slope))
+    return values * functionals.value + rates * (functionals.rate - wave.path(functionals.slope))
 
 
 def _point_trace(
     problem: Problem,
     emitter: PointSource | SourceTrace,
-    poles: Poles,
+    functionals: Functionals,
     transform: Transform,
     of_signal: Callable[[Signal], Values],
 ) -> Values:
-    r, factors = couple(poles, Poles.at(np.array([emitter.position - problem.scene.reference])))
+    r, factors = couple(
+        functionals, Functionals.at(np.array([emitter.position - problem.scene.reference]))
+    )
     strength = emitted(emitter, transform, of_signal)
     sums = RadialSum(transform.modes(problem.c).pieces, r, factors)
-    out = np.empty((len(strength), len(poles)), complex)
+    out = np.empty((len(strength), len(functionals)), complex)
     for run, table in transform.tables(problem.c, float(r.max())):
         out[run] = sums.values(table).T
-        for part in static_parts(r, factors).values():
+        for part in laplace_parts(r, factors).values():
             out[run] += np.outer(table.one, part)
     return transform.from_diagonal(out * strength)
 

@@ -18,9 +18,9 @@ from wavebie.geometry.spacing import Demand
 from wavebie.methods.frequency import LOWER_CUT, SPARE, Frequencies
 from wavebie.methods.laguerre import Laguerre
 from wavebie.operators.walls import Wall
-from wavebie.solver.brief import Brief
-from wavebie.waves.boundary import CoefficientData, FormulaData
-from wavebie.waves.spectrum import Survey
+from wavebie.physics.boundary import CoefficientData, FormulaData
+from wavebie.physics.spectrum import Spectrum
+from wavebie.resolution.setup import Setup
 
 # ---- The estimate
 
@@ -50,37 +50,37 @@ def rule_reach(tolerance: float | None) -> int:
     return _SHORT_REACH if tolerance and tolerance >= 1e-5 else _LONG_REACH
 
 
-def rounding(brief: Brief) -> float:
+def rounding(setup: Setup) -> float:
     """What both solves lose alike, so that their difference does not show it.
 
     That is the error of the tables and of that rule, and the rounding of far places and times.
     """
-    case, problem = brief.case, brief.problem
+    case, problem = setup.case, setup.problem
     short = case.method == "frequency" and rule_reach(case.tolerance) == _SHORT_REACH
-    far = abs(problem.scene.box[0]) / problem.c + abs(brief.origin)
-    return (2e-9 if short else 2e-12) + 2e-16 * far * brief.survey.bulk()
+    far = abs(problem.scene.box[0]) / problem.c + abs(setup.origin)
+    return (2e-9 if short else 2e-12) + 2e-16 * far * setup.spectrum.bulk()
 
 
-def node_step(brief: Brief, index: int) -> float:
+def node_step(setup: Setup, index: int) -> float:
     """The ratio of nodes between two solves, such that the finer has under 3/4 of the error."""
-    curve, data = brief.problem.scene.curves[index], brief.problem.conditions[index].data
+    curve, data = setup.problem.scene.curves[index], setup.problem.conditions[index].data
     if curve.periodic and not isinstance(data, FormulaData | CoefficientData):
         spectrum = abs(np.fft.fft(curve.arcs[0].at(np.arange(1024) / 1024, 1)))
         if spectrum[400:-400].max() < 1e-13 * spectrum.max():
             # An analytic curve converges exponentially, and has reached exp(-digits) by now.
-            return min(1 + 1.7 / _digits(brief), 1.25)
+            return min(1 + 1.7 / _digits(setup), 1.25)
     return 1.3
 
 
-def _digits(brief: Brief) -> float:
-    return max(-math.log(brief.tolerance), 4.0) + 1
+def _digits(setup: Setup) -> float:
+    return max(-math.log(setup.tolerance), 4.0) + 1
 
 
-def demand(brief: Brief, wavenumber: float) -> Demand:
+def demand(setup: Setup, wavenumber: float) -> Demand:
     """What asks for nodes, when the wave matters up to `wavenumber`."""
-    digits = _digits(brief)
+    digits = _digits(setup)
     # Far from a wall the errors of the density average out, and half its modes are enough.
-    close = _outputs_are_close(brief, wavenumber)
+    close = _outputs_are_close(setup, wavenumber)
     return Demand(
         # Two nodes a wavelength is the limit of the half-step rule; past it the spectrum is weak.
         per_length=wavenumber / math.pi * (1.2 if close else 1.0),
@@ -97,13 +97,13 @@ def demand(brief: Brief, wavenumber: float) -> Demand:
         growth=0.15,
         smoothing=3.5,
         warp_gain=1.15,
-        sources=tuple(brief.problem.singular_points),
+        sources=tuple(setup.problem.singular_points),
     )
 
 
-def _outputs_are_close(brief: Brief, wavenumber: float) -> bool:
-    scene, receivers = brief.problem.scene, brief.outputs.receivers
-    if brief.outputs.frames is not None or len(receivers) > 200:
+def _outputs_are_close(setup: Setup, wavenumber: float) -> bool:
+    scene, receivers = setup.problem.scene, setup.outputs.receivers
+    if setup.outputs.frames is not None or len(receivers) > 200:
         return True
     return any(
         abs(receivers[:, None] - each.curve.origin - each.points).min(initial=math.inf)
@@ -130,7 +130,7 @@ _FEWEST_FILTERED = 96  # frequencies that leave room for a filter and the one th
 
 
 def frequencies(
-    survey: Survey,
+    spectrum: Spectrum,
     origin: float,
     end: float,
     accuracy: float,
@@ -140,19 +140,19 @@ def frequencies(
     """The period, damping and band. `noisy` is for a solver whose errors are above rounding."""
     span = end - origin
     # The wrap-around shows twice over in the difference of two solves, on a field that may grow.
-    fading = math.log(90 * min(survey.growth(), 1e8) / accuracy)
+    fading = math.log(90 * min(spectrum.growth(), 1e8) / accuracy)
     # Rounding, some 1e-14 after a solve, is multiplied by exp(damping span).
     bearable = max(math.log(accuracy / 3e-14), 4.0)
     ratio = stretch * max(1.28 if noisy else 1.12, min(fading / bearable, 5.0))
     plan = Frequencies(origin, end, ratio * span, fading / (ratio * span), 0)
-    needed = survey.band(accuracy / 10)
-    sharp = survey.band(1.5 * accuracy, plan.damping) / (1 - SPARE)
+    needed = spectrum.band(accuracy / 10)
+    sharp = spectrum.band(1.5 * accuracy, plan.damping) / (1 - SPARE)
     # The check's filter passes half of the band untouched.
     if sharp < 2 * needed or needed == 0:
         return with_band(plan, sharp if needed else 0, 12)
     period = max(ratio, 1.5 * stretch) * span
     plan = replace(plan, period=period, damping=fading / period, filtered=True)
-    return with_band(plan, 2 * min(needed, 2.5 * survey.bulk()), _FEWEST_FILTERED)
+    return with_band(plan, 2 * min(needed, 2.5 * spectrum.bulk()), _FEWEST_FILTERED)
 
 
 def with_band(plan: Frequencies, top: float, fewest: int) -> Frequencies:
@@ -164,18 +164,18 @@ def wider(plan: Frequencies, factor: float) -> Frequencies:
     return replace(plan, count=math.ceil(plan.count * factor))
 
 
-def band_surprise(survey: Survey, plan: Frequencies, accuracy: float) -> float:
+def band_tail_ratio(spectrum: Spectrum, plan: Frequencies, accuracy: float) -> float:
     """By how much the measured error of the band's end may understate what lies beyond it."""
     high = plan.cut_off if plan.filtered else plan.top
-    return survey.surprise(high * (LOWER_CUT if plan.filtered else 0.9), high, accuracy / 100)
+    return spectrum.tail_ratio(high * (LOWER_CUT if plan.filtered else 0.9), high, accuracy / 100)
 
 
-def wavenumber(brief: Brief, plan: Frequencies) -> float:
+def wavenumber(setup: Setup, plan: Frequencies) -> float:
     """The wavenumber that the nodes must resolve."""
-    strong = min(brief.survey.band(brief.tolerance), plan.top)
+    strong = min(setup.spectrum.band(setup.tolerance), plan.top)
     # Near the end of a filtered band the data is not weak, so nothing may be under-resolved.
     top = plan.top if plan.filtered else strong
-    return max(top, 2 * plan.damping) / brief.problem.c
+    return max(top, 2 * plan.damping) / setup.problem.c
 
 
 def compression(plan: Frequencies, rhs: Complex) -> Real:
@@ -202,25 +202,25 @@ On an ellipse it held 1e-11 at 18, and 3e-9 at 27."""
 LAGUERRE_HOPELESS = 80.0
 
 
-def laguerre(brief: Brief) -> Laguerre:
+def laguerre(setup: Setup) -> Laguerre:
     """`κ` and `N`, where the case leaves them open."""
-    case, survey, origin = brief.case, brief.survey, min(brief.origin, 0.0)
-    span, crossing = brief.end - origin, brief.problem.scene.size / brief.problem.c
+    case, spectrum, origin = setup.case, setup.spectrum, min(setup.origin, 0.0)
+    span, crossing = setup.end - origin, setup.problem.scene.size / setup.problem.c
     # Errors grow like exp(κt/2): rounding for smooth data, and truncation itself for abrupt data.
-    digits = -math.log(brief.tolerance)
-    smooth = survey.band(min(brief.tolerance / 10, 1e-7)) < 12 * survey.bulk() + 200 / span
+    digits = -math.log(setup.tolerance)
+    smooth = spectrum.band(min(setup.tolerance / 10, 1e-7)) < 12 * spectrum.bulk() + 200 / span
     growth = max(min(29 - digits, 16), 3.0) if smooth else 3.0
-    kappa = case.kappa or min(2 * growth / span, max(4 * survey.bulk(), 2 / crossing))
+    kappa = case.kappa or min(2 * growth / span, max(4 * spectrum.bulk(), 2 / crossing))
     N = case.N
-    if N is None and (brief.problem.is_fundamental or not smooth):
-        N = 20 if brief.problem.is_fundamental else 60
+    if N is None and (setup.problem.is_fundamental or not smooth):
+        N = 20 if setup.problem.is_fundamental else 60
     if N is None:
         # Frequency ω at time t lives at order t (ω²/κ + κ/4), and fades like exp(-κt/2).
         levels = np.linspace(0, digits + 2, 9)[1:]
         lasting = span + 2 * (digits + 2 - levels) / kappa
-        omega = np.array([survey.band(math.exp(-level)) for level in levels])
+        omega = np.array([spectrum.band(math.exp(-level)) for level in levels])
         N = max(20, math.ceil(min(0.9 * (lasting * (omega**2 / kappa + kappa / 4)).max(), 1e6)))
-    return Laguerre(origin, brief.end, kappa, N)
+    return Laguerre(origin, setup.end, kappa, N)
 
 
 def longer_series(N: int) -> int:
@@ -238,21 +238,21 @@ def laguerre_spacing(series: Laguerre, c: float) -> float:
     return LAGUERRE_SPACING * c / (series.kappa * max(series.N, 1))
 
 
-def laguerre_strain(series: Laguerre, walls: Sequence[Wall], c: float) -> float:
+def laguerre_stiffness(series: Laguerre, walls: Sequence[Wall], c: float) -> float:
     """`N γ h`, where the nodes are furthest apart."""
     return series.N * series.kappa / c * float(max(wall.grid.nodes.weight.max() for wall in walls))
 
 
-def laguerre_demand(brief: Brief, series: Laguerre) -> Demand:
+def laguerre_demand(setup: Setup, series: Laguerre) -> Demand:
     """As `demand`, with nodes close enough for the recursion."""
-    c, span = brief.problem.c, series.end - series.origin
+    c, span = setup.problem.c, series.end - series.origin
     carried = series.kappa * math.sqrt(1 + series.N / max(series.kappa * span / 4, 1))
     asked = demand(
-        brief, max(min(brief.survey.band(brief.tolerance), carried), 2 * series.kappa) / c
+        setup, max(min(setup.spectrum.band(setup.tolerance), carried), 2 * series.kappa) / c
     )
     stable = 1 / laguerre_spacing(series, c)
     # A smooth curve keeps the paper's even steps in s unless they are very wasteful.
-    smooth = all(curve.periodic for curve in brief.problem.scene.curves)
+    smooth = all(curve.periodic for curve in setup.problem.scene.curves)
     return replace(
         asked,
         per_length=max(asked.per_length, stable),

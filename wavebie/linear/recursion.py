@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from wavebie.arrays import Real
-from wavebie.kernels.modes import Orders
+from wavebie.kernels.families import LaguerreKernels
 from wavebie.kernels.table import Table
 from wavebie.operators.matrices import BoundaryMatrices
 from wavebie.operators.walls import Wall
@@ -17,7 +17,7 @@ _BLOCK = 16  # orders whose effect on all later ones is one matrix product
 
 def solve_orders(
     walls: Sequence[Wall],
-    orders: Orders,
+    orders: LaguerreKernels,
     reach: int | None,
     rhs: Real,
     advance: Callable[[int], None] = lambda count: None,

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebie.arrays import Real
-from wavebie.waves.drives import Drive
-from wavebie.waves.panels import fade, finite_values
-from wavebie.waves.signals import Gaussian, Pulse
+from wavebie.physics.drives import Drive
+from wavebie.physics.panels import fade, finite_values
+from wavebie.physics.signals import Gaussian, Pulse
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class _Record:
         return math.pi / (step * len(self.t)) * np.arange(len(size)), size * step
 
 
-class Survey:
+class Spectrum:
     """The spectra of the drives up to the time `end`, each relative to its own peak.
 
     Signals that go on are faded out over a further `span`.
@@ -67,7 +67,7 @@ class Survey:
         energies = [(omega, np.cumsum(size**2)) for omega, size in self._spectra]
         return max((omega[(e < 0.97 * e[-1]).sum()] for omega, e in energies), default=0.0)
 
-    def surprise(self, low: float, high: float, level: float) -> float:
+    def tail_ratio(self, low: float, high: float, level: float) -> float:
         """How many times stronger a drive is above `high` than between `low` and `high`.
 
         Errors that are measured on that stretch say nothing of a burst beyond it.

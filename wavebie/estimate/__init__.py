@@ -1,0 +1,1 @@
+"""From two solutions to an error, by cause."""

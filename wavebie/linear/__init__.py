@@ -1,0 +1,1 @@
+"""Solvers of the boundary equations: dense, by recursive skeletonisation, and by recursion."""
