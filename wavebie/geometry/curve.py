@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,6 +19,7 @@ Path = Callable[[Real, int], Complex]
 _GAUSS = np.polynomial.legendre.leggauss(4)
 # Below this share of an arc, integrating the velocity loses fewer digits than subtracting points.
 _SHORT = 1e-3
+_SAME_CUT = 1e-9  # cuts this share of an arc apart are one
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,11 @@ class Arc:
     def at(self, u: Real, order: int = 0) -> Complex:
         """The derivative of the given order with respect to `u`."""
         return self.factor * (self.stop - self.start) ** order * self.path(self.parameter(u), order)
+
+    def between(self, start: float, stop: float) -> Arc:
+        """The part between two values of `s`."""
+        share = abs((stop - start) / (self.stop - self.start))
+        return replace(self, start=start, stop=stop, detail=math.ceil(share * self.detail))
 
     @cached_property
     def ends(self) -> Complex:
@@ -94,6 +101,18 @@ class Curve:
             name=name,
             measured=tuple(point * factor for point in self.measured),
         )
+
+    def cut(self, parameters: Sequence[float]) -> Curve:
+        """The same curve, with arcs that also end at these `s` and at its seam."""
+        if not len(parameters):
+            return self
+        arcs = []
+        for arc in self.arcs:
+            shares = np.sort((np.array(parameters) - arc.start) / (arc.stop - arc.start))
+            shares = shares[(shares > _SAME_CUT) & (shares < 1 - _SAME_CUT)]
+            inner = arc.parameter(shares[np.diff(shares, prepend=0) > _SAME_CUT]).tolist()
+            arcs += [arc.between(a, b) for a, b in pairwise([arc.start, *inner, arc.stop])]
+        return replace(self, arcs=tuple(arcs), periodic=False)
 
     @cached_property
     def turns(self) -> Real:
