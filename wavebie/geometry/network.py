@@ -1,0 +1,56 @@
+"""A scene as a plane graph: smooth edges that meet at vertices, with a region on either side."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from wavebie.arrays import Complex
+from wavebie.geometry.curve import Curve
+
+SOLID = -1
+"""In place of a region: no wave lives on that side."""
+OUTER = 0
+"""The region of the outer medium."""
+GROUND = -1
+"""In place of the index of a curve. Along the ground, `s` is `x`."""
+
+
+@dataclass(frozen=True)
+class Span:
+    """The stretch of a curve from `s = start` to `s = stop`, in the direction of its edge."""
+
+    curve: int
+    start: float
+    stop: float
+
+
+@dataclass(frozen=True, eq=False)
+class Edge:
+    """A smooth stretch with no junction and no change of condition inside it.
+
+    `curve` has one arc, with the `origin`, the name and the `s` of the first span's curve. It is
+    periodic if `ends` is None, and else open, from vertex `ends[0]` to vertex `ends[1]`, which may
+    be the same. `left` and `right` are regions or `SOLID`, never both `SOLID`.
+    """
+
+    curve: Curve
+    ends: tuple[int, int] | None
+    left: int
+    right: int
+    spans: tuple[Span, ...]
+    """Every curve that runs along the edge."""
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A region is all that one medium fills, and need not be connected."""
+
+    reference: complex
+    """The scene's reference point."""
+    vertices: Complex
+    """Relative to `reference`."""
+    edges: tuple[Edge, ...]
+    regions: tuple[int | None, ...]
+    """For each region the curve whose `inside` it is; None for `OUTER`, which comes first."""
+    ground: float | None = None
+    """The height of the ground. Its edges run towards +x, so the wave is on their left."""
