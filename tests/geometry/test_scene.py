@@ -55,7 +55,6 @@ def test_corners_of_measured_points_are_found_and_the_rest_is_smooth():
             np.exp(0.1j),
         ),
         ([circle(), circle()], "exterior", "overlap", None),
-        ([circle(), polyline((0.6, 0.8), (2, 2))], "exterior", "touch or cross", 0.6 + 0.8j),
         ([polygon((0, 0), (1, 1), (1, 0), (0, 1))], "exterior", "crosses", 0.5 + 0.5j),
         ([{"shape": "formula", "x": "sin(2*s)", "y": "sin(s)"}], "exterior", "crosses", 0),
         ([{**KITE, "range": [0, "4*pi"]}], "exterior", "only once", None),

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+
 import numpy as np
 
-from wavebie.arrays import Complex, Index, Real
+from wavebie.arrays import Complex, Index, Mask, Real
 from wavebie.geometry.locate import ON_WALL
 from wavebie.geometry.outline import Outline, to_segments
 
@@ -12,14 +15,38 @@ _MOST_PAIRS = 2000  # curves that coincide would double the candidates at every 
 _CHUNK = 1 << 20
 
 
+@dataclass(frozen=True, eq=False)
+class Contacts:
+    """Segments `i` and `j` of two outlines meet at `where`, relative to the first's origin.
+
+    That is near `u` and `v` on their arcs.
+    """
+
+    i: Index
+    j: Index
+    u: Real
+    v: Real
+    where: Complex
+
+
 def find_contact(a: Outline, b: Outline) -> complex | None:
-    """A point where the two curves meet, or where one meets itself if `a is b`.
+    """A point where the two curves meet, or where one meets itself if `a is b`."""
+    found = next(contacts(a, b, ON_WALL * min(a.size, b.size)), None)
+    return None if found is None else complex(found.where[0]) + a.curve.origin
+
+
+def contacts(
+    a: Outline, b: Outline, touch: float, among: tuple[Mask, Mask] | None = None
+) -> Iterator[Contacts]:
+    """All places where the curves, or the segments `among` them, are within `touch`.
 
     Pairs of segments that might hide a contact are halved until their sag no longer matters.
     """
     shift = b.curve.origin - a.curve.origin
-    touch = ON_WALL * min(a.size, b.size)
     i, j = _candidates(a, b, shift, touch)
+    if among is not None:
+        wanted = among[0][i] & among[1][j]
+        i, j = i[wanted], j[wanted]
     u, v = np.stack([a.start[i], a.stop[i]]), np.stack([b.start[j], b.stop[j]])
     sag = a.sag[i] + b.sag[j]
     while len(i):
@@ -28,13 +55,16 @@ def find_contact(a: Outline, b: Outline) -> complex | None:
         distance, where = _between(p, q)
         met = (distance <= touch) & (sag <= touch)
         if met.any():
-            return complex(where[met][0]) + a.curve.origin
+            on_a, on_b = (
+                span[0] + to_segments(where, *chord)[0] * (span[1] - span[0])
+                for span, chord in ((u, p), (v, q))
+            )
+            yield Contacts(i[met], j[met], on_a[met], on_b[met], where[met])
         keep = np.flatnonzero((distance <= sag + touch) & (sag > touch))
         keep = keep[np.argsort(distance[keep])[:_MOST_PAIRS]]
         i, j, sag = np.tile(i[keep], 4), np.tile(j[keep], 4), np.tile(sag[keep], 4) / 3
         (u_low, u_high), (v_low, v_high) = _halves(u[:, keep]), _halves(v[:, keep])
         u, v = np.hstack([u_low, u_low, u_high, u_high]), np.hstack([v_low, v_high, v_low, v_high])
-    return None
 
 
 def _halves(span: Real) -> tuple[Real, Real]:

@@ -26,10 +26,15 @@ class Location:
     foot: Complex
 
 
+def wall_slack(outline: Outline) -> float:
+    """The distance within which a point is on the curve."""
+    return ON_WALL * outline.size + 4e-16 * abs(outline.curve.origin)
+
+
 def locate(outline: Outline, points: Complex) -> Location:
     """Count crossings of the outline, and ask the true curve about points that are close."""
     origin = outline.curve.origin
-    slack = ON_WALL * outline.size + 4e-16 * abs(origin)
+    slack = wall_slack(outline)
     found = Location(np.zeros(len(points), bool), np.zeros(len(points), bool), points.copy())
     low, high = outline.box
     x, y = points.real, points.imag
@@ -62,6 +67,35 @@ def locate(outline: Outline, points: Complex) -> Location:
             left = _cross(outline.on_curve(segment[beside], u[beside], 1), (z - foot)[beside]) > 0
             found.enclosed[where[beside]] = left == outline.anticlockwise
     return found
+
+
+@dataclass(frozen=True, eq=False)
+class Feet:
+    """For some points, by `index`, the nearest place on a curve: `u` on `arc`, at `foot`."""
+
+    index: Index
+    arc: Index
+    u: Real
+    foot: Complex
+    distance: Real
+
+
+def feet(outline: Outline, points: Complex, reach: float = np.inf) -> Feet:
+    """The feet of the points within `reach` of the curve. All are relative to its origin."""
+    segment, point = _level_with(outline, points.imag, outline.sag + reach)
+    rough = to_segments(points[point], outline.points[segment], outline.points[segment + 1])[1]
+    bound = np.full(len(points), reach)
+    np.minimum.at(bound, point, rough + outline.sag[segment])
+    close = rough - outline.sag[segment] <= bound[point]
+    segment, point = segment[close], point[close]
+    if not len(point):
+        return Feet(point, segment, np.empty(0), np.empty(0, complex), np.empty(0))
+    u, foot = outline.project(segment, points[point])
+    distance = abs(points[point] - foot)
+    order = np.lexsort((distance, point))
+    best = order[np.unique(point[order], return_index=True)[1]]
+    best = best[distance[best] <= reach]
+    return Feet(point[best], outline.arc[segment[best]], u[best], foot[best], distance[best])
 
 
 def _cross(a: Complex, b: Complex) -> Real:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from wavebie.arrays import Complex
 from wavebie.geometry.curve import Curve
+from wavebie.geometry.outline import Outline
 
 SOLID = -1
 """In place of a region: no wave lives on that side."""
@@ -23,6 +25,10 @@ class Span:
     start: float
     stop: float
 
+    @property
+    def middle(self) -> float:
+        return (self.start + self.stop) / 2
+
 
 @dataclass(frozen=True, eq=False)
 class Edge:
@@ -38,7 +44,16 @@ class Edge:
     left: int
     right: int
     spans: tuple[Span, ...]
-    """Every curve that runs along the edge."""
+    """Every curve that runs along the edge. The first sets its condition and its direction."""
+
+    @cached_property
+    def outline(self) -> Outline:
+        return Outline.of(self.curve)
+
+    @property
+    def two_sided(self) -> bool:
+        """Whether a wave lives on both sides."""
+        return SOLID not in (self.left, self.right)
 
 
 @dataclass(frozen=True, eq=False)

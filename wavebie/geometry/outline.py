@@ -117,11 +117,21 @@ class Outline:
         """The diagonal of the box."""
         return abs(self.box[1] - self.box[0])
 
+    @cached_property
+    def shortest_arc(self) -> float:
+        """The length of the shortest arc."""
+        return float(np.bincount(self.arc, abs(np.diff(self.points))).min())
+
+    @cached_property
+    def area(self) -> float:
+        """What a closed curve encloses; negative if it runs clockwise."""
+        points = self.points - self.points[0]
+        return float((points[:-1].conj() * points[1:]).imag.sum()) / 2
+
     @property
     def anticlockwise(self) -> bool:
         """Whether a closed curve has its inside on the left."""
-        points = self.points - self.points[0]
-        return bool((points[:-1].conj() * points[1:]).imag.sum() > 0)
+        return self.area > 0
 
     def on_curve(self, segments: Index, u: Real, order: int = 0) -> Complex:
         """The true curve, or a derivative, at `u` on the arcs that these segments belong to."""
@@ -131,13 +141,17 @@ class Outline:
             values[arcs == index] = self.curve.arcs[index].at(u[arcs == index], order)
         return values
 
+    def tangent(self, segments: Index, u: Real) -> Complex:
+        """The velocity, taken just off the ends of an arc, where it may be zero or infinite."""
+        return self.on_curve(segments, np.clip(u, _FINEST, 1 - _FINEST), 1)
+
     def project(self, segments: Index, points: Complex) -> tuple[Real, Complex]:
         """For each point, `u` and the position of the nearest place that its segment stands for."""
         start, stop = self.start[segments], self.stop[segments]
         share, _ = to_segments(points, self.points[segments], self.points[segments + 1])
         u = start + share * (stop - start)
         for _ in range(6):
-            velocity = self.on_curve(segments, np.clip(u, _FINEST, 1 - _FINEST), 1)
+            velocity = self.tangent(segments, u)
             u = np.clip(u + ((points - self.on_curve(segments, u)) / velocity).real, start, stop)
         return u, self.on_curve(segments, u)
 

@@ -1,40 +1,40 @@
-"""Several curves, and the region between them where the wave lives."""
+"""Several curves, perhaps over a ground, and the regions between them where the wave lives."""
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from wavebie.arrays import Complex, Index, Real
+from wavebie.arrays import Complex, Real
 from wavebie.errors import GeometryError
+from wavebie.geometry.arrangement import Arrangement
 from wavebie.geometry.contact import find_contact
 from wavebie.geometry.curve import Curve
-from wavebie.geometry.locate import locate
-from wavebie.geometry.outline import Outline, box_gap, place, to_segments
-
-_CUSP = math.radians(0.1)
-
-
-@dataclass(frozen=True, eq=False)
-class Placement:
-    """Where points are. `wall` and `beyond` hold a curve's index, or -1."""
-
-    points: Complex
-    """The points, with those that are a hair past a wall moved back onto it."""
-    wall: Index
-    beyond: Index
-    """The curve that shuts the point out of the region."""
+from wavebie.geometry.edges import build_network
+from wavebie.geometry.faults import check_simple, inside_solid, outside_room
+from wavebie.geometry.joints import Joint, find_joints
+from wavebie.geometry.locate import feet, locate
+from wavebie.geometry.network import Network
+from wavebie.geometry.outline import Outline
+from wavebie.geometry.placement import Placement, place_among, place_apart
+from wavebie.geometry.regions import Filling
+from wavebie.geometry.tracks import Tracks, near_boxes
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """The region outside all curves, or inside the outermost one and outside the others."""
+    """The plane outside all solid curves, or inside the outermost one and outside the others."""
 
     curves: tuple[Curve, ...]
     exterior: bool
+    penetrable: tuple[bool, ...] = ()
+    """For each curve, whether a medium fills it. Empty if none does."""
+    ground: float | None = None
+    """The height of an endless floor."""
+    landmarks: tuple[complex, ...] = ()
+    """Points that the box holds besides the curves. They give a scene with no curve its size."""
 
     @cached_property
     def outlines(self) -> tuple[Outline, ...]:
@@ -42,14 +42,17 @@ class Scene:
 
     @cached_property
     def outline_points(self) -> Complex:
-        """Dense samples of all curves."""
-        return np.concatenate([each.points + each.curve.origin for each in self.outlines])
+        """Dense samples of all curves, and the landmarks. Never empty."""
+        samples = [each.points + each.curve.origin for each in self.outlines]
+        points = np.concatenate([*samples, np.array(self.landmarks, complex)])
+        return points if len(points) else np.array([self.reference])
 
     @cached_property
     def box(self) -> tuple[complex, complex]:
-        """The lower left and upper right corners of a box round all curves."""
+        """The lower left and upper right corners of a box round all curves and landmarks."""
         x, y = self.outline_points.real, self.outline_points.imag
-        return complex(x.min(), y.min()), complex(x.max(), y.max())
+        low, high = complex(x.min(), y.min()), complex(x.max(), y.max())
+        return (low, high) if low != high else (low - 0.5, high + 0.5 + 1j)
 
     @property
     def size(self) -> float:
@@ -59,7 +62,10 @@ class Scene:
     @property
     def reference(self) -> complex:
         """Nodes are measured from here, so that a scene far from the origin loses no digits."""
-        return self.curves[0].origin
+        if self.curves:
+            return self.curves[0].origin
+        first = self.landmarks[0] if self.landmarks else 0j
+        return first if self.ground is None else complex(first.real, self.ground)
 
     @cached_property
     def enclosure(self) -> int | None:
@@ -69,7 +75,54 @@ class Scene:
         closed = [i for i, curve in enumerate(self.curves) if curve.closed]
         if not closed:
             raise GeometryError("open curves enclose nothing; set domain: exterior")
-        return max(closed, key=lambda i: self.outlines[i].size)
+        return max(closed, key=lambda i: abs(self.outlines[i].area))
+
+    @cached_property
+    def tracks(self) -> Tracks:
+        return Tracks.of(self.outlines, self.reference, self.ground, self.size)
+
+    @cached_property
+    def joints(self) -> list[Joint]:
+        """The corners and ends that are on another curve or the ground, or were meant to be."""
+        alone = len(self.curves) + (self.ground is not None) < 2
+        if alone or all(curve.periodic for curve in self.curves):
+            return []
+        return find_joints(self.tracks)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether there are curves, none penetrable and no two in contact, and no ground."""
+        if not self.curves or self.ground is not None or any(self.penetrable) or self.joints:
+            return False
+        pairs = self.tracks.pairs if len(self.curves) > 1 else []
+        return all(find_contact(self.outlines[i], self.outlines[j]) is None for i, j in pairs)
+
+    @cached_property
+    def arrangement(self) -> Arrangement:
+        """Raises `GeometryError` if the curves make no scene."""
+        for outline in self.outlines:
+            check_simple(outline)
+        filled = [index for index, penetrable in enumerate(self.penetrable) if penetrable]
+        if self.enclosure is not None and self.enclosure in filled:
+            raise GeometryError(
+                f"{self.curves[self.enclosure].name} is the wall of the room, and cannot have "
+                "'inside'; set domain: exterior to make it a body, or give the room's medium "
+                "with c and density at the top of the case"
+            )
+        media = {index: region for region, index in enumerate(filled, start=1)}
+        return Arrangement.of(self.tracks, self.joints, Filling(media, self.enclosure))
+
+    @cached_property
+    def _network(self) -> Network:
+        return build_network(self.arrangement, {})
+
+    def is_solid(self, index: int) -> bool:
+        """Whether the curve is closed, with a wave on one side only."""
+        return self.curves[index].closed and not (self.penetrable and self.penetrable[index])
+
+    def name(self, index: int) -> str:
+        """Of a curve; any other index, as in a `Placement` or a `Span`, is the ground."""
+        return self.curves[index].name if 0 <= index < len(self.curves) else "the ground"
 
     def side(self, index: int) -> int:
         """1 if the normal of this curve points to the right of travel, -1 if to the left."""
@@ -78,92 +131,34 @@ class Scene:
         return 1 if self.outlines[index].anticlockwise == (index == self.enclosure) else -1
 
     def place(self, points: Complex) -> Placement:
-        """Sort points into the region, its walls and the rest."""
-        found = Placement(points.copy(), np.full(len(points), -1), np.full(len(points), -1))
-        for index, outline in enumerate(self.outlines):
-            here = locate(outline, points)
-            past = here.enclosed != (index == self.enclosure)
-            found.points[past & here.on_wall] = here.foot[past & here.on_wall]
-            found.wall[here.on_wall] = index
-            found.beyond[past & ~here.on_wall] = index
-        return found
+        """Sort points into the regions, their walls and the rest."""
+        if self.is_plain:
+            return place_apart(self.outlines, self.enclosure, points)
+        return place_among(self.arrangement, self._network, points)
 
     def distance(self, index: int, point: complex) -> float:
         """From a point to one curve."""
         outline = self.outlines[index]
-        local = np.array([point - outline.curve.origin])
-        rough = to_segments(local, outline.points[:-1], outline.points[1:])[1]
-        near = np.flatnonzero(rough - outline.sag <= (rough + outline.sag).min())
-        feet = outline.project(near, np.repeat(local, len(near)))[1]
-        return float(abs(feet - local).min())
+        return float(feet(outline, np.array([point - outline.curve.origin])).distance[0])
 
     def validate(self) -> None:
-        """Refuse curves that cross, touch, fold back, or lie where no wave can reach them."""
+        """Refuse curves that fold back, graze, overlap, or lie where no wave can reach them."""
+        if not self.is_plain:
+            _ = self.arrangement
+            return
         for outline in self.outlines:
-            _check_simple(outline)
-        for i, j in self.neighbours(0.0):
-            if i < j:
-                _check_apart(self.outlines[i], self.outlines[j])
+            check_simple(outline)
         samples = np.array([each.points[0] + each.curve.origin for each in self.outlines])
         for index, outline in enumerate(self.outlines):
             astray = locate(outline, samples).enclosed != (index == self.enclosure)
             astray[index] = False
             if astray.any():
-                raise GeometryError(self._astray(self.curves[astray.argmax()], index))
+                curve = self.curves[astray.argmax()]
+                if index == self.enclosure:
+                    raise outside_room(curve, outline.curve)
+                raise inside_solid(curve, outline.curve, self.exterior)
 
     def neighbours(self, within: float | Real) -> list[tuple[int, int]]:
         """Ordered pairs of curves whose boxes are within a distance, which may vary by first."""
-        boxes = [outline.box for outline in self.outlines]
-        limits = np.broadcast_to(within, len(boxes))
-        return [
-            (i, j)
-            for i, a in enumerate(boxes)
-            for j, b in enumerate(boxes)
-            if i != j and box_gap(a, b) <= limits[i] + 1e-8 * abs(a[1] - a[0])
-        ]
-
-    def _astray(self, curve: Curve, index: int) -> str:
-        other = self.curves[index].name
-        if index == self.enclosure:
-            return (
-                f"{curve.name} lies outside {other}, so no curve encloses the others; "
-                "set domain: exterior, or add a wall round them"
-            )
-        cure = "set domain: interior, or remove it" if self.exterior else "remove or move it"
-        return f"{curve.name} lies inside {other}, where no wave reaches; {cure}"
-
-
-def _check_simple(outline: Outline) -> None:
-    curve = outline.curve
-    if not curve.periodic:
-        chords = np.diff(outline.points)
-        fold = math.pi - abs(np.angle(chords * np.roll(chords, 1).conj()))
-        fold[0] = fold[0] if curve.closed else math.pi
-        if fold.min() < _CUSP:
-            tip = outline.points[fold.argmin()] + curve.origin
-            raise GeometryError(
-                f"{curve.name} folds back on itself at {place(tip, outline.size)}; "
-                "open the angle, or model the spike as a separate open curve",
-                tip,
-            )
-    if (where := find_contact(outline, outline)) is not None:
-        raise GeometryError(
-            f"{curve.name} crosses or touches itself near {place(where, outline.size)}; check the "
-            "order of its points, or that its range goes round only once",
-            where,
-        )
-
-
-def _check_apart(a: Outline, b: Outline) -> None:
-    if (where := find_contact(a, b)) is None:
-        return
-    verb = "touch or cross"
-    if a.curve.closed and b.curve.closed:
-        found = locate(a, b.points + b.curve.origin)
-        sides = found.enclosed[~found.on_wall]
-        verb = "touch" if len(sides) and sides.all() == sides.any() else "overlap"
-    raise GeometryError(
-        f"{a.curve.name} and {b.curve.name} {verb} near {place(where, min(a.size, b.size))}; "
-        "leave a gap between them, or join them into one curve",
-        where,
-    )
+        sizes = np.array([outline.size for outline in self.outlines])
+        return near_boxes(self.outlines, within + 1e-8 * sizes)

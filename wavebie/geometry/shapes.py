@@ -22,6 +22,7 @@ __all__ = [
     "polar",
     "polygon",
     "polyline",
+    "rectangle",
     "through_points",
 ]
 
@@ -62,7 +63,9 @@ class _Polar:
 
 
 @dataclass(frozen=True)
-class _Line:
+class Line:
+    """`point + velocity (s - at)`."""
+
     point: complex
     at: float
     velocity: complex
@@ -120,6 +123,25 @@ def polyline(vertices: Complex) -> Curve:
     return _straight(vertices, closed=False)
 
 
+def rectangle(width: float, height: float) -> Complex:
+    """The vertices of a rectangle about the origin. Its edges are bottom, right, top and left."""
+    return (width * np.array([-1, 1, 1, -1]) + 1j * height * np.array([-1, -1, 1, 1])) / 2
+
+
+def edge_ranges(vertices: Complex, closed: bool) -> Real:
+    """`(edges, 2)`: the `s` at which the edge from each of the given vertices starts and stops.
+
+    The curve itself has no corner at a vertex that is repeated or in line with its neighbours,
+    and `s` starts at its first true corner.
+    """
+    chain = np.append(vertices, vertices[0]) if closed else vertices
+    lengths = abs(np.diff(chain))
+    first = int(abs(vertices - _corners(vertices, closed)[0]).argmin()) if closed else 0
+    s = np.concatenate([[0], np.cumsum(np.roll(lengths, -first))])
+    s *= TURN / s[-1]
+    return np.roll(np.stack([s[:-1], s[1:]], axis=1), first, axis=0)
+
+
 def _traced(path: Path, start: float, stop: float, closed: bool, detail: int) -> Curve:
     arc = Arc(path, start, stop, detail)
     points = arc.at(resolve(arc))
@@ -139,11 +161,16 @@ def _traced(path: Path, start: float, stop: float, closed: bool, detail: int) ->
     return Curve((arc,), closed, periodic=closed and smooth)
 
 
-def _straight(vertices: Complex, closed: bool) -> Curve:
+def _corners(vertices: Complex, closed: bool) -> Complex:
     points = vertices[distinct(vertices, closed)]
     if len(points) > 2:
         # Vertices typed to a dozen digits are collinear only to that many.
         points = points[(abs(turning(points, closed)) > 1e-10) | _is_end(len(points), closed)]
+    return points
+
+
+def _straight(vertices: Complex, closed: bool) -> Curve:
+    points = _corners(vertices, closed)
     if len(points) < 2 + closed:
         need = "three vertices that are not in line" if closed else "two different vertices"
         raise GeometryError(f"it needs at least {need}")
@@ -153,7 +180,7 @@ def _straight(vertices: Complex, closed: bool) -> Curve:
     s = np.concatenate([[0], np.cumsum(abs(np.diff(chain)))])
     s *= TURN / s[-1]
     arcs = (
-        Arc(_Line(chain[i], s[i], (chain[i + 1] - chain[i]) / (s[i + 1] - s[i])), s[i], s[i + 1])
+        Arc(Line(chain[i], s[i], (chain[i + 1] - chain[i]) / (s[i + 1] - s[i])), s[i], s[i + 1])
         for i in range(len(chain) - 1)
     )
     return Curve(tuple(arcs), closed, origin=complex(points[0]))

@@ -1,9 +1,14 @@
 """Boundary conditions and their data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from wavebie.physics.signals import Expression, Signal
+
+# A value of s typed to five digits misses by this share of its range.
+_TYPED = 1e-5
+_OF_PATCH = 0.01  # however short a patch is, it must not vanish
 
 
 @dataclass(frozen=True)
@@ -42,8 +47,37 @@ BoundaryData = SignalData | FormulaData | CoefficientData | SourceTrace
 
 @dataclass(frozen=True)
 class Condition:
-    """`u = f` (dirichlet), or `∂u/∂ν + (admittance/c) u_t = f` (neumann, impedance)."""
+    """`u = f` (dirichlet), or `∂u/∂ν + (admittance/c) u_t = f` (neumann, impedance).
 
-    kind: Literal["neumann", "dirichlet", "impedance"] = "neumann"
+    An interface is no wall: `u` and `(1/density) ∂u/∂ν` are continuous across it.
+    """
+
+    kind: Literal["neumann", "dirichlet", "impedance", "interface"] = "neumann"
     admittance: float = 0.0
     data: BoundaryData | None = None
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A condition for `start <= s <= stop` on a curve, or for that range of `x` on the ground."""
+
+    start: float
+    stop: float
+    condition: Condition
+
+
+@dataclass(frozen=True)
+class Ground:
+    """An endless floor at height `y`, with the wave above it."""
+
+    y: float = 0.0
+    condition: Condition = Condition()
+    patches: tuple[Patch, ...] = ()
+
+
+def patch_slack(patches: Sequence[Patch], extent: float) -> float:
+    """Ends of patches that are this close to each other, or to a corner, are meant to agree.
+
+    `extent` is the length of the range that the patches lie in.
+    """
+    return min([_TYPED * extent, *(_OF_PATCH * (patch.stop - patch.start) for patch in patches)])

@@ -1,29 +1,53 @@
 """The mathematical problem, with no word on how to solve it or what to record."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import cached_property
+
+from wavebie.arrays import Complex, Index
+from wavebie.geometry.edges import Breaks, build_network
+from wavebie.geometry.network import GROUND, Edge, Network, Span
 from wavebie.geometry.scene import Scene
-from wavebie.physics.boundary import Condition, SourceTrace
+from wavebie.physics.boundary import Condition, Ground, Patch, SourceTrace, patch_slack
+from wavebie.physics.media import Medium
 from wavebie.physics.sources import PointSource, Source
+
+_SOLID_FACE, _THIN_WALL, _INTERFACE = range(3)  # who prevails on a shared edge, first to last
 
 
 @dataclass(frozen=True)
 class Problem:
-    """`u_tt / c² = Δu + sources` in the scene's region, with one condition for each curve."""
+    """`u_tt / c² = Δu + sources` in each region of the scene, with a condition on each edge.
+
+    `c` and `density` are the outer medium's. `conditions`, `patches` and `insides` have an entry
+    for each curve, though the last two may be empty. A patch overrides its curve's condition.
+    """
 
     scene: Scene
     conditions: tuple[Condition, ...]
     sources: tuple[Source, ...] = ()
     c: float = 1.0
+    density: float = 1.0
+    patches: tuple[tuple[Patch, ...], ...] = ()
+    insides: tuple[Medium | None, ...] = ()
+    ground: Ground | None = None
 
     @property
     def point_sources(self) -> list[PointSource]:
         return [source for source in self.sources if isinstance(source, PointSource)]
 
     @property
+    def all_conditions(self) -> list[Condition]:
+        """Those of the curves, the ground and every patch."""
+        ground = [self.ground.condition] if self.ground else []
+        patches = (patch for each in self._patches.values() for patch in each)
+        return [*self.conditions, *ground, *(patch.condition for patch in patches)]
+
+    @property
     def traces(self) -> list[SourceTrace]:
         """The boundary data that comes from sources beyond the walls."""
-        return [each.data for each in self.conditions if isinstance(each.data, SourceTrace)]
+        return [each.data for each in self.all_conditions if isinstance(each.data, SourceTrace)]
 
     @property
     def singular_points(self) -> list[complex]:
@@ -35,3 +59,82 @@ class Problem:
     def is_fundamental(self) -> bool:
         """Whether the fundamental sequence is among the data. It has no useful sum in time."""
         return any(trace.signal is None for trace in self.traces)
+
+    @cached_property
+    def media(self) -> tuple[Medium, ...]:
+        """One for each region of the network, the outer one first."""
+        return Medium(self.c, self.density), *(each for each in self.insides if each is not None)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether separate curves, each with one condition, bound one medium; so needs no network.
+
+        A screen must also be hard or soft.
+        """
+        pairs = zip(self.scene.curves, self.conditions, strict=True)
+        lossy_screen = any(each.kind == "impedance" and not curve.closed for curve, each in pairs)
+        return not lossy_screen and not self._patches and self.scene.is_plain
+
+    def network(self, ground_span: tuple[float, float] | None = None) -> Network:
+        """The edges and regions.
+
+        The ground has edges over `ground_span`, a range of `x`, widened to hold its patches and
+        all the places where curves meet it.
+        """
+        key = ground_span if self.ground else None
+        if key not in self._networks:
+            breaks = {index: self._breaks(index) for index in self._patches}
+            if self.ground:
+                breaks[GROUND] = self._breaks(GROUND)
+            self._networks[key] = build_network(self.scene.arrangement, breaks, key, self.rank)
+        return self._networks[key]
+
+    def condition_of(self, edge: Edge) -> Condition:
+        """That of the edge's first span, which prevails over the others."""
+        return self.condition_on(edge.spans[0])
+
+    def condition_on(self, span: Span) -> Condition:
+        """What one curve, or the ground, asks for along an edge."""
+        for patch in self._patches.get(span.curve, ()):
+            if patch.start <= span.middle <= patch.stop:
+                return patch.condition
+        if self.ground and span.curve == GROUND:
+            return self.ground.condition
+        return self.conditions[span.curve]
+
+    def rank(self, span: Span) -> int:
+        """On a shared edge the lowest prevails: a solid's face, a thin wall, then an interface."""
+        if span.curve == GROUND or self.scene.is_solid(span.curve):
+            return _SOLID_FACE
+        return _INTERFACE if self.condition_on(span).kind == "interface" else _THIN_WALL
+
+    def normal_side(self, edge: Edge) -> int:
+        """1 if the `ν` of the edge's condition and data is to the right of travel, else -1."""
+        index = edge.spans[0].curve
+        return 1 if index == GROUND else self.scene.side(index)
+
+    def region_of(self, points: Complex) -> Index:
+        """The region that each point is in, or `SOLID`. A point on a wall is in the region."""
+        return self.scene.place(points).region
+
+    @cached_property
+    def _networks(self) -> dict[tuple[float, float] | None, Network]:
+        return {}
+
+    @cached_property
+    def _patches(self) -> dict[int, tuple[Patch, ...]]:
+        every = {
+            **dict(enumerate(self.patches)),
+            GROUND: self.ground.patches if self.ground else (),
+        }
+        return {index: patches for index, patches in every.items() if patches}
+
+    def _breaks(self, index: int) -> Breaks:
+        patches = self._patches.get(index, ())
+        if index == GROUND:
+            extent = self.scene.size
+        else:
+            arcs = self.scene.curves[index].arcs
+            extent = abs(arcs[-1].stop - arcs[0].start)
+        ends = sorted({s for patch in patches for s in (patch.start, patch.stop)})
+        return Breaks(ends, patch_slack(patches, extent))
