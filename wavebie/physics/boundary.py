@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Protocol
 
+from wavebie.arrays import Complex
 from wavebie.physics.signals import Expression, Signal
 
 # A value of s typed to five digits misses by this share of its range.
@@ -45,16 +46,30 @@ class SourceTrace:
 BoundaryData = SignalData | FormulaData | CoefficientData | SourceTrace
 
 
+class Admittance(Protocol):
+    """A wall whose admittance depends on the frequency."""
+
+    def __call__(self, s: Complex) -> Complex:
+        """`β(s)`, analytic and with `Re β >= 0` where `Re s > 0`."""
+
+
 @dataclass(frozen=True)
 class Condition:
-    """`u = f` (dirichlet), or `∂u/∂ν + (admittance/c) u_t = f` (neumann, impedance).
+    """`u = f` (dirichlet), or `∂U/∂ν + (s/c) admittance U = F` (neumann, impedance).
 
     An interface is no wall: `u` and `(1/density) ∂u/∂ν` are continuous across it.
     """
 
     kind: Literal["neumann", "dirichlet", "impedance", "interface"] = "neumann"
-    admittance: float = 0.0
+    admittance: float | Admittance = 0.0
     data: BoundaryData | None = None
+
+    @property
+    def constant_admittance(self) -> float:
+        """The admittance, for code that needs it to be a number."""
+        if callable(self.admittance):
+            raise TypeError("this admittance depends on the frequency")
+        return self.admittance
 
 
 @dataclass(frozen=True)
