@@ -72,6 +72,10 @@ class Nodes:
 
     @classmethod
     def join(cls, parts: Sequence[Nodes]) -> Nodes:
+        if not parts:
+            return cls(
+                np.empty(0, complex), np.empty(0, complex), np.empty(0, complex), np.empty(0)
+            )
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
 
@@ -86,6 +90,17 @@ class Grid:
     @property
     def curve(self) -> Curve:
         return self.scene.curves[self.index]
+
+    @property
+    def side(self) -> int:
+        """1 if the normal points to the right of travel, -1 if to the left."""
+        return self.scene.side(self.index)
+
+    @cached_property
+    def anchors(self) -> Complex:
+        """From the reference point to the corners, or to the origin of a periodic curve."""
+        corners = np.zeros(1, complex) if self.curve.periodic else self.curve.corners
+        return corners + (self.curve.origin - self.scene.reference)
 
     @cached_property
     def breaks(self) -> Index:
@@ -110,6 +125,11 @@ class Grid:
     def nodes(self) -> Nodes:
         return self.sample(self.positions)
 
+    @cached_property
+    def half_steps(self) -> Nodes:
+        """The nodes and the points midway between them, over one period."""
+        return self.sample(self.positions[0] + np.arange(2 * self.period) / 2)
+
     def sample(self, positions: Real) -> Nodes:
         """The curve at any `ξ`, of any shape. The normal flips on an open curve's way back."""
         curve, xi = self.curve, positions % self.period
@@ -124,18 +144,18 @@ class Grid:
             u, slope = _warped(tau, grid.warp, 1 if curve.periodic else 2)
             if curve.periodic:
                 u = u % 1
-                anchor[here], offset[here] = 0, arc.at(u)
+                anchor[here], offset[here] = self.anchors[0], arc.at(u)
             else:
                 u, rest, grading = grade(np.clip(u, 0, 1), grid.orders)
                 late, slope = rest < u, slope * grading
                 lead = np.empty(u.shape, complex)
                 lead[~late], lead[late] = arc.from_end(0, u[~late]), arc.from_end(1, rest[late])
-                anchor[here], offset[here] = curve.corners[index + late], lead
+                anchor[here], offset[here] = self.anchors[index + late], lead
                 u = arc.inside(u)
             velocity[here] = arc.at(u, 1) * slope / grid.count
             parameter[here] = arc.parameter(u)
-        normal = -1j * self.scene.side(self.index) * np.where(back, -velocity, velocity)
-        return Nodes(anchor + (curve.origin - self.scene.reference), offset, normal, parameter)
+        normal = -1j * self.side * np.where(back, -velocity, velocity)
+        return Nodes(anchor, offset, normal, parameter)
 
     def interpolate(self, values: Values, positions: Real, odd: bool) -> Values:
         """The trigonometric interpolant of `values (..., n)` at `positions (m,)`.

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
-from scipy.special import betaincinv, exprel
+from scipy.special import betaincinv
 
-from wavebie.arrays import Real
+from wavebie.arrays import Complex, Real
 from wavebie.errors import CaseError
 from wavebie.geometry.clearance import clearance
-from wavebie.geometry.curve import Curve
+from wavebie.geometry.curve import Arc
 from wavebie.geometry.grid import FREE_END, ArcGrid, Grid, grade
+from wavebie.geometry.outline import Outline
 from wavebie.geometry.scene import Scene
+from wavebie.geometry.warp import equidistribute
 
 _MOST_SAMPLES = 20_000
 
@@ -59,79 +62,117 @@ class ArcLayout:
 Layout = tuple[ArcLayout, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class Site:
+    """Arc `number` of an outline, with what its ends and its surroundings ask of it."""
+
+    outline: Outline
+    number: int
+    orders: tuple[int, int]
+    turn: float
+    """The larger of the angles by which the boundary turns at the two ends."""
+    gap: Callable[[Complex, Real], Real]
+    """From points, relative to the curve's origin, and their lengths along it, to other curves."""
+
+
 def design(scene: Scene, demand: Demand) -> tuple[Layout, ...]:
     """A layout for each curve."""
-    facing: list[list[int]] = [[] for _ in scene.curves]
+    facing: list[list[Outline]] = [[] for _ in scene.curves]
     # Beyond its own size, a neighbour asks a curve for fewer nodes than its own bends do.
     for i, j in scene.neighbours(np.array([outline.size for outline in scene.outlines])):
-        facing[i].append(j)
+        facing[i].append(scene.outlines[j])
     return tuple(
-        tuple(_design_arc(scene, i, arc, facing[i], demand) for arc in range(len(curve.arcs)))
-        for i, curve in enumerate(scene.curves)
+        tuple(
+            design_arc(_site(outline, arc, others, demand), demand)
+            for arc in range(len(outline.curve.arcs))
+        )
+        for outline, others in zip(scene.outlines, facing, strict=True)
     )
 
 
 def make_grid(scene: Scene, index: int, layout: Layout, count: int) -> Grid:
     """Share `count` nodes among the arcs in proportion to their wants."""
+    return Grid(scene, index, share_nodes(scene.curves[index].name, layout, count))
+
+
+def share_nodes(name: str, layout: Layout, count: int) -> tuple[ArcGrid, ...]:
+    """One node for each arc, and the rest of `count` in proportion to their wants."""
     spare = count - len(layout)
     if spare < 0:
         raise CaseError(
-            f"{scene.curves[index].name} has {len(layout)} sides, more than the {count} nodes of "
+            f"{name} has {len(layout)} sides, more than the {count} nodes of "
             f"M = {count // 2}; raise M, or leave it out"
         )
     wanted = np.cumsum([0, *(arc.wanted for arc in layout)])
     counts = 1 + np.diff(np.rint(spare * wanted / wanted[-1])).astype(int)
-    arcs = (ArcGrid(int(n), arc.orders, arc.warp) for n, arc in zip(counts, layout, strict=True))
-    return Grid(scene, index, tuple(arcs))
+    return tuple(
+        ArcGrid(int(n), arc.orders, arc.warp) for n, arc in zip(counts, layout, strict=True)
+    )
 
 
-def _design_arc(
-    scene: Scene, index: int, arc: int, facing: Sequence[int], demand: Demand
-) -> ArcLayout:
-    curve, outline = scene.curves[index], scene.outlines[index]
-    t = np.append(outline.start[outline.arc == arc], 1.0)
-    orders = (1, 1)
+def _site(outline: Outline, arc: int, facing: Sequence[Outline], demand: Demand) -> Site:
+    curve = outline.curve
+
+    def gap(points: Complex, along: Real) -> Real:
+        gaps = (clearance(o, points + (curve.origin - o.curve.origin))[0] for o in facing)
+        return reduce(np.minimum, gaps, np.full(len(points), np.inf))
+
+    if curve.periodic:
+        return Site(outline, arc, (1, 1), 0.0, gap)
+    first, last = (
+        end_order(
+            curve.arcs[arc], end, not curve.closed and arc + end in (0, len(curve.arcs)), demand
+        )
+        for end in (0, 1)
+    )
+    return Site(outline, arc, (first, last), curve.turns[arc : arc + 2].max(), gap)
+
+
+def design_arc(site: Site, demand: Demand) -> ArcLayout:
+    """The grading and the warp that spread an arc's nodes as the demand asks."""
+    outline, orders = site.outline, site.orders
+    curve = outline.curve
+    t = np.append(outline.start[outline.arc == site.number], 1.0)
     if not curve.periodic:
-        orders = _order(curve, arc, 0, demand), _order(curve, arc, 1, demand)
         t = np.arcsin(np.sqrt(betaincinv(orders[0] / 2, orders[1] / 2, t))) * 2 / math.pi
         t = np.unique(np.round(np.concatenate([t, np.linspace(0, 1, 33)]), 12))
 
-    density, crowding = _density(scene, index, arc, facing, demand, orders, t)
+    density, crowding = _density(site, demand, t)
     while len(t) < _MOST_SAMPLES:
         # Sample each gap and source at about half its own width.
         coarse = np.diff(t) * np.maximum(crowding[1:], crowding[:-1]) > 0.5
         if not coarse.any():
             break
         extra = (t[1:] + t[:-1])[coarse] / 2
-        more = _density(scene, index, arc, facing, demand, orders, extra)
+        more = _density(site, demand, extra)
         order = np.argsort(np.concatenate([t, extra]))
         t, density, crowding = (
             np.concatenate(pair)[order]
             for pair in ((t, extra), (density, more[0]), (crowding, more[1]))
         )
-    wanted, warp = _equidistribute(t, 1 / density, curve.periodic, demand)
+    wanted, warp = equidistribute(
+        t, 1 / density, curve.periodic, demand.growth, demand.smoothing, demand.warp_gain
+    )
     return ArcLayout(wanted, orders, warp)
 
 
-def _order(curve: Curve, arc: int, end: int, demand: Demand) -> int:
+def end_order(arc: Arc, end: int, free: bool, demand: Demand) -> int:
     """The order of the grading at one end of an arc."""
-    if curve.arcs[arc].is_steep(end):
+    if arc.is_steep(end):
         return 2 * FREE_END  # a square root halves the order, and any more runs out of digits
-    free = not curve.closed and arc + end in (0, len(curve.arcs))
     return FREE_END if free else demand.corner_order
 
 
-def _density(
-    scene: Scene,
-    index: int,
-    number: int,
-    facing: Sequence[int],
-    demand: Demand,
-    orders: tuple[int, int],
-    t: Real,
-) -> tuple[Real, Real]:
+def wedge_gap(gap: Real, detour: Real, size: float, demand: Demand) -> Real:
+    """The nearer to the tip of a wedge, the less a gap matters and the fewer digits it needs."""
+    depth = np.log(np.clip(detour / size, 1e-300, 1))
+    return gap / np.maximum(1 + depth / demand.digits, 1e-9)
+
+
+def _density(site: Site, demand: Demand, t: Real) -> tuple[Real, Real]:
     """Nodes wanted per unit `t`, and how many widths of the nearest gap or source that unit is."""
-    curve, outline = scene.curves[index], scene.outlines[index]
+    outline, number, orders = site.outline, site.number, site.orders
+    curve = outline.curve
     arc = curve.arcs[number]
     u, _, slope = (t, t, np.ones_like(t)) if curve.periodic else grade(t, orders)
     inner = np.clip(u, 1e-9, 1 - 1e-9)
@@ -144,19 +185,15 @@ def _density(
     along = np.interp(u, [*outline.start[mine], 1], outline.travelled[mine[0] : mine[-1] + 2])
     gap, detour = clearance(outline, x, along)
     if not curve.periodic:
-        # The nearer to the tip of a wedge, the less it matters and the fewer digits it needs.
-        depth = np.log(np.minimum(detour / outline.size, 1))
-        gap = gap / np.maximum(1 + depth / demand.digits, 1e-9)
-    for other in facing:
-        shift = curve.origin - scene.curves[other].origin
-        gap = np.minimum(gap, clearance(scene.outlines[other], x + shift)[0])
+        gap = wedge_gap(gap, detour, outline.size, demand)
+    gap = np.minimum(gap, site.gap(x, along))
     source = np.full_like(gap, np.inf)
     for position in demand.sources:
         source = np.minimum(source, abs(x - (position - curve.origin)))
 
     floor = 0.0
     if not curve.periodic:
-        sharpness = min(curve.turns[number : number + 2].max() / (math.pi / 2), 1)
+        sharpness = min(site.turn / (math.pi / 2), 1)
         floor = demand.per_corner * (0.55 + 0.45 * sharpness)
         if orders == (FREE_END, FREE_END):
             floor = demand.per_screen
@@ -164,44 +201,3 @@ def _density(
     shape = np.maximum(np.hypot(bend, close), max(floor, 2 * math.pi * demand.per_radian))
     density = ((demand.per_length * speed) ** 1.5 + shape**1.5) ** (1 / 1.5)
     return density, speed / np.minimum(gap, source)
-
-
-def _equidistribute(
-    t: Real, spacing: Real, periodic: bool, demand: Demand
-) -> tuple[float, tuple[complex, ...]]:
-    """The node count and the warp that follow a spacing in `t`, linear between samples."""
-    spacing = _limit_growth(t, spacing, periodic, demand.growth)
-    log_ratio = np.diff(np.log(spacing))
-    index = np.concatenate([[0], np.cumsum(np.diff(t) / spacing[:-1] / exprel(log_ratio))])
-    count, even = float(index[-1]), float(1 / spacing.min())
-    if even <= demand.warp_gain * count:
-        return even, ()
-
-    size = 1 << math.ceil(math.log2(min(4 * count, 1 << 20)))
-    tau = np.arange(size) / size
-    cell = np.searchsorted(index, tau * count, side="right") - 1
-    lead = tau * count - index[cell]
-    rate = log_ratio[cell] / np.diff(index)[cell]
-    shift = t[cell] + spacing[cell] * lead * exprel(rate * lead) - tau
-    # Smoothing the map itself, not its slope, leaves every cluster of nodes where it is needed.
-    if not periodic:
-        shift = np.concatenate([shift, [0], -shift[:0:-1]])
-    warp = 2 * np.fft.rfft(shift)[1:] / len(shift)
-    per_node = 2 * math.pi * np.arange(1, len(warp) + 1) * size / (len(shift) * count)
-    warp *= np.exp(-((per_node * demand.smoothing) ** 2) / 2)
-    matters = np.cumsum((abs(warp) * per_node)[::-1])[::-1] > 1e-3 * spacing.min()
-    if periodic:
-        # The mean of the shift, which no harmonic carries, is a turn of the starting point.
-        warp *= np.exp(-2j * math.pi * np.arange(1, len(warp) + 1) * shift.mean())
-    else:
-        warp.real = 0
-    return count, tuple(complex(c) for c in warp[matters])
-
-
-def _limit_growth(t: Real, spacing: Real, periodic: bool, growth: float) -> Real:
-    """The largest spacing below the given one whose slope is at most `growth`."""
-    copies = np.array([-1.0, 0, 1] if periodic else [0.0])
-    ramp, tiled = growth * (t + copies[:, None]).ravel(), np.tile(spacing, len(copies))
-    rising = np.minimum.accumulate(tiled - ramp) + ramp
-    falling = np.minimum.accumulate((tiled + ramp)[::-1])[::-1] - ramp
-    return np.minimum(rising, falling).reshape(len(copies), -1)[len(copies) // 2]

@@ -44,6 +44,10 @@ class Table:
         self._known: dict[int, Values] = {}
         self._combined: dict[tuple[tuple[Term, ...], int], dict[int, Values]] = {}
 
+    def of(self, modes: KernelFamily) -> Table:
+        """The same kind of table for another family."""
+        return Table(modes, self._log_factors, self._transform)
+
     @cached_property
     def one(self) -> Values:
         """The constant function 1, which multiplies Laplace kernels."""

@@ -13,9 +13,8 @@ import numpy as np
 from wavebie.arrays import Complex, Real
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.pieces import Pieces
-from wavebie.kernels.table import Table
 from wavebie.linear.factorise import solve_system
-from wavebie.operators.matrices import BoundaryMatrices
+from wavebie.operators.equations import Equations, Matrices, set_up
 from wavebie.operators.walls import Wall
 
 Prepared = TypeVar("Prepared")
@@ -24,7 +23,11 @@ _PREPARING = threading.Lock()
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Some frequencies, their right-hand sides, and the relative error that each may have."""
+    """Some frequencies, their right-hand sides, and the relative error that each may have.
+
+    `modes` has the wavenumbers `s/c` of the outer medium's nominal speed. `rhs` is
+    `(frequencies, unknowns)`; for a dense solve it may have a last axis for several at once.
+    """
 
     modes: Wavenumbers
     rhs: Complex
@@ -58,18 +61,23 @@ class FrequencyJob(ABC, Generic[Prepared]):
     def solve(self, prepared: Prepared, batch: Batch) -> Complex: ...
 
 
-class DenseJob(FrequencyJob[BoundaryMatrices]):
-    """LU factorisation of the whole matrix."""
+class DenseJob(FrequencyJob[Matrices]):
+    """LU factorisation of the whole matrix, for separate walls or a network of edges."""
 
-    def prepare(self, pieces: Pieces) -> BoundaryMatrices:
-        return BoundaryMatrices(self.walls, pieces, self.reach)
+    def __init__(self, equations: Equations, reach: int) -> None:
+        super().__init__(equations if isinstance(equations, Sequence) else (), reach)
+        self.equations = equations
 
-    def solve(self, prepared: BoundaryMatrices, batch: Batch) -> Complex:
-        tables = Table(batch.modes), Table(batch.modes, log_factors=True)
+    def prepare(self, pieces: Pieces) -> Matrices:
+        return set_up(self.equations, pieces, self.reach)
+
+    def solve(self, prepared: Matrices, batch: Batch) -> Complex:
+        if not prepared.size:
+            return batch.rhs
+        assemble = prepared.for_modes(batch.modes)
         unknowns, step = np.empty_like(batch.rhs), modes_at_once(prepared.size)
         for start in range(0, len(unknowns), step):
-            matrices = prepared.assemble(*tables, slice(start, start + step))
-            for mode, matrix in enumerate(matrices, start):
+            for mode, matrix in enumerate(assemble(slice(start, start + step)), start):
                 unknowns[mode] = solve_system(matrix, batch.rhs[mode])
         return unknowns
 

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.kernels.families import LaguerreKernels
-from wavebie.kernels.table import Table
-from wavebie.operators.matrices import BoundaryMatrices
-from wavebie.operators.walls import Wall
+from wavebie.operators.equations import Equations, set_up
 
 _BLOCK = 16  # orders whose effect on all later ones is one matrix product
 
 
 def solve_orders(
-    walls: Sequence[Wall],
+    equations: Equations,
     orders: LaguerreKernels,
     reach: int | None,
     rhs: Real,
@@ -24,12 +22,13 @@ def solve_orders(
 ) -> Real:
     """Solve `Σ_{m<=n} A_{n-m} x_m = rhs_n` for `x (N + 1, nodes)`."""
     count, size = rhs.shape
+    if not size:
+        return rhs
     matrices = np.empty((count, size, size))
-    boundary = BoundaryMatrices(walls, orders.pieces, reach)
-    tables = Table(orders), Table(orders, log_factors=True)
+    assemble = set_up(equations, orders.pieces, reach).for_modes(orders)
     for first in range(0, count, _BLOCK):
         run = slice(first, first + _BLOCK)
-        matrices[run] = boundary.assemble(*tables, run)
+        matrices[run] = assemble(run)
     inverse = np.linalg.inv(matrices[0])
 
     x = rhs.copy()

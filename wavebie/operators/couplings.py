@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real
+from wavebie.arrays import Complex, Index, Real
 from wavebie.geometry.grid import Nodes
 from wavebie.kernels.table import G, H, Term, laplace_h
 from wavebie.physics.boundary import Condition
@@ -41,7 +41,7 @@ class Functionals:
         """A boundary condition at nodes, and the layer that goes with it."""
         soft = condition.kind == "dirichlet"
         value = np.full(nodes.offset.shape, float(soft))
-        rate = condition.admittance * nodes.weight
+        rate = condition.constant_admittance * nodes.weight
         return cls(nodes.anchor, nodes.offset, value, nodes.normal * (not soft), rate)
 
     @classmethod
@@ -56,6 +56,15 @@ class Functionals:
         return Functionals(
             self.anchor[key], self.offset[key], self.value[key], self.slope[key], self.rate[key]
         )
+
+    def mirrored(self, height: float) -> Functionals:
+        """The mirror images in the line `y = height`."""
+        anchor = self.anchor.conj() + 2j * height
+        return Functionals(anchor, self.offset.conj(), self.value, self.slope.conj(), self.rate)
+
+    def apart(self, others: Functionals) -> Complex:
+        """The vectors from the others to these, `(self, others)`, exact near a shared anchor."""
+        return (self.anchor[:, None] - others.anchor) + (self.offset[:, None] - others.offset)
 
     def ravel(self) -> Functionals:
         return Functionals(*(getattr(self, field.name).ravel() for field in fields(self)))
@@ -96,6 +105,22 @@ def couple(targets: Functionals, sources: Functionals) -> tuple[Real, dict[Term,
             add(H, m.real * n.real + m.imag * n.imag - 2 * both)
             add(Term(0, 2), -both)
     return np.sqrt(square), factors or {G: np.zeros_like(square)}
+
+
+def couple_pairs(
+    targets: Functionals, sources: Functionals, i: Index, j: Index
+) -> tuple[Real, dict[Term, Real]]:
+    """`couple` on a long list of pairs, in chunks that bound its temporary arrays."""
+    r = np.empty(len(i))
+    factors: dict[Term, Real] = {}
+    for start in range(0, len(i), 1 << 15):
+        chunk = slice(start, start + (1 << 15))
+        r[chunk], parts = couple(targets[i[chunk]], sources[j[chunk]])
+        for term, part in parts.items():
+            if term not in factors:
+                factors[term] = np.zeros(len(i))
+            factors[term][chunk] = part
+    return r, factors
 
 
 def laplace_parts(r: Real, factors: dict[Term, Real]) -> dict[int, Real]:

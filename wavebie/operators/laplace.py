@@ -25,14 +25,8 @@ def hypersingular(grid: Grid) -> Real:
 
     It needs only distances, so it serves corners and open curves as well.
     """
-    r = _distances(grid, grid)
-    np.fill_diagonal(r, grid.nodes.weight)
-    logarithm = np.log(r) + fold(grid, kress_rule(grid.period).weights, odd=False)
-    # The derivative loses the highest mode, whose eigenvalue is -π/2.
-    highest = (-1.0) ** np.arange(grid.count)
-    lost = math.pi / 2 / grid.count * np.outer(highest, highest)
-    derivative = _derivative(grid)
-    matrix = derivative.T @ logarithm @ derivative / (2 * math.pi) - lost
+    highest, slope = highest_mode(grid), derivative(grid)
+    matrix = slope.T @ logarithm(grid) @ slope / (2 * math.pi) - np.outer(highest, highest)
     matrix = (matrix + matrix.T) / 2
     if grid.curve.closed:
         # A constant is nearly a null vector at low frequencies, which magnifies its rounding.
@@ -40,10 +34,22 @@ def hypersingular(grid: Grid) -> Real:
     return matrix
 
 
+def logarithm(grid: Grid) -> Real:
+    """`∫ ln|x - y(ξ)| g(ξ) dξ` at the nodes, by Kress's rule, for `g` that is even if mirrored."""
+    r = _distances(grid, grid)
+    np.fill_diagonal(r, grid.nodes.weight)
+    return np.log(r) + fold(grid, kress_rule(grid.period).weights, odd=False)
+
+
+def highest_mode(grid: Grid) -> Real:
+    """The mode that the derivative loses, times the root of its eigenvalue `π/2` in Maue's form."""
+    return math.sqrt(math.pi / 2 / grid.count) * (-1.0) ** np.arange(grid.count)
+
+
 def hypersingular_between(a: Grid, b: Grid) -> Real:
     """Maue's form between two curves. Across a narrow gap it needs half the nodes of the kernel."""
-    sides = a.scene.side(a.index) * b.scene.side(b.index)
-    return sides / (2 * math.pi) * _derivative(a).T @ np.log(_distances(a, b)) @ _derivative(b)
+    scale = a.side * b.side / (2 * math.pi)
+    return scale * derivative(a).T @ np.log(_distances(a, b)) @ derivative(b)
 
 
 def _distances(a: Grid, b: Grid) -> Real:
@@ -51,7 +57,8 @@ def _distances(a: Grid, b: Grid) -> Real:
     return abs((x.anchor[:, None] - y.anchor) + (x.offset[:, None] - y.offset))
 
 
-def _derivative(grid: Grid) -> Real:
+def derivative(grid: Grid) -> Real:
+    """`d/dξ` of the trigonometric interpolant of nodal values that are odd if mirrored."""
     symbol = 2j * math.pi * np.fft.rfftfreq(grid.period)
     return fold(grid, np.fft.irfft(symbol, grid.period), odd=True)
 

@@ -6,24 +6,24 @@ once, plus a correction for the logarithm on each wall.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import combinations, pairwise
 
 import numpy as np
 
-from wavebie.arrays import Index, Real, Values
-from wavebie.geometry.grid import cardinal
+from wavebie.arrays import Values
 from wavebie.geometry.outline import box_gap
+from wavebie.kernels.families import KernelFamily
 from wavebie.kernels.pieces import Pieces
 from wavebie.kernels.radial import RadialSum
-from wavebie.kernels.table import Table, Term
+from wavebie.kernels.table import Table
 from wavebie.operators import laplace
-from wavebie.operators.couplings import Functionals, couple, laplace_parts
-from wavebie.operators.logrule import kress_rule, local_rule
+from wavebie.operators.correction import LogCorrection, slab_rows
+from wavebie.operators.couplings import Functionals, couple_pairs, laplace_parts
 from wavebie.operators.walls import Wall
 
 HELD_ENTRIES = 1 << 20  # a held basis takes 256 bytes an entry or more
-_SLAB_ENTRIES = 10_000
 
 
 class BoundaryMatrices:
@@ -44,7 +44,7 @@ class BoundaryMatrices:
         entry = np.empty((size, size), np.intp)
         entry[j, i] = np.arange(len(i))
         entry[i, j] = np.arange(len(i))
-        r, factors = _couple_pairs(functionals, i, j)
+        r, factors = couple_pairs(functionals, functionals, i, j)
         parts = laplace_parts(r, factors)
         for (a, rows), (b, columns) in combinations(zip(walls, self._blocks, strict=True), 2):
             if not (a.soft or b.soft) and _facing(a, b):
@@ -60,9 +60,12 @@ class BoundaryMatrices:
         constants = [parts[power] for power in range(len(parts))]
         self._plain = RadialSum(pieces, r, factors, weight[i], constants, len(r) <= HELD_ENTRIES)
         self._position = self._plain.position[entry]
-        # Rows are put together in slabs, which stay in the processor's cache.
-        self._slab = max(4, _SLAB_ENTRIES // size)
-        self._corrections = [_Correction(wall, pieces, reach, self._slab) for wall in walls]
+        self._slab = slab_rows(size)
+        self._corrections = [LogCorrection(wall, wall, pieces, reach, self._slab) for wall in walls]
+
+    def for_modes(self, modes: KernelFamily) -> Callable[[slice], Values]:
+        """A function from a run of these modes to their matrices."""
+        return partial(self.assemble, Table(modes), Table(modes, log_factors=True))
 
     def assemble(self, kernels: Table, log_factors: Table, run: slice = slice(None)) -> Values:
         """The matrices of a run of the tables' modes, `(modes, nodes, nodes)`."""
@@ -82,49 +85,3 @@ def _facing(a: Wall, b: Wall) -> bool:
     """Whether two walls may be close enough for Maue's form to matter between them."""
     first, second = (wall.grid.scene.outlines[wall.grid.index] for wall in (a, b))
     return box_gap(first.box, second.box) < 0.1 * max(first.size, second.size)
-
-
-def _couple_pairs(functionals: Functionals, i: Index, j: Index) -> tuple[Real, dict[Term, Real]]:
-    """`couple` on a long list of pairs, in chunks that bound its temporary arrays."""
-    r = np.empty(len(i))
-    factors: dict[Term, Real] = {}
-    for start in range(0, len(i), 1 << 15):
-        chunk = slice(start, start + (1 << 15))
-        r[chunk], parts = couple(functionals[i[chunk]], functionals[j[chunk]])
-        for term, part in parts.items():
-            if term not in factors:
-                factors[term] = np.zeros(len(i))
-            factors[term][chunk] = part
-    return r, factors
-
-
-class _Correction:
-    """The rule for the logarithm on one wall.
-
-    Row `i` samples the factor of the logarithm at `ξ_i + offsets`. Interpolating the density there
-    is the same for every row, up to a shift, so all rows are one product and one gather.
-    """
-
-    def __init__(self, wall: Wall, pieces: Pieces, reach: int | None, slab: int) -> None:
-        grid = wall.grid
-        count, period = grid.count, grid.period
-        rule = local_rule(reach) if reach else kress_rule(period)
-        halves = wall.sample(grid.positions[0] + np.arange(2 * period) / 2)
-        at = (2 * np.arange(count) + np.rint(2 * rule.offsets).astype(int)[:, None]) % (2 * period)
-        r, factors = couple(halves[: 2 * count : 2], halves[at])
-        weighted = {term: factor * rule.weights[:, None] for term, factor in factors.items()}
-        self.stencils = RadialSum(pieces, r, weighted, keep=True)
-        self._interpolation = cardinal(np.arange(period)[:, None] - rule.offsets, period)
-        i, j = np.ogrid[:count, :count]
-        rows = np.minimum(slab, count - i // slab * slab)
-        self._direct = (j - i) % period * rows + i % slab
-        self._mirrored = None if grid.curve.closed else (-1 - j - i) % period * rows + i % slab
-        self._add_mirrored = np.add if wall.soft else np.subtract
-
-    def add(self, block: Values, stencils: Values, rows: slice) -> None:
-        """Correct one slab `(rows, nodes, modes)` of the wall's own block, in place."""
-        by_lag = self._interpolation @ stencils[:, rows].view(float).reshape(len(stencils), -1)
-        by_lag = by_lag.view(stencils.dtype).reshape(-1, stencils.shape[-1])
-        block += by_lag.take(self._direct[rows], axis=0)
-        if self._mirrored is not None:
-            self._add_mirrored(block, by_lag.take(self._mirrored[rows], axis=0), out=block)

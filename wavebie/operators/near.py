@@ -12,9 +12,8 @@ from numpy.polynomial import legendre
 
 from wavebie.arrays import Complex, Index, Mask, Real, Values
 from wavebie.kernels.radial import RadialSum
-from wavebie.kernels.table import Table
+from wavebie.kernels.table import H, Table
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
-from wavebie.operators.laplace import potential_of_one
 from wavebie.operators.sums import direct_sum
 from wavebie.operators.walls import Wall
 
@@ -71,7 +70,7 @@ class PanelRule:
         self._panels = _Panels.on(wall, start, width, density)
         # On a screen the depth also decides how close a point may be and still have a side.
         enough = min(_DEEPEST, math.ceil(8 - math.log2(accuracy)))
-        self._depth = enough if wall.grid.curve.closed else _DEEPEST
+        self._depth = enough if wall.one_sided else _DEEPEST
 
     def __call__(self, targets: Complex, inverse: Complex | None) -> Values:
         """As `direct_sum`. Panels that are clear of a target are one, and the rest are halved."""
@@ -97,13 +96,17 @@ class PanelRule:
         panels, (target, panel) = self._panels, np.nonzero(unclear)
         out = np.zeros((len(targets), panels.density.shape[-1]), panels.density.dtype)
         underfoot, on_wall = np.zeros_like(out), np.zeros(len(targets), bool)
+        across = np.zeros(len(targets))
         for depth in range(1, self._depth + 1):
             split, panel = np.unique(panel, return_inverse=True)
             panels = panels.halved(self._wall, split)
             target, panel = np.repeat(target, 2), (2 * panel[:, None] + np.arange(2)).ravel()
             r, factors = couple(Functionals.at(targets[target, None]), panels.functionals[panel])
             nearest = np.lexsort((r.min(axis=1), target))[np.diff(target, prepend=-1) > 0]
-            underfoot[target[nearest]] = panels.density[panel[nearest], r[nearest].argmin(axis=1)]
+            foot = panel[nearest], r[nearest].argmin(axis=1)
+            underfoot[target[nearest]] = panels.density[foot]
+            if H in factors:
+                across[target[nearest]] = factors[H][nearest, foot[1]]
             clear = (r >= panels.reach[panel]).all(axis=1)
             # What is left of a logarithm is better integrated roughly than not at all.
             clear |= depth == self._depth and self._wall.soft
@@ -126,21 +129,11 @@ class PanelRule:
             if not len(target):
                 break
         if not self._wall.soft:
-            # What the rule misses of a constant density, it misses of the density underfoot. This
-            # removes the rounding close to the wall, and on the wall it supplies the jump.
-            missed = self._exact_for_one(targets, of_one, on_wall) - of_one
+            # Singularity subtraction: the rule's error on a constant density is known, so remove
+            # it. That cures the rounding close to the wall, and on the wall it supplies the jump.
+            missed = self._wall.potential_of_one(targets, of_one, on_wall, across) - of_one
             out += missed[:, None] * underfoot * self._table.one
         return out
-
-    def _exact_for_one(self, targets: Complex, measured: Real, on_wall: Mask) -> Real | float:
-        """The Laplace double layer of density 1; on a screen itself, the mean of its two sides."""
-        grid = self._wall.grid
-        if grid.curve.closed:
-            return potential_of_one(grid)
-        first, last = grid.curve.corners[[0, -1]] + (grid.curve.origin - grid.scene.reference)
-        turns = np.angle((first - targets) * (last - targets).conj()) / (2 * math.pi)
-        turns[on_wall] += 0.5
-        return turns + np.rint(measured - turns)
 
 
 def _positions(start: Real, width: Real) -> Real:

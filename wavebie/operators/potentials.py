@@ -7,7 +7,9 @@ import math
 import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real, Values
+from wavebie.geometry.grid import FREE_END
 from wavebie.kernels.table import Table
+from wavebie.operators.layers import DoubleLayer
 from wavebie.operators.near import PanelRule
 from wavebie.operators.sums import direct_sum
 from wavebie.operators.walls import Wall
@@ -36,12 +38,25 @@ def layer_potential(
         radius = np.minimum(radius, np.maximum(grid.nodes.weight, depth))
     close = _is_close(targets, grid.nodes.points, radius)
     if not close.any():
-        return direct_sum(wall.functionals, unknowns, targets, table, inverse)
+        return _trapezoid(wall, unknowns, targets, table, inverse)
     near = PanelRule(wall, unknowns, table, accuracy)(targets[close], inverse)
     out = np.empty((len(targets), near.shape[1]), near.dtype)
     out[close] = near
     if not close.all():
-        out[~close] = direct_sum(wall.functionals, unknowns, targets[~close], table, inverse)
+        out[~close] = _trapezoid(wall, unknowns, targets[~close], table, inverse)
+    return out
+
+
+def _trapezoid(
+    wall: Wall, unknowns: Values, targets: Complex, table: Table, inverse: Complex | None
+) -> Values:
+    nodal = unknowns[:, : wall.grid.count]
+    out = direct_sum(wall.functionals, nodal, targets, table, inverse)
+    if isinstance(wall, DoubleLayer) and FREE_END not in wall.grid.arcs[0].orders:
+        # At low frequencies the density is a large constant that all but cancels, so the rule's
+        # known error on a constant is removed. Not so with a free tip, where it vanishes.
+        mean = np.average(nodal, axis=1, weights=wall.grid.nodes.weight) * table.one
+        out += np.outer(wall.missed(targets), mean if inverse is None else (mean @ inverse).real)
     return out
 
 

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from wavebie.arrays import Real, Values
+import numpy as np
+
+from wavebie.arrays import Complex, Mask, Real, Values
 from wavebie.geometry.grid import Grid
 from wavebie.operators.couplings import Functionals
+from wavebie.operators.laplace import potential_of_one
 from wavebie.physics.boundary import Condition
 
 
@@ -22,17 +26,36 @@ class Wall:
     def soft(self) -> bool:
         return self.condition.kind == "dirichlet"
 
+    @property
+    def one_sided(self) -> bool:
+        """Whether the potential is wanted on one side only."""
+        return self.grid.curve.closed
+
     @cached_property
     def functionals(self) -> Functionals:
         return Functionals.on(self.grid.nodes, self.condition)
 
-    def sample(self, positions: Real) -> Functionals:
-        """The layer at any index coordinates."""
-        return Functionals.on(self.grid.sample(positions), self.condition)
-
     def interpolate(self, unknowns: Values, positions: Real) -> Values:
         """The unknowns `(..., n)` at any index coordinates."""
         return self.grid.interpolate(unknowns, positions, odd=not self.soft)
+
+    def potential_of_one(
+        self, targets: Complex, measured: Real, on_wall: Mask, across: Real
+    ) -> Real | float:
+        """The Laplace double layer of density 1; on a screen itself, the mean of its two sides.
+
+        `measured` is a quadrature of it, which for targets `on_wall` lacks the stretch under them.
+        There `across` has the sign of the target's offset along the normal.
+        """
+        if self.grid.curve.closed:
+            return potential_of_one(self.grid)
+        turns = self._subtended(targets) + 0.5 * on_wall
+        return turns + np.rint(measured - turns)
+
+    def _subtended(self, targets: Complex) -> Real:
+        """The angle from the last point to the first as each target sees it, in turns."""
+        first, last = self.grid.anchors[[0, -1]]
+        return np.angle((first - targets) * (last - targets).conj()) / (2 * math.pi)
 
     @property
     def row_scale(self) -> Real | float:

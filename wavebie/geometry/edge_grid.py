@@ -1,0 +1,68 @@
+"""Nodes on an edge of a network."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wavebie.arrays import Complex
+from wavebie.geometry.grid import ArcGrid, Grid
+from wavebie.geometry.network import GROUND, Edge, Network
+from wavebie.geometry.scene import Scene
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeGrid(Grid):
+    """The edge is the one curve of its `scene`, and its normal is to the right of travel.
+
+    Nodes are anchored on the network's vertices, so that the distances between the nodes of edges
+    that meet keep every digit.
+    """
+
+    vertices: tuple[complex, ...] = ()
+    """The two ends, or the origin of a periodic edge, from the network's reference point."""
+
+    @property
+    def side(self) -> int:
+        return 1
+
+    @cached_property
+    def anchors(self) -> Complex:
+        return np.array(self.vertices)
+
+    @cached_property
+    def is_straight(self) -> bool:
+        """Whether the double layer of the edge vanishes on the edge itself."""
+        normals = self.nodes.normal / self.nodes.weight
+        return bool(abs(normals - normals[0]).max() < 1e-15)
+
+
+def lies_on_ground(edge: Edge) -> bool:
+    return edge.spans[0].curve == GROUND
+
+
+def grounded_vertices(network: Network) -> set[int]:
+    """The vertices on the ground."""
+    return {end for edge in network.edges if lies_on_ground(edge) for end in edge.ends or ()}
+
+
+def edge_grids(network: Network, edges: Sequence[Edge], arcs: Sequence[ArcGrid]) -> list[EdgeGrid]:
+    """A grid for each of these edges."""
+    vertices = network.vertices.copy()
+    if network.ground is not None:
+        # Exactly, so that such a vertex is its own mirror image.
+        vertices.imag[sorted(grounded_vertices(network))] = network.ground - network.reference.imag
+    return [
+        EdgeGrid(
+            Scene((edge.curve,), exterior=True),
+            0,
+            (arc,),
+            tuple(vertices[list(edge.ends)])
+            if edge.ends
+            else (edge.curve.origin - network.reference,),
+        )
+        for edge, arc in zip(edges, arcs, strict=True)
+    ]

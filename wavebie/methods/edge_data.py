@@ -1,0 +1,150 @@
+"""The right-hand side of the equations on a network of edges, by mode."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from wavebie.arrays import Real, Values
+from wavebie.errors import CaseError
+from wavebie.geometry.edge_grid import lies_on_ground
+from wavebie.geometry.grid import Nodes
+from wavebie.geometry.network import OUTER
+from wavebie.methods.free_fields import plane_trace, point_trace, reflected_trace
+from wavebie.methods.laguerre import Laguerre
+from wavebie.methods.right_hand_side import emitted
+from wavebie.methods.transform import Transform
+from wavebie.operators.couplings import Functionals
+from wavebie.operators.densities import Density, MeshedEdge
+from wavebie.operators.system import EdgeSystem
+from wavebie.physics.boundary import CoefficientData, FormulaData, SignalData, SourceTrace
+from wavebie.physics.drives import WallFormula, switched_on, wall_variables
+from wavebie.physics.problem import Problem
+from wavebie.physics.sources import PlaneWave
+
+Trace = Callable[[Functionals], Values]
+"""A field, as a map from functionals to their values `(modes, functionals)`."""
+
+
+def edge_right_hand_side(problem: Problem, system: EdgeSystem, transform: Transform) -> Values:
+    """The data less the background field, `(modes, unknowns)`.
+
+    A region's background is its sources' free field, with its reflection if there is a ground.
+    """
+    return _RightHandSide(problem, system, transform).values()
+
+
+def formula_data(
+    problem: Problem, data: FormulaData, on: MeshedEdge, transform: Transform
+) -> Values:
+    """The modes of `f` at the nodes of an edge, `(modes, nodes)`."""
+    return transform.of_signal(WallFormula(data.expression, node_variables(problem, on)))
+
+
+def node_variables(problem: Problem, on: MeshedEdge, nodes: Nodes | None = None) -> dict[str, Real]:
+    """What a formula may use at the edge's nodes, or at other samples of its grid."""
+    nodes = on.grid.nodes if nodes is None else nodes
+    return wall_variables(problem.scene, replace(nodes, normal=on.normal_side * nodes.normal))
+
+
+class _RightHandSide:
+    def __init__(self, problem: Problem, system: EdgeSystem, transform: Transform) -> None:
+        self._problem, self._system, self._transform = problem, system, transform
+        self._modes, self._of_signal = transform.modes(system.c), cache(transform.of_signal)
+
+    def values(self) -> Values:
+        problem, system = self._problem, self._system
+        out = np.zeros((len(self._transform.labels), system.size), self._modes.one.dtype)
+        positions = np.array([source.position for source in problem.point_sources], complex)
+        for source, index in zip(problem.point_sources, problem.region_of(positions), strict=True):
+            strength = emitted(source, self._transform, self._of_signal)
+            self._subtract(out, index, partial(self._point, index, source.position, strength))
+        for wave in problem.sources:
+            if isinstance(wave, PlaneWave):
+                self._subtract(out, OUTER, partial(self._plane, wave), plane=True)
+        for density, unknowns in system.densities.items():
+            if density.on.condition.data and np.any(density.data):
+                out[:, unknowns] += density.data * self._data(density)
+        return out
+
+    def _subtract(self, out: Values, index: int, trace: Trace, plane: bool = False) -> None:
+        """Take a background field of one region to the right of the equations."""
+        strips = [strip for strip in self._system.regions[index].strips if not strip.kind.grounded]
+        if strips:
+            traces = trace(Functionals.join([strip.coupling.layer.functionals for strip in strips]))
+            parts = np.split(traces, np.cumsum([strip.count for strip in strips])[:-1], axis=1)
+            for strip, part in zip(strips, parts, strict=True):
+                part = self._absorbed(strip.density, part) if strip.coupling.absorbs else part
+                out[:, strip.unknowns] -= strip.coupling.test * part
+        ground = self._problem.ground
+        for density, unknowns in self._system.densities.items() if ground else ():
+            on = density.on
+            # A plane wave and its reflection meet the ground's own condition, however far upstream.
+            met = plane and ground and on.condition == ground.condition
+            if lies_on_ground(on.edge) and on.edge.left == index and not met:
+                out[:, unknowns] -= density.data * self._condition_of(density, trace)
+
+    def _point(self, index: int, position: complex, strength: Values, at: Functionals) -> Values:
+        region, position = self._system.regions[index], position - self._problem.scene.reference
+        trace = partial(point_trace, region.medium, self._transform, position, strength)
+        if region.mirror:
+            return trace(at) + region.mirror.parity * trace(at.mirrored(region.mirror.height))
+        return trace(at)
+
+    def _plane(self, wave: PlaneWave, at: Functionals) -> Values:
+        values = plane_trace(self._problem, self._transform, wave, at)
+        if self._problem.ground:
+            values += reflected_trace(self._problem, self._transform, wave, at)
+        return values
+
+    def _absorbed(self, density: Density, values: Values) -> Values:
+        return density.absorption.times(values, self._modes, self._system.c)
+
+    def _condition_of(self, density: Density, trace: Trace) -> Values:
+        """The data `f` that a field leaves on the face of an edge."""
+        on = density.on
+        if on.condition.kind == "dirichlet":
+            return trace(on.single.functionals)
+        data = on.normal_side * trace(on.double.functionals) / on.grid.nodes.weight
+        if on.condition.admittance:
+            data += self._absorbed(density, trace(on.single.functionals))
+        return data
+
+    def _data(self, density: Density) -> Values:
+        on, transform = density.on, self._transform
+        match data := on.condition.data:
+            case SignalData():
+                return data.amplitude * self._of_signal(switched_on(data.signal))
+            case FormulaData():
+                return formula_data(self._problem, data, on, transform)
+            case SourceTrace():
+                medium = self._system.media[density.couplings[0].region]
+                position = data.position - self._problem.scene.reference
+                strength = emitted(data, transform, self._of_signal)
+                trace = partial(point_trace, medium, transform, position, strength)
+                return self._condition_of(density, trace)
+        assert isinstance(data, CoefficientData)
+        return given_coefficients(
+            data, node_variables(self._problem, on), on.grid.curve.name, transform
+        )
+
+
+def given_coefficients(
+    data: CoefficientData, variables: dict[str, Real], name: str, transform: Transform
+) -> Values:
+    """The Laguerre coefficients that a formula gives on the curve of this name."""
+    assert isinstance(transform, Laguerre), "a case with coefficients has the Laguerre method"
+    orders = np.arange(transform.N + 1.0)[:, None]
+    values = data.expression(n=orders, kappa=transform.kappa, **variables)
+    if not np.isfinite(values).all():
+        n = np.flatnonzero(~np.isfinite(values).all(axis=1))[0]
+        raise CaseError(
+            f"the Laguerre coefficients on {name} are not finite at n = {n}; mend the formula, "
+            "which is also used beyond N to measure the error"
+        )
+    if transform.origin < 0:
+        return transform.convolve(transform.delays(np.array([-transform.origin])), values)
+    return values

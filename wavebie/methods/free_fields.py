@@ -1,0 +1,73 @@
+"""The fields of sources in any medium, by mode, with no boundary but the ground."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wavebie.arrays import Complex, Values
+from wavebie.geometry.network import OUTER
+from wavebie.kernels.radial import RadialSum
+from wavebie.kernels.table import Table
+from wavebie.methods.frequency import Frequencies
+from wavebie.methods.ground import reflection_coefficient
+from wavebie.methods.transform import Transform
+from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.media import kernels_in
+from wavebie.physics.media import Medium
+from wavebie.physics.problem import Problem
+from wavebie.physics.sources import PlaneWave
+
+
+def tables_in(medium: Medium, transform: Transform, reach: float) -> Iterator[tuple[slice, Table]]:
+    """As `Transform.tables`, with the medium's own wavenumbers."""
+    for run, table in transform.tables(medium.c, reach):
+        yield run, table.of(kernels_in(medium, table.modes, medium.c))
+
+
+def point_trace(
+    medium: Medium, transform: Transform, position: complex, strength: Complex, at: Functionals
+) -> Values:
+    """The functionals of `strength K₀(kr)/2π`, `(modes, len(at))`.
+
+    `strength (diagonal modes, 1)` is what `emitted` gives.
+    """
+    r, factors = couple(at, Functionals.at(np.array([position])))
+    out = np.empty((len(strength), len(at)), complex)
+    for run, table in tables_in(medium, transform, float(r.max())):
+        out[run] = RadialSum(table.pieces, r, factors).values(table).T
+        for part in laplace_parts(r, factors).values():
+            out[run] += np.outer(table.one, part)
+    return transform.from_diagonal(out * strength)
+
+
+def plane_trace(problem: Problem, transform: Transform, wave: PlaneWave, at: Functionals) -> Values:
+    """The functionals of `G(s) exp(-k d·x)`, `(modes, len(at))`.
+
+    They are right where the wave arrives after the transform's origin.
+    """
+    medium = problem.media[OUTER]
+    path = wave.path(at.points)
+    lead = float(path.min())
+    start = float(wave.path(np.array(problem.scene.reference)))
+    signal = wave.amplitude * transform.of_signal(wave.signal, (start + lead) / medium.c)
+    values = transform.convolve(transform.delays((path - lead) / medium.c), signal)
+    if isinstance(transform, Frequencies):
+        excess = medium.wavenumber(transform.labels) - transform.labels / medium.c
+        if excess.any():
+            values = values * np.exp(-np.outer(excess, start + path))
+    rates = kernels_in(medium, transform.modes(medium.c), medium.c).times_wavenumber(values)
+    return values * at.value - rates * wave.path(at.slope)
+
+
+def reflected_trace(
+    problem: Problem, transform: Transform, wave: PlaneWave, at: Functionals
+) -> Values:
+    """The same for the plane wave that the ground's own condition reflects."""
+    assert problem.ground is not None
+    images = at.mirrored(problem.ground.y - problem.scene.reference.imag)
+    # The other method takes only admittances for which the coefficient is a constant.
+    s = transform.labels if isinstance(transform, Frequencies) else np.ones(1)
+    coefficient = reflection_coefficient(problem, wave, s)[:, None]
+    return coefficient * plane_trace(problem, transform, wave, images)

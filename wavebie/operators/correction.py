@@ -1,0 +1,58 @@
+"""The correction that lets the trapezoid rule integrate a kernel's logarithm along one grid."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from wavebie.arrays import Values
+from wavebie.geometry.grid import cardinal
+from wavebie.kernels.pieces import Pieces
+from wavebie.kernels.radial import RadialSum
+from wavebie.operators.couplings import Functionals, couple
+from wavebie.operators.logrule import kress_rule, local_rule
+from wavebie.operators.walls import Wall
+
+_SLAB_ENTRIES = 10_000  # with a run of modes, these stay in the processor's cache
+
+
+def slab_rows(columns: int) -> int:
+    """How many rows of a matrix to put together at once."""
+    return max(4, _SLAB_ENTRIES // columns)
+
+
+class LogCorrection:
+    """The rule for the logarithm between two layers on one grid, which may be the same.
+
+    Row `i` samples the factor of the logarithm at `ξ_i + offsets`. Interpolating the density there
+    is the same for every row, up to a shift, so all rows are one product and one gather.
+    """
+
+    def __init__(
+        self, target: Wall, source: Wall, pieces: Pieces, reach: int | None, slab: int
+    ) -> None:
+        grid = source.grid
+        count, period = grid.count, grid.period
+        rule = local_rule(reach) if reach else kress_rule(period)
+        steps = np.rint(2 * rule.offsets).astype(int)
+        self.half_steps = (2 * np.arange(count) + steps[:, None]) % (2 * period)
+        """Which of the grid's half steps each row samples, `(offsets, nodes)`."""
+        r, factors = couple(
+            Functionals.on(grid.half_steps, target.condition)[: 2 * count : 2],
+            Functionals.on(grid.half_steps, source.condition)[self.half_steps],
+        )
+        weighted = {term: factor * rule.weights[:, None] for term, factor in factors.items()}
+        self.stencils = RadialSum(pieces, r, weighted, keep=True)
+        self._interpolation = cardinal(np.arange(period)[:, None] - rule.offsets, period)
+        i, j = np.ogrid[:count, :count]
+        rows = np.minimum(slab, count - i // slab * slab)
+        self._direct = (j - i) % period * rows + i % slab
+        self._mirrored = None if grid.curve.closed else (-1 - j - i) % period * rows + i % slab
+        self._add_mirrored = np.add if source.soft else np.subtract
+
+    def add(self, block: Values, stencils: Values, rows: slice) -> None:
+        """Correct one slab `(rows, nodes, modes)` of the grid's own block, in place."""
+        by_lag = self._interpolation @ stencils[:, rows].view(float).reshape(len(stencils), -1)
+        by_lag = by_lag.view(stencils.dtype).reshape(-1, stencils.shape[-1])
+        block += by_lag.take(self._direct[rows], axis=0)
+        if self._mirrored is not None:
+            self._add_mirrored(block, by_lag.take(self._mirrored[rows], axis=0), out=block)

@@ -1,0 +1,91 @@
+"""The single and the double layer on an edge, with the kernel `G = K₀(kr)/2π`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from wavebie.arrays import Complex, Mask, Real, Values
+from wavebie.operators import laplace
+from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.walls import Wall
+from wavebie.physics.boundary import Condition
+
+_PAIRS = 1 << 15  # of targets and nodes, in one temporary array
+
+
+@dataclass(frozen=True, eq=False)
+class SingleLayer(Wall):
+    """`∫ G b ds`. Its `n` coefficients are charges: `b` times the weight, a cosine series."""
+
+    condition: Condition = field(default=Condition("dirichlet"))
+
+
+@dataclass(frozen=True, eq=False)
+class DoubleLayer(Wall):
+    """`∫ μ ∂G/∂n ds`, with `n` to the right of travel.
+
+    Its coefficients are `μ` at the `n` nodes and, unless the edge is periodic, at the two ends.
+    Between them `μ` is linear in `ξ` plus a sine series, so that its derivative is a cosine series,
+    which the midpoint rule integrates exactly.
+    """
+
+    condition: Condition = field(default=Condition())
+
+    @property
+    def one_sided(self) -> bool:
+        return False
+
+    def hats(self, positions: Real) -> Real:
+        """The linear functions that are 1 at one end each, `(positions, ends)`."""
+        if self.grid.curve.periodic:
+            return np.empty((len(positions), 0))
+        share = positions / self.grid.count
+        return np.stack([1 - share, share], axis=1)
+
+    def interpolate(self, unknowns: Values, positions: Real) -> Values:
+        nodal, ends = np.split(unknowns, [self.grid.count], axis=-1)
+        sines = nodal - ends @ self.hats(self.grid.positions).T
+        return super().interpolate(sines, positions) + ends @ self.hats(positions).T
+
+    def with_ends(self, matrix: Real, of_hats: Real | float = 0.0) -> Real:
+        """A matrix on all coefficients, from one on sine series and its values on the hats."""
+        return np.hstack([matrix, of_hats - matrix @ self.hats(self.grid.positions)])
+
+    @cached_property
+    def derivative(self) -> Real:
+        """`dμ/dξ` at the nodes, `(n, coefficients)`."""
+        slopes = np.diff(self.hats(np.arange(2.0)), axis=0)
+        return self.with_ends(laplace.derivative(self.grid), slopes)
+
+    @cached_property
+    def end_functions(self) -> Real:
+        """`μ` at the grid's half steps if it is 1 at one end and 0 at the nodes, `(steps, ends)`.
+
+        It is odd on the way back, where the normal is reversed.
+        """
+        grid = self.grid
+        xi = (grid.positions[0] + np.arange(2 * grid.period) / 2) % grid.period
+        back = xi > grid.count
+        units = np.eye(2, grid.count + 2, grid.count)
+        values = self.interpolate(units, np.where(back, grid.period - xi, xi))
+        return np.where(back, -values, values).T
+
+    def potential_of_one(
+        self, targets: Complex, measured: Real, on_wall: Mask, across: Real
+    ) -> Real:
+        """The angle that the edge subtends, in turns. A target on it is on the side `across`."""
+        turns = self._subtended(targets)
+        return turns + np.rint(measured + 0.5 * np.sign(across) * on_wall - turns)
+
+    def missed(self, targets: Complex) -> Real:
+        """What the trapezoid rule misses of the Laplace potential of density 1."""
+        measured = np.empty(len(targets))
+        step = max(1, _PAIRS // self.grid.count)
+        for rows in (slice(start, start + step) for start in range(0, len(targets), step)):
+            pairs = couple(Functionals.at(targets[rows, None]), self.functionals)
+            measured[rows] = laplace_parts(*pairs)[0].sum(axis=1)
+        excess = measured - self._subtended(targets)
+        return np.rint(excess) - excess

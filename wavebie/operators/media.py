@@ -1,0 +1,62 @@
+"""From the kernels for one wave speed to those of any medium, and to a wall's absorption.
+
+Throughout, `modes` is a family with the wavenumbers `s/c`, which stands for the frequencies `s`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wavebie.arrays import Values
+from wavebie.errors import CaseError
+from wavebie.kernels.families import KernelFamily, LaguerreKernels, Wavenumbers
+from wavebie.kernels.pieces import Pieces
+from wavebie.physics.boundary import Admittance
+from wavebie.physics.media import Medium
+
+
+def pieces_in(medium: Medium, pieces: Pieces, c: float) -> Pieces:
+    """The pieces of `kernels_in(medium, modes, c)`, from those of `modes`."""
+    ratio = _wavenumber_ratio(medium, pieces, c)
+    return Pieces(pieces.first / ratio, pieces.rate * ratio, pieces.chirp * ratio)
+
+
+def kernels_in(medium: Medium, modes: KernelFamily, c: float) -> KernelFamily:
+    """The same modes with the medium's wavenumbers."""
+    ratio = _wavenumber_ratio(medium, modes.pieces, c)
+    if isinstance(modes, Wavenumbers):
+        return Wavenumbers(medium.wavenumber(modes.k * c), modes.top * ratio)
+    assert isinstance(modes, LaguerreKernels)
+    s = np.array([1, 1j]) * modes.gamma * c
+    if not np.allclose(medium.wavenumber(s) * medium.c / s, 1, rtol=1e-12, atol=0):
+        raise CaseError("a medium with loss needs method: frequency")
+    return LaguerreKernels(modes.gamma * ratio, modes.N)
+
+
+def _wavenumber_ratio(medium: Medium, pieces: Pieces, c: float) -> float:
+    """By how much the medium's `|k|` exceeds `|s|/c` at the top of the band."""
+    top = abs(medium.wavenumber(np.array([1j * pieces.rate * c]))[0])
+    return max(float(top) / pieces.rate, c / medium.c)
+
+
+@dataclass(frozen=True)
+class Absorption:
+    """The factor `κ = (s/speed) β(s)` in the condition `∂U/∂ν + κ U = F`."""
+
+    admittance: float | Admittance
+    speed: float
+
+    def at(self, s: Values) -> Values:
+        """`κ` at some frequencies."""
+        beta = self.admittance(s) if callable(self.admittance) else self.admittance
+        return s / self.speed * beta
+
+    def times(self, values: Values, modes: KernelFamily, c: float) -> Values:
+        """Multiply by `κ`; modes run along the first axis."""
+        if isinstance(modes, Wavenumbers):
+            return (values.T * self.at(modes.k * c)).T
+        if callable(self.admittance):
+            raise CaseError("an admittance that depends on the frequency needs method: frequency")
+        return self.admittance * c / self.speed * modes.times_wavenumber(values)

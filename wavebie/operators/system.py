@@ -1,0 +1,149 @@
+"""The unknowns of a network of edges, and the layers that they make in each region."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from wavebie.arrays import Real, Values
+from wavebie.geometry.edge_grid import lies_on_ground
+from wavebie.geometry.network import OUTER
+from wavebie.operators.densities import Coupling, Density, MeshedEdge, densities_on
+from wavebie.operators.junctions import EndValues, end_values
+from wavebie.operators.layers import DoubleLayer
+from wavebie.physics.media import Medium
+
+
+@dataclass(frozen=True)
+class Mirror:
+    """The kernel `G(x, y) + parity G(x, y')`, with `y'` the image of `y` in a level line."""
+
+    height: float
+    """From the reference point."""
+    parity: int
+    regions: frozenset[int]
+    """Those that touch the line, and use that kernel."""
+    vertices: frozenset[int]
+    """Those on the line."""
+
+
+class Kind(NamedTuple):
+    """Strips of one kind have the same kernels. A region's strips are in the order of this."""
+
+    tests_only: bool
+    charges: bool
+    grounded: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """One layer on one edge of a region, and the unknowns that it belongs to."""
+
+    density: Density
+    coupling: Coupling
+    unknowns: slice
+    ends: Real
+    """`μ` at the ends of an open double layer from the region's vertex unknowns; else no rows."""
+
+    @property
+    def count(self) -> int:
+        return self.coupling.layer.grid.count
+
+    @property
+    def kind(self) -> Kind:
+        grounded = lies_on_ground(self.density.on.edge)
+        return Kind(self.coupling.trial is None, self.coupling.layer.soft, grounded)
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The layers of one region, sorted by `kind`."""
+
+    medium: Medium
+    mirror: Mirror | None
+    strips: tuple[Strip, ...]
+    vertices: slice
+    """A run of unknowns that holds all of the region's end values."""
+
+    def coefficients(self, strip: Strip, unknowns: Values) -> Values:
+        """Those of a strip's layer, from all `unknowns (modes, size)`."""
+        nodal = unknowns[:, strip.unknowns] * strip.coupling.trial
+        return np.hstack([nodal, unknowns[:, self.vertices] @ strip.ends.T])
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeSystem:
+    """The unknowns are the end values, then the dipole densities, then the others."""
+
+    edges: tuple[MeshedEdge, ...]
+    media: tuple[Medium, ...]
+    mirror: Mirror | None
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return EdgeSystem, (self.edges, self.media, self.mirror)
+
+    @property
+    def c(self) -> float:
+        """Families of kernels that go with this system have the wavenumbers `s/c`."""
+        return self.media[OUTER].c
+
+    @cached_property
+    def densities(self) -> dict[Density, slice]:
+        """Each density with its unknowns."""
+        ends = np.cumsum([self._end_values.count, *(d.on.grid.count for d in self._sorted)])
+        return {
+            d: slice(*run) for d, run in zip(self._sorted, pairwise(ends.tolist()), strict=True)
+        }
+
+    @property
+    def size(self) -> int:
+        return self._end_values.count + sum(each.on.grid.count for each in self._sorted)
+
+    @cached_property
+    def regions(self) -> tuple[Region, ...]:
+        members: list[list[tuple[Density, Coupling]]] = [[] for _ in self.media]
+        for density in self.densities:
+            for coupling in density.couplings:
+                members[coupling.region].append((density, coupling))
+        return tuple(self._region(index, each) for index, each in enumerate(members))
+
+    @cached_property
+    def _sorted(self) -> list[Density]:
+        """Densities that enter the same regions in the same way come together."""
+        parity = self.mirror.parity if self.mirror else 0
+        every = [each for on in self.edges for each in densities_on(on, self.media, parity)]
+        materials = {kappa: i for i, kappa in enumerate(dict.fromkeys(d.absorption for d in every))}
+        return sorted(
+            every,
+            key=lambda each: (
+                not each.is_dipole,
+                lies_on_ground(each.on.edge),
+                sorted(coupling.region for coupling in each.couplings),
+                materials[each.absorption],
+            ),
+        )
+
+    @cached_property
+    def _end_values(self) -> EndValues:
+        free = self.mirror.vertices if self.mirror and self.mirror.parity > 0 else ()
+        return end_values(self._sorted, self.media, free)
+
+    def _region(self, index: int, members: Sequence[tuple[Density, Coupling]]) -> Region:
+        terms = [self._end_values.terms.get(coupling, []) for _, coupling in members]
+        used = [unknown for each in terms for _, unknown, _ in each]
+        first, last = (min(used), max(used) + 1) if used else (0, 0)
+        strips = []
+        for (density, coupling), each in zip(members, terms, strict=True):
+            has_ends = isinstance(coupling.layer, DoubleLayer) and density.on.edge.ends is not None
+            ends = np.zeros((2 * has_ends, last - first))
+            for end, unknown, factor in each:
+                ends[end, unknown - first] = factor
+            strips.append(Strip(density, coupling, self.densities[density], ends))
+        mirror = self.mirror if self.mirror and index in self.mirror.regions else None
+        strips.sort(key=lambda strip: strip.kind)
+        return Region(self.media[index], mirror, tuple(strips), slice(first, last))
