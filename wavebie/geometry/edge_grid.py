@@ -49,12 +49,24 @@ def grounded_vertices(network: Network) -> set[int]:
     return {end for edge in network.edges if lies_on_ground(edge) for end in edge.ends or ()}
 
 
-def edge_grids(network: Network, edges: Sequence[Edge], arcs: Sequence[ArcGrid]) -> list[EdgeGrid]:
-    """A grid for each of these edges."""
+def leaving(edge: Edge, end: int) -> complex:
+    """The unit tangent that points from end 0 or 1 into the edge."""
+    arc = edge.curve.arcs[0]
+    velocity = complex(arc.at(np.array([abs(end - 1e-13)]), 1)[0])
+    return (1 - 2 * end) * velocity / abs(velocity)
+
+
+def exact_vertices(network: Network) -> Complex:
+    """The vertices, with those on the ground so exactly on it that they are their own images."""
     vertices = network.vertices.copy()
     if network.ground is not None:
-        # Exactly, so that such a vertex is its own mirror image.
         vertices.imag[sorted(grounded_vertices(network))] = network.ground - network.reference.imag
+    return vertices
+
+
+def edge_grids(network: Network, edges: Sequence[Edge], arcs: Sequence[ArcGrid]) -> list[EdgeGrid]:
+    """A grid for each of these edges."""
+    vertices = exact_vertices(network)
     return [
         EdgeGrid(
             Scene((edge.curve,), exterior=True),

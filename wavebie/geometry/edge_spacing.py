@@ -12,7 +12,7 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real
 from wavebie.geometry.clearance import clearance
-from wavebie.geometry.edge_grid import grounded_vertices, lies_on_ground
+from wavebie.geometry.edge_grid import grounded_vertices, leaving, lies_on_ground
 from wavebie.geometry.network import SOLID, Edge, Network
 from wavebie.geometry.outline import Outline
 from wavebie.geometry.spacing import ArcLayout, Demand, Site, design_arc, end_order, wedge_gap
@@ -60,13 +60,6 @@ def _turn(meeting: Sequence[tuple[Edge, int]]) -> float:
     turn = abs(float(np.angle(-a / b)))
     # Where a curve goes straight on, its condition changes, and that is as singular as a tip.
     return turn if turn > 1e-6 else math.pi
-
-
-def leaving(edge: Edge, end: int) -> complex:
-    """The unit tangent that points from end 0 or 1 into the edge."""
-    arc = edge.curve.arcs[0]
-    velocity = complex(arc.at(np.array([abs(end - 1e-13)]), 1)[0])
-    return (1 - 2 * end) * velocity / abs(velocity)
 
 
 def _gap(

@@ -15,7 +15,8 @@ from wavebie.geometry.edge_grid import edge_grids
 from wavebie.geometry.grid import ArcGrid, Grid, Nodes
 from wavebie.geometry.network import SOLID, Edge, Network
 from wavebie.methods.edge_data import edge_right_hand_side
-from wavebie.methods.fields import EdgeField, Field, WallField
+from wavebie.methods.edge_field import EdgeField
+from wavebie.methods.fields import Field, WallField
 from wavebie.methods.ground import mirror_of, needs_nodes
 from wavebie.methods.right_hand_side import right_hand_side
 from wavebie.methods.transform import Transform

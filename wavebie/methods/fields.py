@@ -4,27 +4,18 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
 
 import numpy as np
 
 from wavebie.arrays import Complex, Values
-from wavebie.geometry.approach import approach
-from wavebie.geometry.network import OUTER, Network
+from wavebie.geometry.network import OUTER
 from wavebie.kernels.table import Table
-from wavebie.methods.free_fields import reflected_trace, tables_in
-from wavebie.methods.right_hand_side import emitted
+from wavebie.methods.free_fields import tables_in
 from wavebie.methods.transform import Transform
-from wavebie.operators.couplings import Functionals
 from wavebie.operators.potentials import layer_potential
-from wavebie.operators.sums import direct_sum
-from wavebie.operators.system import EdgeSystem, Region
 from wavebie.operators.walls import Wall
 from wavebie.physics.media import Medium
 from wavebie.physics.problem import Problem
-from wavebie.physics.sources import PlaneWave
-
-_VALUES = 1 << 20  # in one temporary array
 
 Potential = Callable[[Complex, slice, Table, Complex | None], Values]
 """From targets, a run of modes, their table and their rows of `inverse`, to a `direct_sum`."""
@@ -108,102 +99,3 @@ class WallField(Field):
         scene, medium = self._problem.scene, self._problem.media[OUTER]
         disk = sum(scene.box) / 2 - scene.reference, scene.size
         return self._radiated(potential, medium, disk, points - scene.reference, inverse)
-
-
-class EdgeField(Field):
-    """In each region, of its own layers and of its sources' reflections in the ground.
-
-    It is zero inside a solid, and the mean of the faces on a screen.
-    """
-
-    def __init__(
-        self,
-        problem: Problem,
-        network: Network,
-        system: EdgeSystem,
-        transform: Transform,
-        unknowns: Values,
-        accuracy: float,
-    ) -> None:
-        super().__init__(problem, transform, unknowns, accuracy)
-        self._network, self._system = network, system
-
-    def __call__(
-        self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None
-    ) -> Values:
-        return self.without_plane_waves(points, inverse) + self.plane_reflections(points, inverse)
-
-    def without_plane_waves(self, points: Complex, inverse: Complex | None = None) -> Values:
-        """All but the plane waves that the ground reflects."""
-        out = self._zeros(len(points), inverse)
-        sides = approach(self._problem.scene, self._network, points)
-        for index in np.unique(sides.region):
-            here, region = sides.region == index, self._system.regions[index]
-            spots = [strip.coupling.layer.grid.nodes.points for strip in region.strips]
-            spots += [np.array([image]) for image, _ in self._images[index]]
-            if spots:
-                sources = np.concatenate(spots)
-                disk = sources.mean(), 2 * float(abs(sources - sources.mean()).max())
-                potential = partial(self._potential, region, self._images[index])
-                values = self._radiated(potential, region.medium, disk, sides.points[here], inverse)
-                np.add.at(out, sides.index[here], values * sides.weight[here, None])
-        return out
-
-    def plane_reflections(self, points: Complex, inverse: Complex | None = None) -> Values:
-        """Those alone. They are right where they arrive after the transform's origin."""
-        problem, transform, out = self._problem, self._transform, self._zeros(len(points), inverse)
-        waves = [source for source in problem.sources if isinstance(source, PlaneWave)]
-        if problem.ground is None or not waves:
-            return out
-        sides = approach(problem.scene, self._network, points)
-        outer = np.flatnonzero(sides.region == OUTER)
-        step = max(1, _VALUES // len(self.diagonal))
-        for part in (outer[start : start + step] for start in range(0, len(outer), step)):
-            at = Functionals.at(sides.points[part])
-            for wave in waves:
-                values = transform.to_diagonal(reflected_trace(problem, transform, wave, at)).T
-                summed = values if inverse is None else (values @ inverse).real
-                np.add.at(out, sides.index[part], summed * sides.weight[part, None])
-        return out
-
-    @cached_property
-    def _images(self) -> list[list[tuple[complex, Complex]]]:
-        """For each region, the places and strengths of its point sources' mirror images."""
-        problem, transform = self._problem, self._transform
-        images: list[list[tuple[complex, Complex]]] = [[] for _ in problem.media]
-        positions = np.array([source.position for source in problem.point_sources], complex)
-        for source, index in zip(problem.point_sources, problem.region_of(positions), strict=True):
-            if mirror := self._system.regions[index].mirror:
-                place = (source.position - problem.scene.reference).conjugate() + 2j * mirror.height
-                strength = mirror.parity * emitted(source, transform, transform.of_signal)
-                images[index].append((place, strength))
-        return images
-
-    def _potential(
-        self,
-        region: Region,
-        images: Sequence[tuple[complex, Complex]],
-        targets: Complex,
-        run: slice,
-        table: Table,
-        inverse: Complex | None,
-    ) -> Values:
-        out = self._zeros(len(targets), inverse)[:, run if inverse is None else slice(None)]
-        for place, strength in images:
-            out += direct_sum(
-                Functionals.at(np.array([place])), strength[run], targets, table, inverse
-            )
-        for strip in region.strips:
-            tests_only, _, grounded = strip.kind
-            if tests_only:
-                continue
-            layer = strip.coupling.layer, region.coefficients(strip, self.diagonal[run])
-            if region.mirror and not grounded:
-                both = np.concatenate([targets, targets.conj() + 2j * region.mirror.height])
-                values = layer_potential(*layer, both, table, self._accuracy, inverse)
-                out += values[: len(targets)] + region.mirror.parity * values[len(targets) :]
-            else:
-                out += (1 + grounded) * layer_potential(
-                    *layer, targets, table, self._accuracy, inverse
-                )
-        return out

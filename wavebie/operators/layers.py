@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -76,9 +77,22 @@ class DoubleLayer(Wall):
     def potential_of_one(
         self, targets: Complex, measured: Real, on_wall: Mask, across: Real
     ) -> Real:
-        """The angle that the edge subtends, in turns. A target on it is on the side `across`."""
+        """The angle that the edge subtends, in turns. A target on it is on the side `across`.
+
+        At an end of the edge it is the principal value, which `jumps_at_ends` completes.
+        """
         turns = self._subtended(targets)
-        return turns + np.rint(measured + 0.5 * np.sign(across) * on_wall - turns)
+        turns += np.rint(measured + 0.5 * np.sign(across) * on_wall - turns)
+        at_end = np.isin(targets, self.grid.anchors) & (not self.grid.curve.periodic)
+        return np.where(at_end, measured, turns)
+
+    def jumps_at_ends(self, targets: Complex, directions: Complex, rays: Complex) -> Real:
+        """What `μ` at each end adds to targets there that come from `directions`, `(targets, 2)`.
+
+        `rays` point from the two ends into the edge.
+        """
+        turns = np.angle(-rays * directions[:, None].conj()) / (2 * math.pi)
+        return turns * np.array([-1, 1]) * (targets[:, None] == self.grid.anchors)
 
     def missed(self, targets: Complex) -> Real:
         """What the trapezoid rule misses of the Laplace potential of density 1."""

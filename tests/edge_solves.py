@@ -1,0 +1,109 @@
+"""Problems solved on their edges with a chosen resolution, at one frequency or in time."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from wavebie.case.load import load_case
+from wavebie.geometry.spacing import Demand
+from wavebie.linear.dense import Batch, DenseJob
+from wavebie.methods.free_fields import plane_trace, point_trace
+from wavebie.methods.frequency import Frequencies
+from wavebie.methods.ground import ground_span
+from wavebie.methods.layouts import lay_out_edges
+from wavebie.operators.couplings import Functionals
+from wavebie.physics.signals import Gaussian
+
+BLIP = {"type": "gaussian", "width": 0.01, "delay": 0.1}
+REACH = 12
+
+
+def point(position):
+    return {"type": "point", "position": [position.real, position.imag], "signal": BLIP}
+
+
+def plane(direction):
+    return {"type": "plane", "direction": direction, "signal": BLIP}
+
+
+def absorbing(admittance, **keys):
+    return {"type": "impedance", "admittance": admittance, **keys}
+
+
+def problem(curves, *sources, domain="exterior", **keys):
+    case = {"curves": list(curves), "domain": domain, "sources": list(sources) or None, **keys}
+    return load_case(case).problem
+
+
+def demand(problem, wavenumber, per_corner=40, order=6):
+    return Demand(
+        per_length=0.6 * wavenumber,
+        per_radian=5,
+        per_gap=4,
+        per_source=7,
+        per_corner=per_corner,
+        per_screen=per_corner / 2,
+        corner_order=order,
+        digits=20,
+        growth=0.15,
+        smoothing=3.5,
+        warp_gain=1.15,
+        sources=tuple(problem.singular_points),
+    )
+
+
+def as_wanted(layouts, scale=1):
+    return layouts.discretise([2 * math.ceil(scale * wanted / 2) for wanted in layouts.wanted])
+
+
+def solve(discretisation, plan):
+    batch = Batch(
+        plan.modes(discretisation.problem.c),
+        discretisation.right_hand_side(plan),
+        np.zeros(plan.count),
+    )
+    return DenseJob(discretisation.equations, REACH)(batch)
+
+
+class Tone:
+    """The fields at one complex frequency `s`, for sources and data of unit strength."""
+
+    def __init__(self, problem, s, per_corner=40, order=6, scale=1, discretisation=None):
+        self.problem = problem
+        self.plan = Frequencies(0.0, 100.0, math.pi / s.imag, s.real, 1)
+        if discretisation is None:
+            asked = demand(problem, abs(s) / problem.c, per_corner, order)
+            # A wave that has travelled for this long is damped to 1e-6, and its echo to 1e-12.
+            layouts = lay_out_edges(problem, asked, ground_span(problem, 14 / s.real))
+            discretisation = as_wanted(layouts, scale)
+        self.discretisation = discretisation
+        strength = self.plan.of_signal(Gaussian(BLIP["width"], BLIP["delay"]))
+        self.unknowns = solve(discretisation, self.plan)
+        self._field = discretisation.field(self.plan, self.unknowns, 1e-12)
+        self.strength = strength[0, 0]
+
+    def scattered(self, points):
+        return self._field(np.asarray(points, complex))[:, 0] / self.strength
+
+    def total(self, points):
+        points, problem = np.asarray(points, complex), self.problem
+        out, regions = self.scattered(points), problem.region_of(points)
+        for source in problem.sources:
+            place = getattr(source, "position", None)
+            region = 0 if place is None else problem.region_of(np.array([place]))[0]
+            if not (here := regions == region).any():
+                continue
+            at = Functionals.at(points[here] - problem.scene.reference)
+            if place is None:
+                out[here] += plane_trace(problem, self.plan, source, at)[0] / self.strength
+            else:
+                place -= problem.scene.reference
+                out[here] += point_trace(
+                    problem.media[region], self.plan, place, np.full((1, 1), source.amplitude), at
+                )[0]
+        return out
+
+
+def with_admittance(condition, admittance):
+    return replace(condition, kind="impedance", admittance=admittance)

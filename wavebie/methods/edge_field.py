@@ -1,0 +1,150 @@
+"""The scattered field of densities on a network of edges."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property, partial
+
+import numpy as np
+
+from wavebie.arrays import Complex, Values
+from wavebie.geometry.approach import Approach, approach
+from wavebie.geometry.edge_grid import leaving
+from wavebie.geometry.network import OUTER, Network
+from wavebie.kernels.table import Table
+from wavebie.methods.fields import Field
+from wavebie.methods.free_fields import reflected_trace
+from wavebie.methods.right_hand_side import emitted
+from wavebie.methods.transform import Transform
+from wavebie.operators.couplings import Functionals
+from wavebie.operators.potentials import layer_potential
+from wavebie.operators.sums import direct_sum
+from wavebie.operators.system import EdgeSystem, Region
+from wavebie.physics.problem import Problem
+from wavebie.physics.sources import PlaneWave
+
+_VALUES = 1 << 20  # in one temporary array
+
+
+class EdgeField(Field):
+    """In each region, of its own layers and of its sources' reflections in the ground.
+
+    It is zero inside a solid. On an edge or a vertex it is the limit from the region that
+    `Problem.region_of` names, and the mean if that region has several sides there.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        network: Network,
+        system: EdgeSystem,
+        transform: Transform,
+        unknowns: Values,
+        accuracy: float,
+    ) -> None:
+        super().__init__(problem, transform, unknowns, accuracy)
+        self._network, self._system = network, system
+
+    def __call__(
+        self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None
+    ) -> Values:
+        return self.without_plane_waves(points, inverse) + self.plane_reflections(points, inverse)
+
+    def without_plane_waves(self, points: Complex, inverse: Complex | None = None) -> Values:
+        """All but the plane waves that the ground reflects."""
+        out = self._zeros(len(points), inverse)
+        for index, sides in approach(self._problem.scene, self._network, points).items():
+            region = self._system.regions[index]
+            spots = [strip.coupling.layer.grid.nodes.points for strip in region.strips]
+            spots += [np.array([image]) for image, _ in self._images[index]]
+            if not spots:
+                continue
+            sources = np.concatenate(spots)
+            if region.mirror:
+                sources = np.append(sources, sources.conj() + 2j * region.mirror.height)
+            disk = sources.mean(), float(abs(sources - sources.mean()).max())
+            potential = partial(self._potential, region, self._images[index])
+            values = self._radiated(potential, region.medium, disk, sides.points, inverse)
+            if (on := sides.direction != 0).any():
+                jumps = self._jumps(region, sides.points[on], sides.direction[on])
+                values[on] += jumps if inverse is None else (jumps @ inverse).real
+            _add_means(out, sides, values)
+        return out
+
+    def plane_reflections(self, points: Complex, inverse: Complex | None = None) -> Values:
+        """Those alone. They are right where they arrive after the transform's origin."""
+        problem, transform, out = self._problem, self._transform, self._zeros(len(points), inverse)
+        waves = [source for source in problem.sources if isinstance(source, PlaneWave)]
+        if problem.ground is None or not waves:
+            return out
+        outer = np.flatnonzero(problem.region_of(points) == OUTER)
+        step = max(1, _VALUES // len(self.diagonal))
+        for part in (outer[start : start + step] for start in range(0, len(outer), step)):
+            at = Functionals.at(points[part] - problem.scene.reference)
+            for wave in waves:
+                values = transform.to_diagonal(reflected_trace(problem, transform, wave, at)).T
+                out[part] += values if inverse is None else (values @ inverse).real
+        return out
+
+    def _jumps(self, region: Region, vertices: Complex, directions: Complex) -> Complex:
+        """What the limit at vertices adds to the principal value, `(vertices, diagonal modes)`."""
+        factors = np.zeros((len(vertices), region.vertices.stop - region.vertices.start))
+        for strip in (strip for strip in region.strips if len(strip.ends)):
+            on = strip.density.on
+            rays = np.array([leaving(on.edge, end) for end in (0, 1)])
+            jumps = on.double.jumps_at_ends(vertices, directions, rays)
+            if mirror := region.mirror:
+                images = vertices.conj() + 2j * mirror.height
+                jumps += mirror.parity * on.double.jumps_at_ends(images, directions.conj(), rays)
+            factors += jumps @ strip.ends
+        return factors @ self.diagonal[:, region.vertices].T
+
+    @cached_property
+    def _images(self) -> list[list[tuple[complex, Complex]]]:
+        """For each region, the places and strengths of its point sources' mirror images."""
+        problem, transform = self._problem, self._transform
+        images: list[list[tuple[complex, Complex]]] = [[] for _ in problem.media]
+        positions = np.array([source.position for source in problem.point_sources], complex)
+        for source, index in zip(problem.point_sources, problem.region_of(positions), strict=True):
+            if mirror := self._system.regions[index].mirror:
+                place = (source.position - problem.scene.reference).conjugate() + 2j * mirror.height
+                strength = mirror.parity * emitted(source, transform, transform.of_signal)
+                images[index].append((place, strength))
+        return images
+
+    def _potential(
+        self,
+        region: Region,
+        images: Sequence[tuple[complex, Complex]],
+        targets: Complex,
+        run: slice,
+        table: Table,
+        inverse: Complex | None,
+    ) -> Values:
+        out = self._zeros(len(targets), inverse)[:, run if inverse is None else slice(None)]
+        for place, strength in images:
+            out += direct_sum(
+                Functionals.at(np.array([place])), strength[run], targets, table, inverse
+            )
+        for strip in region.strips:
+            tests_only, _, grounded = strip.kind
+            if tests_only:
+                continue
+            layer = strip.coupling.layer, region.coefficients(strip, self.diagonal[run])
+            if region.mirror and not grounded:
+                both = np.concatenate([targets, targets.conj() + 2j * region.mirror.height])
+                values = layer_potential(*layer, both, table, self._accuracy, inverse)
+                out += values[: len(targets)] + region.mirror.parity * values[len(targets) :]
+            else:
+                out += (1 + grounded) * layer_potential(
+                    *layer, targets, table, self._accuracy, inverse
+                )
+        return out
+
+
+def _add_means(out: Values, sides: Approach, values: Values) -> None:
+    """Few points are approached from several sides, and only those take the slow way."""
+    weight = sides.weight
+    once = weight == 1
+    out[sides.index[once]] += values[once]
+    np.add.at(out, sides.index[~once], values[~once] * weight[~once, None])
