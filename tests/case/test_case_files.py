@@ -123,7 +123,7 @@ def test_misaligned_dashes_are_not_a_difference():
         ("", "empty"),
         ("# nothing\n", "empty"),
         ("1, 2\n", "not a case"),
-        ("c: 1\n", "there is no curve"),
+        ("domain: interior\n", "there is no curve"),
         ("curve: kite\n", "nothing drives a wave"),
         ("curve: kite\nboundary: {data: 0}\n", "nothing drives a wave"),
         (ROOM + "curves: [kite]\n", "'curves' is given too"),

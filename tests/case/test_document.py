@@ -22,6 +22,18 @@ SETTINGS = [
     ["boundary={type: impedance, admittance: 1e-7, data: {type: gaussian, width: 0.1}}"],
     ["boundary.data={source: [3, 0], signal: {file: samples}, amplitude: 2}", "receivers=null"],
     ["boundary.data={laguerre: 2^-n}", "kappa=pi", "N=4", "M=8", "snapshots.x=[0, 1, 5]"],
+    ["curve={shape: rectangle, width: 2, height: 1}", "curve.edges.1=soft", "curve.edges.1.data=t"],
+    ["curve.patches=[{from: 5, to: 1, boundary: {data: {type: ricker, frequency: 1}}}]"],
+    ["ground=soft", "ground.patches=[{from: 2, to: 3, boundary: {data: t*x}}]", "density=2"],
+    [
+        "curve.inside={index: 2, polarization: h}",
+        "curve.patches=[{from: 0, to: 1, boundary: {data: t}}]",
+    ],
+    [
+        "curve=null",
+        "ground={}",
+        "sources={type: plane, direction: -9, signal: {type: ricker, frequency: 1}}",
+    ],
 ]
 VALIDATOR = jsonschema.Draft202012Validator(json_schema())
 
@@ -34,6 +46,11 @@ def test_the_document_stands_alone_and_loads_to_itself(tmp_path, settings):
     text = dump_document(case.document)
     again = load_case_text(text)
     assert yaml.safe_load(text) == case.document == again.document
+    assert (again.problem.patches, again.problem.ground) == (
+        case.problem.patches,
+        case.problem.ground,
+    )
+    assert again.problem.media == case.problem.media
     assert (again.M, again.tolerance, again.input_files) == (case.M, case.tolerance, ())
     np.testing.assert_array_equal(
         again.problem.scene.outline_points, case.problem.scene.outline_points
@@ -57,7 +74,12 @@ def test_the_choices_of_a_solver_can_be_written_into_the_document():
 
 def test_the_schema_accepts_cases_and_formulas_for_numbers():
     VALIDATOR.check_schema(json_schema())
-    for text in (ROOM, SCATTERING, ROOM + "κ: 2*pi\nM: 2^5", "curve: kite\nboundary: hard"):
+    for text in (
+        ROOM,
+        SCATTERING,
+        ROOM + "κ: 2*pi\nM: 2^5",
+        "curve: kite\nboundary: hard\nground: soft",
+    ):
         VALIDATOR.validate(yaml.safe_load(text))
 
 

@@ -92,9 +92,10 @@ def test_there_is_no_tolerance_only_if_the_whole_resolution_is_fixed():
     assert room("kappa=1", "N=3", "M=8", "tolerance=1e-3").tolerance == 1e-3
 
 
-def test_an_open_curve_cannot_absorb():
+def test_an_open_curve_can_absorb():
     screen = "curve={shape: polyline, vertices: [[0, 0], [1, 0]]}"
-    assert "is open" in refusal(room, screen, "boundary.type=impedance", "boundary.admittance=1")
+    problem = room(screen, "boundary.type=impedance", "boundary.admittance=1").problem
+    assert problem.conditions[0].admittance == 1 and not problem.is_plain
 
 
 def test_times_and_snapshots():

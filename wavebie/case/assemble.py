@@ -1,5 +1,6 @@
 """From the valid keys of a case to a `Case`: defaults, and rules that span several keys."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,17 +10,21 @@ from wavebie.case.finite_data import check_formulas
 from wavebie.case.formulas.expression import Formula
 from wavebie.case.grammar.records import Fields
 from wavebie.case.grammar.scalars import one_line
-from wavebie.case.keys.boundaries import BOUNDARY
 from wavebie.case.keys.curves import Body
+from wavebie.case.keys.media import build_medium
 from wavebie.case.keys.sources import SOURCE
 from wavebie.case.keys.times import build_snapshots, build_times, last_time
 from wavebie.case.keys.top import CASE
 from wavebie.case.method import choose_method
 from wavebie.case.model import DEFAULT_TOLERANCE, Case, FixedFrequencies
 from wavebie.case.reporting import Invalid, Place
+from wavebie.case.scenes import build_scene, with_extent
+from wavebie.case.walls import Walls, read_walls
 from wavebie.errors import GeometryError
+from wavebie.geometry.joints import describe_joints
 from wavebie.geometry.scene import Scene
-from wavebie.physics.boundary import Condition
+from wavebie.physics.checks import describe_overruled
+from wavebie.physics.media import Medium
 from wavebie.physics.problem import Problem
 
 
@@ -27,28 +32,33 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
     """The case. Each rule is checked if its keys are valid, so that problems come together."""
     fields = CASE.read_valid(tree, place)
     bodies = _bodies(fields)
-    conditions = _conditions(fields, bodies)
-    choose_method(fields, bodies, conditions)
+    walls = read_walls(fields, bodies)
+    choose_method(fields, walls.stated)
     fields.setdefault("snapshots", not fields.get("receivers"))
     if fields.get("receivers") and fields.get("time") == []:
         fields.at("time").report("the list is empty; give a time, or remove the key")
-    scene = Scene(tuple(body.curve for body in bodies), fields.get("domain") == "exterior")
+    scene = build_scene(fields, bodies, walls.ground)
     try:
-        check_formulas(fields, bodies, _duration(fields, scene))
+        check_formulas(fields, walls.stated, _duration(fields, scene))
         if place.reading.problems:
             raise Invalid
-        sources = tuple(SOURCE.build(source, scene, fields["c"]) for source in fields["sources"])
+        problem = _problem(fields, bodies, walls, scene)
     except GeometryError as error:
         place.fail_geometry(str(error))
+    # A faulty scene still loads, so that it can be drawn; validating it reports the fault.
+    with suppress(GeometryError):
+        if scene.joints:
+            for note in describe_joints(scene.tracks, scene.joints) + describe_overruled(problem):
+                place.note(note)
 
     M = tuple(body.fields.get("M") for body in bodies)
-    if not ("kappa" in fields and "N" in fields and None not in M):
+    if not ("kappa" in fields and "N" in fields and None not in M and not walls.ground):
         fields.setdefault("tolerance", DEFAULT_TOLERANCE)
     fields["title"] = fields.get("title") or (one_line(path.stem) if path else "") or "case"
     fixed = fields.get("frequencies")
     return Case(
         title=fields["title"],
-        problem=Problem(scene, conditions, sources, fields["c"]),
+        problem=problem,
         receivers=np.array(fields["receivers"], dtype=float).reshape(-1, 2),
         time=build_times(fields.get("time")),
         snapshots=build_snapshots(fields["snapshots"]),
@@ -68,11 +78,9 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
 
 def _bodies(fields: Fields) -> list[Body]:
     """The bodies, each with the case's `M` if it has none. Empty if there is a problem."""
-    given = [name for name in ("curve", "curves") if name in fields.keys() | fields.broken]
-    if not given:
-        fields.place.report("there is no curve; add one, as in curve: {shape: circle, radius: 1}")
-    elif "curve" in fields and "curves" in fields:
+    if "curve" in fields and "curves" in fields:
         fields.at("curve").report("'curves' is given too; put every curve in that list")
+        fields.broken.add("curve")
         return []
     bodies: list[Body] = fields.get("curve") or fields.get("curves") or []
     if "M" in fields:
@@ -81,36 +89,20 @@ def _bodies(fields: Fields) -> list[Body]:
     return bodies
 
 
-def _conditions(fields: Fields, bodies: list[Body]) -> tuple[Condition, ...]:
-    """Each body's condition. Bodies with none of their own are given the case's."""
-    if not bodies or "boundary" not in fields:
-        return ()
-    shared = fields["boundary"]
-    users = sum("boundary" not in body.fields for body in bodies)
-    if not users and fields.source.get("boundary") is not None:
-        fields.at("boundary").note("ignored, since every curve has a boundary of its own")
-    # The document repeats the shared boundary for each curve, and has to load again.
-    fields.at("boundary").spend((users - 1) * _table_size(shared))
-    common = BOUNDARY.build(shared)
-    conditions = []
-    for body in bodies:
-        own = body.fields.setdefault("boundary", shared)
-        conditions.append(common if own is shared else BOUNDARY.build(own))
-        if own["type"] == "impedance" and not body.curve.closed:
-            own.at("type").report(
-                f"{body.curve.name} is open, and an impedance wall needs a closed curve; make it "
-                "hard or soft, or give it a thickness"
-            )
-    driven = fields.get("sources") or any(each.data for each in conditions)
-    if not driven and not fields.broken & {"sources", "boundary"}:
-        fields.place.report("nothing drives a wave; add 'sources', or 'data' to the boundary")
-    return tuple(conditions)
-
-
-def _table_size(value: Any) -> int:
-    if not isinstance(value, dict):
-        return 0
-    return 2 * len(value.get("times", ())) + sum(map(_table_size, value.values()))
+def _problem(fields: Fields, bodies: list[Body], walls: Walls, scene: Scene) -> Problem:
+    outer = Medium(fields["c"], fields.get("density", 1.0))
+    sources = tuple(SOURCE.build(source, scene, outer.c) for source in fields["sources"])
+    insides = (body.fields.get("inside") for body in bodies)
+    return Problem(
+        with_extent(scene, sources, outer.c),
+        walls.conditions,
+        sources,
+        outer.c,
+        outer.density,
+        patches=tuple(tuple(part.patch for part in body.parts) for body in bodies),
+        insides=tuple(None if each is None else build_medium(each, outer) for each in insides),
+        ground=walls.ground,
+    )
 
 
 def _duration(fields: Fields, scene: Scene) -> float:
@@ -119,7 +111,7 @@ def _duration(fields: Fields, scene: Scene) -> float:
     requests = [build_times(fields.get("time"))] + ([snapshots.times] if snapshots else [])
     if known := [end for end in map(last_time, requests) if end is not None]:
         return max(0.0, *known)
-    return scene.size / fields["c"] if scene.curves and not fields.broken else 0.0
+    return scene.size / fields["c"] if not fields.broken else 0.0
 
 
 def _document(fields: Fields, bodies: list[Body]) -> dict[str, Any]:

@@ -6,24 +6,24 @@ from wavebie.arrays import Real
 from wavebie.case.formulas.expression import Formula
 from wavebie.case.formulas.finite import first_singularity
 from wavebie.case.grammar.records import Fields
-from wavebie.case.keys.curves import Body
 from wavebie.case.reporting import Place, quoted
+from wavebie.case.walls import Stated
 from wavebie.geometry.curve import Curve
 
 # Enough to find a formula that is undefined on a stretch; the solver meets whatever is left.
 _ARCS, _ALONG_CURVE, _TIMES = 16, 48, 61
 
 
-def check_formulas(fields: Fields, bodies: list[Body], end: float) -> None:
+def check_formulas(fields: Fields, stated: list[Stated], end: float) -> None:
     """Report the formulas of sources and boundaries that fail between `t = 0` and `end`."""
     for source in fields.get("sources", ()):
         _check_signal(source, "signal", end)
     problems, failed = fields.place.reading.problems, set()
-    for body in bodies:
-        boundary, before = body.fields.get("boundary"), len(problems)
+    for each in stated:
+        boundary, before = each.boundary, len(problems)
         # One curve is enough to show what is wrong with a formula that many share.
-        if boundary is not None and boundary.place.key not in failed:
-            _check_data(boundary, body.curve, end, fields.get("kappa"), fields.get("N", 0))
+        if boundary.place.key not in failed:
+            _check_data(boundary, each.curve, end, fields.get("kappa"), fields.get("N", 0))
             if len(problems) > before:
                 failed.add(boundary.place.key)
 

@@ -1,7 +1,7 @@
 """Which time method a case asks for, and whether its other keys agree."""
 
 from wavebie.case.grammar.records import Fields
-from wavebie.case.keys.curves import Body
+from wavebie.case.walls import Stated
 from wavebie.physics.boundary import CoefficientData, Condition, SourceTrace
 
 
@@ -11,11 +11,11 @@ def _is_sequence(condition: Condition) -> bool:
     return isinstance(data, CoefficientData) or (isinstance(data, SourceTrace) and not data.signal)
 
 
-def choose_method(fields: Fields, bodies: list[Body], conditions: tuple[Condition, ...]) -> None:
+def choose_method(fields: Fields, stated: list[Stated]) -> None:
     """Fill in `method`, and drop the keys that it ignores."""
     if "method" in fields.broken:
         return
-    sequences = [body for body, each in zip(bodies, conditions, strict=False) if _is_sequence(each)]
+    sequences = [each.boundary for each in stated if _is_sequence(each.condition)]
     series_keys = [name for name in ("kappa", "N") if name in fields]
     method = fields.setdefault("method", "laguerre" if sequences or series_keys else "frequency")
     if method == "laguerre":
@@ -27,8 +27,8 @@ def choose_method(fields: Fields, bodies: list[Body], conditions: tuple[Conditio
     band = fields.get("frequencies")
     if band and band.get("offset", 0) not in (0, 0.5):
         band.at("offset").report("only 0 and 0.5 give a real series in time; use one of them")
-    for body in sequences:
-        body.fields["boundary"].at("data").report(
+    for boundary in sequences:
+        boundary.at("data").report(
             "this data is a Laguerre sequence, which the frequency method cannot use; say "
             "method: laguerre, or give a signal in time"
         )

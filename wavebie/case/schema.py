@@ -17,6 +17,6 @@ def json_schema() -> dict[str, Any]:
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "wavebie case",
         **schema,
-        "oneOf": [{"required": ["curve"]}, {"required": ["curves"]}],
+        "not": {"required": ["curve", "curves"]},
         "$defs": definitions,
     }

@@ -16,7 +16,7 @@ Settings = Sequence[str] | Mapping[str, Any]
 _OPTION = "--set"
 _INDEX = re.compile("[0-9]{1,9}")
 # What a bare word stands for, as in `curve: kite` and `boundary: soft`.
-_SHORTHAND = {"curve": "shape", "curves": "shape", "boundary": "type"}
+_SHORTHAND = {"curve": "shape", "curves": "shape", "boundary": "type", "ground": "boundary"}
 # These hold one mapping or a list of them, so a list of one needs no index.
 _ONE_OR_MANY = ("curve", "curves", "sources")
 
@@ -99,7 +99,7 @@ def _with(node: Any, key: str | int, value: Any) -> Any:
 
 def _set(node: Any, name: str, path: list[str], value: Any, place: Place) -> Any:
     """`node`, which stands under the key `name`, with `value` put at `path`."""
-    if _INDEX.fullmatch(path[0]):
+    if _INDEX.fullmatch(path[0]) and name != "edges":
         return _set_entry(node, name, path, value, place)
     if isinstance(node, list) and name in _ONE_OR_MANY and node:
         if len(node) > 1:
@@ -115,7 +115,9 @@ def _set(node: Any, name: str, path: list[str], value: Any, place: Place) -> Any
     if len(path) == 1:
         return _with(node, key, value)  # None stays, so that a misspelled key is still reported
     changed = _copy(node)
-    changed[key] = _set(node.get(key), key, path[1:], value, place)
+    changed[key] = _set(
+        node.get(key), "boundary" if name == "edges" else key, path[1:], value, place
+    )
     changed.origins.setdefault(key, _OPTION)
     return changed
 

@@ -12,6 +12,7 @@ from wavebie.geometry.locate import ON_WALL
 from wavebie.geometry.outline import Outline, to_segments
 
 _MOST_PAIRS = 2000  # curves that coincide would double the candidates at every halving
+_ROUNDING = 1e-13  # of coordinates that have been through a few shifts
 _CHUNK = 1 << 20
 
 
@@ -104,6 +105,8 @@ def _between(p: Complex, q: Complex) -> tuple[Real, Complex]:
     # Collinear segments give signs that are only rounding; they cross only if they also overlap.
     overlap = abs(p.sum(axis=0) - q.sum(axis=0)) <= abs(p[1] - p[0]) + abs(q[1] - q[0])
     cross = overlap & (np.sign(side_p).prod(axis=0) < 0) & (np.sign(side_q).prod(axis=0) < 0)
+    # Where they also meet end to end, that end is the place, and the signs would give another.
+    cross &= distances.min(axis=0) > _ROUNDING * (abs(p) + abs(q)).max(axis=0)
     share = side_p[0, cross] / (side_p[0, cross] - side_p[1, cross])
     where[cross] = p[0, cross] + share * (p[1, cross] - p[0, cross])
     return np.where(cross, 0.0, distances.min(axis=0)), where

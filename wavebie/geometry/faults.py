@@ -14,6 +14,8 @@ from wavebie.geometry.outline import Outline, place
 
 # No grading of nodes resolves a wedge that is sharper than this.
 CUSP = math.radians(0.1)
+# Curves that graze are in contact over a stretch, so the place has two digits fewer.
+_SMEAR = 100
 
 
 def check_simple(outline: Outline) -> None:
@@ -50,8 +52,8 @@ def grazing(a: Outline, b: Outline, where: complex, size: float) -> GeometryErro
     else:
         cure = "sink one a little into the other, or leave a gap"
     return GeometryError(
-        f"{a.curve.name} and {b.curve.name} just touch near {place(where, size)}, in a cusp that "
-        f"cannot be resolved; {cure}",
+        f"{a.curve.name} and {b.curve.name} just touch near {place(where, _SMEAR * size)}, in a "
+        f"cusp that cannot be resolved; {cure}",
         where,
     )
 

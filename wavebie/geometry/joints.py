@@ -10,12 +10,15 @@ from wavebie.geometry.network import GROUND
 from wavebie.geometry.outline import place
 from wavebie.geometry.tracks import Tracks
 
+# A point that is within reach of both sides of a corner is within this many reaches of its tip.
+DIAGONAL = 1.5
+
 
 @dataclass(frozen=True)
 class Joint:
     """Corner number `corner` of `curve` is `miss` from `foot`, which is at `u` on `arc` of `other`.
 
-    `foot` is relative to the reference point.
+    `foot` is relative to the reference point. At a corner of `other`, `u` is exactly 0 or 1.
     """
 
     curve: int
@@ -45,7 +48,8 @@ def find_joints(tracks: Tracks) -> list[Joint]:
 def describe_joints(tracks: Tracks, joints: list[Joint]) -> list[str]:
     """One sentence for each place where a gap or an overshoot was closed."""
     told: dict[tuple[frozenset[int], str], str] = {}
-    for joint in joints:
+    # Of two corners that miss each other, an open curve's or a small one's is the one that moves.
+    for joint in sorted(joints, key=lambda j: (tracks.curve(j.curve).closed, tracks.size(j.curve))):
         curve, other = tracks.curve(joint.curve), tracks.curve(joint.other)
         if joint.miss > tracks.touch(joint.curve, joint.other) and not curve.periodic:
             size, point = tracks.size(joint.curve, joint.other), joint.foot + tracks.reference
@@ -63,8 +67,10 @@ def describe_joints(tracks: Tracks, joints: list[Joint]) -> list[str]:
 def _corners_on(tracks: Tracks, i: int, j: int) -> Iterator[Joint]:
     curve, other = tracks.curve(i), tracks.curve(j)
     corners = curve.corners[:-1] if curve.closed else curve.corners
-    found = feet(tracks.outlines[j], corners + (curve.origin - other.origin), tracks.reach(i, j))
-    for corner, arc, u, foot, miss in zip(
-        found.index, found.arc, found.u, found.foot + tracks.shift(j), found.distance, strict=True
-    ):
-        yield Joint(i, int(corner), j, int(arc), float(u), complex(foot), float(miss))
+    corners, reach = corners + (curve.origin - other.origin), tracks.reach(i, j)
+    found = feet(tracks.outlines[j], corners, reach)
+    for corner, arc, u, foot in zip(found.index, found.arc, found.u, found.foot, strict=True):
+        if abs((tip := other.corners[arc + round(u)]) - foot) <= DIAGONAL * reach:
+            u, foot = round(u), tip
+        miss = float(abs(corners[corner] - foot))
+        yield Joint(i, int(corner), j, int(arc), float(u), complex(foot) + tracks.shift(j), miss)

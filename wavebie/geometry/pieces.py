@@ -74,7 +74,8 @@ class Strand:
             path, offset, slope = arc.path, first, (last - first) / (stop - start)
             if isinstance(path, _Corrected):
                 offset += path.offset + path.slope * (start - path.at)
-                path, slope = path.path, slope + path.slope
+                slope += path.slope
+                path = path.path
             arc = replace(arc, path=_Corrected(path, start, offset, slope))
         return replace(self, arc=arc)
 

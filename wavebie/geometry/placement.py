@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebie.arrays import Complex, Index, Mask
+from wavebie.arrays import Complex, Index, Mask, Real
 from wavebie.geometry.arrangement import Arrangement
 from wavebie.geometry.locate import Feet, feet, locate, wall_slack
 from wavebie.geometry.network import GROUND, OUTER, SOLID, Edge, Network
@@ -93,6 +93,6 @@ def edges_at(tracks: Tracks, network: Network, points: Complex) -> Iterator[tupl
             yield edge, near
 
 
-def _on_left(edge: Edge, u: np.ndarray, away: Complex) -> Mask:
+def _on_left(edge: Edge, u: Real, away: Complex) -> Mask:
     tangent = edge.curve.arcs[0].at(np.clip(u, _OFF_END, 1 - _OFF_END), 1)
     return (tangent.conj() * away).imag >= 0

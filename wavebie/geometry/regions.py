@@ -44,7 +44,7 @@ def label(
     middles = np.array([piece.strands[0].at(np.array([0.5]))[0] for piece in pieces])
     middles = middles + tracks.reference
     sides = _holders(tracks, pieces, middles)
-    depth = _nesting(tracks, sides, middles)
+    depth = _nesting(tracks, pieces, sides, middles)
     _check_exposed(tracks, pieces, sides, middles, filling)
 
     def region(holders: Holders) -> int:
@@ -89,7 +89,7 @@ def _holders(
 
 
 def _nesting(
-    tracks: Tracks, sides: list[tuple[Holders, Holders]], middles: Complex
+    tracks: Tracks, pieces: list[Piece], sides: list[tuple[Holders, Holders]], middles: Complex
 ) -> dict[int, int]:
     """Of two curves that hold one place above the ground, just one must hold all of the other."""
     faces = {
@@ -105,8 +105,19 @@ def _nesting(
     for holders, where in faces.items():
         for i, j in combinations(sorted(holders), 2):
             if (i in always[j]) == (j in always[i]):
-                raise overlapping(tracks.curve(i), tracks.curve(j), where, tracks.size(i, j))
+                meetings = np.array(_meetings(pieces, i, j)) + tracks.reference
+                fault = min(meetings.tolist(), key=lambda z: abs(z - where), default=where)
+                raise overlapping(tracks.curve(i), tracks.curve(j), fault, tracks.size(i, j))
     return {index: len(holders) for index, holders in always.items()}
+
+
+def _meetings(pieces: list[Piece], i: int, j: int) -> list[complex]:
+    """The vertices that two curves have in common."""
+    ends: dict[int, dict[int, complex]] = defaultdict(dict)
+    for piece in pieces:
+        for strand in piece.strands:
+            ends[strand.curve].update(zip(piece.ends, strand.arc.ends + strand.shift, strict=True))
+    return [point for vertex, point in ends[i].items() if vertex in ends[j]]
 
 
 def _check_exposed(

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from wavebie.geometry.joints import Joint
+from wavebie.geometry.joints import DIAGONAL, Joint
 from wavebie.geometry.network import GROUND
 from wavebie.geometry.pieces import Cut, Piece, Strand
 from wavebie.geometry.tracks import Tracks
@@ -17,8 +17,6 @@ from wavebie.geometry.tracks import Tracks
 Mark = tuple[int, int, float]
 """A curve, an arc and `u` on it. A corner has `u = 0`; an open curve's end, one arc too many."""
 
-# A corner that is within reach of both sides of another is within this many reaches of its tip.
-_DIAGONAL = 1.5
 _SAMPLES = np.array([0.13, 0.31, 0.5, 0.72, 0.9])  # uneven, so that no wiggle hides between them
 
 
@@ -58,9 +56,9 @@ def weld(tracks: Tracks, joints: list[Joint]) -> tuple[list[complex], dict[int, 
     chains: dict[int, list[Piece]] = {index: [] for index in tracks.indices}
     for index, chain in chains.items():
         curve = tracks.curve(index)
-        for k, arc in enumerate(curve.arcs):
+        for k, side in enumerate(curve.arcs):
             ends = corner[index, k], corner[_corner(tracks, index, k + 1)[:2]]
-            whole = Piece(ends, (Strand(index, arc, tracks.shift(index)),))
+            whole = Piece(ends, (Strand(index, side, tracks.shift(index)),))
             chain += whole.divided(cuts[index, k], vertices)
     return vertices, chains
 
@@ -86,7 +84,7 @@ def _along(tracks: Tracks, first: Piece, second: Piece) -> Strand | None:
     """The strand of `second`, in the direction of `first`, if it runs along that."""
     (a, *_), (b,) = first.strands, second.strands
     s, distance = a.nearest(b.at(_SAMPLES))
-    if distance.max() > _DIAGONAL * tracks.reach(a.curve, b.curve):
+    if distance.max() > DIAGONAL * tracks.reach(a.curve, b.curve):
         return None
     return b if (s[-1] > s[0]) == (a.arc.stop > a.arc.start) else b.reversed()
 
@@ -100,11 +98,10 @@ def _clusters(tracks: Tracks, joints: list[Joint]) -> list[list[Mark]]:
     ]
     groups, landed = Groups(), []
     for joint in joints:
-        reach = _DIAGONAL * tracks.reach(joint.curve, joint.other)
+        reach = DIAGONAL * tracks.reach(joint.curve, joint.other)
         foot = (joint.other, joint.arc, joint.u)
-        tip = _corner(tracks, joint.other, joint.arc + round(joint.u))
-        if abs(_position(tracks, tip) - joint.foot) <= reach:
-            foot = tip
+        if joint.u in (0, 1):
+            foot = _corner(tracks, joint.other, joint.arc + round(joint.u))
         else:
             landed.append((foot, reach, joint.foot))
         marks.append(foot)

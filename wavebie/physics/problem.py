@@ -45,6 +45,14 @@ class Problem:
         return [*self.conditions, *ground, *(patch.condition for patch in patches)]
 
     @property
+    def conditions_in_force(self) -> list[Condition]:
+        """Those that hold on some edge: not buried, wholly patched over or overruled."""
+        if self.is_plain:
+            return list(self.conditions)
+        ground = [self.ground.condition] if self.ground else []
+        return ground + [self.condition_of(edge) for edge in self.network().edges]
+
+    @property
     def traces(self) -> list[SourceTrace]:
         """The boundary data that comes from sources beyond the walls."""
         return [each.data for each in self.all_conditions if isinstance(each.data, SourceTrace)]
@@ -64,6 +72,11 @@ class Problem:
     def media(self) -> tuple[Medium, ...]:
         """One for each region of the network, the outer one first."""
         return Medium(self.c, self.density), *(each for each in self.insides if each is not None)
+
+    @property
+    def speeds(self) -> tuple[float, float]:
+        """Of the slowest medium and the fastest."""
+        return min(each.c for each in self.media), max(each.c for each in self.media)
 
     @cached_property
     def is_plain(self) -> bool:
@@ -132,7 +145,7 @@ class Problem:
     def _breaks(self, index: int) -> Breaks:
         patches = self._patches.get(index, ())
         if index == GROUND:
-            extent = self.scene.size
+            extent = max((each.size for each in self.scene.outlines), default=self.scene.size)
         else:
             arcs = self.scene.curves[index].arcs
             extent = abs(arcs[-1].stop - arcs[0].start)

@@ -9,15 +9,18 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real, to_complex
 from wavebie.case.model import Axis, Case, TimeRange
-from wavebie.errors import GeometryError
-from wavebie.geometry.outline import place
 from wavebie.geometry.scene import Scene
 from wavebie.physics.drives import Drive
 from wavebie.physics.problem import Problem
+from wavebie.resolution.points import check_sources, place_receivers
+
+__all__ = ["Frames", "Outputs", "check_sources", "last_time", "passage", "resolve_outputs"]
 
 _FRAMES = 6
 _SAMPLES = (201, 20001)
 _PIXELS = (160, 400)  # along the longer side
+_NEAR_PATCH = 3  # sizes of the curves; to show a patch further off would shrink them too much
+_SOIL = 0.05  # of the height of a picture: enough below the ground to show that it is there
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +57,7 @@ def last_time(case: Case, drives: list[Drive]) -> float:
         return passed
     emitters = [s.position for s in problem.point_sources]
     points = np.concatenate([problem.scene.box, emitters, to_complex(case.receivers)])
-    crossing = math.hypot(np.ptp(points.real), np.ptp(points.imag)) / problem.c
+    crossing = _crossing(problem, points)
     stops = (drive.signal.support[1] + drive.lag for drive in drives)
     starts = (drive.start for drive in drives)
     return max([0.0, *starts, *(stop for stop in stops if stop < math.inf)]) + 2 * crossing
@@ -68,7 +71,7 @@ def passage(problem: Problem, drives: list[Drive]) -> tuple[float, float]:
     pairs = list(zip(drives, lengths, strict=True))
     first = min(drive.start + 0.35 * length for drive, length in pairs)
     gone = max(drive.arrival + 0.6 * length for drive, length in pairs)
-    gone += 1.2 * problem.scene.size / problem.c
+    gone += 1.2 * _crossing(problem, np.array(problem.scene.box))
     return first, gone if problem.scene.exterior and gone > 0 else math.inf
 
 
@@ -90,33 +93,9 @@ def resolve_outputs(case: Case, drives: list[Drive], end: float, bandwidth: floa
                 min(frame_end, gone) if instants.end is None and len(case.receivers) else frame_end
             )
             instants = np.linspace(first if 0 < first < last else 0, last, _FRAMES + 1)[1:]
-        x, y = _default_axes(case.problem, bandwidth / case.problem.c)
+        x, y = _default_axes(case.problem, bandwidth / case.problem.speeds[0])
         frames = Frames(instants, np.linspace(*(request.x or x)), np.linspace(*(request.y or y)))
-    return Outputs(_placed_receivers(case.problem, to_complex(case.receivers)), times, frames)
-
-
-def check_sources(problem: Problem) -> None:
-    """Point sources must be inside the region, and the sources of boundary data outside it."""
-    scene = problem.scene
-    emitters = [s.position for s in problem.point_sources]
-    found = scene.place(np.array(emitters, complex))
-    for point, wall, beyond in zip(emitters, found.wall, found.beyond, strict=True):
-        if beyond >= 0:
-            raise GeometryError(_shut_out(scene, "the source", point, beyond), point)
-        if wall >= 0:
-            raise GeometryError(
-                f"the source at {place(point, scene.size)} is on {scene.curves[wall].name}; "
-                "move it a little into the region, or drive the wall with boundary data",
-                point,
-            )
-    hidden = list(dict.fromkeys(trace.position for trace in problem.traces))
-    for point, beyond in zip(hidden, scene.place(np.array(hidden, complex)).beyond, strict=True):
-        if beyond < 0:
-            raise GeometryError(
-                f"the source of the boundary data, at {place(point, scene.size)}, must lie beyond "
-                "a wall, outside the region; move it, or list it under sources",
-                point,
-            )
+    return Outputs(place_receivers(case.problem, to_complex(case.receivers)), times, frames)
 
 
 def _stated_ends(case: Case) -> list[float | None]:
@@ -124,9 +103,35 @@ def _stated_ends(case: Case) -> list[float | None]:
     return [r.end if isinstance(r, TimeRange) else float(r.max()) for r in requests]
 
 
+def _crossing(problem: Problem, points: Complex) -> float:
+    """The time to cross a box round the points, down to the ground and through slow bodies."""
+    if problem.ground:
+        points = np.append(points, complex(points[0].real, problem.ground.y))
+    way = math.hypot(np.ptp(points.real), np.ptp(points.imag))
+    delay = sum(
+        outline.size * max(1 / medium.c - 1 / problem.c, 0)
+        for outline, medium in zip(problem.scene.outlines, problem.insides, strict=False)
+        if medium is not None
+    )
+    return min(way / problem.c + delay, way / problem.speeds[0])
+
+
+def _subject(scene: Scene) -> tuple[complex, complex]:
+    """The box of what a picture must show. Patches of ground may run on far beyond the curves."""
+    if scene.ground is None:
+        return scene.box
+    curves = [outline.points + outline.curve.origin for outline in scene.outlines]
+    points = np.concatenate(curves or [np.array(scene.box)])
+    patches = np.array(scene.landmarks, complex)
+    reach = _NEAR_PATCH * abs(points - points[0]).max()
+    points = np.append(points, patches[abs(patches - points[0]) < reach])
+    top = max(points.imag.max(), scene.ground)
+    return complex(points.real.min(), scene.ground), complex(points.real.max(), top)
+
+
 def _default_axes(problem: Problem, wavenumber: float) -> tuple[Axis, Axis]:
     scene = problem.scene
-    low, high = scene.box
+    low, high = _subject(scene)
     longer = max((high - low).real, (high - low).imag)
     margin = (0.6 if scene.exterior else 0.03) * longer * (1 + 1j)
     low, high = low - margin, high + margin
@@ -136,6 +141,8 @@ def _default_axes(problem: Problem, wavenumber: float) -> tuple[Axis, Axis]:
             corners = np.array([low, high, *around])
             low = complex(corners.real.min(), corners.imag.min())
             high = complex(corners.real.max(), corners.imag.max())
+    if scene.ground is not None:
+        low = complex(low.real, scene.ground - _SOIL * (high.imag - scene.ground))
     extent = high - low
     side = max(extent.real, extent.imag)
     step = side / np.clip(side * wavenumber, *_PIXELS)
@@ -143,36 +150,3 @@ def _default_axes(problem: Problem, wavenumber: float) -> tuple[Axis, Axis]:
         (low.real, high.real, max(2, round(extent.real / step) + 1)),
         (low.imag, high.imag, max(2, round(extent.imag / step) + 1)),
     )
-
-
-def _placed_receivers(problem: Problem, points: Complex) -> Complex:
-    scene = problem.scene
-    found = scene.place(points)
-    if (outside := np.flatnonzero(found.beyond >= 0)).size:
-        first = outside[0]
-        message = _shut_out(scene, "the receiver", points[first], found.beyond[first])
-        more = f" ({len(outside) - 1} more are outside the region too)" * (len(outside) > 1)
-        raise GeometryError(message + more, points[first])
-    for number in np.flatnonzero(found.wall >= 0):
-        curve, condition = scene.curves[found.wall[number]], problem.conditions[found.wall[number]]
-        if not curve.closed and condition.kind != "dirichlet":
-            raise GeometryError(
-                f"the receiver at {place(points[number], scene.size)} is on {curve.name}, a hard "
-                "screen whose two sides have different values; move it a little to one side",
-                points[number],
-            )
-    return found.points
-
-
-def _shut_out(scene: Scene, what: str, point: complex, index: int) -> str:
-    name, depth = scene.curves[index].name, scene.distance(index, point)
-    if index == scene.enclosure:
-        where, cure = "outside", "move it inside, or set domain: exterior"
-    elif scene.exterior and len(scene.curves) == 1:
-        where, cure = "inside", "move it outside, or set domain: interior"
-    else:
-        where, cure = "inside", "move it outside"
-    if depth < 1e-3 * scene.outlines[index].size:
-        cure += "; to put it on the wall, give ten digits"
-    what += f" at {place(point, scene.size)}"
-    return f"{what} is {depth:.3g} {where} {name}, outside the region; {cure}"

@@ -18,9 +18,18 @@ _SETTLED = 1e-11  # the coarser rule's error; that of the finer is far smaller
 def hidden_source(problem: Problem) -> SourceTrace | None:
     """The source whose own field solves the problem, if there is one."""
     traces = problem.traces
-    if problem.sources or len(traces) < len(problem.conditions):
+    if problem.sources or not traces:
         return None
-    return traces[0] if all(trace == traces[0] for trace in traces) else None
+    if any(condition.data != traces[0] for condition in problem.conditions_in_force):
+        return None
+    if not problem.is_plain:
+        # One value of the data cannot suit both faces of an impedance wall.
+        edges = (edge for edge in problem.network().edges if edge.two_sided)
+        if len(problem.media) > 1 or any(
+            problem.condition_of(e).kind == "impedance" for e in edges
+        ):
+            return None
+    return traces[0]
 
 
 def fundamental_sequence(source: SourceTrace, gamma: float, N: int, points: Complex) -> Real:

@@ -9,12 +9,15 @@ from wavebie.case.grammar.lists import PAIR, Row, check_length
 from wavebie.case.grammar.records import Fields, Key, Record, Tagged, required
 from wavebie.case.grammar.scalars import DEGREES, POSITIVE, REAL, Text, count
 from wavebie.case.keys.boundaries import BOUNDARY
+from wavebie.case.keys.media import INSIDE
+from wavebie.case.keys.patches import Part, curve_parts, patch_list
 from wavebie.case.keys.points import point_list
-from wavebie.case.keys.shapes import SHAPES
+from wavebie.case.keys.shapes import SHAPES, vertices_of
 from wavebie.case.reporting import Invalid, Place
 from wavebie.case.tree import Block
 from wavebie.errors import GeometryError
 from wavebie.geometry.curve import Curve
+from wavebie.geometry.shapes import edge_ranges
 
 HALF_NODES = count(2, limits.M)
 
@@ -51,6 +54,8 @@ _CURVE = Tagged(
         "center": Key(PAIR, "a shift, applied last"),
         "name": Key(Text(), "what messages and plots call the curve"),
         "boundary": Key(BOUNDARY, "this curve's condition, in place of the case's"),
+        "patches": patch_list("s"),
+        "inside": Key(INSIDE, "the medium in a closed curve, which is then an interface"),
         "M": Key(HALF_NODES, "half the number of nodes on this curve"),
         "array": Key(_ARRAY, "repeats the curve, whose numbers may then be formulas in i, j, k"),
     },
@@ -64,6 +69,8 @@ class Body:
 
     fields: Fields
     curve: Curve
+    parts: list[Part]
+    """Its edges and patches."""
 
 
 def _body(value: Any, place: Place, number: int, shift: complex = 0) -> Body:
@@ -82,8 +89,19 @@ def _body(value: Any, place: Place, number: int, shift: complex = 0) -> Body:
         curve = _CURVE.build(fields)
     except GeometryError as error:
         place.fail_geometry(f"{fields['name']}: {error}")
+    if "inside" in fields and not curve.closed:
+        fields.at("inside").fail(
+            f"{fields['name']} is open, and so has no inside; close it, or remove the key"
+        )
+    if "inside" in fields and "boundary" in fields:
+        fields.at("inside").fail(
+            "'boundary' makes the whole curve a wall, which no wave passes; remove one of the "
+            "two, or put walls on parts of it with 'edges' or 'patches'"
+        )
+    ranges = edge_ranges(vertices_of(fields), curve.closed) if "edges" in fields else None
+    parts = curve_parts(fields, curve, ranges)
     scale, rotate = fields.get("scale", 1.0), fields.get("rotate", 0.0)
-    return Body(fields, curve.placed(scale, rotate, center, fields["name"]))
+    return Body(fields, curve.placed(scale, rotate, center, fields["name"]), parts)
 
 
 def _bodies(value: Any, place: Place, before: int) -> list[Body]:
@@ -110,7 +128,7 @@ class Curves(Kind):
     def read(self, value: Any, place: Place) -> list[Body]:
         if not isinstance(value, list):
             return _bodies(value, place, 0)
-        check_length(len(value), 1, limits.CURVES, place)
+        check_length(len(value), 0, limits.CURVES, place)
         bodies: list[Body] = []
         valid = True
         for index, entry in enumerate(value):
@@ -120,9 +138,9 @@ class Curves(Kind):
                 valid = False
         if not valid:
             raise Invalid
-        check_length(len(bodies), 1, limits.CURVES, place)
+        check_length(len(bodies), 0, limits.CURVES, place)
         return bodies
 
     def schema(self, definitions: Schema) -> Schema:
         one = _CURVE.schema(definitions)
-        return {"anyOf": [one, {"type": "array", "items": one, "minItems": 1}]}
+        return {"anyOf": [one, {"type": "array", "items": one}]}

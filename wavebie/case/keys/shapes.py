@@ -11,6 +11,7 @@ from wavebie.case.formulas.finite import first_singularity
 from wavebie.case.grammar.lists import ListOf, Row
 from wavebie.case.grammar.records import Fields, Key, Variant, required
 from wavebie.case.grammar.scalars import POSITIVE, REAL, FileName, Flag, FormulaIn, count
+from wavebie.case.keys.patches import EDGES
 from wavebie.case.keys.points import COLUMNS, point_list, read_points
 from wavebie.case.reporting import Invalid, quoted
 from wavebie.geometry import shapes
@@ -49,6 +50,13 @@ def _formula(fields: Fields) -> Curve:
 
 def _complex(fields: Fields, name: str) -> Complex:
     return to_complex(np.array(fields[name]))
+
+
+def vertices_of(fields: Fields) -> Complex:
+    """Those of a polygon, polyline or rectangle, as `edges` counts them."""
+    if "vertices" in fields:
+        return _complex(fields, "vertices")
+    return shapes.rectangle(fields["width"], fields["height"])
 
 
 def _points(fields: Fields) -> Curve:
@@ -97,12 +105,26 @@ SHAPES = {
         lambda fields: shapes.polar(*_functions(fields, "r", *_TURN)),
     ),
     "polygon": Variant(
-        {"vertices": required(point_list(3, limits.POINTS, True), "the corners, in order")},
-        lambda fields: shapes.polygon(_complex(fields, "vertices")),
+        {
+            "vertices": required(point_list(3, limits.POINTS, True), "the corners, in order"),
+            "edges": EDGES,
+        },
+        lambda fields: shapes.polygon(vertices_of(fields)),
     ),
     "polyline": Variant(
-        {"vertices": required(point_list(2, limits.POINTS), "the ends and corners, in order")},
-        lambda fields: shapes.polyline(_complex(fields, "vertices")),
+        {
+            "vertices": required(point_list(2, limits.POINTS), "the ends and corners, in order"),
+            "edges": EDGES,
+        },
+        lambda fields: shapes.polyline(vertices_of(fields)),
+    ),
+    "rectangle": Variant(
+        {
+            "width": required(POSITIVE, "the side along x"),
+            "height": required(POSITIVE, "the side along y"),
+            "edges": EDGES,
+        },
+        lambda fields: shapes.polygon(vertices_of(fields)),
     ),
     "points": Variant(
         {

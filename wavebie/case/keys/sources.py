@@ -10,6 +10,8 @@ from wavebie.geometry.scene import Scene
 from wavebie.physics.signals import Ricker
 from wavebie.physics.sources import PlaneWave, PointSource
 
+_LEVEL = 1e-12  # the sine of 180 degrees is not quite 0 in floating point
+
 
 def _plane(fields: Fields, scene: Scene, c: float) -> PlaneWave:
     def travel() -> float:
@@ -17,7 +19,13 @@ def _plane(fields: Fields, scene: Scene, c: float) -> PlaneWave:
         return float(any_wave.path(scene.outline_points).min()) / c
 
     signal, factor = build_signal(fields["signal"], travel)
-    return PlaneWave(fields["direction"], signal, factor * fields.get("amplitude", 1.0))
+    wave = PlaneWave(fields["direction"], signal, factor * fields.get("amplitude", 1.0))
+    if scene.ground is not None and wave.heading.imag > _LEVEL:
+        fields.at("direction").fail(
+            f"a wave at {wave.direction:g} degrees travels up out of the ground; give a direction "
+            f"from -180 to 0, such as {-wave.direction % -360:g}, whose reflection goes that way"
+        )
+    return wave
 
 
 def _point(fields: Fields, scene: Scene, c: float) -> PointSource:

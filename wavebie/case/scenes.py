@@ -1,0 +1,71 @@
+"""From the keys of a case to its scene."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from wavebie.arrays import to_complex
+from wavebie.case.grammar.records import Fields
+from wavebie.case.keys.curves import Body
+from wavebie.geometry.scene import Scene
+from wavebie.physics.boundary import Ground
+from wavebie.physics.sources import Source
+
+
+def build_scene(fields: Fields, bodies: list[Body], ground: Ground | None) -> Scene:
+    """Fills in `domain`. With no curve, the sources and receivers give the scene its size."""
+    empty = not bodies and not fields.broken & {"curve", "curves"}
+    domain = fields.setdefault("domain", "exterior" if empty or "ground" in fields else "interior")
+    if domain == "interior" and "ground" in fields:
+        fields.at("domain").report(
+            "a scene with a ground is exterior; remove 'domain', or remove 'ground' and make the "
+            "floor an edge of the room"
+        )
+    elif domain == "interior" and empty:
+        fields.at("domain").report(
+            "there is no curve to be inside; add one, as in curve: {shape: circle, radius: 1}, "
+            "or remove 'domain'"
+        )
+    landmarks: list[complex] = []
+    if ground is not None:
+        landmarks = [
+            complex(x, ground.y) for each in ground.patches for x in (each.start, each.stop)
+        ]
+    if not bodies:
+        # Receivers come last, and only if they must, since evaluating a result may change them.
+        receivers = [] if landmarks else fields.get("receivers", [])
+        landmarks += _corners(
+            [each["position"] for each in fields.get("sources", ()) if "position" in each]
+        )
+        landmarks += _corners(receivers)
+        if landmarks and ground is not None:
+            landmarks.append(complex(landmarks[0].real, ground.y))
+    return Scene(
+        tuple(body.curve for body in bodies),
+        domain == "exterior",
+        tuple("inside" in body.fields for body in bodies),
+        None if ground is None else ground.y,
+        tuple(landmarks),
+    )
+
+
+def with_extent(scene: Scene, sources: tuple[Source, ...], c: float) -> Scene:
+    """A scene with no curve is widened to the length of its pulse, or else to a unit of time."""
+    if scene.curves:
+        return scene
+    durations = (source.signal.support[1] - source.signal.support[0] for source in sources)
+    unit = 1.0 if len(set(scene.landmarks)) < 2 else 0.0
+    length = c * max((each for each in durations if 0 < each < math.inf), default=unit)
+    point = scene.landmarks[0] if scene.landmarks else scene.reference
+    around = (point, point - length / 2, point + length * (0.5 + 0.5j))
+    return replace(scene, landmarks=scene.landmarks + around)
+
+
+def _corners(pairs: list[list[float]]) -> list[complex]:
+    """Of a box round the points, if there are any."""
+    points = to_complex(np.array(pairs, float).reshape(-1, 2))
+    if not len(points):
+        return []
+    across, up = (points.real.min(), points.real.max()), (points.imag.min(), points.imag.max())
+    return [complex(x, y) for y in up for x in across]
