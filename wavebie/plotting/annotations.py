@@ -8,9 +8,11 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
 from wavebie.arrays import Complex
+from wavebie.geometry.network import GROUND
 from wavebie.geometry.scene import Scene
 from wavebie.physics.sources import PlaneWave
 from wavebie.plotting.sheet import Box
+from wavebie.plotting.strokes import Stroke
 from wavebie.plotting.style import INK, VERBATIM, shortened
 from wavebie.plotting.walls import box_round, draw_lines, within
 
@@ -20,23 +22,35 @@ _MOST_NAMES, _MOST_NUMBERS = 12, 150
 _MOST_NUMBERED_POINTS = 16
 
 
-def draw_normals(axes: Axes, scene: Scene, lines: list[Complex], view: Box, inch: float) -> Line2D:
-    """Arrows along `ν`, evenly spaced on each curve. Returns their key for a legend."""
+def draw_normals(axes: Axes, scene: Scene, strokes: list[Stroke], view: Box, inch: float) -> Line2D:
+    """Arrows along `ν`, evenly spaced on each wall. Returns their key for a legend."""
     feet, arrows = [], []
-    for index, line in enumerate(lines):
+    for stroke in strokes:
+        index, line = stroke.curve, stroke.line
+        if index == GROUND:
+            line = line.real.clip(view[0].real, view[1].real) + 1j * line.imag
+            if line[0] == line[-1]:
+                continue
         chords = np.diff(line)
         travelled = np.concatenate([[0], np.cumsum(abs(chords))])
-        count = int(np.clip(travelled[-1] / (_NORMAL_SPACING * inch), 3, 10_000))
+        count = int(
+            np.clip(travelled[-1] / (_NORMAL_SPACING * inch), 3 if scene.is_plain else 1, 10_000)
+        )
         along = (np.arange(count) + 0.5) * travelled[-1] / count
         steps = chords[np.searchsorted(travelled, along) - 1]
-        length = min(_NORMAL_LENGTH * inch, 0.07 * travelled[-1])
-        if scene.curves[index].closed and index != scene.enclosure:
-            thickness = abs(((line[:-1] - line[0]).conj() * chords).imag.sum()) / travelled[-1]
-            length = min(length, max(0.7 * thickness, 0.06 * inch))
+        length = _NORMAL_LENGTH * inch
+        if index != GROUND:
+            outline = scene.outlines[index]
+            length = min(length, 0.07 * outline.travelled[-1])
+            if outline.curve.closed and index != scene.enclosure:
+                thickness = 2 * abs(outline.area) / outline.travelled[-1]
+                length = min(length, max(0.7 * thickness, 0.06 * inch))
         feet.append(np.interp(along, travelled, line))
-        arrows.append(-1j * scene.side(index) * length * steps / abs(steps))
-    shown = within(np.concatenate(feet), view) & (abs(np.concatenate(arrows)) > 0.04 * inch)
-    _draw_arrows(axes, np.concatenate(feet)[shown], np.concatenate(arrows)[shown], _NORMAL, 0.01)
+        arrows.append(-1j * stroke.side * length * steps / abs(steps))
+    if feet:
+        starts, vectors = np.concatenate(feet), np.concatenate(arrows)
+        shown = within(starts, view) & (abs(vectors) > 0.04 * inch)
+        _draw_arrows(axes, starts[shown], vectors[shown], _NORMAL, 0.01)
     return _arrow_key("normals", _NORMAL)
 
 
@@ -66,6 +80,8 @@ def draw_names(axes: Axes, scene: Scene, lines: list[Complex], view: Box, inch: 
         # Names keep clear of the normals, which point into a body but out of a room.
         body = scene.exterior and scene.curves[index].closed
         spots = _spots(line, (0.17 if not body else 0.05 if named else 0.015) * inch)
+        if scene.ground is not None:
+            spots = [each for each in spots if each[0].imag > scene.ground]
         for spot, across, up in spots if named else spots[:1]:
             text = axes.text(spot.real, spot.imag, label, ha=across, va=up, c=INK, **VERBATIM)
             text.set_fontsize(8 if named else 6)

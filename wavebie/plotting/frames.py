@@ -72,6 +72,7 @@ def lively_window(result: Result) -> tuple[float, float]:
     end, problem = last_output_time(result), load_case_text(result.case).problem
     times = np.linspace(0, end, 241)
     sizes = np.array([abs(values).mean(axis=1) for _, values in density_histories(result, times)])
+    sizes = sizes.reshape(-1, len(times))  # a scene may have no wall
     lively = times[(sizes > _LIVELY * sizes.max(axis=1, keepdims=True)).any(axis=0)]
     if not len(lively):
         return 0.0, end

@@ -1,19 +1,25 @@
-"""A drawing of a scene: curves, normals, nodes, sources and receivers."""
+"""A drawing of a scene: media, walls, junctions, normals, nodes, sources and receivers."""
 
 import math
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from wavebie.arrays import Complex, to_complex
 from wavebie.errors import GeometryError
 from wavebie.geometry.curve import Curve
+from wavebie.geometry.scene import Scene
+from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave
 from wavebie.plotting.annotations import draw_names, draw_normals, draw_plane_waves, number_points
 from wavebie.plotting.layout import Layout
+from wavebie.plotting.media import draw_media
 from wavebie.plotting.sheet import Box, new_sheet
+from wavebie.plotting.strokes import Stroke, bare_strokes, junctions, strokes_of
 from wavebie.plotting.style import BLUE, FAULT, INK, RECEIVER, SOURCE, styled
 from wavebie.plotting.walls import box_round, cover_outside, curve_lines, draw_lines, within
 
@@ -21,9 +27,13 @@ _CONDITIONS = {
     "neumann": ("hard (Neumann)", INK),
     "dirichlet": ("soft (Dirichlet)", "#b2182b"),
     "impedance": ("impedance", "#8e44ad"),
+    "interface": ("interface", "#4393c3"),
 }
+_DRIVEN = "#ffd24d"
+_SOIL = 0.06  # the margin below a ground, as a share of the scene
 _FARTHEST = 12  # scene sizes; a view that reached further would shrink the curves to a dot
-_LEGEND_ENTRY = 1.55  # inches
+_LEGEND_ENTRY, _LEGEND_ROW = 1.55, 0.16  # inches
+_LEGEND_ROOM = 0.62  # inches, for the three rows that most scenes need at most
 
 
 def geometry_figure(layout: Layout, view: Box | None = None) -> Figure:
@@ -37,15 +47,18 @@ def geometry_figure(layout: Layout, view: Box | None = None) -> Figure:
     sources = np.array([s.position for s in problem.point_sources], complex)
     waves = [source for source in problem.sources if isinstance(source, PlaneWave)]
     hidden = np.array([trace.position for trace in problem.traces], complex)
-    measured = np.concatenate([np.array(c.measured, complex) + c.origin for c in scene.curves])
+    measured = np.array([p + c.origin for c in scene.curves for p in c.measured], complex)
     fault = np.array([] if layout.fault_point is None else [layout.fault_point], complex)
     points = np.concatenate([receivers, sources, hidden])
-    view = view or _whole_view(np.concatenate(lines), points, 0.2 if waves else 0.09)
+    view = view or _whole_view(scene, lines, points, 0.2 if waves else 0.09)
+    sound = layout.has_region
+    strokes = strokes_of(problem, view) if sound else bare_strokes(problem, lines, view)
+    room = _LEGEND_ROOM + _LEGEND_ROW * _extra_rows(problem)
 
     with styled():
-        sheet = new_sheet(layout.case.title, view, legend=0.62)
+        sheet = new_sheet(layout.case.title, view, legend=room)
         axes, inch = sheet.panels[0], (view[1] - view[0]).real / sheet.inches[0]
-        keys: list[Line2D] = []
+        keys: list[Artist] = [*draw_media(axes, problem, lines)] if sound else []
 
         def mark(points: Complex, marker: str, label: str, **style: Any) -> None:
             if len(points):
@@ -56,15 +69,14 @@ def geometry_figure(layout: Layout, view: Box | None = None) -> Figure:
                     axes.plot(points.real, points.imag, marker=marker, label=label, **style)
                 )
 
-        for kind, (label, colour) in _CONDITIONS.items():
-            chosen = [lines[i] for i, each in enumerate(problem.conditions) if each.kind == kind]
-            if chosen:
-                draw_lines(axes, chosen, color=colour, linewidth=1.1, gid="curves")
-                keys.append(Line2D([], [], color=colour, linewidth=1.1, label=label))
-        if layout.has_region:
+        keys += _draw_conditions(axes, strokes)
+        if sound:
             cover_outside(axes, scene, lines, view, "#e4e4e4")
-            keys.append(draw_normals(axes, scene, lines, view, inch))
-        crowding = len(layout.nodes) * inch / sum(abs(np.diff(line)).sum() for line in lines)
+            if walls := [each for each in strokes if each.condition.kind != "interface"]:
+                keys.append(draw_normals(axes, scene, walls, view, inch))
+            mark(junctions(problem), "D", "junctions", ms=3.5, mfc="white", mec=INK, mew=0.9)
+        length = sum(abs(np.diff(each.line)).sum() for each in strokes)
+        crowding = len(layout.nodes) * inch / (length or 1)
         size = float(np.clip(60 / max(crowding, 1), 1.0, 3.0))
         mark(layout.nodes, "o", "nodes", ms=size, color=BLUE, mew=0)
         mark(measured, "o", "measured points", ms=4.5, mfc="white", mec="#e66101", zorder=1.5)
@@ -76,8 +88,29 @@ def geometry_figure(layout: Layout, view: Box | None = None) -> Figure:
             keys.append(draw_plane_waves(axes, waves, view, inch))
         number_points(axes, receivers, RECEIVER)
         draw_names(axes, scene, lines, view, inch)
-        _add_legend(sheet.figure, keys)
+        _add_legend(sheet.figure, keys, room)
     return sheet.figure
+
+
+def _draw_conditions(axes: Axes, strokes: list[Stroke]) -> list[Line2D]:
+    """Each stroke in the colour of its condition, on a band if it is driven. Returns the keys."""
+    keys = []
+    for kind, (label, colour) in _CONDITIONS.items():
+        if chosen := [each.line for each in strokes if each.condition.kind == kind]:
+            draw_lines(axes, chosen, color=colour, linewidth=1.1, gid="curves")
+            keys.append(Line2D([], [], color=colour, linewidth=1.1, label=label))
+    if driven := [each.line for each in strokes if each.condition.data]:
+        band: dict[str, Any] = {"color": _DRIVEN, "linewidth": 4.5}
+        draw_lines(axes, driven, capstyle="butt", zorder=1.2, gid="driven", **band)
+        keys.append(Line2D([], [], label="driven", **band))
+    return keys
+
+
+def _extra_rows(problem: Problem) -> int:
+    """For the keys of media, junctions and several conditions, two to a row on a narrow sheet."""
+    if len(problem.media) == 1:
+        return int(problem.ground is not None or any(problem.patches))
+    return 1 + min(len(set(problem.media)), 7) // 2
 
 
 def _sampled(curve: Curve) -> Complex:
@@ -87,15 +120,22 @@ def _sampled(curve: Curve) -> Complex:
     return points[np.isfinite(points)] + curve.origin
 
 
-def _whole_view(curves: Complex, points: Complex, margin: float) -> Box:
+def _whole_view(scene: Scene, lines: list[Complex], points: Complex, margin: float) -> Box:
+    """The curves, the ground beneath them, and whatever points and patches are not too far off."""
+    curves = np.concatenate(lines or [np.array(scene.box)])
+    if scene.ground is not None:
+        curves = np.append(curves, complex(curves[0].real, scene.ground))
+    points = np.append(points, scene.landmarks)
     near = points[within(points, box_round(curves, _FARTHEST))]
-    low, high = box_round(np.concatenate([curves, near]), margin)
+    low, high = box_round(shown := np.concatenate([curves, near]), margin)
+    if scene.ground is not None:
+        low = complex(low.real, box_round(shown, min(margin, _SOIL))[0].imag)
     return (low, high) if low != high else (low - 1 - 1j, high + 1 + 1j)
 
 
-def _add_legend(figure: Figure, keys: list[Line2D]) -> None:
+def _add_legend(figure: Figure, keys: list[Artist], room: float) -> None:
     rows = math.ceil(len(keys) / int(figure.get_figwidth() / _LEGEND_ENTRY))
-    middle = 0.33 / figure.get_figheight()
+    middle = (room / 2 + 0.02) / figure.get_figheight()
     figure.legend(
         handles=keys,
         loc="center",

@@ -9,10 +9,12 @@ from wavebie.arrays import Complex, to_complex
 from wavebie.case.load import load_case, load_case_text
 from wavebie.case.model import Case
 from wavebie.errors import GeometryError, InputError, WavebieError
+from wavebie.resolution.setup import Setup
 from wavebie.results.hdf5 import open_result
 from wavebie.solver.run import forecast
 
 _HDF5_START = b"\x89HDF"
+_NONE = np.empty(0, complex)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,16 +46,19 @@ def read_layout(path: Path) -> Layout:
     if not _is_hdf5(path):
         return layout_of(load_case(path))
     with open_result(path) as result:
-        nodes = np.concatenate([to_complex(curve.nodes) for curve in result.curves])
+        nodes = np.concatenate([_NONE, *(to_complex(curve.nodes) for curve in result.curves)])
         return Layout(load_case_text(result.case), nodes)
 
 
 def layout_of(case: Case) -> Layout:
-    """With the nodes that a solve would try first."""
+    """With the nodes that a solve would try first, if the problem is plain."""
     try:
+        if not case.problem.is_plain:
+            Setup.of(case)
+            return Layout(case, _NONE)
         walls = forecast(case)[1].walls
     except InputError as fault:
-        return Layout(case, np.empty(0, complex), fault)
+        return Layout(case, _NONE, fault)
     nodes = np.concatenate([wall.grid.nodes.points for wall in walls])
     return Layout(case, nodes + case.problem.scene.reference)
 

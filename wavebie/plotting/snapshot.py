@@ -5,10 +5,12 @@ from matplotlib.axes import Axes
 
 from wavebie.arrays import Complex
 from wavebie.case.load import load_case_text
+from wavebie.physics.problem import Problem
 from wavebie.plotting.colours import ColourScale, colour_scale
 from wavebie.plotting.edges import Retoucher
 from wavebie.plotting.frames import Frames
 from wavebie.plotting.sheet import new_sheet
+from wavebie.plotting.strokes import Stroke, strokes_of
 from wavebie.plotting.style import INK, SOURCE, styled
 from wavebie.plotting.ticks import time_captions
 from wavebie.plotting.walls import cover_outside, curve_lines, draw_lines
@@ -37,8 +39,9 @@ class FieldFigure:
         sources = np.array([s.position for s in problem.point_sources])
         scale = _field_scale(result, frames, sources, limit)
         lines = curve_lines(scene)
-        screens = [lines[i] for i, curve in enumerate(scene.curves) if not curve.closed]
-        widths = [0.8 if curve.closed else 1.5 for curve in scene.curves]
+        strokes = strokes_of(problem, view)
+        screens = _jumps(problem, strokes, lines, frames.field)
+        widths = [_width(stroke) for stroke in strokes]
 
         with styled():
             sheet = new_sheet(result.title, view, panels or len(frames.times), columns)
@@ -56,7 +59,13 @@ class FieldFigure:
                     **scale.mapping,
                 )
                 cover_outside(axes, scene, lines, view)
-                draw_lines(axes, lines, color=INK, linewidth=widths, gid="curves")
+                draw_lines(
+                    axes,
+                    [each.line for each in strokes],
+                    color=INK,
+                    linewidth=widths or 1,
+                    gid="curves",
+                )
                 if 0 < len(sources) <= _SOURCES_MARKED:
                     axes.plot(sources.real, sources.imag, "*", ms=7, mfc=SOURCE, mec=INK, mew=0.5)
                 self.put(number, axes)
@@ -66,6 +75,24 @@ class FieldFigure:
         """Show one of the frames in a panel."""
         panel.images[0].set_data(self._retouched(self._frames[number]))
         panel.title.set_text(self._captions[number])
+
+
+def _width(stroke: Stroke) -> float:
+    """In points. A screen has no grey body to show it, and an interface must not hide the field."""
+    return 1.5 if stroke.is_screen else 0.5 if stroke.two_sided else 0.8
+
+
+def _jumps(
+    problem: Problem, strokes: list[Stroke], lines: list[Complex], field: str
+) -> list[Complex]:
+    """The lines across which the field jumps. Open curves stay whole, for clean corners.
+
+    The scattered field jumps at interfaces too, since the incident one stops there.
+    """
+    curves = problem.scene.curves
+    jumps = (each for each in strokes if each.is_screen or (each.two_sided and field != "total"))
+    walls = [each.line for each in jumps if curves[each.curve].closed]
+    return walls + [line for line, curve in zip(lines, curves, strict=True) if not curve.closed]
 
 
 def _field_scale(

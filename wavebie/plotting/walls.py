@@ -1,5 +1,7 @@
 """The true curves of a scene, and the cover over what lies outside its region."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -17,8 +19,13 @@ _SEGMENTS = 4000  # for all curves together, where their outlines have fewer
 
 def curve_lines(scene: Scene) -> list[Complex]:
     """Points on each curve, so close that the line through them looks smooth."""
-    segments = sum(len(outline.arc) for outline in scene.outlines)
-    return [_refined(outline, min(8, 1 + _SEGMENTS // segments)) for outline in scene.outlines]
+    return smooth_lines(scene.outlines)
+
+
+def smooth_lines(outlines: Sequence[Outline]) -> list[Complex]:
+    """The same for any outlines."""
+    segments = sum(len(outline.arc) for outline in outlines)
+    return [_refined(outline, min(8, 1 + _SEGMENTS // segments)) for outline in outlines]
 
 
 def _refined(outline: Outline, parts: int) -> Complex:
@@ -30,15 +37,20 @@ def _refined(outline: Outline, parts: int) -> Complex:
 def cover_outside(
     axes: Axes, scene: Scene, lines: list[Complex], view: Box, colour: str = OUTSIDE
 ) -> None:
-    """Paint everything that is not the region."""
+    """Paint everything where no wave lives."""
     loops = [
         # Paths are filled by winding number, so a hole runs the other way round.
         line if outline.anticlockwise != (index == scene.enclosure) else line[::-1]
         for index, (outline, line) in enumerate(zip(scene.outlines, lines, strict=True))
-        if outline.curve.closed
+        if scene.is_solid(index)
     ]
-    if not scene.exterior:
+    if not scene.exterior or scene.ground is not None:
         low, high = box_round(np.array([*view, *scene.box]), margin=1.0)
+        if scene.ground is not None:
+            low, high = (
+                complex(low.real, min(low.imag, scene.ground)),
+                complex(high.real, scene.ground),
+            )
         corners = [low, complex(high.real, low.imag), high, complex(low.real, high.imag), low]
         loops.append(np.array(corners))
     if loops:
