@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from wavebie.case.load import load_case
+from wavebie.geometry.grid import ArcGrid
 from wavebie.geometry.spacing import Demand
 from wavebie.linear.dense import Batch, DenseJob
 from wavebie.methods.free_fields import plane_trace, point_trace
@@ -107,3 +108,11 @@ class Tone:
 
 def with_admittance(condition, admittance):
     return replace(condition, kind="impedance", admittance=admittance)
+
+
+def with_nodes(problem, s, count, order):
+    """A tone with so many nodes on every edge, and no warp."""
+    asked = demand(problem, abs(s), order=order)
+    any_one = as_wanted(lay_out_edges(problem, asked, ground_span(problem, 0)))
+    arcs = tuple(tuple(ArcGrid(count, arc.orders) for arc in curve) for curve in any_one.arcs)
+    return Tone(problem, s, discretisation=replace(any_one, arcs=arcs))

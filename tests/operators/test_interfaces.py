@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
-from edge_solves import Tone, plane, point, problem
+from edge_solves import Tone, plane, point, problem, with_nodes
 from networks import box
-from scenes import KITE, circle, polygon, polyline, relative
+from scenes import KITE, circle, pairs, polygon, polyline, relative
 from scipy import special
 
 from wavebie.physics.boundary import Patch
@@ -81,7 +81,7 @@ def test_nested_disks_have_their_series_in_lossy_media_too():
 
 @pytest.mark.parametrize("shape", [polygon(*PRISM), KITE], ids=["prism", "kite"])
 def test_a_body_of_the_outer_medium_scatters_nothing(shape):
-    tone = Tone(problem([{**shape, "inside": {"c": 1}}], plane(20)), S, 60)
+    tone = Tone(problem([{**shape, "inside": {"c": 1}}], plane(20)), S, 70, 8)
     points = np.array([-2, 2 + 1j, 0.5 + 0.4j, 0, 0.3])
     incident = np.exp(-S * (points * np.exp(-1j * np.radians(20))).real)
     assert relative(tone.total(points), incident) < 1e-7
@@ -121,6 +121,38 @@ def test_a_body_in_two_parts_of_one_medium_is_the_whole():
 
 def test_the_error_falls_fast_where_three_media_meet():
     scene, points = problem(BLOCKS, point(-1.5 + 2j)), [2.25 + 0.5j, 0.5 + 0.3j, 1.2 + 0.2j]
-    fine = Tone(scene, S, 72).total(points)
-    coarse, finer = (relative(Tone(scene, S, n).total(points), fine) for n in (18, 36))
-    assert finer < min(1e-6, coarse / 2**5)
+    fine = with_nodes(scene, S, 80, 8).total(points)
+    coarse, finer = (relative(with_nodes(scene, S, n, 6).total(points), fine) for n in (20, 40))
+    assert finer < min(1e-6, coarse / 2**6)
+
+
+def test_a_thin_coating_has_its_series():
+    disks = [circle(inside={"c": 0.5, "density": 3}), circle(0.9, inside={"c": 1.4})]
+    points = np.append(POINTS, 0.95)
+    exact = layered_disk(points, [1, 0.9], [S, S / 0.5, S / 1.4], [1, 3, 1])
+    assert relative(Tone(problem(disks, plane(0)), S).total(points), exact) < 1e-8
+
+
+@pytest.mark.parametrize(("unit", "shift"), [(1e-6, 0), (1e4, 0), (1, 3e5 - 1e5j)])
+def test_neither_units_nor_the_origin_matter(unit, shift):
+    def field(unit, shift):
+        def placed(*points):
+            return pairs(shift + unit * np.array(points))
+
+        curves = [
+            polygon(*placed(0, 1.5, 0.5 + 1.25j), inside={"c": 0.7 * unit, "density": 2.5}),
+            polyline(*placed(0.5 + 1.25j, 2j), boundary=absorbing(0.5)),
+        ]
+        source, ground = point(shift + unit * (-0.6 + 0.5j)), {"y": complex(shift).imag}
+        tone = with_nodes(problem(curves, source, c=unit, ground=ground), S, 30, 6)
+        return tone.total(shift + unit * np.array([2 + 1j, 0.5 + 0.5j, 1.5, 2j, 0.25 + 1.625j]))
+
+    assert relative(field(unit, shift), field(1, 0)) < 1e-8
+
+
+def test_a_tiny_room_with_a_body_and_a_partition_breathes_as_its_volumes_say():
+    s, body = 1e-4 * S, box(0, 0, 0.5, 0.4, inside={"c": 0.5, "density": 2})
+    curves = [box(0, 0, 2, 1), body, polyline((1, 0), (1, 0.6))]
+    tone = Tone(problem(curves, point(1.5 + 0.5j), domain="interior"), s)
+    compliance = (2 - 0.2) + 0.2 / (2 * 0.5**2)
+    assert abs(tone.total([0.2 + 0.2j, 0.7 + 0.8j]) * s**2 * compliance - 1).max() < 1e-6

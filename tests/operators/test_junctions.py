@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from edge_solves import BLIP, Tone, absorbing, as_wanted, demand, plane, point, problem
+from edge_solves import BLIP, Tone, absorbing, as_wanted, demand, plane, point, problem, with_nodes
 from exact_fields import disk
 from networks import box
 from scenes import ELL, KITE, circle, polygon, polyline, relative
@@ -166,3 +166,21 @@ def test_a_narrow_wedge_between_edges_gets_the_nodes_that_it_needs():
     scene, points = problem(fan, point(1.6 + 0.1j)), [0.5 + 0.03j, -0.5 - 0.5j]
     coarse, fine = (Tone(scene, S, scale=scale).total(points) for scale in (1, 1.4))
     assert relative(coarse, fine) < 1e-7
+
+
+@pytest.mark.parametrize("order", [4, 6])
+@pytest.mark.parametrize("boundary", ["hard", absorbing(0.5)], ids=["hard", "absorbing"])
+def test_the_error_at_a_junction_of_screens_falls_with_the_order_of_the_grading(boundary, order):
+    arms = [polyline((0, 0), (0, 1)), polyline((-1, 1), (1, 1))]
+    scene = problem(arms, point(-1.5 + 0.3j), ground={"y": 0}, boundary=boundary)
+    fine, coarse, finer = (
+        with_nodes(scene, S, *nodes).scattered([2 + 0.5j, 2j])
+        for nodes in ((70, 8), (24, order), (48, order))
+    )
+    assert relative(finer, fine) < relative(coarse, fine) / 2 ** (order - 0.5)
+
+
+def test_a_soft_piston_in_a_soft_wall_has_its_data_on_the_wall():
+    body = box(0, 0, 1, 1, boundary="soft", edges={0: {"type": "dirichlet", "data": BLIP}})
+    field = with_nodes(problem([body]), S, 80, 6).scattered([0.5, 0.2, 1 + 0.5j, 0.3j])
+    assert abs(field - [1, 1, 0, 0]).max() < 1e-5

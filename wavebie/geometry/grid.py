@@ -169,16 +169,18 @@ class Grid:
         """The transpose of `interpolate`: from weighted values `(..., m)` to the nodes."""
         return np.sum([values[..., run] @ m.T for run, m in self._cardinals(positions, odd)], 0)
 
+    def cardinal(self, lag: Real) -> Real:
+        """The weight of a node in the interpolant, at this distance in `ξ`."""
+        return cardinal(lag, self.period)
+
     def _cardinals(self, positions: Real, odd: bool) -> Iterator[tuple[slice, Real]]:
         """Each node's cardinal function at runs of the positions, `(n, run)`."""
         step = max(1, (1 << 20) // self.count)
         for start in range(0, len(positions), step):
             run = slice(start, start + step)
-            matrix = cardinal(positions[run] - self.positions[:, None], self.period)
+            matrix = self.cardinal(positions[run] - self.positions[:, None])
             if not self.curve.closed:
-                matrix += (-1) ** odd * cardinal(
-                    positions[run] + self.positions[:, None], self.period
-                )
+                matrix += (-1) ** odd * self.cardinal(positions[run] + self.positions[:, None])
             yield run, matrix
 
 

@@ -1,23 +1,19 @@
-"""From a demand for nodes to a discretisation with any number of them."""
+"""From a demand for nodes to a discretisation with any number of them, or from its record."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import Any
 
 from wavebie.geometry.edge_spacing import design_edges
 from wavebie.geometry.grid import ArcGrid
 from wavebie.geometry.network import SOLID
 from wavebie.geometry.spacing import Demand, Layout, design, share_nodes
-from wavebie.methods.discretisation import (
-    Discretisation,
-    OnEdges,
-    OnWalls,
-    edges_by_curve,
-    needs_edges,
-)
+from wavebie.methods.discretisation import Discretisation, OnWalls
 from wavebie.methods.ground import ground_span
+from wavebie.methods.on_edges import OnEdges, edges_by_curve
 from wavebie.physics.problem import Problem
 
 
@@ -44,6 +40,11 @@ class Layouts:
         return (OnEdges if self.on_edges else OnWalls)(self.problem, tuple(arcs), self.ground_span)
 
 
+def needs_edges(problem: Problem) -> bool:
+    """Whether one layer on each curve cannot solve the problem."""
+    return not problem.is_plain or any(callable(each.admittance) for each in problem.conditions)
+
+
 def lay_out(problem: Problem, demand: Demand, window: tuple[float, float]) -> Layouts:
     """The layouts for the times from `window[0]`, when nothing moves yet, to `window[1]`.
 
@@ -65,3 +66,17 @@ def lay_out_edges(problem: Problem, demand: Demand, span: tuple[float, float] | 
     plain_tips = [not problem.condition_of(edge).admittance for edge in edges]
     layouts = iter(design_edges(network, edges, demands, plain_tips))
     return Layouts(problem, tuple(tuple(islice(layouts, len(c))) for c in curves), True, span)
+
+
+def restore(problem: Problem, record: dict[str, Any]) -> Discretisation:
+    """The discretisation whose `record` this is."""
+    arcs = [
+        tuple(
+            ArcGrid(arc["count"], tuple(arc["orders"]), tuple(complex(*c) for c in arc["warp"]))
+            for arc in curve
+        )
+        for curve in record["arcs"]
+    ]
+    span = record["ground_span"]
+    kind = OnEdges if needs_edges(problem) else OnWalls
+    return kind(problem, tuple(arcs), (span[0], span[1]) if span else None)

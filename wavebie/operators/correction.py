@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from wavebie.arrays import Values
-from wavebie.geometry.grid import cardinal
 from wavebie.kernels.pieces import Pieces
 from wavebie.kernels.radial import RadialSum
 from wavebie.operators.couplings import Functionals, couple
@@ -42,7 +41,7 @@ class LogCorrection:
         )
         weighted = {term: factor * rule.weights[:, None] for term, factor in factors.items()}
         self.stencils = RadialSum(pieces, r, weighted, keep=True)
-        self._interpolation = cardinal(np.arange(period)[:, None] - rule.offsets, period)
+        self._interpolation = grid.cardinal(np.arange(period)[:, None] - rule.offsets)
         i, j = np.ogrid[:count, :count]
         rows = np.minimum(slab, count - i // slab * slab)
         self._direct = (j - i) % period * rows + i % slab

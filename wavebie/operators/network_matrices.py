@@ -69,15 +69,19 @@ class NetworkMatrices:
         """`modes` are those of the run."""
         one, absorb = modes.one, partial(Absorption.times, modes=modes, c=self._system.c)
         out = np.zeros((len(one), self.size, self.size), one.dtype)
-        for medium, matrix, tests, trials in self._regions:
+        for number, (medium, matrix, tests, trials) in enumerate(self._regions):
             local = matrix.assemble(*tables[medium], run)
             for rows in tests:
                 for columns in trials:
                     block = local[:, rows.local, columns.local]
-                    block *= np.outer(rows.factor, columns.factor)
-                    if rows.absorption:
-                        block = absorb(rows.absorption, block)
-                    out[:, rows.unknowns, columns.unknowns] += block
+                    target = out[:, rows.unknowns, columns.unknowns]
+                    factors = np.outer(rows.factor, columns.factor)
+                    if number == 0 and not rows.absorption:
+                        # Nothing is there yet, and for most scenes this is the only pass.
+                        np.multiply(block, factors, out=target)
+                        continue
+                    block *= factors
+                    target += absorb(rows.absorption, block) if rows.absorption else block
         diagonal = np.einsum("mii->mi", out)
         for density, unknowns in self._system.densities.items():
             if density.own or density.absorption.admittance:

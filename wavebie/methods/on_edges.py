@@ -1,0 +1,94 @@
+"""The discretisation of a problem on its network of edges."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import chain, islice
+
+import numpy as np
+
+from wavebie.arrays import Values
+from wavebie.geometry.edge_grid import edge_grids
+from wavebie.geometry.grid import Nodes
+from wavebie.geometry.network import SOLID, Edge, Network
+from wavebie.methods.discretisation import Discretisation
+from wavebie.methods.edge_data import edge_right_hand_side
+from wavebie.methods.edge_field import EdgeField
+from wavebie.methods.ground import mirror_of, needs_nodes
+from wavebie.methods.transform import Transform
+from wavebie.operators.densities import MeshedEdge
+from wavebie.operators.system import EdgeSystem
+from wavebie.physics.problem import Problem
+
+
+class OnEdges(Discretisation):
+    """Densities on a network of edges. Each curve has a grid for each edge that it leads."""
+
+    @cached_property
+    def network(self) -> Network:
+        return self.problem.network(self.ground_span)
+
+    @cached_property
+    def curves(self) -> list[list[MeshedEdge]]:
+        problem, curves = self.problem, edges_by_curve(self.problem, self.network)
+        if [len(edges) for edges in curves] != [len(arcs) for arcs in self.arcs]:
+            raise ValueError("these grids are not those of the problem's edges")
+        edges = list(chain(*curves))
+        grids = edge_grids(
+            self.network, edges, list(chain(*self.arcs)), _beside_jumps(problem, edges)
+        )
+        meshed = (
+            MeshedEdge(edge, grid, problem.condition_of(edge), problem.normal_side(edge))
+            for edge, grid in zip(edges, grids, strict=True)
+        )
+        return [list(islice(meshed, len(each))) for each in curves]
+
+    @cached_property
+    def equations(self) -> EdgeSystem:
+        edges = tuple(on for curve in self.curves for on in curve)
+        return EdgeSystem(edges, self.problem.media, mirror_of(self.problem, self.network))
+
+    @property
+    def size(self) -> int:
+        return self.equations.size
+
+    @property
+    def curve_nodes(self) -> list[Nodes]:
+        def outward(on: MeshedEdge) -> Nodes:
+            side = on.normal_side if on.edge.two_sided else -1 if on.edge.left == SOLID else 1
+            return replace(on.grid.nodes, normal=side * on.grid.nodes.normal)
+
+        return [Nodes.join([outward(on) for on in curve]) for curve in self.curves]
+
+    def right_hand_side(self, transform: Transform) -> Values:
+        return edge_right_hand_side(self.problem, self.equations, transform)
+
+    def field(self, transform: Transform, unknowns: Values, accuracy: float) -> EdgeField:
+        return EdgeField(self.problem, self.network, self.equations, transform, unknowns, accuracy)
+
+    def _densities(self, unknowns: Values) -> list[Values]:
+        shown = dict.fromkeys(self.equations.edges, unknowns[:, :1] * 0)
+        for density, run in self.equations.densities.items():
+            shown[density.on] = shown[density.on] + density.shown * unknowns[:, run]
+        return [np.hstack([unknowns[:, :0], *(shown[on] for on in each)]) for each in self.curves]
+
+
+def edges_by_curve(problem: Problem, network: Network) -> list[list[Edge]]:
+    """The edges that carry nodes, under the curve of their first span. The ground comes last."""
+    curves: list[list[Edge]] = [[] for _ in range(len(problem.scene.curves) + bool(problem.ground))]
+    for edge in network.edges:
+        if needs_nodes(problem, edge):
+            curves[edge.spans[0].curve].append(edge)
+    return curves
+
+
+def _beside_jumps(problem: Problem, edges: Sequence[Edge]) -> set[Edge]:
+    """Soft edges that meet where the data may jump. The flux there is like `1/r`."""
+    soft = [edge for edge in edges if problem.condition_of(edge).kind == "dirichlet"]
+    degree = Counter(vertex for edge in soft for vertex in edge.ends or ())
+    driven = (edge for edge in soft if problem.condition_of(edge).data)
+    jumps = {vertex for edge in driven for vertex in edge.ends or () if degree[vertex] > 1}
+    return {edge for edge in soft if jumps.intersection(edge.ends or ())}
