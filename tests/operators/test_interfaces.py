@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
-from edge_solves import Tone, plane, point, problem, with_nodes
+from edge_solves import Tone, absorbing, plane, point, problem, with_nodes
 from networks import box
 from scenes import KITE, circle, pairs, polygon, polyline, relative
 from scipy import special
@@ -145,7 +145,7 @@ def test_neither_units_nor_the_origin_matter(unit, shift):
         ]
         source, ground = point(shift + unit * (-0.6 + 0.5j)), {"y": complex(shift).imag}
         tone = with_nodes(problem(curves, source, c=unit, ground=ground), S, 30, 6)
-        return tone.total(shift + unit * np.array([2 + 1j, 0.5 + 0.5j, 1.5, 2j, 0.25 + 1.625j]))
+        return tone.total(shift + unit * np.array([2 + 1j, 0.5 + 0.5j, 1.7, 2j, 0.25 + 1.625j]))
 
     assert relative(field(unit, shift), field(1, 0)) < 1e-8
 

@@ -1,19 +1,17 @@
-"""From a demand for nodes to a discretisation with any number of them, or from its record."""
+"""From a demand for nodes to a discretisation with any number of them, or from its record.
+
+The code for edges is imported only when it is needed, which spares small plain cases the time.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import dataclass
 from typing import Any
 
-from wavebie.geometry.edge_spacing import design_edges
 from wavebie.geometry.grid import ArcGrid
-from wavebie.geometry.network import SOLID
 from wavebie.geometry.spacing import Demand, Layout, design, share_nodes
 from wavebie.methods.discretisation import Discretisation, OnWalls
-from wavebie.methods.ground import ground_span
-from wavebie.methods.on_edges import OnEdges, edges_by_curve
 from wavebie.physics.problem import Problem
 
 
@@ -23,7 +21,7 @@ class Layouts:
 
     problem: Problem
     curves: tuple[Layout, ...]
-    on_edges: bool
+    kind: type[Discretisation] = OnWalls
     ground_span: tuple[float, float] | None = None
 
     @property
@@ -37,7 +35,7 @@ class Layouts:
             share_nodes(self.problem.scene.name(index), layout, count) if layout else ()
             for index, (layout, count) in enumerate(zip(self.curves, counts, strict=True))
         ]
-        return (OnEdges if self.on_edges else OnWalls)(self.problem, tuple(arcs), self.ground_span)
+        return self.kind(self.problem, tuple(arcs), self.ground_span)
 
 
 def needs_edges(problem: Problem) -> bool:
@@ -51,21 +49,17 @@ def lay_out(problem: Problem, demand: Demand, window: tuple[float, float]) -> La
     `demand.per_length` is for the outer medium.
     """
     if not needs_edges(problem):
-        return Layouts(problem, design(problem.scene, demand), on_edges=False)
+        return Layouts(problem, design(problem.scene, demand))
+    from wavebie.methods.ground import ground_span
+
     return lay_out_edges(problem, demand, ground_span(problem, window[1] - window[0]))
 
 
 def lay_out_edges(problem: Problem, demand: Demand, span: tuple[float, float] | None) -> Layouts:
-    """The layouts on the problem's network, with this range of `x` for the ground."""
-    network = problem.network(span)
-    curves = edges_by_curve(problem, network)
-    edges = [edge for curve in curves for edge in curve]
-    speeds = (min(problem.media[at].c for at in (e.left, e.right) if at != SOLID) for e in edges)
-    demands = [replace(demand, per_length=demand.per_length * problem.c / c) for c in speeds]
-    # At the tip of an absorbing screen the flux is bounded, and so not smooth in cos θ.
-    plain_tips = [not problem.condition_of(edge).admittance for edge in edges]
-    layouts = iter(design_edges(network, edges, demands, plain_tips))
-    return Layouts(problem, tuple(tuple(islice(layouts, len(c))) for c in curves), True, span)
+    """The layouts on the network of any problem, with this range of `x` for the ground."""
+    from wavebie.methods.on_edges import OnEdges, design_curves
+
+    return Layouts(problem, design_curves(problem, demand, span), OnEdges, span)
 
 
 def restore(problem: Problem, record: dict[str, Any]) -> Discretisation:
@@ -77,6 +71,9 @@ def restore(problem: Problem, record: dict[str, Any]) -> Discretisation:
         )
         for curve in record["arcs"]
     ]
+    if not needs_edges(problem):
+        return OnWalls(problem, tuple(arcs))
+    from wavebie.methods.on_edges import OnEdges
+
     span = record["ground_span"]
-    kind = OnEdges if needs_edges(problem) else OnWalls
-    return kind(problem, tuple(arcs), (span[0], span[1]) if span else None)
+    return OnEdges(problem, tuple(arcs), (span[0], span[1]) if span else None)

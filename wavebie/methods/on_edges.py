@@ -12,8 +12,10 @@ import numpy as np
 
 from wavebie.arrays import Values
 from wavebie.geometry.edge_grid import edge_grids
+from wavebie.geometry.edge_spacing import design_edges
 from wavebie.geometry.grid import Nodes
 from wavebie.geometry.network import SOLID, Edge, Network
+from wavebie.geometry.spacing import Demand, Layout
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.edge_data import edge_right_hand_side
 from wavebie.methods.edge_field import EdgeField
@@ -83,6 +85,21 @@ def edges_by_curve(problem: Problem, network: Network) -> list[list[Edge]]:
         if needs_nodes(problem, edge):
             curves[edge.spans[0].curve].append(edge)
     return curves
+
+
+def design_curves(
+    problem: Problem, demand: Demand, span: tuple[float, float] | None
+) -> tuple[Layout, ...]:
+    """For each curve the layouts of its edges, each for the slowest medium beside it."""
+    network = problem.network(span)
+    curves = edges_by_curve(problem, network)
+    edges = [edge for curve in curves for edge in curve]
+    speeds = (min(problem.media[at].c for at in (e.left, e.right) if at != SOLID) for e in edges)
+    demands = [replace(demand, per_length=demand.per_length * problem.c / c) for c in speeds]
+    # At the tip of an absorbing screen the flux is bounded, and so not smooth in cos θ.
+    plain_tips = [not problem.condition_of(edge).admittance for edge in edges]
+    layouts = iter(design_edges(network, edges, demands, plain_tips))
+    return tuple(tuple(islice(layouts, len(curve))) for curve in curves)
 
 
 def _beside_jumps(problem: Problem, edges: Sequence[Edge]) -> set[Edge]:

@@ -2,24 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Protocol, TypeAlias
 
+from wavebie.arrays import Values
+from wavebie.kernels.families import KernelFamily
 from wavebie.kernels.pieces import Pieces
 from wavebie.operators.matrices import BoundaryMatrices
-from wavebie.operators.network_matrices import NetworkMatrices
-from wavebie.operators.system import EdgeSystem
 from wavebie.operators.walls import Wall
 
-Equations = Sequence[Wall] | EdgeSystem
+if TYPE_CHECKING:
+    from wavebie.operators.system import EdgeSystem
+
+Equations: TypeAlias = "Sequence[Wall] | EdgeSystem"
 """Separate walls in one medium, or a network of edges."""
-Matrices = BoundaryMatrices | NetworkMatrices
-"""Both have a `size`, and `for_modes`."""
+
+
+class Matrices(Protocol):
+    """The matrices of some equations, for any family of kernels with the same pieces."""
+
+    size: int
+
+    def for_modes(self, modes: KernelFamily) -> Callable[[slice], Values]:
+        """A function from a run of these modes to their matrices, `(modes, size, size)`."""
 
 
 def set_up(equations: Equations, pieces: Pieces, reach: int | None) -> Matrices:
     """All that the matrices of every mode share. `reach` None is the paper's rule, for walls."""
-    if not isinstance(equations, EdgeSystem):
+    if isinstance(equations, Sequence):
         return BoundaryMatrices(equations, pieces, reach)
     if reach is None:
         raise ValueError("edges need the local rule for the logarithm")
+    # Small plain cases are done in the time that a few imports take.
+    from wavebie.operators.network_matrices import NetworkMatrices
+
     return NetworkMatrices(equations, pieces, reach)

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real, Values
+from wavebie.geometry.grid import FREE_END
 from wavebie.operators import laplace
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
 from wavebie.operators.walls import Wall
@@ -94,8 +95,9 @@ class DoubleLayer(Wall):
         turns = np.angle(-rays * directions[:, None].conj()) / (2 * math.pi)
         return turns * np.array([-1, 1]) * (targets[:, None] == self.grid.anchors)
 
-    def missed(self, targets: Complex) -> Real:
-        """What the trapezoid rule misses of the Laplace potential of density 1."""
+    def missed_of_one(self, targets: Complex) -> Real | None:
+        if FREE_END in self.grid.arcs[0].orders:
+            return None  # the density vanishes at a free tip, so it is nothing like a constant
         measured = np.empty(len(targets))
         step = max(1, _PAIRS // self.grid.count)
         for rows in (slice(start, start + step) for start in range(0, len(targets), step)):

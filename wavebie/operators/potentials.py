@@ -7,9 +7,7 @@ import math
 import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real, Values
-from wavebie.geometry.grid import FREE_END
 from wavebie.kernels.table import Table
-from wavebie.operators.layers import DoubleLayer
 from wavebie.operators.near import PanelRule
 from wavebie.operators.sums import direct_sum
 from wavebie.operators.walls import Wall
@@ -52,11 +50,11 @@ def _trapezoid(
 ) -> Values:
     nodal = unknowns[:, : wall.grid.count]
     out = direct_sum(wall.functionals, nodal, targets, table, inverse)
-    if isinstance(wall, DoubleLayer) and FREE_END not in wall.grid.arcs[0].orders:
+    if (missed := wall.missed_of_one(targets)) is not None:
         # At low frequencies the density is a large constant that all but cancels, so the rule's
-        # known error on a constant is removed. Not so with a free tip, where it vanishes.
+        # known error on a constant is removed.
         mean = np.average(nodal, axis=1, weights=wall.grid.nodes.weight) * table.one
-        out += np.outer(wall.missed(targets), mean if inverse is None else (mean @ inverse).real)
+        out += np.outer(missed, mean if inverse is None else (mean @ inverse).real)
     return out
 
 

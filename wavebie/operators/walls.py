@@ -52,6 +52,10 @@ class Wall:
         turns = self._subtended(targets) + 0.5 * on_wall
         return turns + np.rint(measured - turns)
 
+    def missed_of_one(self, targets: Complex) -> Real | None:
+        """What the trapezoid rule misses of that potential, for a layer that corrects for it."""
+        return None
+
     def _subtended(self, targets: Complex) -> Real:
         """The angle from the last point to the first as each target sees it, in turns."""
         first, last = self.grid.anchors[[0, -1]]
