@@ -39,17 +39,95 @@ def point_source(r, t, g, support, points=240):
     return values @ _gauss(points)[1] * (high - low) / (4 * np.pi)
 
 
+def ricker_spectrum(s, frequency):
+    a = (s / (2 * np.pi * frequency)) ** 2
+    return -2 * a * np.exp(a) / (np.sqrt(np.pi) * frequency)
+
+
+def inverted(spectra, t, start, top):
+    """`(times, points)` from `spectra(s) -> (len(s), points)`, for a field that starts at `start`
+    and has nothing above the angular frequency `top`."""
+    t = np.asarray(t)
+    period = 5 * (t.max() - start)
+    s = 33 / period + 1j * np.arange(np.pi / period, top, 2 * np.pi / period)
+    return 2 / period * (np.exp(np.outer(t, s)) @ spectra(s)).real
+
+
 def from_laplace(transfer, t, frequency, delay):
     """The response to a Ricker pulse of a system with `transfer(s) -> (points,)`."""
-    t = np.asarray(t)
-    start = delay - 2 / frequency - 2
-    period = 4 * (t.max() - start)
-    omega = np.arange(np.pi / period, 2 * np.pi * 6 * frequency, 2 * np.pi / period)
-    s = 28 / period + 1j * omega
-    a = (s / (2 * np.pi * frequency)) ** 2
-    pulse = -2 * a * np.exp(a) / (np.sqrt(np.pi) * frequency)
-    spectra = np.array([transfer(each) for each in s]) * pulse[:, None]
-    return 2 / period * (np.exp(np.outer(t - delay, s)) @ spectra).real
+
+    def spectra(s):
+        return np.array([transfer(each) for each in s]) * ricker_spectrum(s, frequency)[:, None]
+
+    return inverted(spectra, np.asarray(t) - delay, -2 / frequency - 2, 2 * np.pi * 6.3 * frequency)
+
+
+def driven_circle(k, points, harmonics, static, kind, admittance=0.0):
+    """The field `(len(k), points)` of the data `Σ harmonics[n] cos nθ` on the unit circle, on the
+    side of the points.
+
+    Each term tends to `ρⁿ` (soft) or `ρⁿ/n`, with `ρ = min(r, 1/r)`. The slow sum of those from
+    `n = 1` on is given as `static (points,)`.
+    """
+    k, r, count = k[:, None], abs(points), len(harmonics)
+    outside, z = r.mean() >= 1, np.hstack([k, k * r])
+    steps = np.empty((count, *z.shape), complex)  # f_(n+1)(z) / f_n(z), for f = K or I
+    if outside:
+        value, steps[0] = special.kve(0, z) * np.exp(k - z), special.kve(1, z) / special.kve(0, z)
+        for n in range(1, count):
+            steps[n] = 1 / steps[n - 1] + 2 * n / z
+    else:
+        value, step = special.ive(0, z) * np.exp((z - k).real), 0
+        for n in range(count + 40 + 2 * int(abs(k).max()), 0, -1):
+            steps[min(n, count) - 1] = step = 1 / (2 * n / z + step)
+    radial, total = value[:, 1:] / value[:, :1], static + 0j
+    for n, step in enumerate(steps):
+        slope = k * step[:, :1] + (-n if outside else n) + admittance * k
+        limit = np.minimum(r, 1 / r) ** n * (n > 0) / (1 if kind == "dirichlet" else max(n, 1))
+        term = radial / (1 if kind == "dirichlet" else slope) - limit
+        total = total + harmonics[n] * np.cos(n * np.angle(points)) * term
+        radial = radial * step[:, 1:] / step[:, :1]
+    return total
+
+
+def piston(k, points, half_angle, kind, admittance=0.0):
+    """As `driven_circle`, for data that is 1 where `|θ| < half_angle`."""
+    n, z = np.arange(3000), np.where(abs(points) > 1, 1 / points.conj(), points)
+    harmonics = np.where(n, 2, 1) * half_angle / np.pi * np.sinc(n * half_angle / np.pi)
+    ends = np.exp(1j * half_angle) * np.stack([z, z.conj()])
+    series = -np.log(1 - ends) if kind == "dirichlet" else special.spence(1 - ends)
+    return driven_circle(k, points, harmonics, series.imag.sum(0) / np.pi, kind, admittance)
+
+
+def bell(k, points, width, kind, admittance=0.0):
+    """As `driven_circle`, for the data `exp(-(θ/width)²)`."""
+    n = np.arange(int(12 / width))
+    harmonics = np.where(n, 2, 1) * width / (2 * np.sqrt(np.pi)) * np.exp(-((n * width / 2) ** 2))
+    r, n = abs(points), n[1:, None]
+    limits = np.minimum(r, 1 / r) ** n * np.cos(n * np.angle(points))
+    static = harmonics[1:] @ (limits / (1 if kind == "dirichlet" else n))
+    return driven_circle(k, points, harmonics[:3000], static, kind, admittance)
+
+
+def round_room(k, points, source, kind):
+    """The echo `(len(k), points)` of a point source in the unit circle, for `|k|` below 2."""
+    k, n = k[:, None, None], np.arange(26)
+    slope = int(kind == "neumann")
+    ratio = special.kvp(n, k, slope) * special.iv(n, k * abs(source))
+    terms = ratio * (special.iv(n, k * abs(points)[:, None]) / special.ivp(n, k, slope))
+    angles = np.cos(n * np.angle(points / source)[:, None])
+    return -(np.where(n, 2, 1) * terms * angles).sum(axis=2) / (2 * np.pi)
+
+
+def wedge(k, points, source, opening, kind):
+    """The total field `(len(k), points)` of a point source in the sector `0 < θ < opening`, for
+    points that are at most half as far from the tip as the source."""
+    k, m = k[:, None, None], np.arange(int((abs(k).max() * abs(source) + 42) * opening / np.pi))
+    order, angular = m * np.pi / opening, np.cos if kind == "neumann" else np.sin
+    angle = (np.angle(points) + 1e-12) % (2 * np.pi) - 1e-12
+    angles = angular(order * angle[:, None]) * angular(order * (np.angle(source) % (2 * np.pi)))
+    radial = special.iv(order, k * abs(points)[:, None]) * special.kv(order, k * abs(source))
+    return (np.where(m, 2, 1) * radial * angles).sum(axis=2) / opening
 
 
 def disk(k, points, kind="neumann", admittance=0.0):

@@ -1,4 +1,4 @@
-"""Names for the array types that pass between modules, and two conversions."""
+"""Names for the array types that pass between modules, and a few helpers."""
 
 from typing import Any
 
@@ -21,3 +21,10 @@ def to_complex(pairs: Real) -> Complex:
 def to_pairs(points: Complex) -> Real:
     """`x + iy` as `(..., 2)` coordinates."""
     return np.stack([points.real, points.imag], axis=-1)
+
+
+def evenly(values: Values, most: int) -> Values:
+    """At most so many of the values, evenly picked."""
+    if len(values) <= most:
+        return values
+    return values[np.linspace(0, len(values) - 1, most).round().astype(int)]

@@ -43,7 +43,7 @@ class Measurement:
 
     @property
     def space(self) -> float:
-        return self.relative(self.sizes.space) + heuristics.SAFETY * self.data
+        return self.relative(self.sizes.space + self.sizes.data) + heuristics.SAFETY * self.data
 
     @property
     def time(self) -> float:

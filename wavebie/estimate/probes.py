@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wavebie.arrays import Complex, Index, Real
+from wavebie.arrays import Complex, Index, Real, evenly
 from wavebie.geometry.grid import Nodes
 from wavebie.geometry.scene import Scene
 from wavebie.methods.expansion import Expansion
@@ -45,7 +45,7 @@ def wall_probes(expansion: Expansion, count: int, spacings: float) -> Probes:
         expansion.transform,
     )
     points = (
-        _spread(nodes.points - spacings * nodes.normal, count) + expansion.problem.scene.reference
+        evenly(nodes.points - spacings * nodes.normal, count) + expansion.problem.scene.reference
     )
     modes = len(expansion.unknowns)
     times = np.linspace(transform.origin, transform.end, min(2 * modes, max(200, 2**19 // modes)))
@@ -63,10 +63,10 @@ def pixel_probes(expansion: Expansion, frames: Frames, end: float) -> Probes:
     lattice = [np.unique(np.linspace(0, n - 1, _LATTICE).round().astype(int)) for n in (ny, nx)]
     nodes = np.concatenate([wall.grid.nodes.points for wall in walls]) + scene.reference
     corners = [curve.corners + curve.origin for curve in scene.curves if not curve.periodic]
-    marks = _spread(np.concatenate([*corners, problem.singular_points]).astype(complex), _CORNERS)
+    marks = evenly(np.concatenate([*corners, problem.singular_points]).astype(complex), _CORNERS)
     pixels = [
         (lattice[0][:, None] * nx + lattice[1]).ravel(),
-        _spread(np.unique(_beside(scene, frames, nodes, 1)), _ALONG_WALLS),
+        evenly(np.unique(_beside(scene, frames, nodes, 1)), _ALONG_WALLS),
         _beside(scene, frames, marks, 4),
     ]
     chosen = np.unique(np.concatenate(pixels))
@@ -74,12 +74,12 @@ def pixel_probes(expansion: Expansion, frames: Frames, end: float) -> Probes:
     if not (found.beyond < 0).any():
         # A sliver of the region may slip between all of those.
         chosen = np.flatnonzero(scene.place(pixel_points(frames, np.arange(nx * ny))).beyond < 0)
-        chosen = _spread(chosen, _LATTICE**2)
+        chosen = evenly(chosen, _LATTICE**2)
         found = scene.place(pixel_points(frames, chosen))
 
     gap = max(np.ptp(frames.x), np.ptp(frames.y)) / _LATTICE / problem.c
     nearby = np.add.outer(frames.times, gap * np.linspace(-0.6, 0.6, _INSTANTS)).ravel()
-    nearby = _spread(np.sort(nearby[nearby <= end]), 600)
+    nearby = evenly(np.sort(nearby[nearby <= end]), 600)
     inside = found.beyond < 0
     times = np.concatenate([frames.times, nearby])
     return Probes(found.points[inside], times, len(frames.times), chosen[inside])
@@ -101,10 +101,3 @@ def _beside(scene: Scene, frames: Frames, points: Complex, most: int) -> Index:
     outside = scene.place(where.ravel()).beyond.reshape(where.shape) >= 0
     order = np.where(outside, np.inf, abs(where - points[:, None])).argsort(axis=1)
     return np.take_along_axis(pixels, order[:, :most], axis=1).ravel()
-
-
-def _spread(values: np.ndarray, most: int) -> np.ndarray:
-    """At most so many of the values, evenly picked."""
-    if len(values) <= most:
-        return values
-    return values[np.linspace(0, len(values) - 1, most).round().astype(int)]

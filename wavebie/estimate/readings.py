@@ -10,6 +10,7 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real
 from wavebie.estimate.probes import Probes
+from wavebie.estimate.unresolved import unresolved_data
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
@@ -32,6 +33,8 @@ class Sizes:
     """The same, had the filter cut at half the frequency."""
     early: float = 0.0
     """The part of `space` that is there before any wave is, and so is wrap-around."""
+    data: float = 0.0
+    """From what the nodes miss of the boundary data."""
 
     @classmethod
     def largest(cls, parts: list[Sizes]) -> Sizes:
@@ -60,7 +63,10 @@ def read(primary: Expansion, check: Expansion, probes: Probes, threads: int = 1)
     return Reading(
         probes,
         np.vstack([part.values for part in parts]),
-        Sizes.largest([part.sizes for part in parts]),
+        replace(
+            Sizes.largest([part.sizes for part in parts]),
+            data=unresolved_data(primary, probes.points),
+        ),
         np.hstack(coefficients) if coefficients else None,
     )
 

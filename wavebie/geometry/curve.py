@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real
+from wavebie.arrays import Complex, Mask, Real
 
 Path = Callable[[Real, int], Complex]
 """`path(s, order)`: the derivative of that order (0 to 3) of `x(s) + iy(s)`."""
@@ -27,7 +27,8 @@ class Arc:
     """The smooth stretch `factor * path(s)` for `s` from `start` to `stop`.
 
     Methods take `u`, which runs from 0 to 1 along the arc. `detail` is the number of even
-    samples that is sure to show every feature of the path.
+    samples that is sure to show every feature of the path, together with samples at `knots`,
+    which are values of `s`.
     """
 
     path: Path
@@ -35,6 +36,7 @@ class Arc:
     stop: float
     detail: int = 1
     factor: complex = 1
+    knots: tuple[float, ...] = ()
 
     def parameter(self, u: Real) -> Real:
         """The user's `s`."""
@@ -101,6 +103,25 @@ class Curve:
             name=name,
             measured=tuple(point * factor for point in self.measured),
         )
+
+    @cached_property
+    def joints(self) -> Real:
+        """`s` where each arc starts, then where the last one ends."""
+        return np.array([*(arc.start for arc in self.arcs), self.arcs[-1].stop])
+
+    def by_arc(self, parameters: Real) -> Iterator[tuple[int, Mask, Real]]:
+        """The index of each arc that holds some of these `s`, which they are, and their `u`."""
+        sign = np.sign(self.joints[-1] - self.joints[0])
+        which = np.searchsorted(sign * self.joints[1:-1], sign * parameters, side="right")
+        for index in np.unique(which).tolist():
+            here, arc = which == index, self.arcs[index]
+            yield index, here, ((parameters[here] - arc.start) / (arc.stop - arc.start)).clip(0, 1)
+
+    @property
+    def seam(self) -> float:
+        """Where the user's `s` starts again. The arcs of a closed curve through points run from
+        its first corner, so their parameter goes on past 2π."""
+        return 2 * math.pi if self.closed and self.measured else math.inf
 
     def cut(self, parameters: Sequence[float]) -> Curve:
         """The same curve, with arcs that also end at these `s` and at its seam."""

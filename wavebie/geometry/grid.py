@@ -14,7 +14,7 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
-from scipy.special import beta, betainc
+from scipy.special import beta, betainc, betaincinv
 
 from wavebie.arrays import Complex, Index, Real, Values
 from wavebie.geometry.curve import Curve
@@ -43,6 +43,13 @@ def grade(t: Real, orders: tuple[int, int]) -> tuple[Real, Real, Real]:
     sin, cos = np.sin(math.pi / 2 * t), np.sin(math.pi / 2 * (1 - t))
     slope = math.pi * sin ** (p - 1) * cos ** (q - 1) / beta(p / 2, q / 2)
     return betainc(p / 2, q / 2, sin**2), betainc(q / 2, p / 2, cos**2), slope
+
+
+def ungrade(u: Real, orders: tuple[int, int]) -> Real:
+    """The `t` that `grade` takes to `u`."""
+    p, q = orders
+    sin, cos = np.sqrt(betaincinv(p / 2, q / 2, u)), np.sqrt(betaincinv(q / 2, p / 2, 1 - u))
+    return np.arctan2(sin, cos) * 2 / math.pi
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,6 +143,20 @@ class Grid:
             parameter[here] = arc.parameter(u)
         normal = -1j * self.scene.side(self.index) * np.where(back, -velocity, velocity)
         return Nodes(anchor + (curve.origin - self.scene.reference), offset, normal, parameter)
+
+    def position_of(self, parameters: Real) -> Real:
+        """`ξ` at these values of the user's `s`."""
+        positions = np.empty(parameters.shape)
+        for index, here, u in self.curve.by_arc(parameters):
+            grid, period = self.arcs[index], 1 if self.curve.periodic else 2
+            t = u if self.curve.periodic else ungrade(u, grid.orders)
+            table = np.linspace(-1, 2, 12 * grid.count + 1) if grid.warp else np.array([0.0, 1.0])
+            tau = np.interp(t, _warped(table, grid.warp, period)[0], table)
+            for _ in range(4):  # Newton's method, from within a fraction of a node
+                reached, slope = _warped(tau, grid.warp, period)
+                tau -= (reached - t) / slope
+            positions[here] = self.breaks[index] + grid.count * tau
+        return positions % self.count if self.curve.periodic else positions
 
     def interpolate(self, values: Values, positions: Real, odd: bool) -> Values:
         """The trigonometric interpolant of `values (..., n)` at `positions (m,)`.

@@ -19,7 +19,8 @@ _MOST_SAMPLES = 1 << 20
 
 def resolve(arc: Arc) -> Real:
     """Values of `u` between which the arc is nearly a cubic that hardly turns."""
-    u = np.linspace(0, 1, arc.detail + 1)
+    knots = (np.array(arc.knots) - arc.start) / (arc.stop - arc.start)
+    u = np.union1d(np.linspace(0, 1, arc.detail + 1), knots[(knots > 0) & (knots < 1)])
     while True:
         # The ends may stall or be infinitely steep; the samples beside them speak for them.
         inner = np.clip(u, _FINEST / 64, 1 - _FINEST / 64)

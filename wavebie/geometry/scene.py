@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -70,6 +71,13 @@ class Scene:
         if not closed:
             raise GeometryError("open curves enclose nothing; set domain: exterior")
         return max(closed, key=lambda i: self.outlines[i].size)
+
+    def cut(self, parameters: Sequence[Sequence[float]]) -> Scene:
+        """The same scene, with each curve cut at its own values of `s`."""
+        if not any(map(len, parameters)):
+            return self
+        pairs = zip(self.curves, parameters, strict=True)
+        return replace(self, curves=tuple(curve.cut(each) for curve, each in pairs))
 
     def side(self, index: int) -> int:
         """1 if the normal of this curve points to the right of travel, -1 if to the left."""

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from wavebie.arrays import Complex, Real
+from wavebie.enclosure import Partition
 from wavebie.errors import GeometryError
 from wavebie.geometry.curve import Arc, Curve, Path
 from wavebie.geometry.fitting import distinct, through_points, turning
@@ -25,12 +27,17 @@ __all__ = [
     "through_points",
 ]
 
-Function = Callable[[Real, int], Real]
-"""`f(s, order)`: a derivative of a real function."""
-
 TURN = 2 * math.pi
-# A formula can hide a narrow bump anywhere, so it is searched on a fine grid.
 _FORMULA_DETAIL = 4096
+_PER_PANEL = 8  # samples of a formula on each panel that is too narrow for those
+
+
+class Function(Protocol):
+    """A real function of `s`."""
+
+    def derivative(self, s: Real, order: int) -> Real: ...
+
+    def partition(self, variable: str, start: float, stop: float) -> Partition: ...
 
 
 @dataclass(frozen=True)
@@ -49,12 +56,12 @@ class _Cartesian:
     y: Function
 
     def __call__(self, s: Real, order: int) -> Complex:
-        return self.x(s, order) + 1j * self.y(s, order)
+        return self.x.derivative(s, order) + 1j * self.y.derivative(s, order)
 
 
 @dataclass(frozen=True)
 class _Polar:
-    r: Function
+    r: Callable[[Real, int], Real]
 
     def __call__(self, s: Real, order: int) -> Complex:
         leibniz = (math.comb(order, j) * 1j ** (order - j) * self.r(s, j) for j in range(order + 1))
@@ -102,12 +109,12 @@ def peanut() -> Curve:
 
 def parametric(x: Function, y: Function, start: float, stop: float, closed: bool) -> Curve:
     """`(x(s), y(s))` for `s` from `start` to `stop`. A closed one may have a corner at its seam."""
-    return _traced(_Cartesian(x, y), start, stop, closed, _FORMULA_DETAIL)
+    return _traced(_Cartesian(x, y), start, stop, closed, _FORMULA_DETAIL, (x, y))
 
 
 def polar(r: Function) -> Curve:
     """`r(s) (cos s, sin s)` for `s` from 0 to 2π."""
-    return _traced(_Polar(r), 0, TURN, True, _FORMULA_DETAIL)
+    return _traced(_Polar(r.derivative), 0, TURN, True, _FORMULA_DETAIL, (r,))
 
 
 def polygon(vertices: Complex) -> Curve:
@@ -120,8 +127,28 @@ def polyline(vertices: Complex) -> Curve:
     return _straight(vertices, closed=False)
 
 
-def _traced(path: Path, start: float, stop: float, closed: bool, detail: int) -> Curve:
-    arc = Arc(path, start, stop, detail)
+def _knots(formula: Function, start: float, stop: float) -> Real:
+    """Samples of the features that are too narrow for even samples to show."""
+    found = formula.partition("s", min(start, stop), max(start, stop))
+    low, width = found.edges[:-1], np.diff(found.edges)
+    narrow = width < _PER_PANEL * abs(stop - start) / _FORMULA_DETAIL
+    # The outline finds a kink by itself, and keeps its distance from a steep end.
+    middle = low + width / 2
+    narrow &= np.minimum(abs(middle - start), abs(middle - stop)) > 1e-7 * abs(stop - start)
+    shares = (np.arange(_PER_PANEL) + 0.5) / _PER_PANEL
+    return (low[narrow, None] + np.outer(width[narrow], shares)).ravel()
+
+
+def _traced(
+    path: Path,
+    start: float,
+    stop: float,
+    closed: bool,
+    detail: int,
+    formulas: tuple[Function, ...] = (),
+) -> Curve:
+    knots = tuple(s for formula in formulas for s in _knots(formula, start, stop).tolist())
+    arc = Arc(path, start, stop, detail, knots=knots)
     points = arc.at(resolve(arc))
     size = abs(points - points[0]).max()
     gap = abs(points[-1] - points[0])

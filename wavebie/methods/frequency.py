@@ -78,13 +78,14 @@ class Frequencies(Transform):
         if isinstance(signal, Pulse):
             return signal.laplace(self.labels, origin)[:, None]
         stop = min(stop, needed + span)
-        edges = smooth_panels(signal, start, stop, needed)
+        edges = smooth_panels(signal, start, stop, needed).edges
         t, weights = gauss_rule(signal, edges, np.arange(start, stop, 8 / self.top))
         weights = weights * fade(t, needed, span)
         out: Complex = np.zeros((self.count, 1), complex)
         for part in np.array_split(np.arange(len(t)), 1 + len(t) // 2048):
             values = finite_values(signal, t[part], needed) * weights[part, None]
-            coarse, fine = self._exponentials(origin - t[part])
+            live = values.any(axis=1)
+            values, (coarse, fine) = values[live], self._exponentials(origin - t[part][live])
             if values.shape[1] == 1:
                 out = out + ((coarse * values.T) @ fine.T).reshape(-1, 1)[: self.count]
             else:

@@ -60,7 +60,7 @@ class Laguerre(Transform):
         phases = np.arange(0, 2 * math.sqrt((self.N + 1) * self.kappa * (stop - origin)), 8)
         cuts = origin + phases**2 / (4 * (self.N + 1) * self.kappa)
         cuts = np.union1d(cuts, np.arange(start, stop, 8 / self.kappa))
-        t, weights = gauss_rule(signal, smooth_panels(signal, start, stop, needed), cuts)
+        t, weights = gauss_rule(signal, smooth_panels(signal, start, stop, needed).edges, cuts)
         for part in np.array_split(np.arange(len(t)), 1 + len(t) // 8192):
             values = finite_values(signal, t[part], needed) * weights[part, None]
             out = out + laguerre_rows(self.N, self.kappa * (t[part] - origin), 1) @ values

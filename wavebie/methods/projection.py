@@ -1,61 +1,107 @@
-"""Boundary data that jumps along its wall, as the nodes should see it.
+"""A formula for boundary data, as the nodes should see it.
 
-Sampled at the nodes, the edge of a piston moves by up to half a spacing, which is an error of
-first order. Its projection on the trigonometric polynomials of the grid has no such error.
+Sampled at the nodes, the edge of a piston moves by up to half a spacing, and a narrow patch may
+fall between them. Its projection on the trigonometric polynomials of the grid has neither fault.
 """
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
 
 import numpy as np
+from scipy.special import erfc
 
-from wavebie.arrays import Real
+from wavebie.arrays import Real, Values
 from wavebie.geometry.grid import Grid
-from wavebie.physics.drives import wall_variables
-from wavebie.physics.panels import FIRST_PANELS, gauss_rule, smooth_panels
-from wavebie.physics.signals import Expression, Signal
+from wavebie.methods.laguerre import Laguerre
+from wavebie.methods.transform import Transform
+from wavebie.physics.boundary import CoefficientData, FormulaData
+from wavebie.physics.panels import gauss_points
+from wavebie.physics.profiles import Profile, coefficient_profile, formula_profile
 
-_INSTANTS = 48
-_MOST_PANELS = 1500  # more means a jump that moves, which time smooths out by itself
-
-
-def sample_times(end: float) -> Real:
-    """Times at which to look at boundary data; none is a round number."""
-    return max(end, 0) * (np.arange(_INSTANTS) + 0.618) / _INSTANTS
+_RESOLVED = 6.0  # node spacings on a polynomial panel of the data, for samples to do
+_SPACINGS = 3.0  # on a Gauss panel, which then integrates the data times any mode of the grid
+_COLUMNS = 512  # points of the wall that are taken at once
+_WIDEST_RAMP = 3.4  # node spacings; the spectrum of its slope is then 1e-12 at the highest mode
 
 
 @dataclass(frozen=True, eq=False)
-class _AlongWall(Signal):
-    """The data at some times, as a function of the index coordinate."""
+class Projection:
+    """From data along a wall to values at its nodes.
 
-    expression: Expression
+    `soft` data is a value. Other data is a flux, which is multiplied by the nodes' weights.
+    """
+
     grid: Grid
-    times: Real
+    profile: Profile
+    soft: bool
 
-    def __call__(self, t: Real) -> Real:
-        variables = wall_variables(self.grid.scene, self.grid.sample(t[..., None]))
-        return self.expression(t=self.times, **variables)
+    @classmethod
+    def of(
+        cls, data: FormulaData | CoefficientData, grid: Grid, soft: bool, transform: Transform
+    ) -> Projection:
+        wall = data.expression, grid.scene.outlines[grid.index], grid.scene.side(grid.index)
+        if isinstance(data, FormulaData):
+            return cls(grid, formula_profile(*wall, transform.end), soft)
+        assert isinstance(transform, Laguerre), "a case with coefficients has the Laguerre method"
+        return cls(grid, coefficient_profile(*wall, transform.kappa, transform.N), soft)
 
-    @property
-    def support(self) -> tuple[float, float]:
-        return 0, self.grid.count
+    @cached_property
+    def is_resolved(self) -> bool:
+        """Whether samples at the nodes show all of the data."""
+        curve, profile = self.grid.curve, self.profile
+        if len(np.setdiff1d(profile.jumps, curve.joints[: 0 if curve.periodic else None])):
+            return False
+        plain = len(profile.edges) == len(curve.joints)
+        return plain or bool(np.diff(self._edges).min(initial=self.grid.count) >= _RESOLVED)
 
+    @cached_property
+    def rule(self) -> tuple[Real, Real]:
+        """Positions and weights in `ξ` that respect the data's jumps and narrow features."""
+        even = np.arange(0, self.grid.count, _SPACINGS)
+        return gauss_points(np.unique(np.concatenate([self._edges, self.grid.breaks, even])))
 
-def rule_for_jumps(expression: Expression, grid: Grid, end: float) -> tuple[Real, Real] | None:
-    """Positions and weights in `ξ` that respect the data's jumps and kinks; None if it has none."""
-    data = _AlongWall(expression, grid, sample_times(end))
-    with np.errstate(invalid="ignore"):  # the normal is undefined on a corner itself
-        panels = [smooth_panels(data, a, b, -np.inf) for a, b in pairwise(grid.breaks)]
-    extra = sum(len(edges) - FIRST_PANELS - 1 for edges in panels)
-    if not any(_breaks_inside(edges) for edges in panels) or extra > _MOST_PANELS:
-        return None
-    return gauss_rule(data, np.unique(np.concatenate(panels)), np.arange(0, grid.count, 2.0))
+    def nodal(self, data: Callable[[dict[str, Real]], Values]) -> Values:
+        """`(rows, nodes)`, for `data(variables) -> (rows, points)`."""
+        if self.is_resolved:
+            return self.scaled(data, self.grid.positions)
+        positions, weights = self.rule
+        values = self.scaled(data, positions) * weights
+        live = values.any(axis=0) | (np.arange(len(positions)) == 0)
+        return self.grid.project(values[:, live], positions[live], odd=not self.soft)
 
+    def scaled(self, data: Callable[[dict[str, Real]], Values], positions: Real) -> Values:
+        """The right-hand side at rising positions, `(rows, positions)`."""
+        parts = []
+        for part in np.array_split(positions, 1 + len(positions) // _COLUMNS):
+            nodes = self.grid.sample(part)
+            points, normals = nodes.points + self.grid.scene.reference, nodes.normal / nodes.weight
+            values = data(self.profile.wall.named(points, normals, nodes.parameter))
+            parts.append(values * (np.ones(len(nodes)) if self.soft else nodes.weight))
+        values = np.hstack(parts)
+        return self._ramped(values, positions) if self.soft else values
 
-def _breaks_inside(edges: Real) -> bool:
-    """Whether halving went on far past what smooth data needs, away from the arc's own ends."""
-    share = (edges - edges[0]) / (edges[-1] - edges[0])
-    inside = share[(share > 1e-3) & (share < 1 - 1e-3)]
-    return bool(np.diff(inside).min() < 1e-5)
+    @cached_property
+    def _edges(self) -> Real:
+        return np.unique(self.grid.position_of(self.profile.edges))
+
+    def _ramped(self, values: Values, positions: Real) -> Values:
+        """Turn each jump at a cut into a ramp a few nodes wide.
+
+        The nodes crowd there, so the ramp is very short in space. A jump would ring all along the
+        wall, since the solution on a soft wall is the trigonometric interpolant of the data.
+        """
+        grid, out = self.grid, values
+        first = int(not grid.curve.closed)
+        for joint in range(first, len(grid.arcs) * (not grid.curve.periodic)):
+            if grid.curve.turns[joint] < 1e-6 and grid.curve.joints[joint] in self.profile.jumps:
+                after = np.searchsorted(positions, grid.breaks[joint])
+                lag = positions - grid.breaks[joint]
+                lag -= grid.period * np.rint(lag / grid.period)
+                nodes = min(grid.arcs[joint].count, grid.arcs[joint - 1].count)
+                ramp = np.sign(lag) * erfc(abs(lag) / min(math.sqrt(nodes) / 3, _WIDEST_RAMP)) / 2
+                out = out - np.outer(values[:, after] - values[:, after - 1], ramp)
+        return out

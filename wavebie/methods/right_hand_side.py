@@ -10,15 +10,14 @@ import numpy as np
 
 from wavebie.arrays import Complex, Values
 from wavebie.errors import CaseError
-from wavebie.geometry.grid import Nodes
+from wavebie.geometry.grid import Grid
 from wavebie.kernels.radial import RadialSum
-from wavebie.methods.laguerre import Laguerre
-from wavebie.methods.projection import rule_for_jumps
+from wavebie.methods.projection import Projection
 from wavebie.methods.transform import Transform
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
 from wavebie.operators.walls import Wall
 from wavebie.physics.boundary import CoefficientData, FormulaData, SignalData, SourceTrace
-from wavebie.physics.drives import WallFormula, plane_lag, plane_lead, switched_on, wall_variables
+from wavebie.physics.drives import WallFormula, plane_lag, plane_lead, switched_on
 from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Signal
 from wavebie.physics.sources import PlaneWave, PointSource
@@ -46,10 +45,8 @@ def right_hand_side(problem: Problem, walls: Sequence[Wall], transform: Transfor
                 block += _point_trace(problem, data, wall.functionals, transform, of_signal)
             case SignalData():
                 block += data.amplitude * of_signal(switched_on(data.signal)) * wall.row_scale
-            case FormulaData():
-                block += _formula_data(data, wall, transform)
-            case CoefficientData():
-                block += _given_coefficients(data, wall, transform) * wall.row_scale
+            case FormulaData() | CoefficientData():
+                block += formula_data(data, wall.grid, wall.soft, transform)
     return out
 
 
@@ -98,31 +95,19 @@ def _point_trace(
     return transform.from_diagonal(out * strength)
 
 
-def _formula_data(data: FormulaData, wall: Wall, transform: Transform) -> Values:
-    def transformed(nodes: Nodes) -> Values:
-        values = transform.of_signal(
-            WallFormula(data.expression, wall_variables(grid.scene, nodes))
-        )
-        return values * (np.ones(len(nodes)) if wall.soft else nodes.weight)
-
-    grid = wall.grid
-    if (rule := rule_for_jumps(data.expression, grid, transform.end)) is None:
-        return transformed(grid.nodes)
-    positions, weights = rule
-    parts = np.array_split(positions, 1 + len(positions) // 1000)
-    values = np.hstack([transformed(grid.sample(part)) for part in parts])
-    return grid.project(values * weights, positions, odd=not wall.soft)
-
-
-def _given_coefficients(data: CoefficientData, wall: Wall, transform: Transform) -> Values:
-    assert isinstance(transform, Laguerre), "a case with coefficients has the Laguerre method"
-    variables = wall_variables(wall.grid.scene, wall.grid.nodes)
-    orders = np.arange(transform.N + 1.0)[:, None]
-    values = data.expression(n=orders, kappa=transform.kappa, **variables)
+def formula_data(
+    data: FormulaData | CoefficientData, grid: Grid, soft: bool, transform: Transform
+) -> Values:
+    """A formula along a wall, `(modes, nodes)`, times the nodes' weights unless `soft`."""
+    projection = Projection.of(data, grid, soft, transform)
+    if isinstance(data, FormulaData):
+        return projection.nodal(lambda at: transform.of_signal(WallFormula(data.expression, at)))
+    columns = {name: values[..., None] for name, values in projection.profile.columns.items()}
+    values = projection.nodal(lambda at: data.expression(**columns, **at))
     if not np.isfinite(values).all():
         n = np.flatnonzero(~np.isfinite(values).all(axis=1))[0]
         raise CaseError(
-            f"the Laguerre coefficients on {wall.grid.curve.name} are not finite at n = {n}; mend "
+            f"the Laguerre coefficients on {grid.curve.name} are not finite at n = {n}; mend "
             "the formula, which is also used beyond N to measure the error"
         )
     if transform.origin < 0:

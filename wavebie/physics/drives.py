@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebie.arrays import Real
-from wavebie.geometry.grid import Nodes
+from wavebie.enclosure import Partition
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import FormulaData, SignalData, SourceTrace
 from wavebie.physics.problem import Problem
+from wavebie.physics.profiles import formula_profile
 from wavebie.physics.signals import Expression, Pulse, Signal, SwitchedOn
 from wavebie.physics.sources import PlaneWave, PointSource
 
@@ -30,17 +31,8 @@ class WallFormula(Signal):
     def support(self) -> tuple[float, float]:
         return 0.0, np.inf
 
-
-def wall_variables(scene: Scene, nodes: Nodes) -> dict[str, Real]:
-    """What a formula for boundary data may use besides the time."""
-    points, normal = nodes.points + scene.reference, nodes.normal / nodes.weight
-    return {
-        "x": points.real,
-        "y": points.imag,
-        "s": nodes.parameter,
-        "nx": normal.real,
-        "ny": normal.imag,
-    }
+    def partition(self, start: float, stop: float, needed: float) -> Partition:
+        return self.expression.partition("t", start, stop, needed, **self.variables)
 
 
 def switched_on(signal: Signal) -> Signal:
@@ -80,8 +72,8 @@ def plane_lag(problem: Problem, wave: PlaneWave) -> float:
     return float(reference + plane_lead(problem.scene, wave)) / problem.c
 
 
-def find_drives(problem: Problem, samples: list[Nodes | None]) -> list[Drive]:
-    """One drive for each signal. `samples` are where each curve's formula, if any, is watched."""
+def find_drives(problem: Problem, end: float | None = None) -> list[Drive]:
+    """One drive for each signal. Formulas along walls count only if the run's `end` is given."""
     scene, drives = problem.scene, []
     emitters: list[PointSource | SourceTrace] = list(dict.fromkeys(problem.traces))
     for source in problem.sources:
@@ -100,9 +92,10 @@ def find_drives(problem: Problem, samples: list[Nodes | None]) -> list[Drive]:
     for data in dict.fromkeys(condition.data for condition in problem.conditions):
         if isinstance(data, SignalData):
             drives.append(Drive(switched_on(data.signal)))
-    for condition, nodes in zip(problem.conditions, samples, strict=True):
-        if isinstance(condition.data, FormulaData) and nodes is not None:
-            drives.append(
-                Drive(WallFormula(condition.data.expression, wall_variables(scene, nodes)))
+    for index, condition in enumerate(problem.conditions):
+        if isinstance(data := condition.data, FormulaData) and end is not None:
+            profile = formula_profile(
+                data.expression, scene.outlines[index], scene.side(index), end
             )
+            drives.append(Drive(WallFormula(data.expression, profile.wall.at(profile.watched))))
     return drives

@@ -11,6 +11,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from wavebie.arrays import Complex, Real
+from wavebie.enclosure import Ball, Partition
 
 
 class Expression(Protocol):
@@ -26,6 +27,14 @@ class Expression(Protocol):
 
     def __call__(self, **values: Real | float) -> Real:
         """Its values, broadcast over all arguments, used or not; NaN or inf where undefined."""
+
+    def enclose(self, frozen: bool, **balls: Ball) -> Ball:
+        """A ball that holds its values on these."""
+
+    def partition(
+        self, variable: str, start: float, stop: float, needed: float = ..., **others: Real
+    ) -> Partition:
+        """Panels in one variable that show its every feature."""
 
 
 class Signal(ABC):
@@ -43,6 +52,10 @@ class Signal(ABC):
     @property
     def knots(self) -> Real | None:
         """Times between which the signal is a polynomial, if it is piecewise one."""
+        return None
+
+    def partition(self, start: float, stop: float, needed: float) -> Partition | None:
+        """Panels that show its every feature; None if it has no narrow ones, or has `knots`."""
         return None
 
 
@@ -123,6 +136,9 @@ class FormulaSignal(Signal):
     @property
     def support(self) -> tuple[float, float]:
         return 0.0, math.inf
+
+    def partition(self, start: float, stop: float, needed: float) -> Partition:
+        return self.expression.partition("t", start, stop, needed)
 
 
 @dataclass(frozen=True, eq=False)

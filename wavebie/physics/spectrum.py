@@ -3,28 +3,40 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from wavebie.arrays import Real
+from wavebie.arrays import Real, evenly
+from wavebie.enclosure import Partition
 from wavebie.physics.drives import Drive
-from wavebie.physics.panels import fade, finite_values
+from wavebie.physics.panels import fade, finite_values, merged_panels, smooth_panels
 from wavebie.physics.signals import Gaussian, Pulse
+
+_FEWEST_SAMPLES, _MOST_SAMPLES = 1 << 14, 1 << 22
+_PER_FEATURE = 12  # samples on a polynomial panel, for its spectrum to end well below the aliases
+_FAINT = 1e-13  # of the peak
+_MOST_MERGED = 4096  # so many panels are set by an oscillation, and would not merge
 
 
 @dataclass(frozen=True, eq=False)
 class _Record:
-    """Even samples `(times, columns)` of one drive, scaled to a peak of 1."""
+    """Even samples `(times, columns)` of one drive at `lag + t`, relative to the drive's peak."""
 
+    lag: float
     t: Real
     values: Real
+    chief: bool = True
+    """False for a detail that rides on a larger signal."""
+    complete: bool = True
 
     def spectrum(self, damping: float, end: float) -> tuple[Real, Real]:
         """`ω`, and `|F(damping + iω)|` with time counted from `end`, below the aliases."""
         step = self.t[1] - self.t[0]
-        weighted = self.values * np.exp(np.minimum(damping * (end - self.t), 300))[:, None]
+        weighted = (
+            self.values * np.exp(np.minimum(damping * (end - self.lag - self.t), 300))[:, None]
+        )
         size = abs(np.fft.rfft(weighted, 2 * len(self.t), axis=0)).max(axis=1)[: len(self.t) // 2]
         # What is left of a decayed spectrum is rounding, and the cut at 1e-12 of a pulse.
         size[size < 1e-13 * size.max()] = 0
@@ -39,8 +51,10 @@ class Spectrum:
 
     def __init__(self, drives: Sequence[Drive], end: float, span: float) -> None:
         self.end = end
-        records = (_record(drive, end, span) for drive in drives if drive.start < end)
-        self._records = [record for record in records if record is not None]
+        started = (drive for drive in drives if drive.start < end)
+        self._records = [record for drive in started for record in _record(drive, end, span)]
+        self.complete = all(record.complete for record in self._records)
+        """False if some formula could only be sampled."""
         self._spectra = [record.spectrum(0.0, end) for record in self._records]
 
     def band(self, level: float, damping: float = 0.0) -> float:
@@ -64,7 +78,8 @@ class Spectrum:
 
     def bulk(self) -> float:
         """The frequency below which every drive has 97% of its energy."""
-        energies = [(omega, np.cumsum(size**2)) for omega, size in self._spectra]
+        pairs = zip(self._records, self._spectra, strict=True)
+        energies = [(omega, np.cumsum(size**2)) for record, (omega, size) in pairs if record.chief]
         return max((omega[(e < 0.97 * e[-1]).sum()] for omega, e in energies), default=0.0)
 
     def tail_ratio(self, low: float, high: float, level: float) -> float:
@@ -82,22 +97,63 @@ class Spectrum:
         return ratio
 
 
-def _record(drive: Drive, end: float, span: float) -> _Record | None:
+def _record(drive: Drive, end: float, span: float) -> list[_Record]:
     signal, needed = drive.signal, end - drive.lag
     start, stop = signal.support
     if isinstance(signal, Pulse):
         cycles = (stop - start) * signal.frequency if isinstance(signal, Gaussian) else 0
-        count = 512 + 24 * cycles
-        start, stop = start - (stop - start) / 2, stop + (stop - start) / 2
-    else:
-        stop = min(stop, needed + span)
-        count = 16384 if signal.knots is None else 16384 + 8 * len(signal.knots)
-    if stop <= start:
-        return None
-    size = 1 << math.ceil(math.log2(min(count, 1 << 22)))
-    t = start + (stop - start) * (np.arange(size) + 0.5) / size
-    values = finite_values(signal, t, needed)
-    if not isinstance(signal, Pulse):
-        values = values * fade(t, needed, span)[:, None]
-    peak = abs(values if isinstance(signal, Pulse) else values[t <= needed]).max(initial=0.0)
-    return _Record(t + drive.lag, values / peak) if peak > 0 else None
+        t = _even(start - (stop - start) / 2, stop + (stop - start) / 2, 512 + 24 * cycles)
+        return [_Record(drive.lag, t, signal(t)[:, None] / abs(signal(t)).max())]
+    if (stop := min(stop, needed + span)) <= start:
+        return []
+
+    def faded(t: Real) -> Real:
+        return finite_values(signal, t, needed) * fade(t, needed, span)[..., None]
+
+    found = smooth_panels(signal, start, stop, needed)
+    low, width = _features(faded, found, knots=signal.knots is not None)
+    most = min(_MOST_SAMPLES, 2 * _MOST_SAMPLES // faded(np.array([start])).size)
+    wanted = _PER_FEATURE * (stop - start) / width
+    count = _FEWEST_SAMPLES + 8 * len(found.switches) * (signal.knots is not None)
+    t = _even(start, stop, max(count, wanted[wanted <= most].max(initial=0)))
+    values = faded(t)
+    peak = abs(values[t <= needed]).max(initial=0.0)
+
+    records, hidden = [], wanted > max(most, len(t))
+    if hidden.any():
+        # A feature too narrow for any affordable samples counts as a bell of its size.
+        low, width = evenly(low[hidden], _FEWEST_SAMPLES), evenly(width[hidden], _FEWEST_SAMPLES)
+        height = np.ptp(faded(low[:, None] + np.outer(width, np.linspace(-0.5, 1.5, 16))), axis=1)
+        height = np.where(low <= needed, height.max(axis=1), 0)
+        tallest = (height >= height.max() / 2).argmax()
+        if height.max() > _FAINT * peak:
+            chief, peak = height.max() > 4 * peak, max(peak, height.max())
+            x, when = _even(-15, 15, 512), low[tallest] + drive.lag
+            bell = np.exp(-(x[:, None] ** 2) / 2) * height.max() / peak
+            records.append(_Record(when, x * width[tallest] / 4, bell, chief))
+    if peak > 0:
+        records.append(_Record(drive.lag, t, values / peak, complete=found.complete))
+    return records
+
+
+def _even(start: float, stop: float, count: float) -> Real:
+    size = 1 << math.ceil(math.log2(min(count, _MOST_SAMPLES)))
+    return start + (stop - start) * (np.arange(size) + 0.5) / size
+
+
+def _features(function: Callable[[Real], Real], found: Partition, knots: bool) -> tuple[Real, Real]:
+    """The start and the width of stretches that even samples must not step over."""
+    if knots:  # a spike takes three
+        return found.edges[:-2], 2 * (found.edges[2:] - found.edges[:-2])
+    edges = found.edges
+    if len(edges) < _MOST_MERGED:
+        edges = merged_panels(function, edges, found.switches)
+    low, width = edges[:-1], np.diff(edges)
+    # Panels shrink towards a singularity, and a switch cuts one short: neither is a feature.
+    own = np.isin(edges, found.switches) | np.isin(edges, edges[[0, -1]])
+    alike = own[1:] == own[:-1]
+    if len(found.singular):
+        after = np.searchsorted(found.singular, low).clip(max=len(found.singular) - 1)
+        nearest = np.minimum(*(abs(found.singular[i] - low) for i in (after, after - 1)))
+        alike &= nearest > 30 * width
+    return low[alike], width[alike]

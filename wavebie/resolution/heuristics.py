@@ -13,12 +13,15 @@ from dataclasses import replace
 import numpy as np
 
 from wavebie.arrays import Complex, Real
+from wavebie.geometry.clearance import clearance
+from wavebie.geometry.outline import Outline
 from wavebie.geometry.scene import Scene
 from wavebie.geometry.spacing import Demand
 from wavebie.methods.frequency import LOWER_CUT, SPARE, Frequencies
 from wavebie.methods.laguerre import Laguerre
 from wavebie.operators.walls import Wall
 from wavebie.physics.boundary import CoefficientData, FormulaData
+from wavebie.physics.profiles import formula_profile
 from wavebie.physics.spectrum import Spectrum
 from wavebie.resolution.setup import Setup
 
@@ -64,7 +67,11 @@ def rounding(setup: Setup) -> float:
 def node_step(setup: Setup, index: int) -> float:
     """The ratio of nodes between two solves, such that the finer has under 3/4 of the error."""
     curve, data = setup.problem.scene.curves[index], setup.problem.conditions[index].data
-    if curve.periodic and not isinstance(data, FormulaData | CoefficientData):
+    if (
+        curve.periodic
+        and not curve.arcs[0].knots
+        and not isinstance(data, FormulaData | CoefficientData)
+    ):
         spectrum = abs(np.fft.fft(curve.arcs[0].at(np.arange(1024) / 1024, 1)))
         if spectrum[400:-400].max() < 1e-13 * spectrum.max():
             # An analytic curve converges exponentially, and has reached exp(-digits) by now.
@@ -101,14 +108,45 @@ def demand(setup: Setup, wavenumber: float) -> Demand:
     )
 
 
+_MOST_CUTS = 64  # of one curve; each takes some thirty nodes
+_FEWEST_PER_ARC = 8  # nodes, below which grading does more harm than good
+
+
+def cuts(setup: Setup) -> tuple[tuple[float, ...], ...]:
+    """For each curve, the values of `s` to crowd nodes towards as if they were corners.
+
+    The field is singular where boundary data jumps. Far from the wall the projected data gives it
+    on even nodes, but close by those converge only like their spacing.
+    """
+    problem, outputs, found = setup.problem, setup.outputs, []
+    for index, (outline, condition) in enumerate(
+        zip(problem.scene.outlines, problem.conditions, strict=True)
+    ):
+        places: list[float] = []
+        if isinstance(condition.data, FormulaData) and setup.case.method == "frequency":
+            close = outputs.frames or _gap(outputs.receivers, outline) < 0.05 * outline.size
+            side = problem.scene.side(index)
+            sharp = formula_profile(condition.data.expression, outline, side, setup.end).sharp
+            joints = outline.curve.joints[: 0 if outline.curve.periodic else None]
+            places = np.setdiff1d(sharp, joints).tolist() if close else []
+        nodes, arcs = 2 * (setup.case.M[index] or math.inf), len(outline.curve.arcs) + len(places)
+        found.append(
+            tuple(places * (len(places) <= _MOST_CUTS and nodes >= _FEWEST_PER_ARC * arcs))
+        )
+    return tuple(found)
+
+
+def _gap(points: Complex, outline: Outline) -> float:
+    """Roughly the distance from the nearest of the points to a curve."""
+    return float(clearance(outline, points - outline.curve.origin)[0].min(initial=math.inf))
+
+
 def _outputs_are_close(setup: Setup, wavenumber: float) -> bool:
     scene, receivers = setup.problem.scene, setup.outputs.receivers
     if setup.outputs.frames is not None or len(receivers) > 200:
         return True
     return any(
-        abs(receivers[:, None] - each.curve.origin - each.points).min(initial=math.inf)
-        < min(0.1 * each.size, 6 / wavenumber)
-        for each in scene.outlines
+        _gap(receivers, each) < min(0.1 * each.size, 6 / wavenumber) for each in scene.outlines
     )
 
 

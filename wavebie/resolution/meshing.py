@@ -11,29 +11,17 @@ from wavebie.geometry.spacing import Demand, design, make_grid
 from wavebie.operators.walls import Wall
 from wavebie.resolution import heuristics
 from wavebie.resolution.setup import Setup
-from wavebie.resolution.wall_data import DataAliasing
-
-_MOST_FOR_DATA = 1200  # a jump that moves would ask for nodes without end
 
 
 class Meshing:
     """The layouts that meet one demand, at any multiple of the nodes that it asks for."""
 
-    def __init__(self, setup: Setup, demand: Demand, kappa: float = 1.0) -> None:
-        self._setup, problem = setup, setup.problem
-        self.layouts = design(problem.scene, demand)
+    def __init__(self, setup: Setup, demand: Demand) -> None:
+        self._setup, self.cuts = setup, heuristics.cuts(setup)
+        self.scene = setup.problem.scene.cut(self.cuts)
+        self.layouts = design(self.scene, demand)
         self.steps = [heuristics.node_step(setup, i) for i in range(len(self.layouts))]
-        self._aliasing = [
-            DataAliasing(problem, i, layout, setup.end, kappa)
-            for i, layout in enumerate(self.layouts)
-        ]
         self.wanted = [sum(arc.wanted for arc in layout) for layout in self.layouts]
-        for i, aliasing in enumerate(self._aliasing):
-            while (
-                self.wanted[i] < _MOST_FOR_DATA
-                and aliasing(_even(self.wanted[i])) > setup.tolerance / 4
-            ):
-                self.wanted[i] *= self.steps[i]
 
     @property
     def step(self) -> float:
@@ -55,9 +43,7 @@ class Meshing:
     def spaced(self, counts: Sequence[int], spacing: float) -> tuple[int, ...]:
         """These counts, raised where nodes would be further apart than `spacing`."""
         widest = (
-            make_grid(
-                self._setup.problem.scene, i, layout, _even(min(wanted, 2000) + len(layout))
-            ).nodes.weight
+            make_grid(self.scene, i, layout, _even(min(wanted, 2000) + len(layout))).nodes.weight
             for i, (layout, wanted) in enumerate(zip(self.layouts, self.wanted, strict=True))
         )
         return tuple(
@@ -68,13 +54,9 @@ class Meshing:
     def walls(self, counts: Sequence[int]) -> tuple[Wall, ...]:
         problem = self._setup.problem
         return tuple(
-            Wall(make_grid(problem.scene, i, self.layouts[i], count), problem.conditions[i])
+            Wall(make_grid(self.scene, i, self.layouts[i], count), problem.conditions[i])
             for i, count in enumerate(counts)
         )
-
-    def data_error(self, counts: Sequence[int]) -> float:
-        """How far these nodes misjudge the boundary data itself."""
-        return max(aliasing(count) for aliasing, count in zip(self._aliasing, counts, strict=True))
 
     def _free(self, level: float) -> list[int]:
         # Two more nodes a step keep small counts from rounding to the same number.

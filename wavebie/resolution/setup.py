@@ -11,7 +11,6 @@ from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Pulse
 from wavebie.physics.spectrum import Spectrum
 from wavebie.resolution.outputs import Outputs, check_sources, last_time, resolve_outputs
-from wavebie.resolution.wall_data import watch_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +35,11 @@ class Setup:
 
     @classmethod
     def of(cls, case: Case) -> Setup:
-        problem, curves = case.problem, range(len(case.problem.conditions))
+        problem = case.problem
         problem.scene.validate()
         check_sources(problem)
-        last = last_time(case, find_drives(problem, [None for _ in curves]))
-        drives = find_drives(problem, [watch_points(problem, index, last) for index in curves])
+        last = last_time(case, find_drives(problem))
+        drives = find_drives(problem, last)
         origin, end = window(drives, last, problem.scene.size / problem.c)
         spectrum = Spectrum(drives, end, end - origin)
         visible = min(spectrum.band(1e-3), 4 * spectrum.bulk())

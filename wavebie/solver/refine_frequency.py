@@ -159,7 +159,6 @@ class FrequencyRefinement:
             tail_ratio=heuristics.band_tail_ratio(
                 self._setup.spectrum, plan, self._setup.tolerance
             ),
-            data=attempt.meshing.data_error(attempt.counts),
         )
         return Solution(primary, check, measurement, self._solver)
 

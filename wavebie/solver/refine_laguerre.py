@@ -88,7 +88,7 @@ class LaguerreRefinement:
         setup, longer = self._setup, series
         if not setup.problem.is_fundamental:
             longer = replace(series, N=heuristics.longer_series(series.N))
-        meshing = Meshing(setup, heuristics.laguerre_demand(setup, series), series.kappa)
+        meshing = Meshing(setup, heuristics.laguerre_demand(setup, series))
         spacing = heuristics.laguerre_spacing(longer, setup.problem.c)
         check_counts = meshing.spaced(meshing.check_counts(level + 1), spacing)
         return _Attempt(series, longer, meshing, level, meshing.counts(level), check_counts)
@@ -109,7 +109,6 @@ class LaguerreRefinement:
         measurement = replace(
             self._estimator(primary, check),
             tail_ratio=max(1.0, beyond / max(seen, floor)) if floor > 0 else 1.0,
-            data=attempt.meshing.data_error(attempt.counts),
         )
         return Solution(primary, check, measurement, "dense")
 

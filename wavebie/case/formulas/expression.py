@@ -1,16 +1,23 @@
-"""A parsed formula: its values and its derivatives."""
+"""A parsed formula: its values, its derivatives, and bounds on it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
 from wavebie.arrays import Real
+from wavebie.case.formulas import balls as ball_arithmetic
 from wavebie.case.formulas import taylor
 from wavebie.case.formulas.functions import BINARY, FUNCTIONS
+from wavebie.enclosure import Ball, Partition, partition
 
 Step = float | str
 """A number or variable to push on the stack, or an operator or function to apply to its top."""
+Value = TypeVar("Value")
+
+_FIRST_PANELS = 32
 
 
 @dataclass(frozen=True)
@@ -34,17 +41,52 @@ class Formula:
         jet = self._run({"s": [s, *np.array([1.0, 0.0, 0.0])[:order]]})
         return np.full(s.shape, jet[order] if order < len(jet) else 0.0)
 
+    def enclose(self, frozen: bool, **balls: Ball) -> Ball:
+        """A ball that holds the values, broadcast over all arguments. See `enclosure.Enclose`."""
+        arrays = {name: Ball(*map(np.asarray, ball)) for name, ball in balls.items()}
+        found = self._interpret(
+            arrays,
+            lambda value: Ball(value, np.float64(0), np.False_, np.True_, abs(value)),
+            partial(ball_arithmetic.call, frozen=frozen),
+            partial(ball_arithmetic.combine, frozen=frozen),
+        )
+        shape = np.broadcast_shapes(*(part.shape for ball in arrays.values() for part in ball))
+        return Ball(*(np.broadcast_to(part, shape) for part in found))
+
+    def partition(
+        self, variable: str, start: float, stop: float, needed: float = np.inf, **others: Real
+    ) -> Partition:
+        """Panels in one variable that show every feature, at each entry of the `others`."""
+        fixed = {name: Ball(values, constant=True) for name, values in others.items()}
+
+        def enclose(centres: Real, radii: Real, frozen: bool) -> Ball:
+            return self.enclose(
+                frozen, **fixed, **{variable: Ball(centres[:, None], radii[:, None])}
+            )
+
+        return partition(enclose, np.linspace(start, stop, _FIRST_PANELS + 1), needed)
+
     def _run(self, jets: Mapping[str, taylor.Jet]) -> taylor.Jet:
-        stack: list[taylor.Jet] = []
+        return self._interpret(jets, lambda value: [value], taylor.call, taylor.combine)
+
+    def _interpret(
+        self,
+        variables: Mapping[str, Value],
+        number: Callable[[np.float64], Value],
+        call: Callable[[str, Value], Value],
+        combine: Callable[[str, Value, Value], Value],
+    ) -> Value:
+        """Run the steps in some arithmetic."""
+        stack: list[Value] = []
         with np.errstate(all="ignore"):
             for step in self.steps:
                 if isinstance(step, float):
-                    stack.append([np.float64(step)])
+                    stack.append(number(np.float64(step)))
                 elif step in BINARY:
                     right = stack.pop()
-                    stack.append(taylor.combine(step, stack.pop(), right))
+                    stack.append(combine(step, stack.pop(), right))
                 elif step in FUNCTIONS:
-                    stack.append(taylor.call(step, stack.pop()))
+                    stack.append(call(step, stack.pop()))
                 else:
-                    stack.append(jets[step])
+                    stack.append(variables[step])
         return stack[0]

@@ -1,11 +1,10 @@
 """The shapes of curves. A new shape is one more entry in `SHAPES`."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real, to_complex
+from wavebie.arrays import Complex, to_complex
 from wavebie.case import limits
 from wavebie.case.formulas.finite import first_singularity
 from wavebie.case.grammar.lists import ListOf, Row
@@ -21,10 +20,8 @@ _TURN = [0.0, 2 * math.pi]
 _CLOSED = Key(Flag(), "whether the curve returns to its start", default=True)
 
 
-def _functions(
-    fields: Fields, names: str, start: float, stop: float
-) -> list[Callable[[Real, int], Real]]:
-    """The named formulas with their derivatives, once they are known to be finite."""
+def _functions(fields: Fields, names: str, start: float, stop: float) -> list[shapes.Function]:
+    """The named formulas, once they are known to be finite."""
     valid = True
     for name in names:
         formula = fields[name]
@@ -36,7 +33,7 @@ def _functions(
             )
     if not valid:
         raise Invalid
-    return [fields[name].derivative for name in names]
+    return [fields[name] for name in names]
 
 
 def _formula(fields: Fields) -> Curve:

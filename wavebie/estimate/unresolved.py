@@ -1,0 +1,69 @@
+"""What the nodes miss of a formula for boundary data, and the error that this leaves nearby.
+
+Beside a jump the error falls only like the node spacing, and it swings with the number of nodes,
+so two solves can agree by chance. The part of the data that the grid cannot hold is known, though.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from wavebie.arrays import Complex, Real
+from wavebie.methods.expansion import Expansion
+from wavebie.methods.laguerre import Laguerre
+from wavebie.methods.projection import Projection
+from wavebie.physics.boundary import CoefficientData, FormulaData
+
+_VALUES = 1 << 20  # in one temporary array
+_INSTANTS = 48  # at which a Laguerre series of data is summed
+
+
+def unresolved_data(expansion: Expansion, points: Complex) -> float:
+    """A bound on that error at any of the points, in the units of the field.
+
+    With `ρ` the data less its trigonometric interpolant, the error on a soft wall is `ρ`. On
+    others it is the Hilbert transform of `∫ρ ds`. It holds only modes above `π/h`, with `h` the
+    node spacing, so it falls like `exp(-πd/h)` with the distance `d`.
+    """
+    total, targets = 0.0, points - expansion.problem.scene.reference
+    for wall in expansion.walls:
+        if not isinstance(data := wall.condition.data, FormulaData | CoefficientData):
+            continue
+        projection = Projection.of(data, wall.grid, wall.soft, expansion.transform)
+        if projection.is_resolved and not (wall.soft and len(projection.profile.jumps)):
+            continue
+        nodes, nearest = wall.grid.nodes, np.full(wall.grid.count, np.inf)
+        for part in np.array_split(targets, 1 + len(targets) * len(nodes) // _VALUES):
+            nearest = np.minimum(nearest, abs(part[:, None] - nodes.points).min(0, initial=np.inf))
+        # A point on the wall is within half a spacing of a node.
+        decay = np.exp(-math.pi * np.maximum(nearest / nodes.weight - 0.5, 0))
+        if decay.max() > 1e-16:
+            total = max(total, float((_residual(projection, expansion) * decay).max()))
+    return total
+
+
+def _residual(projection: Projection, expansion: Expansion) -> Real:
+    """The error on the wall around each node."""
+    grid, profile, series = projection.grid, projection.profile, expansion.transform
+
+    def data(variables: dict[str, Real]) -> Real:
+        values = profile.at(variables)
+        if "n" in profile.columns and isinstance(series, Laguerre):
+            return series.polynomials(np.linspace(series.origin, series.end, _INSTANTS)).T @ values
+        return values
+
+    positions, weights = projection.rule
+    held = grid.interpolate(projection.nodal(data), positions, odd=not projection.soft)
+    error = projection.scaled(data, positions) - held
+    if not projection.soft:
+        integral = np.cumsum(error * weights, axis=1)
+        integral -= (integral @ weights)[:, None] / weights.sum()
+        # The transform of a step that is spread over w of a spacing has a peak of ln(1/w).
+        steepness = abs(error).max() / max(abs(integral).max(), 1e-300)
+        error = integral * (1 + math.log1p(steepness))
+    worst = np.zeros(grid.count)
+    node = np.rint(positions - grid.positions[0]).astype(int) % grid.count
+    np.maximum.at(worst, node, abs(error).max(axis=0))
+    return worst

@@ -1,0 +1,62 @@
+"""What a formula for boundary data may use besides the time: `x, y, s, nx, ny`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wavebie.arrays import Complex, Real
+from wavebie.enclosure import Ball
+from wavebie.geometry.curve import Curve
+
+_SPREAD = np.array([0, -1, -0.5, 0.5, 1])
+_MARGIN = 1.3  # for what a nearly straight stretch does between those samples
+
+
+@dataclass(frozen=True, eq=False)
+class WallVariables:
+    """The variables as functions of the parameter of a curve's arcs.
+
+    `side` is 1 if the normal points to the right of travel, and -1 if to the left.
+    """
+
+    curve: Curve
+    side: int
+
+    @cached_property
+    def joints(self) -> Real:
+        """The rising parameters at which a variable may jump, the two ends included."""
+        joints, seam = self.curve.joints, self.curve.seam
+        return np.union1d(joints, [seam] * int(joints[0] < seam < joints[-1] - 1e-12))
+
+    def at(self, parameters: Real) -> dict[str, Real]:
+        """Arrays shaped like `parameters`."""
+        points, tangents = np.empty((2, *parameters.shape), complex)
+        for index, here, u in self.curve.by_arc(parameters):
+            arc = self.curve.arcs[index]
+            points[here], tangents[here] = arc.at(u), arc.at(arc.inside(u), 1)
+        normals = -1j * self.side * np.exp(1j * np.angle(tangents))
+        return self.named(points + self.curve.origin, normals, parameters)
+
+    def named(self, points: Complex, normals: Complex, parameters: Real) -> dict[str, Real]:
+        """The variables at points of the plane with these unit normals."""
+        seam = self.curve.seam
+        s = np.where(parameters > seam, parameters - seam, parameters)
+        return {"x": points.real, "y": points.imag, "s": s, "nx": normals.real, "ny": normals.imag}
+
+    def balls(self, centres: Real, radii: Real) -> dict[str, Ball]:
+        """Balls that hold the variables, on stretches along which the curve hardly turns."""
+        after = np.searchsorted(self.joints, centres, side="right").clip(1, len(self.joints) - 1)
+        low, high = self.joints[after - 1, None], self.joints[after, None]
+        rounding = 2 * np.spacing(abs(self.joints).max())
+        around = np.clip(
+            centres[:, None] + np.outer(radii, _SPREAD), low + rounding, high - rounding
+        )
+        balls = {}
+        for name, values in self.at(around).items():
+            centre = values[:, 0]
+            radius = _MARGIN * abs(values - centre[:, None]).max(axis=1)
+            balls[name] = Ball(centre, radius + np.where(radii > 0, np.spacing(abs(centre)), 0))
+        return balls
