@@ -66,10 +66,17 @@ class RadialSum:
         position[self.order] = np.arange(len(self.order))
         return position.reshape(self.shape)
 
-    def grouped(self, table: Table, run: slice = slice(None)) -> Values:
-        """The sums for a run of the table's modes, `(entries, modes)`, in the grouped order."""
-        coefficients = table.coefficients(self.edges, self.used, self.terms, len(self._constants))
-        return self.combine([matrix[:, run] for matrix in coefficients])
+    def grouped(self, table: Table, run: slice = slice(None), laplace: bool = True) -> Values:
+        """The sums for a run of the table's modes, `(entries, modes)`, in the grouped order.
+
+        Without `laplace`, `constants[0]` is left out.
+        """
+        known = table.coefficients(self.edges, self.used, self.terms, len(self._constants))
+        coefficients = [matrix[:, run] for matrix in known]
+        if not laplace:
+            others = np.arange(len(known[0]))[:, None] != len(self.terms) * ORDER
+            coefficients = [matrix * others for matrix in coefficients]
+        return self.combine(coefficients)
 
     def combine(self, coefficients: Sequence[Values]) -> Values:
         """The same, for any matrices `(len(terms) ORDER, columns)`, one for each piece in use."""

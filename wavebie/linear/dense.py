@@ -10,16 +10,17 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real
+from wavebie.arrays import Complex, Mask, Real
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.pieces import Pieces
 from wavebie.kernels.table import Table
-from wavebie.linear.factorise import solve_system
+from wavebie.linear.factorise import solve_deflated, solve_system
 from wavebie.operators.matrices import BoundaryMatrices
 from wavebie.operators.walls import Wall
 
 Prepared = TypeVar("Prepared")
 _PREPARING = threading.Lock()
+_SMALL_ROOM = 0.2  # radians across; in a larger one rounding is amplified less than a hundredfold
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,10 +69,30 @@ class DenseJob(FrequencyJob[BoundaryMatrices]):
         tables = Table(batch.modes), Table(batch.modes, log_factors=True)
         unknowns, step = np.empty_like(batch.rhs), modes_at_once(prepared.size)
         for start in range(0, len(unknowns), step):
-            matrices = prepared.assemble(*tables, slice(start, start + step))
-            for mode, matrix in enumerate(matrices, start):
-                unknowns[mode] = solve_system(matrix, batch.rhs[mode])
+            run = slice(start, start + step)
+            matrices = prepared.assemble(*tables, run)
+            room = self._small_room(batch.modes.k[run])
+            if room.any():
+                of_one = matrices @ room
+                of_one[:, room] = (prepared.assemble(*tables, run, laplace=False) @ room)[:, room]
+            for i, (matrix, rhs) in enumerate(zip(matrices, batch.rhs[run], strict=True)):
+                unknowns[start + i] = (
+                    solve_deflated(matrix, rhs, room, of_one[i])
+                    if room.any()
+                    else solve_system(matrix, rhs)
+                )
         return unknowns
+
+    def _small_room(self, k: Complex) -> Mask:
+        """The nodes of an enclosure that is not soft, if it is far smaller than some wavelength.
+
+        The Laplace part of its matrix takes a constant to zero, and the rest to `k²` times the
+        area, which rounding in their sum would swamp.
+        """
+        scene = self.walls[0].grid.scene
+        small = abs(k).min() * scene.size < _SMALL_ROOM
+        chosen = [small and w.grid.index == scene.enclosure and not w.soft for w in self.walls]
+        return np.repeat(chosen, [wall.grid.count for wall in self.walls])
 
 
 def modes_at_once(size: int) -> int:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wavebie.arrays import Complex
+from wavebie.arrays import Complex, Mask
 
 # From this order on, factorising in single precision and refining is faster, up to twice.
 _MIXED_FROM = 240
@@ -14,6 +14,16 @@ def solve_system(matrix: Complex, rhs: Complex) -> Complex:
     if len(rhs) >= _MIXED_FROM and (solution := _refined(matrix, rhs)) is not None:
         return solution
     return np.linalg.solve(matrix, rhs)
+
+
+def solve_deflated(matrix: Complex, rhs: Complex, ones: Mask, image: Complex) -> Complex:
+    """`matrix⁻¹ rhs`, where `ones` is nearly a null vector and `image` is its exact product."""
+    first, changed = int(ones.argmax()), matrix.copy()
+    # In a basis with `ones` for one unit vector, no small entry is a difference of large ones.
+    changed[:, first] = image
+    x = np.linalg.solve(changed, rhs)
+    constant, x[first] = x[first], 0
+    return x + constant * ones
 
 
 def _refined(matrix: Complex, rhs: Complex) -> Complex | None:

@@ -9,6 +9,7 @@ import numpy as np
 from wavebie.arrays import Real
 from wavebie.geometry.grid import Grid
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.facing import correct_thin_wedges
 from wavebie.operators.logrule import kress_rule
 from wavebie.physics.boundary import Condition
 
@@ -28,6 +29,7 @@ def hypersingular(grid: Grid) -> Real:
     r = _distances(grid, grid)
     np.fill_diagonal(r, grid.nodes.weight)
     logarithm = np.log(r) + fold(grid, kress_rule(grid.period).weights, odd=False)
+    correct_thin_wedges(logarithm, grid, r)
     # The derivative loses the highest mode, whose eigenvalue is -π/2.
     highest = (-1.0) ** np.arange(grid.count)
     lost = math.pi / 2 / grid.count * np.outer(highest, highest)

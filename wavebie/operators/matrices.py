@@ -64,9 +64,14 @@ class BoundaryMatrices:
         self._slab = max(4, _SLAB_ENTRIES // size)
         self._corrections = [_Correction(wall, pieces, reach, self._slab) for wall in walls]
 
-    def assemble(self, kernels: Table, log_factors: Table, run: slice = slice(None)) -> Values:
-        """The matrices of a run of the tables' modes, `(modes, nodes, nodes)`."""
-        entries = self._plain.grouped(kernels, run)
+    def assemble(
+        self, kernels: Table, log_factors: Table, run: slice = slice(None), laplace: bool = True
+    ) -> Values:
+        """The matrices of a run of the tables' modes, `(modes, nodes, nodes)`.
+
+        Without `laplace`, they lack the part that does not depend on the mode.
+        """
+        entries = self._plain.grouped(kernels, run, laplace)
         matrices = np.empty((entries.shape[1], self.size, self.size), entries.dtype)
         for correction, block in zip(self._corrections, self._blocks, strict=True):
             stencils = correction.stencils.values(log_factors, run)
