@@ -74,7 +74,7 @@ class DenseJob(FrequencyJob[BoundaryMatrices]):
             room = self._small_room(batch.modes.k[run])
             if room.any():
                 of_one = matrices @ room
-                of_one[:, room] = (prepared.assemble(*tables, run, laplace=False) @ room)[:, room]
+                of_one[:, room] = (prepared.assemble(*tables, run, whole=False) @ room)[:, room]
             for i, (matrix, rhs) in enumerate(zip(matrices, batch.rhs[run], strict=True)):
                 unknowns[start + i] = (
                     solve_deflated(matrix, rhs, room, of_one[i])

@@ -1,15 +1,18 @@
 """A direct solver for scenes of many bodies: recursive skeletonisation.
 
 Seen from outside, a cluster of bodies acts through a few of its nodes, its skeleton. The other
-unknowns are eliminated, neighbouring skeletons are merged, and so on up a tree.
+unknowns are eliminated, neighbouring skeletons are merged, and so on up a tree. This is the
+scheme of Martinsson and Rokhlin, with proxy circles.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import lapack
 
 from wavebie.arrays import Complex, Index
@@ -18,11 +21,13 @@ from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import Table
 from wavebie.linear.dense import Batch, FrequencyJob
 from wavebie.linear.factorise import solve_system
+from wavebie.linear.tree import merges
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
-from wavebie.operators.matrices import BoundaryMatrices
+from wavebie.operators.laplace import hypersingular_between
+from wavebie.operators.matrices import BoundaryMatrices, facing_pairs
+from wavebie.operators.walls import Wall
 
 _WORTHWHILE = 48  # nodes; fewer are nearly all in the skeleton
-_FAN = 4  # clusters that merge at once
 _MARGIN = 1.4  # the radius of the proxy circle, in radii of the cluster
 
 
@@ -33,6 +38,23 @@ class _Scene:
     nodes: list[Index]
     merges: list[list[list[int]]]
     """For each level, which clusters of the level below make each new one."""
+    maue: sparse.csr_array
+    """What Maue's form adds to the trapezoid rule between close walls. One more row and column,
+    which are empty, stand for the points of a proxy circle."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Points:
+    """Some nodes, and perhaps a proxy circle, with their rows of `_Scene.maue`."""
+
+    functionals: Functionals
+    nodes: Index
+
+    def __getitem__(self, key: Index | slice) -> _Points:
+        return _Points(self.functionals[key], self.nodes[key])
+
+    def __len__(self) -> int:
+        return len(self.nodes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +89,12 @@ class SkeletonJob(FrequencyJob[_Scene]):
             Functionals.join([wall.functionals for wall in self.walls]),
             [BoundaryMatrices([wall], pieces, self.reach) for wall in self.walls],
             np.split(np.arange(ends[-1]), ends[:-1]),
-            _merges(centres),
+            merges(centres),
+            _maue_between(self.walls),
         )
 
     def solve(self, prepared: _Scene, batch: Batch) -> Complex:
-        work = _Sweep(prepared.functionals, batch)
+        work = _Sweep(prepared, batch)
         log_factors = Table(batch.modes, log_factors=True)
         clusters = [
             _Cluster(nodes, own.assemble(work.table, log_factors))
@@ -86,8 +109,9 @@ class SkeletonJob(FrequencyJob[_Scene]):
 class _Sweep:
     """One pass up the tree and down again, for a batch."""
 
-    def __init__(self, functionals: Functionals, batch: Batch) -> None:
-        self.functionals, self.table = functionals, Table(batch.modes)
+    def __init__(self, scene: _Scene, batch: Batch) -> None:
+        functionals = scene.functionals
+        self.functionals, self.maue, self.table = functionals, scene.maue, Table(batch.modes)
         self.k, self.allowed = batch.modes.k, batch.allowed
         self.x = batch.rhs.copy()[..., None]
         self.points = functionals.points
@@ -95,12 +119,12 @@ class _Sweep:
         self.symmetric = not functionals.rate.any()
         self.steps: list[_Elimination] = []
 
-    def entries(
-        self, targets: Functionals, sources: Functionals, run: slice = slice(None)
-    ) -> Complex:
-        """The plain trapezoid rule between different walls, `(frequencies, targets, sources)`."""
-        r, factors = couple(targets[:, None], sources)
+    def entries(self, targets: _Points, sources: _Points, run: slice = slice(None)) -> Complex:
+        """The matrix between different walls, `(frequencies, targets, sources)`."""
+        r, factors = couple(targets.functionals[:, None], sources.functionals)
         parts = laplace_parts(r, factors)
+        if self.maue.nnz and parts:
+            parts[0] = parts[0] + self.maue[targets.nodes][:, sources.nodes].toarray()
         constants = [parts[power] for power in range(len(parts))]
         sums = RadialSum(self.table.pieces, r, factors, constants=constants)
         return sums.values(self.table, run).transpose(2, 0, 1)
@@ -113,7 +137,7 @@ class _Sweep:
             own, before = slice(start, start + len(part.nodes)), slice(0, start)
             block[:, own, own] = part.block
             if start:
-                new, old = self.functionals[part.nodes], self.functionals[nodes[before]]
+                new, old = self._chosen(part.nodes), self._chosen(nodes[before])
                 block[:, own, before] = self.entries(new, old)
                 block[:, before, own] = (
                     block[:, own, before].mT if self.symmetric else self.entries(old, new)
@@ -161,7 +185,7 @@ class _Sweep:
 
         The highest frequency picks the nodes, and as many points outside from which to watch them.
         """
-        own, outside = self.functionals[nodes], self._outside(nodes)
+        own, outside = self._chosen(nodes), self._outside(nodes)
         heard = outside[: len(outside) * (not self.symmetric)]
         order, rows = _interpolative_decomposition(
             self._view(own, outside, heard, slice(-1, None))[0], self.allowed.min()
@@ -173,14 +197,17 @@ class _Sweep:
         return order, np.linalg.solve(view[..., : len(rows)], view[..., len(rows) :])
 
     def _view(
-        self, own: Functionals, hearing: Functionals, heard: Functionals, run: slice = slice(None)
+        self, own: _Points, hearing: _Points, heard: _Points, run: slice = slice(None)
     ) -> Complex:
         """A column for each own node: what it sends to some points, and receives from others."""
         sent = [self.entries(hearing, own, run)] if len(hearing) else []
         received = [self.entries(own, heard, run).mT] if len(heard) else []
         return np.concatenate(sent + received, axis=1)
 
-    def _outside(self, nodes: Index) -> Functionals:
+    def _chosen(self, nodes: Index) -> _Points:
+        return _Points(self.functionals[nodes], nodes)
+
+    def _outside(self, nodes: Index) -> _Points:
         """The nodes in play near a cluster, and a proxy circle for those further off."""
         points = self.points[nodes]
         centre = (
@@ -190,14 +217,33 @@ class _Sweep:
         radius = abs(points - centre).max()
         others = self.active.copy()
         others[nodes] = False
-        near = others & (abs(self.points - centre) < _MARGIN * radius)
+        near = abs(self.points - centre) < _MARGIN * radius
+        # What Maue's form adds is no field, so the circle cannot stand for it.
+        near[self.maue[nodes].indices] = True
+        near &= others
         # A field is fixed outside a circle by its values on it, and they have this many modes.
         decay = -math.log(self.allowed.min()) / math.log(_MARGIN)
         count = math.ceil(2 * math.hypot(abs(self.k).max() * radius, decay / 2)) + 8
         if near.sum() + count >= others.sum():
-            return self.functionals[others]
+            return self._chosen(np.flatnonzero(others))
         proxy = centre + _MARGIN * radius * np.exp(2j * math.pi / count * np.arange(count))
-        return Functionals.join([self.functionals[near], Functionals.at(proxy)])
+        return _Points(
+            Functionals.join([self.functionals[near], Functionals.at(proxy)]),
+            np.append(np.flatnonzero(near), np.full(count, len(near))),
+        )
+
+
+def _maue_between(walls: Sequence[Wall]) -> sparse.csr_array:
+    starts = np.cumsum([0, *(wall.grid.count for wall in walls)])
+    parts = [(np.empty(0), np.empty(0, int), np.empty(0, int))]
+    for a, b in facing_pairs(walls):
+        plain = laplace_parts(*couple(walls[a].functionals[:, None], walls[b].functionals))[0]
+        change = hypersingular_between(walls[a].grid, walls[b].grid) - plain
+        rows, columns = np.indices(change.shape).reshape(2, -1)
+        parts.append((change.ravel(), rows + starts[a], columns + starts[b]))
+    values, rows, columns = map(np.concatenate, zip(*parts, strict=True))
+    upper = sparse.csr_array((values, (rows, columns)), shape=(starts[-1] + 1,) * 2)
+    return upper + upper.T
 
 
 def _interpolative_decomposition(view: Complex, allowed: float) -> tuple[Index, Index]:
@@ -211,31 +257,3 @@ def _interpolative_decomposition(view: Complex, allowed: float) -> tuple[Index, 
     for row, other in enumerate(lapack.zgetrf(view[:, order[:rank]])[1].tolist()):
         rows[row], rows[other] = rows[other], rows[row]
     return order, rows[:rank]
-
-
-def _merges(centres: Complex) -> list[list[list[int]]]:
-    """Levels of a tree that halves the bodies across their longer extent, from the leaves up."""
-    groups: list[Index] = [np.arange(len(centres))]
-    levels = []
-    while any(len(group) > 1 for group in groups):
-        families = [_split(group, centres) for group in groups]
-        groups = [child for family in families for child in family]
-        ends = np.cumsum([len(family) for family in families])
-        levels.append(
-            [list(range(end - len(f), end)) for end, f in zip(ends, families, strict=True)]
-        )
-    if levels:
-        levels[-1] = [[int(groups[i][0]) for i in family] for family in levels[-1]]
-    return levels[::-1]
-
-
-def _split(group: Index, centres: Complex) -> list[Index]:
-    if len(group) <= 2 * _FAN:
-        return list(group[:, None])
-    parts = [group]
-    while len(parts) < _FAN:
-        part = parts.pop(0)
-        x, y = centres[part].real, centres[part].imag
-        order = np.argsort(x if np.ptp(x) > np.ptp(y) else y, kind="stable")
-        parts += np.array_split(part[order], 2)
-    return parts

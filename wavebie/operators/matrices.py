@@ -24,6 +24,7 @@ from wavebie.operators.walls import Wall
 
 HELD_ENTRIES = 1 << 20  # a held basis takes 256 bytes an entry or more
 _SLAB_ENTRIES = 10_000
+_FACING = 0.1  # of the larger curve's size
 
 
 class BoundaryMatrices:
@@ -46,10 +47,10 @@ class BoundaryMatrices:
         entry[i, j] = np.arange(len(i))
         r, factors = _couple_pairs(functionals, i, j)
         parts = laplace_parts(r, factors)
-        for (a, rows), (b, columns) in combinations(zip(walls, self._blocks, strict=True), 2):
-            if not (a.soft or b.soft) and _facing(a, b):
-                between = laplace.hypersingular_between(a.grid, b.grid)
-                parts[0][entry[rows, columns]], parts[0][entry[columns, rows]] = between, between.T
+        for a, b in facing_pairs(walls):
+            rows, columns = self._blocks[a], self._blocks[b]
+            between = laplace.hypersingular_between(walls[a].grid, walls[b].grid)
+            parts[0][entry[rows, columns]], parts[0][entry[columns, rows]] = between, between.T
         for wall, block in zip(walls, self._blocks, strict=True):
             if not wall.soft:
                 maue = laplace.hypersingular if reach else laplace.hypersingular_of_the_paper
@@ -65,13 +66,13 @@ class BoundaryMatrices:
         self._corrections = [_Correction(wall, pieces, reach, self._slab) for wall in walls]
 
     def assemble(
-        self, kernels: Table, log_factors: Table, run: slice = slice(None), laplace: bool = True
+        self, kernels: Table, log_factors: Table, run: slice = slice(None), whole: bool = True
     ) -> Values:
         """The matrices of a run of the tables' modes, `(modes, nodes, nodes)`.
 
-        Without `laplace`, they lack the part that does not depend on the mode.
+        Unless `whole`, they lack the Laplace part, which does not depend on the mode.
         """
-        entries = self._plain.grouped(kernels, run, laplace)
+        entries = self._plain.grouped(kernels, run, whole)
         matrices = np.empty((entries.shape[1], self.size, self.size), entries.dtype)
         for correction, block in zip(self._corrections, self._blocks, strict=True):
             stencils = correction.stencils.values(log_factors, run)
@@ -83,10 +84,15 @@ class BoundaryMatrices:
         return matrices
 
 
-def _facing(a: Wall, b: Wall) -> bool:
-    """Whether two walls may be close enough for Maue's form to matter between them."""
-    first, second = (wall.grid.scene.outlines[wall.grid.index] for wall in (a, b))
-    return box_gap(first.box, second.box) < 0.1 * max(first.size, second.size)
+def facing_pairs(walls: Sequence[Wall]) -> list[tuple[int, int]]:
+    """The pairs of double layers that are close enough for Maue's form to matter between them."""
+    outlines = [wall.grid.scene.outlines[wall.grid.index] for wall in walls]
+    return [
+        (i, j)
+        for i, j in combinations([i for i, wall in enumerate(walls) if not wall.soft], 2)
+        if box_gap(outlines[i].box, outlines[j].box)
+        < _FACING * max(outlines[i].size, outlines[j].size)
+    ]
 
 
 def _couple_pairs(functionals: Functionals, i: Index, j: Index) -> tuple[Real, dict[Term, Real]]:
