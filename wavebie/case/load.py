@@ -12,9 +12,10 @@ from wavebie.case.files.yaml_writer import dump_document
 from wavebie.case.model import Case
 from wavebie.case.reporting import Place, Reading, gathering, quoted
 from wavebie.case.settings import Settings, apply_settings
+from wavebie.case.stored import is_stored, migrated
 from wavebie.case.tree import Block, from_python
 
-__all__ = ["dump_document", "load_case", "load_case_text"]
+__all__ = ["dump_document", "load_case", "load_case_text", "load_stored_case"]
 
 _NO_FILE = "case"
 
@@ -47,9 +48,19 @@ def load_case_text(
         return _from_tree(parse_yaml(tidy(text), place), settings, place)
 
 
+def load_stored_case(text: str, settings: Settings = ()) -> Case:
+    """The case of a result, as it was meant when solved. Paths are from the working folder."""
+    reading = Reading()
+    with gathering(reading):
+        place = Place(reading, _NO_FILE)
+        return _from_tree(migrated(parse_yaml(tidy(text), place)), settings, place)
+
+
 def _from_tree(tree: Any, settings: Settings, place: Place, path: Path | None = None) -> Case:
     if tree is None:
         place.fail("the case is empty; 'wavebie init' writes a case to start from")
     if not isinstance(tree, Block):
         place.fail(f"{quoted(tree)} is not a case; write lines of 'key: value', as in 'c: 343'")
+    if is_stored(tree):
+        tree = migrated(tree)
     return assemble(apply_settings(tree, settings, place.reading), place, path)

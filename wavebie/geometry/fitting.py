@@ -1,4 +1,7 @@
-"""A smooth curve through measured points, broken at its corners."""
+"""The polygon of measured points, its corners, and the spline through it: `fit: spline`.
+
+Stored results depend on every number here.
+"""
 
 from __future__ import annotations
 
@@ -57,33 +60,71 @@ def find_corners(points: Complex, closed: bool) -> Index:
     return np.flatnonzero((angle > SHARP) | ((angle > BLUNT) & (angle > STANDS_OUT * gentlest)))
 
 
-def through_points(points: Complex, closed: bool, corners: Sequence[int] | None) -> Curve:
-    """Splines in chord length from corner to corner; `s` spans 2π, from 0 at the first point."""
-    kept = distinct(points, closed)
-    if len(kept) < 2 + closed:
-        raise GeometryError(f"it needs at least {2 + closed} different points")
-    origin = complex(points[0])
-    unique = points[kept] - origin
-    count = len(unique)
-    if corners is None:
-        breaks = find_corners(unique, closed)
-    else:
-        if not all(0 <= index < len(points) for index in corners):
-            raise GeometryError(f"corners count the points from 0 to {len(points) - 1}")
-        breaks = np.unique([abs(unique + origin - points[i]).argmin() for i in corners]).astype(int)
+@dataclass(frozen=True, eq=False)
+class Knots:
+    """The polygon that a curve is fitted to: span `i` joins `points[i]` to `points[i + 1]`.
 
-    chain = np.concatenate([unique, unique, unique[:1]]) if closed else unique
-    s = np.concatenate([[0], np.cumsum(abs(np.diff(chain)))])
-    s *= 2 * math.pi / s[count if closed else -1]
-    periodic = closed and not len(breaks)
-    if periodic:
-        stops = [0, count]
-    elif closed:
-        stops = [*breaks, breaks[0] + count]
-    else:
-        stops = sorted({0, *breaks, count - 1})
-    arcs = (_fit(s[a : b + 1], chain[a : b + 1], periodic) for a, b in pairwise(stops))
-    return Curve(tuple(arcs), closed, periodic, origin, measured=tuple(unique))
+    `points (n + 1,)` are relative to `origin`, and `s (n + 1,)` is their chord-length parameter.
+    A closed polygon starts and ends at its first corner. Arcs run between the indices `stops`.
+    """
+
+    s: Real
+    points: Complex
+    stops: tuple[int, ...]
+    closed: bool
+    periodic: bool
+    origin: complex
+    measured: Complex
+
+    @classmethod
+    def of(cls, points: Complex, kept: Index, closed: bool, corners: Sequence[int] | None) -> Knots:
+        """The polygon of `points[kept]`; `s` spans 2π, from 0 at the first point."""
+        if len(kept) < 2 + closed:
+            raise GeometryError(f"it needs at least {2 + closed} different points")
+        origin = complex(points[0])
+        unique = points[kept] - origin
+        count = len(unique)
+        if corners is None:
+            breaks = find_corners(unique, closed)
+        else:
+            if not all(0 <= index < len(points) for index in corners):
+                raise GeometryError(f"corners count the points from 0 to {len(points) - 1}")
+            nearest = [abs(unique + origin - points[i]).argmin() for i in corners]
+            breaks = np.unique(nearest).astype(int)
+
+        chain = np.concatenate([unique, unique, unique[:1]]) if closed else unique
+        s = np.concatenate([[0], np.cumsum(abs(np.diff(chain)))])
+        s *= 2 * math.pi / s[count if closed else -1]
+        periodic = closed and not len(breaks)
+        if periodic:
+            stops = [0, count]
+        elif closed:
+            stops = [*breaks, breaks[0] + count]
+        else:
+            stops = sorted({0, *breaks, count - 1})
+        used = slice(stops[0], stops[-1] + 1)
+        shifted = tuple(int(stop - stops[0]) for stop in stops)
+        return cls(s[used], chain[used], shifted, closed, periodic, origin, unique)
+
+    @property
+    def size(self) -> float:
+        """The diagonal of the box round the points."""
+        return math.hypot(np.ptp(self.points.real), np.ptp(self.points.imag))
+
+    @property
+    def runs(self) -> list[slice]:
+        """The knots of each arc."""
+        return [slice(a, b + 1) for a, b in pairwise(self.stops)]
+
+    def curve(self, arcs: Sequence[Arc]) -> Curve:
+        """The curve that has one of these arcs for each of `runs`."""
+        measured = tuple(self.measured)
+        return Curve(tuple(arcs), self.closed, self.periodic, self.origin, measured=measured)
+
+
+def spline_arcs(knots: Knots) -> list[Arc]:
+    """Interpolating splines in chord length, from corner to corner."""
+    return [_fit(knots.s[run], knots.points[run], knots.periodic) for run in knots.runs]
 
 
 def _fit(s: Real, points: Complex, periodic: bool) -> Arc:

@@ -11,7 +11,7 @@ import numpy as np
 from wavebie.arrays import Complex, Real
 from wavebie.errors import GeometryError
 from wavebie.geometry.curve import Arc, Curve, Path
-from wavebie.geometry.fitting import distinct, through_points, turning
+from wavebie.geometry.fitting import distinct, turning
 from wavebie.geometry.outline import resolve
 
 __all__ = [
@@ -22,7 +22,6 @@ __all__ = [
     "polar",
     "polygon",
     "polyline",
-    "through_points",
 ]
 
 Function = Callable[[Real, int], Real]

@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.interpolate import Akima1DInterpolator
 
 from wavebie.arrays import Real
-from wavebie.case.load import load_case_text
+from wavebie.case.load import load_stored_case
 from wavebie.geometry.outline import Outline
 from wavebie.plotting.colours import colour_scale
 from wavebie.plotting.frames import last_output_time
@@ -30,7 +30,7 @@ def density_figure(result: Result, limit: float | None = None) -> Figure:
     Soft walls have a single layer and the others a double one. Their densities differ in units,
     so each kind has its own colour scale.
     """
-    problem = load_case_text(result.case).problem
+    problem = load_stored_case(result.case).problem
     outlines, count = problem.scene.outlines, len(result.curves)
     abscissa, histories = _histories(result, problem.is_fundamental)
     layers = ["single" if each.kind == "dirichlet" else "double" for each in problem.conditions]

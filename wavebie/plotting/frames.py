@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from wavebie.arrays import Real
-from wavebie.case.load import load_case_text
+from wavebie.case.load import load_stored_case
 from wavebie.results.model import Field, Result, Snapshots
 from wavebie.solver.engine import Options
 from wavebie.solver.evaluate import changed_case, density_histories, evaluate, time_window
@@ -69,7 +69,7 @@ def last_output_time(result: Result) -> float:
 
 def lively_window(result: Result) -> tuple[float, float]:
     """The part of the output times in which the wave is at the walls, or has just left them."""
-    end, problem = last_output_time(result), load_case_text(result.case).problem
+    end, problem = last_output_time(result), load_stored_case(result.case).problem
     times = np.linspace(0, end, 241)
     sizes = np.array([abs(values).mean(axis=1) for _, values in density_histories(result, times)])
     lively = times[(sizes > _LIVELY * sizes.max(axis=1, keepdims=True)).any(axis=0)]

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from wavebie.arrays import Complex, to_complex
-from wavebie.case.load import load_case, load_case_text
+from wavebie.case.load import load_case, load_stored_case
 from wavebie.case.model import Case
 from wavebie.errors import GeometryError, InputError, WavebieError
 from wavebie.results.hdf5 import open_result
@@ -45,7 +45,7 @@ def read_layout(path: Path) -> Layout:
         return layout_of(load_case(path))
     with open_result(path) as result:
         nodes = np.concatenate([to_complex(curve.nodes) for curve in result.curves])
-        return Layout(load_case_text(result.case), nodes)
+        return Layout(load_stored_case(result.case), nodes)
 
 
 def layout_of(case: Case) -> Layout:

@@ -13,7 +13,7 @@ from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from wavebie.case.load import load_case_text
+from wavebie.case.load import load_stored_case
 from wavebie.plotting.encoders import write_gif, write_mp4
 from wavebie.plotting.frames import (
     Frames,
@@ -59,7 +59,7 @@ def movie_frames(
 
 def _smooth(result: Result, end: float) -> int:
     """How many frames let the eye follow the wave."""
-    periods = end * Setup.of(load_case_text(result.case)).spectrum.bulk() / (2 * np.pi)
+    periods = end * Setup.of(load_stored_case(result.case)).spectrum.bulk() / (2 * np.pi)
     return int(np.clip(_FRAMES_PER_PERIOD * periods, *_FRAMES))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from wavebie.arrays import Complex
-from wavebie.case.load import load_case_text
+from wavebie.case.load import load_stored_case
 from wavebie.plotting.colours import ColourScale, colour_scale
 from wavebie.plotting.edges import Retoucher
 from wavebie.plotting.frames import Frames
@@ -30,7 +30,7 @@ class FieldFigure:
         panels: int | None = None,
         dpi: float = 200,
     ) -> None:
-        problem = load_case_text(result.case).problem
+        problem = load_stored_case(result.case).problem
         scene, x, y = problem.scene, frames.x, frames.y
         view = complex(x[0], y[0]), complex(x[-1], y[-1])
         dx, dy = (x[-1] - x[0]) / (len(x) - 1), (y[-1] - y[0]) / (len(y) - 1)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from wavebie.arrays import Real
-from wavebie.case.load import load_case_text
+from wavebie.case.load import load_stored_case
 from wavebie.errors import InputError
 from wavebie.plotting.colours import colour_scale
 from wavebie.plotting.history import Abscissa, draw_history
@@ -29,7 +29,7 @@ def traces_figure(result: Result, field: str = "total", limit: float | None = No
             "this result has no receivers: add some with "
             "`wavebie evaluate RESULT --set receivers=... -o FILE`"
         )
-    if receivers.coefficients is not None and load_case_text(result.case).problem.is_fundamental:
+    if receivers.coefficients is not None and load_stored_case(result.case).problem.is_fundamental:
         values, name = receivers.coefficients, ("u_n", "coefficient")
         abscissa = Abscissa(np.arange(len(values), dtype=float), by_order=True)
     else:

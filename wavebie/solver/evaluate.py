@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from wavebie.arrays import Real
-from wavebie.case.load import load_case_text
+from wavebie.case.load import load_stored_case
 from wavebie.case.model import Case
 from wavebie.errors import CaseError
 from wavebie.methods.frequency import Frequencies
@@ -24,7 +23,7 @@ _OUTPUT_KEYS = ("receivers", "time", "snapshots", "title", "tolerance")
 
 def changed_case(result: Result, settings: Sequence[str] | Mapping[str, Any] = ()) -> Case:
     """The case of a result with other outputs. Files are named from the working folder."""
-    stored, case = load_case_text(result.case), load_case_text(result.case, settings, Path())
+    stored, case = load_stored_case(result.case), load_stored_case(result.case, settings)
     for key in sorted({*stored.document, *case.document} - set(_OUTPUT_KEYS)):
         if stored.document.get(key) != case.document.get(key):
             raise CaseError(
@@ -74,7 +73,7 @@ def time_window(result: Result) -> tuple[float, float]:
 
 def density_histories(result: Result, times: Real) -> list[tuple[Real, Real]]:
     """For each curve, its parameter `s` at the nodes and the density `(times, nodes)`."""
-    primary, _ = records.restore(result, load_case_text(result.case).problem)
+    primary, _ = records.restore(result, load_stored_case(result.case).problem)
     inverse = primary.transform.inverse(times)
     return [
         (wall.grid.nodes.parameter, (inverse.T @ unknowns).real / wall.unknown_scale)

@@ -10,11 +10,12 @@ from wavebie.case import limits
 from wavebie.case.formulas.finite import first_singularity
 from wavebie.case.grammar.lists import ListOf, Row
 from wavebie.case.grammar.records import Fields, Key, Variant, required
-from wavebie.case.grammar.scalars import POSITIVE, REAL, FileName, Flag, FormulaIn, count
+from wavebie.case.grammar.scalars import POSITIVE, REAL, Choice, FileName, Flag, FormulaIn, count
 from wavebie.case.keys.points import COLUMNS, point_list, read_points
 from wavebie.case.reporting import Invalid, quoted
 from wavebie.geometry import shapes
 from wavebie.geometry.curve import Curve
+from wavebie.geometry.fit_choice import through_points
 
 _IN_S = FormulaIn(("s",))
 _TURN = [0.0, 2 * math.pi]
@@ -66,7 +67,22 @@ def _points(fields: Fields) -> Curve:
         fields.at("corners").fail(
             f"there is no point {max(corners)}; count them from 0 to {len(points) - 1}"
         )
-    return shapes.through_points(points, fields["closed"], corners)
+    asked = fields.pop("fit")
+    fit = through_points(points, fields["closed"], corners, asked)
+    # A stored case with no `fit` means the spline, so only the other fit is recorded.
+    if fit.name == "taut":
+        fields["fit"] = fit.name
+    if fit.fault and fit.name == "taut":
+        fields.place.note(
+            f"a spline through these points {fit.fault}, so the curve is 'fit: taut', which is "
+            f"within {fit.distance:.2g} of their polygon; add points where it should bend otherwise"
+        )
+    elif fit.fault:
+        fields.place.note(
+            f"the spline through these points {fit.fault}; solve with 'fit: taut' for a curve "
+            "that stays by them"
+        )
+    return fit.curve
 
 
 SHAPES = {
@@ -112,6 +128,11 @@ SHAPES = {
             "corners": Key(
                 ListOf(count(0, limits.POINTS), "a list of indices", 0, limits.POINTS),
                 "which points are corners, counted from 0; found if not given",
+            ),
+            "fit": Key(
+                Choice(("auto", "spline", "taut")),
+                "the curve between the points; auto is the spline unless that strays or crosses",
+                default="auto",
             ),
             "closed": _CLOSED,
         },
