@@ -13,7 +13,7 @@ from wavebie.arrays import Complex, Real
 from wavebie.enclosure import Partition
 from wavebie.errors import GeometryError
 from wavebie.geometry.curve import Arc, Curve, Path
-from wavebie.geometry.fitting import distinct, through_points, turning
+from wavebie.geometry.fitting import distinct, turning
 from wavebie.geometry.outline import resolve
 
 __all__ = [
@@ -24,7 +24,6 @@ __all__ = [
     "polar",
     "polygon",
     "polyline",
-    "through_points",
 ]
 
 TURN = 2 * math.pi
