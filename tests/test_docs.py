@@ -23,7 +23,7 @@ import pytest
 from cli.command_runs import CONFIGS, PATIENCE, ROOT, wavebie
 
 from wavebie.case.load import load_case_text
-from wavebie.solver.run import forecast
+from wavebie.solver.run import first_attempt
 
 BLOCK = re.compile(r"^ *```(\w*)[^\n]*\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 
@@ -45,7 +45,7 @@ def run_page(text):
         if language == "yaml":
             if named := re.match(r"# (\S+\.yaml)\n", code):
                 Path(named[1]).write_text(code, encoding="utf-8")
-            forecast(load_case_text(code))
+            first_attempt(load_case_text(code))
         elif language == "console":
             for line in re.findall(r"^\$ (wavebie\b.*)", code.replace("\\\n", ""), re.MULTILINE):
                 run_command(line)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import logging
+import math
 import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from numbers import Integral
+from numbers import Integral, Real
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -33,15 +35,18 @@ def solve(
     workers: int | None = None,
     scheduler: str | None = None,
     max_memory: int | str | None = None,
+    time_limit: float | None = None,
 ) -> Result:
     """Solve a `Case`, a case file, or a mapping with a case file's keys.
 
     With `output`, the result is also written there: snapshots go straight to that file, and the
     same call resumes an interrupted run. `workers` counts local threads, `scheduler` is a Dask
     scheduler's address, and `max_memory` is bytes or a text such as `"4GB"`.
+    `time_limit` is the seconds after which the best result so far is returned.
     A missed tolerance gives an `AccuracyWarning`, and `Result.within_tolerance` is False.
     """
     options = _options(workers, scheduler, max_memory)
+    options = replace(options, deadline=deadline(time_limit, monotonic()))
     if not isinstance(case, Case):
         case = load_case(case)
     if output is None:
@@ -77,6 +82,15 @@ def evaluate(
         return _delivered(evaluation.evaluate(result, case, options))
     written = evaluate_to_file(result, case, output, options, inputs=inputs)
     return _delivered(_reopened(written, output))
+
+
+def deadline(time_limit: float | None, began: float) -> float | None:
+    """The reading of `time.monotonic()` at which a time limit runs out."""
+    if time_limit is None or time_limit == math.inf:
+        return None
+    if not (isinstance(time_limit, Real) and time_limit > 0):
+        raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
+    return began + time_limit
 
 
 def resume_folder(output: PathLike) -> Path:

@@ -84,7 +84,7 @@ def test_the_hierarchical_solver_keeps_the_contract(boundary):
 def test_the_solver_that_wins_is_picked(side, solver):
     rods = circle(0.3, array={"count": [side, side], "spacing": [1, 1]})
     case = load_case({**DISK, "curve": rods, "receivers": [[-2, 0]], "tolerance": 1e-4})
-    assert run.forecast(case, Options(max_memory=10**10))[1].solver == solver
+    assert run.first_attempt(case, Options(max_memory=10**10)).solver == solver
 
 
 @pytest.mark.parametrize("name", ["format-1-frequency.h5", "format-1-laguerre.h5"])

@@ -6,7 +6,7 @@ from exact_fields import from_laplace, point_source, ricker
 from scenes import assert_contract, circle, plane, point, relative, solve
 from scipy import special
 
-from wavebie.resolution import heuristics
+from wavebie.resolution import thresholds
 
 DISTANCES = np.array([1.0, np.hypot(0.1, 0.7)])
 SAMPLES = np.linspace(0, 4, 641)
@@ -14,8 +14,8 @@ SAMPLES = np.linspace(0, 4, 641)
 
 @pytest.fixture(autouse=True)
 def _little_patience(monkeypatch):
-    monkeypatch.setattr(heuristics, "PATIENCE", 3.0)
-    monkeypatch.setattr(heuristics, "CONSOLATION", 0.3)
+    monkeypatch.setattr(thresholds, "PATIENCE", 3.0)
+    monkeypatch.setattr(thresholds, "CONSOLATION", 0.3)
 
 
 def radiated(signal, tolerance):

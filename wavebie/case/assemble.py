@@ -60,6 +60,7 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
         document=_document(fields, bodies),
         frequencies=FixedFrequencies(**fixed) if fixed else None,
         solver=fields["solver"],
+        check=fields.get("check", "auto"),
         path=path,
         input_files=tuple(dict.fromkeys(place.reading.files)),
         notes=tuple(dict.fromkeys(place.reading.notes)),

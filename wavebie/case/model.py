@@ -70,9 +70,16 @@ class Case:
     document: Mapping[str, Any]
     frequencies: FixedFrequencies | None = None
     solver: Literal["auto", "dense", "hierarchical"] = "auto"
+    check: Literal["auto", "coarser", "finer"] = "auto"
+    """The nodes of the solve that measures the error, where `M` is fixed."""
     path: Path | None = None
     """The case file, if there is one."""
     input_files: tuple[Path, ...] = ()
     """Every file that was read, the case file included."""
     notes: tuple[str, ...] = ()
     """Things that the user should be told about how the input was read."""
+
+    @property
+    def is_newer(self) -> bool:
+        """Whether it has a key that results of format version 1 cannot hold."""
+        return "check" in self.document or any("fit" in curve for curve in self.document["curves"])

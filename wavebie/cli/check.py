@@ -7,8 +7,8 @@ from typing import Any, NoReturn
 import click
 
 from wavebie.cli import options, terminal
-from wavebie.cli.progress import duration
 from wavebie.cli.summary import resolution_text
+from wavebie.runtime.clock import duration
 
 
 @click.command()
@@ -28,7 +28,8 @@ def check(
 ) -> None:
     """Validate a case, and print the plan with its expected memory and time.
 
-    The plan is the solver's first attempt, which it refines if the error is too large.
+    The plan is the solver's first attempt. Memory and time include the refinements that are
+    likely to follow, which a trial of a few seconds at most foretells.
 
     \b
     Example:
@@ -42,20 +43,27 @@ def check(
     case = load_case(path, settings)
     setup, expected = forecast(case, Options(workers, None, max_memory, allocate=_on_disk))
     outputs = setup.outputs
+    first, last = (
+        describe(attempt.transform, attempt.counts, attempt.solver)
+        for attempt in (expected.attempts[0], expected.attempts[-1])
+    )
     plan = {
         "title": case.title,
         "method": case.method,
         "tolerance": case.tolerance,
-        "resolution": describe(expected.transform, expected.walls, expected.solver),
+        "resolution": first,
         "end": setup.end,
         "receivers": len(outputs.receivers),
         "times": len(outputs.times) if len(outputs.receivers) else 0,
         "snapshots": outputs.frames.shape if outputs.frames else None,
         "memory": int(expected.memory),
         "seconds": expected.seconds,
-        "warnings": case.notes,
+        "refinement_likely": None if expected.error is None else len(expected.attempts) > 1,
+        "final_resolution": last,
+        "expected_error": expected.error,
+        "warnings": setup.notes,
     }
-    terminal.warn(case.notes)
+    terminal.warn(setup.notes)
     if as_json:
         terminal.say_json(plan)
     elif not quiet:
@@ -65,6 +73,17 @@ def check(
 def _on_disk(shape: tuple[int, int, int]) -> NoReturn:
     """Tells a forecast that snapshots go to a file, as with `solve`, and take no memory."""
     raise AssertionError("a forecast allocates nothing")
+
+
+def _refinement(plan: dict[str, Any]) -> str:
+    if (error := plan["expected_error"]) is None:
+        return "unknown, since a trial would take too long; it would multiply the time"
+    text = "not likely"
+    if plan["refinement_likely"]:
+        text = f"likely, to {resolution_text(plan['final_resolution'])}"
+    if plan["tolerance"] and error > plan["tolerance"]:
+        text += f"; the tolerance will probably be missed, at about {error:.0e}"
+    return text
 
 
 def _say_plan(plan: dict[str, Any]) -> None:
@@ -87,6 +106,7 @@ def _say_plan(plan: dict[str, Any]) -> None:
             "solved for": f"t = {start:.4g} to {plan['end']:.4g}",
             "receivers": traces,
             "snapshots": snapshots,
+            "refinement": _refinement(plan),
             "expected memory": format_size(plan["memory"]),
             "expected time": f"{duration(plan['seconds'])} on one core",
         }

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Self
 
 from wavebie.cli import terminal
+from wavebie.runtime.clock import duration
 
 _PATIENCE = 1.0  # seconds; anything shorter would only flicker
 _REDRAW = 0.1
@@ -56,11 +57,3 @@ class Progress:
             sys.stderr.write(f"\r{line:{self._drawn}}\r")
             sys.stderr.flush()
         self._drawn = len(line)
-
-
-def duration(seconds: float) -> str:
-    """To two digits, in a unit that suits."""
-    for unit, size in (("days", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 1.5 * size:
-            return f"{float(f'{seconds / size:.2g}'):g} {unit}"
-    return f"{seconds:.2g} s"

@@ -20,6 +20,12 @@ from wavebie.cli.summary import conclude
 @options.workers
 @options.scheduler
 @options.max_memory
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(min=0, min_open=True),
+    metavar="SECONDS",
+    help="Stop refining in time to write the best result so far.",
+)
 @options.force
 @options.as_json
 @options.quiet
@@ -30,6 +36,7 @@ def solve(
     workers: int | None,
     scheduler: str | None,
     max_memory: int | None,
+    time_limit: float | None,
     force: bool,
     as_json: bool,
     quiet: bool,
@@ -42,7 +49,9 @@ def solve(
     Example:
       wavebie solve case.yaml --set tolerance=1e-6 -o outputs/fine.h5
     """
-    from wavebie.api import resume_folder, solve_to_file
+    began = time.monotonic()  # the imports count against a time limit
+
+    from wavebie.api import deadline, resume_folder, solve_to_file
     from wavebie.case.load import load_case
     from wavebie.solver.engine import Options
 
@@ -56,7 +65,12 @@ def solve(
         )
     with Progress(quiet) as progress:
         how = Options(
-            workers, scheduler, max_memory, progress=progress.update, notify=progress.notify
+            workers,
+            scheduler,
+            max_memory,
+            progress=progress.update,
+            notify=progress.notify,
+            deadline=deadline(time_limit, began),
         )
         result = solve_to_file(case, output, how, force)
     conclude(result, output, time.perf_counter() - start, as_json, quiet)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wavebie.cli import terminal
-from wavebie.cli.progress import duration
+from wavebie.runtime.clock import duration
 
 if TYPE_CHECKING:
     from wavebie.results.model import Result

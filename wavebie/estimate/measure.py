@@ -7,10 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wavebie.estimate.errors import Errors
 from wavebie.estimate.probes import Probes, pixel_probes, receiver_probes, wall_probes
 from wavebie.estimate.readings import Reading, Sizes, largest, read
+from wavebie.estimate.rounding import blur
 from wavebie.methods.expansion import Expansion
-from wavebie.resolution import heuristics
+from wavebie.resolution import heuristics, thresholds
 from wavebie.resolution.setup import Setup
 
 
@@ -26,11 +28,13 @@ class Measurement:
     scale: float
     floor: float
     """What no comparison of solves can see, relative to `on_walls`."""
-    reached: bool = True
-    tail_ratio: float = 1.0
+    blur: float
+    """The same, relative to the outputs."""
+    tail_ratio: float
     """By how much the data beyond the band or the series may exceed what was seen at its end."""
-    data: float = 0.0
-    """The relative error with which the nodes sample the boundary data."""
+    reached: bool = True
+    aliasing: float = 0.0
+    """The relative error of sampled boundary data, which a result of format 1 may record."""
 
     @property
     def readings(self) -> list[Reading]:
@@ -42,26 +46,26 @@ class Measurement:
         return error / self.scale if error < math.inf and 0 < self.scale < math.inf else math.inf
 
     @property
-    def space(self) -> float:
-        return self.relative(self.sizes.space + self.sizes.data) + heuristics.SAFETY * self.data
-
-    @property
-    def time(self) -> float:
-        return self.relative(self.tail_ratio * self.sizes.time)
-
-    @property
-    def rounding(self) -> float:
-        size = np.clip(self.on_walls, self.scale, self.scale / heuristics.UNREACHED)
-        return self.relative(self.floor * float(size))
-
-    @property
-    def wraps_around(self) -> bool:
-        """Whether much of `space` is there before the wave is."""
-        return 0 < self.sizes.space < 20 * self.sizes.early and self.space < math.inf
+    def errors(self) -> Errors:
+        sizes = self.sizes
+        data = self.relative(sizes.data) + thresholds.SAFETY * self.aliasing
+        space = self.relative(sizes.space) + data
+        walls = float(np.clip(self.on_walls, self.scale, self.scale / thresholds.UNREACHED))
+        return Errors(
+            space=space,
+            time=self.relative(self.tail_ratio * sizes.time),
+            rounding=self.relative(self.floor * walls + self.blur * self.scale),
+            data=data,
+            wraps_around=0 < thresholds.EARLY_SHARE * sizes.space < sizes.early
+            and space < math.inf,
+            loudness=self.scale / self.on_walls if self.on_walls else 1.0,
+            halving=sizes.time_at_half / sizes.time if sizes.time else 1.0,
+            tail_ratio=self.tail_ratio,
+        )
 
     @property
     def total(self) -> float:
-        return self.space + self.time + self.rounding
+        return self.errors.total
 
 
 class ErrorEstimator:
@@ -71,12 +75,12 @@ class ErrorEstimator:
         self._setup, self._threads = setup, threads
         self._pixels: Probes | None = None
 
-    def __call__(self, primary: Expansion, check: Expansion) -> Measurement:
+    def __call__(self, primary: Expansion, check: Expansion, tail_ratio: float) -> Measurement:
         with np.errstate(all="ignore"):  # an unstable solve overflows, and measures as infinite
-            found = self._at_outputs(primary, check)
+            found = self._at_outputs(primary, check, tail_ratio)
             seen = any(len(reading.probes.points) for reading in found.readings)
             in_reach = any(self._in_reach(reading.probes) for reading in found.readings)
-            loud = found.scale > heuristics.UNREACHED * found.on_walls
+            loud = found.scale > thresholds.UNREACHED * found.on_walls
             if (in_reach and loud) or (seen and self._setup.problem.is_fundamental):
                 return found
             walls = read(primary, check, wall_probes(primary, 32, spacings=1e-6)).sizes
@@ -84,11 +88,11 @@ class ErrorEstimator:
         trusted = walls.peak - walls.space - walls.time / 3
         if not seen:
             return replace(found, sizes=walls, scale=walls.peak, reached=False)
-        if not trusted > 0 or (in_reach and found.scale > heuristics.UNREACHED * trusted):
+        if not trusted > 0 or (in_reach and found.scale > thresholds.UNREACHED * trusted):
             return found
         return replace(found, scale=max(trusted, found.scale), reached=False)
 
-    def _at_outputs(self, primary: Expansion, check: Expansion) -> Measurement:
+    def _at_outputs(self, primary: Expansion, check: Expansion, tail_ratio: float) -> Measurement:
         setup, outputs = self._setup, self._setup.outputs
         receivers = pixels = None
         if len(outputs.receivers):
@@ -101,8 +105,9 @@ class ErrorEstimator:
         sizes = Sizes.largest([reading.sizes for reading in (receivers, pixels) if reading])
 
         on_walls = sizes.peak if setup.problem.is_fundamental else _size_on_walls(primary, check)
+        floor = heuristics.rounding(setup, primary.transform)
         return Measurement(
-            receivers, pixels, sizes, on_walls, sizes.peak, heuristics.rounding(setup)
+            receivers, pixels, sizes, on_walls, sizes.peak, floor, blur(setup), tail_ratio
         )
 
     def _in_reach(self, probes: Probes) -> bool:

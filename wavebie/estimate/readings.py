@@ -14,7 +14,7 @@ from wavebie.estimate.unresolved import unresolved_data
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
-from wavebie.resolution import heuristics
+from wavebie.resolution import heuristics, thresholds
 from wavebie.runtime.workers import LocalWorkers
 
 _VALUES = 1 << 19  # in one temporary array
@@ -101,10 +101,10 @@ def _read_spectra(
     early = both(plan.origin + (plan.end - plan.origin) * np.linspace(0, 0.03, 8))
     sizes = Sizes(
         peak=largest(values[finer, :, : probes.shown]),
-        space=heuristics.SAFETY * max(largest(a - b) for a, b in (values, both(probes.between))),
+        space=thresholds.SAFETY * max(largest(a - b) for a, b in (values, both(probes.between))),
         time=cuts[0],
         time_at_half=cuts[-1],
-        early=heuristics.SAFETY * largest(early[0] - early[1]),
+        early=thresholds.SAFETY * largest(early[0] - early[1]),
     )
     return Reading(probes, values[0, :, : probes.shown], sizes)
 
@@ -118,7 +118,7 @@ def _read_series(
     coefficients, better = series.from_diagonal(spectra.T), longer.from_diagonal(other.T)
     shown = coefficients.T @ series.polynomials(probes.times[: probes.shown])
     if primary.problem.is_fundamental:
-        space = heuristics.SAFETY * largest(coefficients - better[: series.N + 1])
+        space = thresholds.SAFETY * largest(coefficients - better[: series.N + 1])
         return Reading(probes, shown, Sizes(largest(better), space), coefficients)
 
     values = coefficients.T @ series.polynomials(probes.times)
@@ -130,7 +130,7 @@ def _read_series(
         peak = min(largest(again), _settled(*_partial_sums(better, series, longer, earlier))) / 100
     sizes = Sizes(
         peak=peak,
-        space=heuristics.SAFETY * largest(values - again),
+        space=thresholds.SAFETY * largest(values - again),
         time=heuristics.tail_safety(series.N, longer.N) * largest(swing),
     )
     return Reading(probes, shown, sizes, coefficients)

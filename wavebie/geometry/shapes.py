@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -28,6 +28,9 @@ __all__ = [
 
 TURN = 2 * math.pi
 _FORMULA_DETAIL = 4096
+_FAR = (
+    100  # sizes from the origin, past which a formula's constants are kept apart for their digits
+)
 _PER_PANEL = 8  # samples of a formula on each panel that is too narrow for those
 
 
@@ -35,6 +38,8 @@ class Function(Protocol):
     """A real function of `s`."""
 
     def derivative(self, s: Real, order: int) -> Real: ...
+
+    def without_constant(self) -> tuple[float, Function]: ...
 
     def partition(self, variable: str, start: float, stop: float) -> Partition: ...
 
@@ -108,7 +113,14 @@ def peanut() -> Curve:
 
 def parametric(x: Function, y: Function, start: float, stop: float, closed: bool) -> Curve:
     """`(x(s), y(s))` for `s` from `start` to `stop`. A closed one may have a corner at its seam."""
-    return _traced(_Cartesian(x, y), start, stop, closed, _FORMULA_DETAIL, (x, y))
+    (x0, near_x), (y0, near_y) = x.without_constant(), y.without_constant()
+    origin, local = complex(x0, y0), _Cartesian(near_x, near_y)
+    with np.errstate(all="ignore"):
+        far = abs(origin) > _FAR * abs(local(np.linspace(start, stop, 65), 0)).max()
+    if not far:
+        return _traced(_Cartesian(x, y), start, stop, closed, _FORMULA_DETAIL, (x, y))
+    curve = _traced(local, start, stop, closed, _FORMULA_DETAIL, (near_x, near_y))
+    return replace(curve, origin=origin)
 
 
 def polar(r: Function) -> Curve:

@@ -68,7 +68,9 @@ class Frequencies(Transform):
         return self.top - 4.5 * self.roll_off
 
     def modes(self, c: float, run: slice = slice(None)) -> Wavenumbers:
-        return Wavenumbers(self.labels[run] / c, math.hypot(self.top, self.damping) / c)
+        # The two offsets get different tables, so that a check shows their error too.
+        top = math.hypot(self.top, self.damping) * (1.0 if self.offset else 1.06)
+        return Wavenumbers(self.labels[run] / c, top / c)
 
     def of_signal(self, signal: Signal, lag: float = 0.0) -> Complex:
         origin, needed, span = self.origin - lag, self.end - lag, self.end - self.origin

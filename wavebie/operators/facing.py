@@ -34,7 +34,7 @@ def correct_thin_wedges(logarithm: Real, grid: Grid, distances: Real) -> None:
         faces = [np.arange(breaks[arc], breaks[arc + 1]) for arc in (joint, before)]
         if before == joint:
             faces = np.array_split(faces[0], 2)
-        for arc, sources, targets in ((joint, *faces), (before, *faces[::-1])):
+        for arc, sources, targets in zip((joint, before), faces, faces[::-1], strict=True):
             nearest = sources[distances[np.ix_(targets, sources)].argmin(axis=1)]
             close = distances[targets, nearest] < _CLOSE * grid.nodes.weight[nearest]
             roots = _preimages(grid, arc, targets[close], nearest[close])

@@ -48,6 +48,8 @@ class Drive:
     signal: Signal
     lag: float = 0.0
     travel: float = 0.0
+    complete: bool = True
+    """False if its formula could only be sampled along its wall."""
 
     @property
     def start(self) -> float:
@@ -97,5 +99,6 @@ def find_drives(problem: Problem, end: float | None = None) -> list[Drive]:
             profile = formula_profile(
                 data.expression, scene.outlines[index], scene.side(index), end
             )
-            drives.append(Drive(WallFormula(data.expression, profile.wall.at(profile.watched))))
+            watched = WallFormula(data.expression, profile.wall.at(profile.watched))
+            drives.append(Drive(watched, complete=profile.complete))
     return drives

@@ -85,7 +85,7 @@ def _halved(centre: Real, half: Real, split: Mask) -> tuple[Real, Real]:
         twins[axis] += half[axis, chosen]
         centre[axis, chosen] -= half[axis, chosen]
         centre = np.hstack([centre, twins])
-        half, split = (np.hstack([each, each[:, chosen]]) for each in (half, split))
+        half, split = np.hstack([half, half[:, chosen]]), np.hstack([split, split[:, chosen]])
     return centre, half
 
 

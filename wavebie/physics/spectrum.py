@@ -53,7 +53,7 @@ class Spectrum:
         self.end = end
         started = (drive for drive in drives if drive.start < end)
         self._records = [record for drive in started for record in _record(drive, end, span)]
-        self.complete = all(record.complete for record in self._records)
+        self.complete = all(r.complete for r in self._records) and all(d.complete for d in drives)
         """False if some formula could only be sampled."""
         self._spectra = [record.spectrum(0.0, end) for record in self._records]
 
@@ -81,6 +81,11 @@ class Spectrum:
         pairs = zip(self._records, self._spectra, strict=True)
         energies = [(omega, np.cumsum(size**2)) for record, (omega, size) in pairs if record.chief]
         return max((omega[(e < 0.97 * e[-1]).sum()] for omega, e in energies), default=0.0)
+
+    def content(self, low: float, high: float) -> float:
+        """The largest `ω |F(ω)|` in a range: the height of a jump that would give it."""
+        parts = ((omega * size)[(omega >= low) & (omega <= high)] for omega, size in self._spectra)
+        return max((float(part.max(initial=0.0)) for part in parts), default=0.0)
 
     def tail_ratio(self, low: float, high: float, level: float) -> float:
         """How many times stronger a drive is above `high` than between `low` and `high`.

@@ -10,7 +10,7 @@ from wavebie.case.load import load_case, load_stored_case
 from wavebie.case.model import Case
 from wavebie.errors import GeometryError, InputError, WavebieError
 from wavebie.results.hdf5 import open_result
-from wavebie.solver.run import forecast
+from wavebie.solver.run import first_attempt
 
 _HDF5_START = b"\x89HDF"
 
@@ -51,7 +51,8 @@ def read_layout(path: Path) -> Layout:
 def layout_of(case: Case) -> Layout:
     """With the nodes that a solve would try first."""
     try:
-        walls = forecast(case)[1].walls
+        attempt = first_attempt(case)
+        walls = attempt.meshing.walls(attempt.counts)
     except InputError as fault:
         return Layout(case, np.empty(0, complex), fault)
     nodes = np.concatenate([wall.grid.nodes.points for wall in walls])

@@ -9,12 +9,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebie.linear.dense import modes_at_once
+from wavebie.methods.frequency import Frequencies
+from wavebie.methods.transform import Transform
 from wavebie.operators.matrices import HELD_ENTRIES
 from wavebie.physics.problem import Problem
-from wavebie.resolution.outputs import Outputs
+from wavebie.resolution.setup import Setup
 
 BASELINE = 170e6
 """Bytes for Python, its libraries, tables and the temporary arrays of an evaluation."""
+START = 0.25
+"""Seconds for imports, planning and writing."""
 EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
 
@@ -76,11 +80,29 @@ def laguerre(problem: Problem, counts: Sequence[int], N: int) -> Cost:
     )
 
 
-def evaluation(outputs: Outputs, nodes: int, modes: int) -> float:
-    """Seconds for the traces, the snapshots and the probes of their error."""
-    seconds = len(outputs.receivers) * modes * (12e-9 * nodes + 2e-9 * len(outputs.times))
-    if outputs.frames:
-        times, ny, nx = outputs.frames.shape
-        per_pixel = min(30e-9 * math.ceil(times / 64) + 4e-9 * times, 6e-9 * modes)
-        seconds += nodes * (1.5 * nx * ny * per_pixel + 2000 * modes * 6e-9 + 2e-3)
-    return seconds
+def frequencies(problem: Problem, counts: Sequence[int], plan: Frequencies, solver: str) -> Cost:
+    if solver == "dense":
+        return dense(problem, counts, plan.count)
+    return hierarchical(problem, counts, plan.count, plan.top / problem.c)
+
+
+def _modes(transform: Transform) -> int:
+    return transform.count if isinstance(transform, Frequencies) else len(transform.labels)
+
+
+def measuring(setup: Setup, nodes: int, transform: Transform) -> float:
+    """Seconds for the right-hand sides of two solves, and their fields at the probes."""
+    wanted, modes = setup.outputs, _modes(transform)
+    points = len(wanted.receivers) + len(setup.problem.singular_points) + 8
+    seconds = 0.05 + 4e-4 * modes + 4e-9 * len(wanted.receivers) * modes * len(wanted.times)
+    points += 4000 * bool(wanted.frames)  # most of these probes are close to a wall
+    return seconds + nodes * modes * 12e-9 * points
+
+
+def outputs(setup: Setup, nodes: int, transform: Transform) -> float:
+    """Seconds for the snapshots."""
+    if not (frames := setup.outputs.frames):
+        return 0.0
+    times, ny, nx = frames.shape
+    per_pixel = min(30e-9 * math.ceil(times / 64) + 4e-9 * times, 6e-9 * _modes(transform))
+    return nodes * (1.5 * nx * ny * per_pixel + 2e-3) + 0.02 * len(setup.problem.scene.curves)

@@ -1,4 +1,4 @@
-"""Every guess that the solver makes about resolution, with its reason.
+"""The guesses from which a resolution is planned, each with its reason.
 
 None of them is trusted: the error is measured afterwards, and a bad guess only costs time.
 All are free of units. `accuracy` is an error relative to the size of the field on the walls.
@@ -19,49 +19,42 @@ from wavebie.geometry.scene import Scene
 from wavebie.geometry.spacing import Demand
 from wavebie.methods.frequency import LOWER_CUT, SPARE, Frequencies
 from wavebie.methods.laguerre import Laguerre
+from wavebie.methods.transform import Transform
 from wavebie.operators.walls import Wall
 from wavebie.physics.boundary import CoefficientData, FormulaData
 from wavebie.physics.profiles import formula_profile
 from wavebie.physics.spectrum import Spectrum
+from wavebie.resolution import thresholds
 from wavebie.resolution.setup import Setup
-
-# ---- The estimate
-
-SAFETY = 3.0
-"""Times the difference of two solves. It covers the slowest convergence seen, of order 1.5 on the
-very tip of a wedge."""
-UNREACHED = 1e-6
-"""Outputs that stay below this share of the field on the walls count as not reached."""
-FINEST = 1e-12
-
-# ---- When to give up, in seconds of the cost model
-
-PATIENCE, PATIENCE_FACTOR = 80.0, 12.0
-"""Refinement may cost this much, or this many times the first attempt if that is more."""
-CONSOLATION = 5.0
-"""What is spent on a better answer once the tolerance is seen to be out of reach."""
-
 
 # ---- Space
 
-
 _SHORT_REACH, _LONG_REACH = 8, 12
+_WRAP_FACTOR = 90  # the wrap-around shows twice over in a difference, and should be a small part
 
 
-def rule_reach(tolerance: float | None) -> int:
+def planned_accuracy(setup: Setup, plan: Frequencies) -> float:
+    """What the damping was chosen for, so that a stored case is treated as its solve was."""
+    growth = min(setup.spectrum.growth(), 1e8)
+    implied = float(f"{_WRAP_FACTOR * growth * math.exp(-plan.damping * plan.period):.6g}")
+    return min(max(implied, thresholds.FINEST), setup.tolerance)
+
+
+def evaluation(setup: Setup, plan: Frequencies) -> float:
+    """The accuracy to which potentials are integrated."""
+    return planned_accuracy(setup, plan) / thresholds.EVALUATION_MARGIN
+
+
+def rule_reach(setup: Setup, plan: Frequencies) -> int:
     """The reach of the local rule for the logarithm. The short one is a third cheaper."""
-    return _SHORT_REACH if tolerance and tolerance >= 1e-5 else _LONG_REACH
+    return _SHORT_REACH if planned_accuracy(setup, plan) >= 1e-5 else _LONG_REACH
 
 
-def rounding(setup: Setup) -> float:
-    """What both solves lose alike, so that their difference does not show it.
-
-    That is the error of the tables and of that rule, and the rounding of far places and times.
-    """
-    case, problem = setup.case, setup.problem
-    short = case.method == "frequency" and rule_reach(case.tolerance) == _SHORT_REACH
-    far = abs(problem.scene.box[0]) / problem.c + abs(setup.origin)
-    return (2e-9 if short else 2e-12) + 2e-16 * far * setup.spectrum.bulk()
+def rounding(setup: Setup, transform: Transform) -> float:
+    """The error of that rule and of the Bessel functions, which both solves share."""
+    if not isinstance(transform, Frequencies):
+        return 2e-12  # a Laguerre series and its check also share their tables
+    return 2e-9 if rule_reach(setup, transform) == _SHORT_REACH else 5e-14
 
 
 def node_step(setup: Setup, index: int) -> float:
@@ -150,7 +143,7 @@ def _outputs_are_close(setup: Setup, wavenumber: float) -> bool:
     )
 
 
-def next_scale(history: list[tuple[float, float]], target: float, step: float) -> float:
+def next_scale(history: Sequence[tuple[float, float]], target: float, step: float) -> float:
     """By what to multiply the nodes, given (factor so far, error) of the failed attempts."""
     scale, error = history[-1]
     if len(history) < 2 or error >= history[-2][1]:
@@ -167,6 +160,13 @@ def next_scale(history: list[tuple[float, float]], target: float, step: float) -
 _FEWEST_FILTERED = 96  # frequencies that leave room for a filter and the one that checks it
 
 
+def solvers(setup: Setup) -> list[str]:
+    """Those worth pricing. With fewer than eight curves there is no tree to speak of."""
+    if setup.case.solver != "auto":
+        return [setup.case.solver]
+    return ["dense", "hierarchical"][: 1 + (len(setup.case.M) >= 8)]
+
+
 def frequencies(
     spectrum: Spectrum,
     origin: float,
@@ -177,8 +177,7 @@ def frequencies(
 ) -> Frequencies:
     """The period, damping and band. `noisy` is for a solver whose errors are above rounding."""
     span = end - origin
-    # The wrap-around shows twice over in the difference of two solves, on a field that may grow.
-    fading = math.log(90 * min(spectrum.growth(), 1e8) / accuracy)
+    fading = math.log(_WRAP_FACTOR * min(spectrum.growth(), 1e8) / accuracy)
     # Rounding, some 1e-14 after a solve, is multiplied by exp(damping span).
     bearable = max(math.log(accuracy / 3e-14), 4.0)
     ratio = stretch * max(1.28 if noisy else 1.12, min(fading / bearable, 5.0))
@@ -246,7 +245,7 @@ def laguerre(setup: Setup) -> Laguerre:
     span, crossing = setup.end - origin, setup.problem.scene.size / setup.problem.c
     # Errors grow like exp(κt/2): rounding for smooth data, and truncation itself for abrupt data.
     digits = -math.log(setup.tolerance)
-    smooth = spectrum.band(min(setup.tolerance / 10, 1e-7)) < 12 * spectrum.bulk() + 200 / span
+    smooth = _is_smooth(setup)
     growth = max(min(29 - digits, 16), 3.0) if smooth else 3.0
     kappa = case.kappa or min(2 * growth / span, max(4 * spectrum.bulk(), 2 / crossing))
     N = case.N
@@ -261,6 +260,23 @@ def laguerre(setup: Setup) -> Laguerre:
     return Laguerre(origin, setup.end, kappa, N)
 
 
+def _is_smooth(setup: Setup) -> bool:
+    spectrum, span = setup.spectrum, setup.end - min(setup.origin, 0.0)
+    return spectrum.band(min(setup.tolerance / 10, 1e-7)) < 12 * spectrum.bulk() + 200 / span
+
+
+def laguerre_order(setup: Setup) -> float:
+    """The order at which the series converges in `N`, over one or two lengthenings."""
+    return 20.0 if _is_smooth(setup) else 1.5
+
+
+def series_tail_ratio(sizes: Real, series: Laguerre, longer: Laguerre, tolerance: float) -> float:
+    """By how much the data's coefficients, of these sizes, rise again beyond the check's."""
+    seen, beyond = sizes[series.N : longer.N + 1].max(), sizes[longer.N + 1 :].max(initial=0.0)
+    floor = 1e-3 * tolerance * sizes.max()
+    return max(1.0, beyond / max(seen, floor)) if floor > 0 else 1.0
+
+
 def longer_series(N: int) -> int:
     """The order of the solve that checks one of order `N`."""
     return N + max(N // 2, min(N + 10, 70))
@@ -268,7 +284,7 @@ def longer_series(N: int) -> int:
 
 def tail_safety(N: int, longer: int) -> float:
     """Times the swing of the later partial sums, which beside a jump settle like `N^(-1/2)`."""
-    return max(SAFETY, 1 / (1 - math.sqrt(N / longer)))
+    return max(thresholds.SAFETY, 1 / (1 - math.sqrt(N / longer)))
 
 
 def laguerre_spacing(series: Laguerre, c: float) -> float:

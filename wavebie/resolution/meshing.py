@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from wavebie.geometry.spacing import Demand, design, make_grid
 from wavebie.operators.walls import Wall
 from wavebie.resolution import heuristics
 from wavebie.resolution.setup import Setup
+
+# On fewer nodes than planned, exponential convergence has not set in, so the steps are longer.
+_LONG_STEP, _FINER = 1.4, 1.25
+_FEWEST = 4  # nodes on an arc
 
 
 class Meshing:
@@ -32,13 +34,22 @@ class Meshing:
         free = zip(self._setup.case.M, self._free(level), strict=True)
         return tuple(2 * M if M else count for M, count in free)
 
-    def check_counts(self, level: float) -> tuple[int, ...]:
-        """The same for a check, which has more nodes than a fixed `M`, and enough of them."""
-        rows = zip(self._setup.case.M, self._free(level), self._free(1), self.steps, strict=True)
+    def coarser(self, counts: Sequence[int]) -> tuple[int, ...]:
+        """One step down. It depends on the counts alone, so a stored case gets the same check."""
+        rows = zip(counts, self.steps, self._free(1), self.layouts, strict=True)
         return tuple(
-            _even(max(2 * M * max(step, 1.25), enough)) if M else count
-            for M, count, enough, step in rows
+            _step_down(count, step if count >= enough else _LONG_STEP, len(layout))
+            for count, step, enough, layout in rows
         )
+
+    def finer(self, counts: Sequence[int]) -> tuple[int, ...]:
+        """More nodes than these, and enough of them whatever these are."""
+        rows = zip(counts, self.steps, self._free(1), strict=True)
+        return tuple(_even(max(n * max(step, _FINER), enough)) for n, step, enough in rows)
+
+    def is_ample(self, counts: Sequence[int]) -> bool:
+        """Whether there are as many nodes as a first attempt has."""
+        return all(n >= enough for n, enough in zip(counts, self._free(1), strict=True))
 
     def spaced(self, counts: Sequence[int], spacing: float) -> tuple[int, ...]:
         """These counts, raised where nodes would be further apart than `spacing`."""
@@ -59,9 +70,25 @@ class Meshing:
         )
 
     def _free(self, level: float) -> list[int]:
-        # Two more nodes a step keep small counts from rounding to the same number.
-        wanted = np.array(self.wanted) * np.array(self.steps) ** level + 2 * level
-        return [_even(count) for count in wanted]
+        whole, counts = max(math.floor(level), 0), []
+        for wanted, step, layout in zip(self.wanted, self.steps, self.layouts, strict=True):
+            count = _even(max(wanted * step ** (level - whole), _FEWEST * len(layout)))
+            for _ in range(whole):
+                count = _step_up(count, step)
+            counts.append(count)
+        return counts
+
+
+def _step_up(count: int, step: float) -> int:
+    return max(2 * round(count * step / 2 + 0.5), count + 2)
+
+
+def _step_down(count: int, step: float, fewest: int) -> int:
+    """The inverse of `_step_up`, rounded up."""
+    lower = max(_even(count / step) - 4, _even(fewest))
+    while _step_up(lower, step) < count:
+        lower += 2
+    return lower
 
 
 def _even(count: float) -> int:

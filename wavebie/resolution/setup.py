@@ -33,6 +33,16 @@ class Setup:
         """What the solver aims at, also where the case promises nothing."""
         return self.case.tolerance or DEFAULT_TOLERANCE
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The case's notes, and those of this analysis."""
+        unsure = (
+            "a formula switches or swings too often to be searched completely, so a very narrow "
+            "feature of it could go unseen; simplify it, and avoid a step, abs, min or max of a "
+            "quantity that is zero all along"
+        )
+        return self.case.notes + (unsure,) * (not self.spectrum.complete)
+
     @classmethod
     def of(cls, case: Case) -> Setup:
         problem = case.problem

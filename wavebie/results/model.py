@@ -81,6 +81,11 @@ class Result:
         """False if there is a tolerance and the measured error exceeds it."""
         return self.tolerance is None or self.error_estimate <= self.tolerance
 
+    @property
+    def format_version(self) -> int:
+        """The oldest format that can hold this result, and so the one that it is saved in."""
+        return int(self.expansion.get("format", 1))
+
     def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write an HDF5 file, atomically. Only with `force` does it replace a foreign file."""
         # Imported here so that a solve that saves nothing does not load HDF5.

@@ -13,7 +13,7 @@ from wavebie.results.guarded import GuardedFile
 from wavebie.results.model import CurveDensity, Field, Receivers, Result, Snapshots
 from wavebie.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _CHUNK_BYTES = 1 << 20  # HDF5's default cache holds one such chunk.
 # NetCDF's way to say that a dimension has a name but no coordinates.
@@ -41,7 +41,7 @@ def write_result(output: GuardedFile, result: Result) -> None:
 def _attributes(result: Result) -> dict[str, Any]:
     tolerance = {} if result.tolerance is None else {"tolerance": float(result.tolerance)}
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": result.format_version,
         "wavebie_version": __version__,
         "title": _text(result.title),
         "method": _text(result.method),

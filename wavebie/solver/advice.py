@@ -8,17 +8,25 @@ from collections.abc import Sequence
 from wavebie.case.model import Case
 from wavebie.methods.laguerre import Laguerre
 from wavebie.resolution import heuristics
+from wavebie.solver.planner import Stop
 from wavebie.solver.solution import Solution
 
 OTHER_METHOD = "use method: frequency (leave out kappa and N)"
 
 
-def frequency_advice(case: Case, solution: Solution, wanted_nodes: float, obstacle: str) -> str:
-    """`obstacle` is what stopped the refinement of the nodes: memory, noise or time."""
-    found = solution.measurement
+def advice(case: Case, solution: Solution, wanted_nodes: float, stop: Stop) -> str:
+    if stop is Stop.TIME_LIMIT:
+        return "the time limit stopped the refinement; allow more time, or loosen the tolerance"
+    if case.method == "laguerre":
+        return _laguerre_advice(case, solution)
+    return _frequency_advice(case, solution, wanted_nodes, stop)
+
+
+def _frequency_advice(case: Case, solution: Solution, wanted_nodes: float, stop: Stop) -> str:
+    found = solution.measurement.errors
     if found.rounding > max(found.space, found.time):
         return "rounding limits it, the more so where outputs are faint; loosen the tolerance"
-    wraps = obstacle == "noise" or found.wraps_around
+    wraps = stop is Stop.NOISE or found.wraps_around
     if case.frequencies and (found.time > found.space or wraps):
         return "the fixed frequencies limit it; raise their count or damping, or leave the key out"
     if found.time > found.space:
@@ -29,11 +37,11 @@ def frequency_advice(case: Case, solution: Solution, wanted_nodes: float, obstac
         )
     if any(case.M):
         return _raise_M(max(wanted_nodes / 2, 1.3 * max(M or 0 for M in case.M)))
-    if heuristics.SAFETY * found.data > found.space / 2:
+    if found.data > found.space / 2:
         return "the boundary data is too sharp along its wall; smooth it, or loosen the tolerance"
-    if obstacle == "memory":
+    if stop is Stop.MEMORY:
         return "more nodes do not fit in memory; raise --max-memory, or loosen the tolerance"
-    if obstacle == "noise":
+    if stop is Stop.NOISE:
         return (
             "more nodes and more damping no longer help; shorten the run, or loosen the tolerance"
         )
@@ -43,8 +51,8 @@ def frequency_advice(case: Case, solution: Solution, wanted_nodes: float, obstac
     )
 
 
-def laguerre_advice(case: Case, solution: Solution) -> str:
-    found, series = solution.measurement, solution.primary.transform
+def _laguerre_advice(case: Case, solution: Solution) -> str:
+    found, series = solution.measurement.errors, solution.primary.transform
     assert isinstance(series, Laguerre)
     stiffness = heuristics.laguerre_stiffness(series, solution.primary.walls, case.problem.c)
     if found.space >= found.time and stiffness > heuristics.LAGUERRE_SPACING:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import hashlib
+import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
@@ -33,7 +35,7 @@ from wavebie.version import __version__
 
 @dataclass(frozen=True)
 class Options:
-    """How to run a case. None of this changes the answer."""
+    """How to run a case. Only a limit on memory or time can change the answer."""
 
     workers: int | None = None
     scheduler: str | None = None
@@ -44,9 +46,15 @@ class Options:
     """Where the snapshots go; by default into memory."""
     progress: Callable[[str, int, int], None] = lambda stage, done, total: None
     notify: Callable[[str], None] = lambda message: None
+    deadline: float | None = None
+    """The reading of `time.monotonic()` by which the result should be written."""
 
 
 DEFAULTS = Options()
+
+
+class OutOfTime(Exception):
+    """The deadline has come during work that can be done without."""
 
 
 class Engine:
@@ -58,6 +66,7 @@ class Engine:
         self.cores = options.workers or default_workers()
         self.reserved = 0.0
         """Bytes of the budget that the outputs take."""
+        self.deadline, self._margin = options.deadline, -math.inf
         self._checkpoint = Checkpoint(options.checkpoint) if options.checkpoint else None
 
     @classmethod
@@ -73,6 +82,25 @@ class Engine:
                 if engine._checkpoint:
                     engine._checkpoint.flush()
                 raise
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self.deadline is None else self.deadline - time.monotonic()
+
+    @contextmanager
+    def interruptible(self, margin: float) -> Iterator[None]:
+        """Within the block, solves raise `OutOfTime` once only so many seconds are left."""
+        self._margin = margin
+        try:
+            yield
+        finally:
+            self._margin = -math.inf
+
+    def advance(self, stage: str, done: int, total: int) -> None:
+        """Report progress, at a point where the work may be dropped."""
+        self.options.progress(stage, done, total)
+        if self.seconds_left < self._margin and done < total:
+            raise OutOfTime
 
     def fits(self, cost: Cost) -> bool:
         return cost.memory() + self.reserved <= self.budget
@@ -95,7 +123,13 @@ class Engine:
         return ErrorEstimator(setup, self.threads(Cost(0, 0, each=costs.EVALUATION_THREAD)))
 
     def solve_frequencies(
-        self, walls: Sequence[Wall], plan: Frequencies, solver: str, cost: Cost, stage: str
+        self,
+        walls: Sequence[Wall],
+        plan: Frequencies,
+        solver: str,
+        reach: int,
+        cost: Cost,
+        stage: str,
     ) -> Complex:
         """The unknowns `(frequencies, nodes)`, solving only what no checkpoint holds."""
         problem = self.case.problem
@@ -110,16 +144,15 @@ class Engine:
         runs = [slice(start, start + cost.batch) for start in indices[:: cost.batch]]
         runs = [run for run in runs if not all(index in saved for index in indices[run].tolist())]
         batches = [Batch(plan.modes(problem.c, run), rhs[run], allowed[run]) for run in runs]
-        reach = heuristics.rule_reach(self.case.tolerance)
         done = plan.count - sum(len(batch.rhs) for batch in batches)
-        self.options.progress(stage, done, plan.count)
+        self.advance(stage, done, plan.count)
         with self._workers_for(cost) as workers:
             for number, rows in workers.run(_job(solver, walls, reach), batches):
                 unknowns[runs[number]] = rows
                 if self._checkpoint:
                     self._checkpoint.save(key, indices[runs[number]], rows)
                 done += len(rows)
-                self.options.progress(stage, done, plan.count)
+                self.advance(stage, done, plan.count)
         return unknowns
 
     def _workers_for(self, cost: Cost) -> AbstractContextManager[Workers]:

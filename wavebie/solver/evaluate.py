@@ -50,9 +50,8 @@ def evaluate(result: Result, case: Case, options: Options = DEFAULTS) -> Result:
             )
         setup = replace(setup, end=max(latest, transform.end))
         measurement = replace(
-            engine.estimator(setup)(primary, check),
-            tail_ratio=result.expansion["surprise"],
-            data=result.expansion["data_error"],
+            engine.estimator(setup)(primary, check, result.expansion["surprise"]),
+            aliasing=result.expansion["data_error"],
             floor=result.expansion["floor"],
         )
         advice = result.expansion["advice"]

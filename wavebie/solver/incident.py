@@ -17,7 +17,7 @@ from wavebie.operators.sums import direct_sum
 from wavebie.physics.drives import Drive
 from wavebie.physics.sources import PlaneWave, PointSource
 from wavebie.physics.spectrum import Spectrum
-from wavebie.resolution import heuristics
+from wavebie.resolution import heuristics, thresholds
 from wavebie.resolution.setup import Setup, window
 
 _MOST_FREQUENCIES = 3000
@@ -59,7 +59,7 @@ class Incident:
         origin, end = window(drives, setup.end, setup.end - setup.origin)
         spectrum = Spectrum(drives, end, end - origin)
         # The second is for a direct wave that is far louder than its echo.
-        for accuracy in (max(setup.tolerance / 100, heuristics.FINEST), heuristics.FINEST):
+        for accuracy in (max(setup.tolerance / 100, thresholds.FINEST), thresholds.FINEST):
             plan = heuristics.frequencies(spectrum, origin, end, accuracy, stretch=1.3)
             while True:
                 errors = [(0.0, 0.0), *(self._errors(source, plan, each) for each in probes)]

@@ -23,9 +23,8 @@ from wavebie.results.model import CurveDensity, Result
 from wavebie.solver.solution import Solution
 
 
-def describe(transform: Transform, walls: Sequence[Wall], solver: str) -> dict[str, Any]:
+def describe(transform: Transform, counts: Sequence[int], solver: str) -> dict[str, Any]:
     """The resolution, for people and scripts."""
-    counts = [wall.grid.count for wall in walls]
     common = {
         "M": [count // 2 for count in counts],
         "nodes": sum(counts),
@@ -59,6 +58,8 @@ def filled_case(setup: Setup, solution: Solution) -> str:
         document.update(chosen)
     else:
         document.update(frequencies=chosen, solver=solution.solver)
+    if _needs_its_check(setup, solution):
+        document["check"] = "coarser"
     document["time"] = _times(outputs.times)
     if frames := outputs.frames:
         axes = {"x": frames.x, "y": frames.y}
@@ -67,6 +68,15 @@ def filled_case(setup: Setup, solution: Solution) -> str:
             **{name: [float(a[0]), float(a[-1]), len(a)] for name, a in axes.items()},
         }
     return dump_document(document)
+
+
+def _needs_its_check(setup: Setup, solution: Solution) -> bool:
+    """Whether a check on more nodes, as a fixed `M` gets, might turn a miss into a success."""
+    errors, coarser = (
+        solution.measurement.errors,
+        sum(solution.check.counts) < sum(solution.primary.counts),
+    )
+    return coarser and errors.time + errors.rounding < setup.tolerance < errors.total
 
 
 def _times(times: Real) -> Any:
@@ -94,16 +104,22 @@ def curve_densities(solution: Solution) -> tuple[CurveDensity, ...]:
     )
 
 
-def expansion_record(solution: Solution) -> dict[str, Any]:
+def expansion_record(setup: Setup, solution: Solution) -> dict[str, Any]:
     """The grids and transforms themselves, so that no heuristic is needed to read the densities."""
     primary, check, found = solution.primary, solution.check, solution.measurement
+    cuts: list[list[float]] = [
+        [] if wall.grid.curve is curve else wall.grid.curve.joints[:-1].tolist()
+        for wall, curve in zip(primary.walls, primary.problem.scene.curves, strict=True)
+    ]
+    newer = any(cuts) or setup.case.is_newer or _needs_its_check(setup, solution)
     return {
+        **({"format": 2, "cuts": cuts} if newer else {}),
         "transforms": [asdict(each.transform) for each in (primary, check)],
         "accuracy": primary.accuracy,
         "plain_depth": [primary.plain_depth, check.plain_depth],
         "surprise": found.tail_ratio,
         "floor": found.floor,
-        "data_error": found.data,
+        "data_error": 0.0,
         "solver": solution.solver,
         "advice": solution.advice,
         "arcs": [
@@ -140,7 +156,7 @@ def _restore(
     record: Mapping[str, Any] = result.expansion
     kind = Laguerre if result.method == "laguerre" else Frequencies
     transform = kind(**record["transforms"][which])
-    walls = []
+    walls, scene = [], problem.scene.cut(record.get("cuts", ()))
     for index, (arcs, condition) in enumerate(zip(record["arcs"], problem.conditions, strict=True)):
         grids = tuple(
             ArcGrid(
@@ -148,7 +164,7 @@ def _restore(
             )
             for arc in arcs
         )
-        walls.append(Wall(Grid(problem.scene, index, grids), condition))
+        walls.append(Wall(Grid(scene, index, grids), condition))
     unknowns = np.hstack([d * wall.unknown_scale for d, wall in zip(densities, walls, strict=True)])
     if unknowns.shape != (len(transform.labels), sum(wall.grid.count for wall in walls)):
         raise ValueError(unknowns.shape)

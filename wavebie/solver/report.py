@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from wavebie.errors import SolveError
-from wavebie.resolution import costs
+from wavebie.resolution import costs, thresholds
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import NOTICEABLE, Receivers, Result
 from wavebie.solver import records
@@ -39,8 +39,10 @@ def report(setup: Setup, solution: Solution, engine: Engine) -> Result:
     if not all(np.isfinite(reading.values).all() for reading in found.readings):
         raise SolveError(f"the solution overflowed: {solution.advice}")
     probes = [reading.probes for reading in found.readings]
-    incident = Incident(setup, probes, 0.05 * max(setup.tolerance, found.total) * found.scale)
-    notes = list(case.notes)
+    incident = Incident(
+        setup, probes, thresholds.DIRECT_SHARE * max(setup.tolerance, found.total) * found.scale
+    )
+    notes = list(setup.notes)
 
     receivers = snapshots = None
     mismatch = 0.0
@@ -59,7 +61,7 @@ def report(setup: Setup, solution: Solution, engine: Engine) -> Result:
         if not setup.problem.is_fundamental:
             mismatch = filled.mismatch
             # A peak that only the full grid shows counts, unless it may be the error's own.
-            if found.total < 0.1:
+            if found.total < thresholds.TRUSTED:
                 found = replace(found, scale=max(found.scale, filled.peak))
 
     direct = found.relative(incident.error)
@@ -91,8 +93,8 @@ def report(setup: Setup, solution: Solution, engine: Engine) -> Result:
         case=records.filled_case(setup, solution),
         error_estimate=estimate,
         tolerance=case.tolerance,
-        resolution=records.describe(primary.transform, primary.walls, solution.solver),
-        expansion=records.expansion_record(solution),
+        resolution=records.describe(primary.transform, primary.counts, solution.solver),
+        expansion=records.expansion_record(setup, solution),
         modes=primary.transform.labels,
         curves=records.curve_densities(solution),
         receivers=receivers,

@@ -2,36 +2,46 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from wavebie.case.model import Case
-from wavebie.resolution import costs
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
+from wavebie.solver import forecast as forecasting
 from wavebie.solver.engine import DEFAULTS, Engine, Options
-from wavebie.solver.refine_frequency import FrequencyRefinement
-from wavebie.solver.refine_laguerre import LaguerreRefinement
+from wavebie.solver.forecast import Forecast
+from wavebie.solver.frequency_planner import FrequencyPlanner
+from wavebie.solver.laguerre_planner import LaguerrePlanner
+from wavebie.solver.loop import refine
+from wavebie.solver.planner import Attempt, Planner
 from wavebie.solver.report import report, reserve_outputs
-from wavebie.solver.solution import Forecast
 
 
 def solve(case: Case, options: Options = DEFAULTS) -> Result:
     """The outputs of a case, with their measured error. A missed tolerance raises nothing."""
     with Engine.open(case, options) as engine:
-        setup = Setup.of(case)
-        return report(setup, _refinement(setup, engine).run(), engine)
+        planner = _planner(case, engine)
+        return report(planner.setup, refine(planner, engine), engine)
+
+
+def first_attempt(case: Case, options: Options = DEFAULTS) -> Attempt:
+    """Check a case as a solve would, and plan its first attempt. Nothing is solved."""
+    engine = Engine(case, options)
+    return _first(_planner(case, engine), engine)
 
 
 def forecast(case: Case, options: Options = DEFAULTS) -> tuple[Setup, Forecast]:
-    """Check a case as a solve would, and plan its first attempt."""
+    """The same, with all that is likely to follow. It solves for a few seconds at most."""
+    with Engine.open(case, options) as engine:
+        planner = _planner(case, engine)
+        return planner.setup, forecasting.forecast(planner, engine, _first(planner, engine))
+
+
+def _planner(case: Case, engine: Engine) -> Planner:
     setup = Setup.of(case)
-    first = _refinement(setup, Engine(case, options)).forecast()
-    nodes = sum(wall.grid.count for wall in first.walls)
-    seconds = first.seconds + costs.evaluation(setup.outputs, nodes, len(first.transform.labels))
-    return setup, replace(first, seconds=seconds)
-
-
-def _refinement(setup: Setup, engine: Engine) -> FrequencyRefinement | LaguerreRefinement:
     reserve_outputs(setup, engine)
-    kind = LaguerreRefinement if setup.case.method == "laguerre" else FrequencyRefinement
-    return kind(setup, engine)
+    return (LaguerrePlanner if case.method == "laguerre" else FrequencyPlanner)(setup, engine.fits)
+
+
+def _first(planner: Planner, engine: Engine) -> Attempt:
+    first = planner.first()
+    engine.require(planner.cost(first), planner.describe(first), planner.too_large)
+    return first

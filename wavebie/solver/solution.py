@@ -1,4 +1,4 @@
-"""What a refinement ends with, and what is expected of it before it starts."""
+"""What a refinement ends with."""
 
 from __future__ import annotations
 
@@ -6,8 +6,6 @@ from dataclasses import dataclass
 
 from wavebie.estimate.measure import Measurement
 from wavebie.methods.expansion import Expansion
-from wavebie.methods.transform import Transform
-from wavebie.operators.walls import Wall
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,14 +18,3 @@ class Solution:
     solver: str
     advice: str = ""
     """What limits the accuracy, and what to change."""
-
-
-@dataclass(frozen=True, eq=False)
-class Forecast:
-    """The first attempt at a case; `seconds` are on one core."""
-
-    transform: Transform
-    walls: tuple[Wall, ...]
-    solver: str
-    seconds: float
-    memory: float

@@ -16,7 +16,7 @@ from wavebie.errors import InputError, SolveError
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
 from wavebie.solver.engine import Options
-from wavebie.solver.run import forecast, solve
+from wavebie.solver.run import first_attempt, solve
 from wavebie.studies import exact
 from wavebie.studies.ladder import Ladder, Rung, label
 from wavebie.studies.model import Run, Study
@@ -57,7 +57,7 @@ class Sweep:
 
     def run(self, options: Options = Options()) -> Study:  # noqa: B008 (it is frozen)
         """Solve and compare. A run that overflows is left out, unless all do."""
-        forecast(self.cases[-1], options)  # the finest is the first to lack memory
+        first_attempt(self.cases[-1], options)  # the finest is the first to lack memory
         solved, notes = [], list(self.case.notes)
         for rung, case in zip(self.ladder.rungs, self.cases, strict=True):
             try:

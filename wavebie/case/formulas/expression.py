@@ -1,7 +1,7 @@
 """A parsed formula: its values, its derivatives, and bounds on it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TypeVar
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.case.formulas import balls as ball_arithmetic
-from wavebie.case.formulas import taylor
+from wavebie.case.formulas import offsets, taylor
 from wavebie.case.formulas.functions import BINARY, FUNCTIONS
 from wavebie.enclosure import Ball, Partition, partition
 
@@ -40,6 +40,16 @@ class Formula:
         s = np.asarray(s, dtype=float)
         jet = self._run({"s": [s, *np.array([1.0, 0.0, 0.0])[:order]]})
         return np.full(s.shape, jet[order] if order < len(jet) else 0.0)
+
+    def without_constant(self) -> tuple[float, "Formula"]:
+        """`(a, g)` with `a + g` this formula: `a` gathers the constant terms of its outer sums."""
+        split = self._interpret(
+            {name: offsets.Split(0.0, (name,)) for name in self.variables},
+            lambda value: offsets.Split(float(value), ()),
+            offsets.call,
+            offsets.combine,
+        )
+        return split.constant, replace(self, steps=split.rest or (0.0,))
 
     def enclose(self, frozen: bool, **balls: Ball) -> Ball:
         """A ball that holds the values, broadcast over all arguments. See `enclosure.Enclose`."""

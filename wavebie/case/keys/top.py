@@ -44,5 +44,9 @@ CASE = Record(
             "how the linear systems are solved",
             default="auto",
         ),
+        "check": Key(
+            Choice(("auto", "coarser", "finer")),
+            "whether a fixed M is checked on fewer nodes or on more; frequency method only",
+        ),
     }
 )

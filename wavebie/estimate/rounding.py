@@ -1,0 +1,45 @@
+"""What both solves lose alike, so that their difference does not show it."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import numpy as np
+
+from wavebie.arrays import Complex, evenly
+from wavebie.physics.sources import PlaneWave
+from wavebie.resolution.setup import Setup
+
+_NOTICEABLE = 1e-15
+_MOST_POINTS = 200
+
+
+def blur(setup: Setup) -> float:
+    """The relative error from places and times that are large numbers.
+
+    Rounding them delays the wave a little, and that changes it by its frequency times the delay.
+    """
+    problem, frequency = setup.problem, setup.spectrum.bulk()
+    reference = problem.scene.reference
+    delay = float(np.spacing(abs(setup.origin)))
+    for wave in problem.sources:
+        if isinstance(wave, PlaneWave):
+            far = abs(wave.heading.real * reference.real) + abs(wave.heading.imag * reference.imag)
+            delay = max(delay, float(np.spacing(far)) / problem.c)
+    if np.spacing(abs(reference)) / problem.c * frequency > _NOTICEABLE:
+        origins = np.array([curve.origin for curve in problem.scene.curves])
+        sources = np.array(problem.singular_points, complex)
+        # An echo's path changes by twice the shift of its wall.
+        shifts = 2 * _shift(origins) + _shift(sources) + _shift(setup.outputs.receivers)
+        delay += shifts / problem.c
+    return delay * frequency
+
+
+def _shift(points: Complex) -> float:
+    """How far the points are from the decimals that they were typed as."""
+
+    def error(x: float) -> float:
+        return float(Fraction(repr(x)) - Fraction(x))
+
+    chosen = evenly(points.astype(complex), _MOST_POINTS).tolist()
+    return max((abs(complex(error(z.real), error(z.imag))) for z in chosen), default=0.0)

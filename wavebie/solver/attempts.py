@@ -1,0 +1,97 @@
+"""Carrying out an attempt: two solves, and the measurement of their error."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from wavebie.arrays import Real
+from wavebie.linear.recursion import solve_orders
+from wavebie.methods.expansion import Expansion
+from wavebie.methods.frequency import Frequencies
+from wavebie.methods.laguerre import Laguerre
+from wavebie.methods.right_hand_side import right_hand_side
+from wavebie.resolution import costs, heuristics, thresholds
+from wavebie.resolution.setup import Setup
+from wavebie.solver.engine import Engine
+from wavebie.solver.frequency_planner import band_of
+from wavebie.solver.laguerre_planner import series_of
+from wavebie.solver.planner import Attempt
+from wavebie.solver.solution import Solution
+
+_LOOK_AHEAD = 3  # times the check's order, up to which the data's coefficients are inspected
+
+
+class Attempts:
+    """Runs attempts at one case."""
+
+    def __init__(self, setup: Setup, engine: Engine) -> None:
+        self._setup, self._engine, self._estimator = setup, engine, engine.estimator(setup)
+
+    def __call__(self, attempt: Attempt, earlier: Solution | None) -> Solution:
+        """The solve of `earlier` is not done again if it is one of the two."""
+        if isinstance(attempt.transform, Laguerre):
+            primary, _ = self._by_order(attempt, checking=False)
+            check, sizes = self._by_order(attempt, checking=True)
+            tail_ratio = heuristics.series_tail_ratio(
+                sizes, *series_of(attempt), self._setup.tolerance
+            )
+        else:
+            plan = band_of(attempt)
+            done = (
+                {(earlier.primary.transform, earlier.primary.counts): earlier.primary}
+                if earlier
+                else {}
+            )
+            check, primary = (
+                done.get((each, counts)) or self.by_frequency(attempt, each, checking)
+                for each, counts, checking in (
+                    (plan.interleaved, attempt.check_counts, True),
+                    (plan, attempt.counts, False),
+                )
+            )
+            tail_ratio = heuristics.band_tail_ratio(
+                self._setup.spectrum, plan, self._setup.tolerance
+            )
+        return Solution(primary, check, self._estimator(primary, check, tail_ratio), attempt.solver)
+
+    def by_frequency(self, attempt: Attempt, plan: Frequencies, checking: bool) -> Expansion:
+        setup, counts = self._setup, attempt.check_counts if checking else attempt.counts
+        walls = attempt.meshing.walls(counts)
+        cost = costs.frequencies(setup.problem, counts, plan, attempt.solver)
+        reach, stage = heuristics.rule_reach(setup, plan), _stage(counts, checking)
+        unknowns = self._engine.solve_frequencies(walls, plan, attempt.solver, reach, cost, stage)
+        return Expansion(setup.problem, walls, plan, unknowns, heuristics.evaluation(setup, plan))
+
+    def _by_order(self, attempt: Attempt, checking: bool) -> tuple[Expansion, Real]:
+        """The solve, and the size of the data's coefficients, which go on past `N` for a check."""
+        series, counts = (
+            series_of(attempt)[checking],
+            attempt.check_counts if checking else attempt.counts,
+        )
+        problem, walls = self._setup.problem, attempt.meshing.walls(counts)
+        plain = all(wall.grid.curve.periodic and not wall.grid.arcs[0].warp for wall in walls)
+        reach = heuristics.laguerre_reach(problem.scene, series, problem.c, plain)
+        further = _LOOK_AHEAD if checking and not problem.is_fundamental else 1
+        done = 0
+
+        def advance(orders: int) -> None:
+            nonlocal done
+            done += orders
+            self._engine.advance(_stage(counts, checking), done, series.N + 1)
+
+        advance(0)
+        with np.errstate(all="ignore"):  # an unstable recursion overflows, and measures as infinite
+            rhs = right_hand_side(problem, walls, replace(series, N=further * series.N))
+            kernels = series.modes(problem.c)
+            unknowns = solve_orders(walls, kernels, reach, rhs[: series.N + 1], advance)
+        # The sum in time multiplies the errors of the coefficients, so they get every digit.
+        expansion = Expansion(problem, walls, series, unknowns, thresholds.FINEST)
+        if reach is None and self._setup.case.tolerance is None and not checking:
+            expansion = replace(expansion, plain_depth=heuristics.PAPER_DEPTH)
+        return expansion, abs(rhs).max(axis=1)
+
+
+def _stage(counts: tuple[int, ...], checking: bool) -> str:
+    return f"{'checking' if checking else 'solving'} on {sum(counts)} nodes"

@@ -1,0 +1,214 @@
+"""Attempts of the frequency method: which of band, damping and nodes to improve, and how far."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict, replace
+
+from wavebie.errors import CaseError
+from wavebie.estimate.errors import Errors
+from wavebie.methods.frequency import Frequencies
+from wavebie.resolution import costs, heuristics
+from wavebie.resolution import thresholds as limits
+from wavebie.resolution.meshing import Meshing
+from wavebie.solver.planner import Attempt, Planner, Stop
+
+_MOST_GROWTH = 50  # e-folds; far fewer leave no digit above rounding
+
+
+def band_of(attempt: Attempt) -> Frequencies:
+    assert isinstance(attempt.transform, Frequencies)
+    return attempt.transform
+
+
+class FrequencyPlanner(Planner):
+    """The check has the interleaved frequencies and, unless `M` is fixed, fewer nodes."""
+
+    most_attempts = limits.MOST_ATTEMPTS
+    too_large = "loosen the tolerance, lower the frequency or M, or shorten the run"
+
+    def first(self, limit: float | None = None) -> Attempt:
+        """With the solver that fits in memory and is the quicker."""
+        attempt, choices = None, []
+        for solver in heuristics.solvers(self.setup):
+            plan = self._plan(self.setup.tolerance, solver, 1.0)
+            meshing = self._meshing(plan, attempt)
+            blank = Attempt(plan, plan, meshing, 0, (), (), solver, self.setup.tolerance)
+            choices.append(attempt := self._changed(blank, plan, 0))
+        attempt = min(choices, key=lambda a: (not self.fits(cost := self.cost(a)), cost.seconds))
+        while limit is not None and self.cost(attempt).seconds > limit:
+            if attempt.accuracy >= limits.LOOSEST:
+                break
+            attempt = self._looser(attempt, min(10 * attempt.accuracy, limits.LOOSEST))
+        return self._patient(attempt, limits.PATIENCE_FACTOR, limit)
+
+    def cost(self, attempt: Attempt) -> costs.Cost:
+        both = [
+            costs.frequencies(self.setup.problem, counts, band_of(attempt), attempt.solver)
+            for counts in (attempt.counts, attempt.check_counts)
+        ]
+        return replace(max(both, key=costs.Cost.memory), seconds=both[0].seconds + both[1].seconds)
+
+    def describe(self, attempt: Attempt) -> str:
+        nodes = max(sum(attempt.counts), sum(attempt.check_counts))
+        return f"a solve with {nodes:,} nodes and {band_of(attempt).count:,} frequencies"
+
+    def expect(self, attempt: Attempt, errors: Errors, following: Attempt) -> Errors:
+        plan, wider = band_of(attempt), band_of(following)
+        tighter, time = following.accuracy / attempt.accuracy, errors.time
+        if plan.filtered:
+            time *= (plan.top / wider.top) ** _order(errors)
+        elif wider.top > plan.top:
+            time *= min(tighter, 0.01)
+        space = self._expected_space(attempt, errors, following)
+        if errors.wraps_around or following.stalls > attempt.stalls:
+            space *= tighter
+        return replace(errors, space=space, time=time, wraps_around=False, tail_ratio=1.0)
+
+    def _plan(self, accuracy: float, solver: str, stretch: float) -> Frequencies:
+        setup = self.setup
+        if fixed := setup.case.frequencies:
+            span = setup.end - setup.origin
+            if fixed.period <= span or fixed.damping * span > _MOST_GROWTH:
+                raise CaseError(
+                    f"the key frequencies cannot cover t = {setup.origin:g} to {setup.end:g}: the "
+                    f"period must be longer than that, and damping times that below "
+                    f"{_MOST_GROWTH}; change them, or leave the key out"
+                )
+            return Frequencies(setup.origin, setup.end, **asdict(fixed))
+        noisy = solver == "hierarchical"
+        return heuristics.frequencies(
+            setup.spectrum, setup.origin, setup.end, accuracy, noisy, stretch
+        )
+
+    def _meshing(self, plan: Frequencies, earlier: Attempt | None) -> Meshing:
+        wavenumber = heuristics.wavenumber(self.setup, plan)
+        if earlier and wavenumber == heuristics.wavenumber(self.setup, band_of(earlier)):
+            return earlier.meshing
+        return Meshing(self.setup, heuristics.demand(self.setup, wavenumber))
+
+    def _changed(self, attempt: Attempt, plan: Frequencies, level: float) -> Attempt:
+        meshing = self._meshing(plan, attempt)
+        counts = meshing.counts(level + 1)
+        return replace(
+            attempt,
+            transform=plan,
+            check_transform=plan.interleaved,
+            meshing=meshing,
+            level=level,
+            counts=counts,
+            check_counts=self._check_counts(meshing, counts),
+        )
+
+    def _check_counts(self, meshing: Meshing, counts: tuple[int, ...]) -> tuple[int, ...]:
+        """A fixed `M` is checked on more nodes, unless the whole resolution is one that this
+        planner might have chosen, as in a stored case."""
+        case = self.setup.case
+        as_planned = case.frequencies and all(case.M) and meshing.is_ample(counts)
+        if case.check == "coarser" or (case.check == "auto" and as_planned):
+            return meshing.coarser(counts)
+        rows = zip(case.M, meshing.finer(counts), meshing.coarser(counts), strict=True)
+        return tuple(finer if M else coarser for M, finer, coarser in rows)
+
+    def _looser(self, attempt: Attempt, accuracy: float) -> Attempt:
+        """The band and the nodes of a looser tolerance, to be done within a time limit."""
+        plan = self._plan(accuracy, attempt.solver, 1.0)
+        loose = replace(self.setup, case=replace(self.setup.case, tolerance=accuracy))
+        wanted = Meshing(loose, heuristics.demand(loose, heuristics.wavenumber(loose, plan))).wanted
+        meshing = self._meshing(plan, attempt)
+        level = min(math.log(sum(wanted) / sum(meshing.wanted), meshing.step), 0)
+        return self._changed(replace(attempt, accuracy=accuracy), plan, level)
+
+    def _improve(self, attempt: Attempt, errors: Errors, seconds: float) -> Attempt | Stop:
+        case, tolerance = self.setup.case, self.setup.tolerance
+        if case.check == "auto" and all(case.M) and attempt.check_counts < attempt.counts:
+            return replace(attempt, check_counts=attempt.meshing.finer(attempt.counts))
+        free = case.frequencies is None
+        band_is_short = free and errors.time > limits.SHORT_BAND * tolerance
+        can_tighten = free and attempt.accuracy > limits.FINEST
+        # A faint output needs its digits of the field on the walls, and more.
+        needed = tolerance * errors.loudness
+        faint = needed < limits.FAINT * attempt.accuracy
+        if can_tighten and faint and not (band_is_short and errors.time > errors.space):
+            accuracy = max(needed, limits.MOST_TIGHTENING * attempt.accuracy)
+            return self._tighter(attempt, accuracy, levels=1)
+        if errors.rounding > max(limits.MET * tolerance, errors.space + errors.time):
+            return Stop.NO_GAIN
+        if band_is_short and errors.time > limits.MINOR * errors.space:
+            return self._wider(attempt, errors, seconds)
+        if can_tighten and errors.wraps_around:
+            share = limits.WRAP_MARGIN * min(tolerance / errors.space, 1)
+            return self._tighter(attempt, share * attempt.accuracy, levels=0)
+        if errors.space < limits.MINOR * errors.time:
+            return Stop.NO_GAIN
+        return self._finer(attempt, errors, seconds)
+
+    def _tighter(self, attempt: Attempt, accuracy: float, levels: float) -> Attempt:
+        """More damping, and the band that goes with it."""
+        accuracy, earlier = max(accuracy, limits.FINEST), band_of(attempt)
+        plan = self._plan(accuracy, attempt.solver, attempt.stretch)
+        if earlier.filtered and plan.top < earlier.top:
+            plan = heuristics.with_band(plan, earlier.top, plan.count)
+        fresh = replace(attempt, accuracy=accuracy, history=())
+        return self._changed(fresh, plan, attempt.level + levels)
+
+    def _wider(self, attempt: Attempt, errors: Errors, seconds: float) -> Attempt:
+        plan, attempt = band_of(attempt), replace(attempt, history=())
+        if not plan.filtered:
+            # Either the band is short, or the nodes cannot bear its top.
+            wider = heuristics.wider(plan, limits.SHARP_WIDENING)
+            return self._changed(attempt, wider, attempt.level + 1)
+        excess = min(errors.time / (limits.BAND_TARGET * self.setup.tolerance), 1 / limits.FINEST)
+        needed = limits.WIDENING_MARGIN * excess ** (1 / _order(errors))
+
+        def widened(factor: float) -> Attempt:
+            return self._changed(attempt, heuristics.wider(plan, factor), attempt.level)
+
+        least = max(needed / limits.WIDENING_SLACK, limits.LEAST_WIDENING)
+        hopeless = needed > limits.HOPELESS_WIDENING or not self._affordable(
+            widened(least), attempt.allowance
+        )
+        # A burst beyond the band follows no order: it has to be reached.
+        if hopeless and errors.tail_ratio < limits.BURST and attempt.allowance < math.inf:
+            attempt = replace(attempt, allowance=min(attempt.allowance, limits.CONSOLATION))
+        seconds = min(seconds, attempt.allowance)
+        factor = min(max(needed, limits.LEAST_WIDENING), limits.MOST_WIDENING)
+        while not self._affordable(following := widened(factor), seconds):
+            if (
+                factor := factor / limits.WIDENING_STEP
+            ) < limits.LEAST_WIDENING / limits.WIDENING_MARGIN:
+                break
+        return following
+
+    def _finer(self, attempt: Attempt, errors: Errors, seconds: float) -> Attempt | Stop:
+        case, step, error = self.setup.case, attempt.meshing.step, errors.space
+        change = error / attempt.history[-1][1] if attempt.history else 0.0
+        stalled, fixed = change > limits.STALLED, all(case.M)
+        attempt = replace(attempt, history=(*attempt.history, (step**attempt.level, error)))
+        ample = all(n >= w for n, w in zip(attempt.counts, attempt.meshing.wanted, strict=True))
+        if abs(change - 1) < limits.FLAT or (
+            (stalled or (fixed and ample)) and error < limits.RESOLVED
+        ):
+            # If nodes do not help, it is wrap-around, or noise that the damping amplifies.
+            attempt = replace(attempt, stalls=attempt.stalls + 1)
+            if attempt.stalls > limits.MOST_STALLS - fixed:
+                return Stop.NOISE
+            if case.frequencies is None:
+                attempt = replace(attempt, stretch=attempt.stretch * limits.STALL_STRETCH)
+                return self._tighter(attempt, attempt.accuracy * limits.STALL_TIGHTENING, levels=0)
+        if fixed or (stalled and any(case.M)):
+            return Stop.NO_GAIN
+        target = limits.NODE_TARGET * self.setup.tolerance
+        factor = heuristics.next_scale(attempt.history, target, step)
+        # With the other offset, one step up can take the last solve for its check.
+        plan = band_of(attempt) if case.frequencies else band_of(attempt).interleaved
+        following = self._changed(attempt, plan, attempt.level + round(math.log(factor, step), 6))
+        if self._affordable(following, seconds):
+            return following
+        return self._changed(attempt, plan, attempt.level + 1)
+
+
+def _order(errors: Errors) -> float:
+    """The observed order of convergence in the width of a filtered band."""
+    order = math.log2(errors.halving) if 1 < errors.halving < math.inf else 0.0
+    return max(order, limits.SLOWEST_ORDER)

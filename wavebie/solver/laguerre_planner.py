@@ -1,0 +1,89 @@
+"""Attempts of the Laguerre method, in whichever of `κ`, `N` and `M` the case leaves free."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from wavebie.errors import CaseError
+from wavebie.estimate.errors import Errors
+from wavebie.methods.laguerre import Laguerre
+from wavebie.resolution import costs, heuristics
+from wavebie.resolution import thresholds as limits
+from wavebie.resolution.meshing import Meshing
+from wavebie.solver.advice import OTHER_METHOD, stiffness_advice
+from wavebie.solver.planner import Attempt, Planner, Stop
+
+
+def series_of(attempt: Attempt) -> tuple[Laguerre, Laguerre]:
+    """The series of the solve and of its check."""
+    series, longer = attempt.transform, attempt.check_transform
+    assert isinstance(series, Laguerre)
+    assert isinstance(longer, Laguerre)
+    return series, longer
+
+
+class LaguerrePlanner(Planner):
+    """The check has a longer series on more nodes."""
+
+    most_attempts = limits.LAGUERRE_MOST_ATTEMPTS
+    too_large = f"lower N, kappa or M, shorten the run, {OTHER_METHOD}"
+
+    def first(self, limit: float | None = None) -> Attempt:
+        setup, series = self.setup, heuristics.laguerre(self.setup)
+        first = self._attempt(series, 0)
+        if self.cost(first).seconds > limits.CONSOLATION and all(setup.case.M):
+            # A long check of a recursion that has no digits left would tell nothing new.
+            walls = first.meshing.walls(first.counts)
+            stiffness = heuristics.laguerre_stiffness(series, walls, setup.problem.c)
+            if stiffness > heuristics.LAGUERRE_HOPELESS:
+                raise CaseError(stiffness_advice(stiffness, first.counts))
+        return self._patient(first, limits.LAGUERRE_PATIENCE_FACTOR + 1, limit)
+
+    def cost(self, attempt: Attempt) -> costs.Cost:
+        problem, (series, longer) = self.setup.problem, series_of(attempt)
+        check = costs.laguerre(problem, attempt.check_counts, longer.N)
+        own = costs.laguerre(problem, attempt.counts, series.N)
+        return replace(check, seconds=check.seconds + own.seconds)
+
+    def describe(self, attempt: Attempt) -> str:
+        return (
+            f"the Laguerre method with N = {series_of(attempt)[0].N:,} (checked on "
+            f"{sum(attempt.check_counts):,} nodes, as N and kappa need)"
+        )
+
+    def expect(self, attempt: Attempt, errors: Errors, following: Attempt) -> Errors:
+        order = heuristics.laguerre_order(self.setup)
+        gain = (series_of(attempt)[0].N / max(series_of(following)[0].N, 1)) ** order
+        space = self._expected_space(attempt, errors, following)
+        return replace(errors, space=space, time=errors.time * gain)
+
+    def _attempt(self, series: Laguerre, level: float) -> Attempt:
+        setup, longer = self.setup, series
+        if not setup.problem.is_fundamental:
+            longer = replace(series, N=heuristics.longer_series(series.N))
+        meshing = Meshing(setup, heuristics.laguerre_demand(setup, series))
+        counts = meshing.counts(level)
+        spacing = heuristics.laguerre_spacing(longer, setup.problem.c)
+        check_counts = meshing.spaced(meshing.finer(counts), spacing)
+        return Attempt(series, longer, meshing, level, counts, check_counts)
+
+    def _improve(self, attempt: Attempt, errors: Errors, seconds: float) -> Attempt | Stop:
+        case, tolerance, series = self.setup.case, self.setup.tolerance, series_of(attempt)[0]
+        before = attempt.history[-1][1] if attempt.history else math.inf
+        stalls = attempt.stalls + (limits.TRUSTED > errors.total > limits.LAGUERRE_STALLED * before)
+        others = min(limits.MINOR * tolerance, errors.time)
+        finer = not all(case.M) and errors.space > limits.LAGUERRE_NODE_SHARE * others
+        longer = case.N is None and errors.time > max(limits.SHORT_BAND * tolerance, errors.space)
+        if stalls == limits.LAGUERRE_MOST_STALLS or not (finer or longer):
+            return Stop.NO_GAIN
+        if longer:
+            series = replace(series, N=math.ceil(limits.LENGTHENING * series.N))
+            finer &= errors.space >= limits.MINOR * tolerance
+        return replace(
+            self._attempt(series, attempt.level + finer),
+            history=((attempt.level, errors.total),),
+            stalls=stalls,
+            number=attempt.number,
+            allowance=attempt.allowance,
+        )

@@ -1,0 +1,114 @@
+"""What the loop needs of a method: a first attempt, its cost, and what to try after it."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+from wavebie.estimate.errors import Errors
+from wavebie.methods.transform import Transform
+from wavebie.resolution import thresholds
+from wavebie.resolution.costs import Cost
+from wavebie.resolution.meshing import Meshing
+from wavebie.resolution.setup import Setup
+
+
+class Stop(Enum):
+    """Why there is no further attempt."""
+
+    MET = auto()
+    NO_GAIN = auto()
+    NOISE = auto()
+    MEMORY = auto()
+    PATIENCE = auto()
+    TIME_LIMIT = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """A solve and its check, with what the attempts before them have taught."""
+
+    transform: Transform
+    check_transform: Transform
+    meshing: Meshing
+    level: float
+    """The steps up the meshing of the coarser of the two."""
+    counts: tuple[int, ...]
+    check_counts: tuple[int, ...]
+    solver: str = "dense"
+    accuracy: float = thresholds.FINEST
+    """What the transform was planned for, relative to the field on the walls."""
+    stretch: float = 1.0
+    """A factor on the period."""
+    history: tuple[tuple[float, float], ...] = ()
+    """The factor on the nodes and the error, of the attempts since the transform last changed."""
+    stalls: int = 0
+    number: int = 1
+    allowance: float = math.inf
+    """Seconds of the cost model that are left for this attempt and those after it."""
+
+
+class Planner(ABC):
+    """Makes attempts, and runs none. `fits` says whether there is the memory for a cost.
+
+    A `limit` is in seconds of the cost model. It takes the place of the solver's own patience.
+    """
+
+    most_attempts: int
+    too_large: str
+    """The cure for a first attempt that does not fit in memory."""
+
+    def __init__(self, setup: Setup, fits: Callable[[Cost], bool]) -> None:
+        self.setup, self.fits = setup, fits
+
+    @abstractmethod
+    def first(self, limit: float | None = None) -> Attempt: ...
+
+    @abstractmethod
+    def cost(self, attempt: Attempt) -> Cost: ...
+
+    @abstractmethod
+    def describe(self, attempt: Attempt) -> str:
+        """The attempt's size, for a message."""
+
+    @abstractmethod
+    def expect(self, attempt: Attempt, errors: Errors, following: Attempt) -> Errors:
+        """The errors that `following` is likely to have, given those of `attempt`."""
+
+    @abstractmethod
+    def _improve(self, attempt: Attempt, errors: Errors, seconds: float) -> Attempt | Stop:
+        """An attempt that mends the largest error, within so many seconds if it can be."""
+
+    def decide(self, attempt: Attempt, errors: Errors, limit: float | None) -> Attempt | Stop:
+        """What follows an attempt that had these errors."""
+        if errors.total <= thresholds.MET * self.setup.tolerance:
+            return Stop.MET
+        if attempt.number >= self.most_attempts:
+            return Stop.PATIENCE
+        left = attempt.allowance - self.cost(attempt).seconds
+        spent = replace(attempt, number=attempt.number + 1, allowance=left)
+        seconds = min(left, math.inf if limit is None else limit)
+        following = self._improve(spent, errors, seconds)
+        if isinstance(following, Stop):
+            return following
+        cost = self.cost(following)
+        if not self.fits(cost):
+            return Stop.MEMORY
+        if cost.seconds > following.allowance:
+            return Stop.PATIENCE
+        return Stop.TIME_LIMIT if cost.seconds > seconds else following
+
+    def _affordable(self, attempt: Attempt, seconds: float) -> bool:
+        cost = self.cost(attempt)
+        return self.fits(cost) and cost.seconds <= seconds
+
+    def _patient(self, first: Attempt, factor: float, limit: float | None) -> Attempt:
+        patience = max(thresholds.PATIENCE, factor * self.cost(first).seconds)
+        return replace(first, allowance=patience if limit is None else math.inf)
+
+    def _expected_space(self, attempt: Attempt, errors: Errors, following: Attempt) -> float:
+        """Most curves gain a factor of five or more from each step of their meshing."""
+        return errors.space * 0.2 ** max(following.level - attempt.level, 0)
