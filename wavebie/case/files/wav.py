@@ -1,12 +1,12 @@
 """Sound files."""
 
 import io
-import warnings
 
 import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.case import limits
+from wavebie.case.files.riff import plain_wav
 from wavebie.case.reporting import Place
 
 
@@ -19,16 +19,11 @@ def read_wav(data: bytes, channel: int | None, place: Place) -> tuple[Real, Real
     """The times in seconds, and one channel (counted from 1) with full scale as 1."""
     from scipy.io import wavfile  # slow to import, and seldom needed
 
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            rate, samples = wavfile.read(io.BytesIO(data))
-        except Exception as error:  # a damaged header fails in many ways, none of them SciPy's own
-            place.fail(f"the WAV file cannot be read ({error}); save it as PCM or floating point")
-    # Programs that write to a pipe cannot go back to fill in the size, and leave it at the top.
-    streamed = data[4:8] == b"\xff" * 4
-    if not streamed and any("EOF" in str(each.message) for each in caught):
-        place.fail("the WAV file is cut short; copy or save it again")
+    plain = io.BytesIO(plain_wav(data, place))
+    try:
+        rate, samples = wavfile.read(plain)
+    except Exception as error:  # a damaged header fails in many ways, none of them SciPy's own
+        place.fail(f"the WAV file cannot be read ({error}); save it as PCM or floating point")
     if rate <= 0 or not 2 <= len(samples) <= limits.SAMPLES:
         place.fail(
             f"the WAV file has {len(samples):,} samples at {rate} Hz; give from 2 to the limit of "
