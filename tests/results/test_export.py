@@ -118,3 +118,11 @@ def test_what_cannot_be_exported_is_refused(tmp_path, result, name, options, mes
     with pytest.raises(InputError, match=message):
         export(result, tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("channels", "warned"), [(512, False), (513, True)])
+def test_a_wav_too_wide_for_ffmpeg_is_written_with_a_warning(tmp_path, channels, warned):
+    result, notes = with_receivers(total=np.ones((9, channels))), []
+    [path] = export(result, tmp_path / "traces.wav", notify=notes.append)
+    assert wavfile.read(path)[1].shape == (9, channels)
+    assert ("ffmpeg" in " ".join(notes)) == warned

@@ -20,6 +20,7 @@ PEAK = 0.9
 _UNEVENNESS = 1e-4  # of a step: allows for times typed with few digits
 _WAV_LIMIT = 2**32 - 1024  # Sizes are 32-bit numbers, and include the header.
 _MOST_CHANNELS = 16_383  # A frame's size is a 16-bit number.
+_FFMPEG_CHANNELS = 512
 
 
 def write_csv(path: Path, receivers: Receivers, field: str) -> None:
@@ -50,6 +51,11 @@ def write_wav(path: Path, receivers: Receivers, field: str, rate: int | None) ->
     notes.append(f"Multiply the samples by {full_scale:.9g} to get the {field} field.")
     wavfile.write(path, rate, (values / full_scale).astype(np.float32))
     _append_info(path, {b"ISFT": CREATOR, b"ICMT": " ".join(notes)})
+    if channels > _FFMPEG_CHANNELS:
+        notes.append(
+            f"The file has {channels} channels, and ffmpeg and players built on it read at most "
+            f"{_FFMPEG_CHANNELS}: for them, keep fewer receivers with `wavebie evaluate`."
+        )
     return notes
 
 
