@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from wavebie.case import limits
+from wavebie.case.files.preamble import find_clock, states_time
 from wavebie.case.formulas.tokens import MINUS_SIGNS
 from wavebie.case.reporting import Place, quoted
 
@@ -25,6 +26,7 @@ _BLANK = " \t,;|\"'\f"
 # In order of preference: '0,5;1,5' and '0,5 1,5' also give two numbers when split at commas.
 _SEPARATORS = (";", "\t", "|", " ", ",")
 _SAMPLED_ROWS = 200
+_AXIS = re.compile(r"(?:x|x-axis|t|time|seconds?|index|sample|sequence) ?(?:[(\[].*)?", re.I)
 
 Line = tuple[int, str]
 
@@ -79,9 +81,10 @@ def find_rows(text: str, place: Place) -> Rows:
         place.fail(f"{problem}; give two columns, set apart by commas, semicolons or spaces")
     width = Counter(reversed(widths)).most_common(1)[0][0]
     start = next(n for n, (_, line) in enumerate(lines) if _is_data(line, separator, width))
+    start = _after_header(lines, start, separator, width)
     while start and _is_damaged(split(lines[start - 1][1], separator), separator, lines, start):
         start -= 1
-    if start and _has_measurements(split(lines[start - 1][1], separator)):
+    if start and _may_be_data([split(line, separator) for _, line in lines[:start][-2:]]):
         number, title = lines[start - 1]
         place.on_line(number).note(f"{quoted(title.strip())} is taken for a title, not for data")
     above = sorted(each for each in lines[:start] + comments if each[0] < lines[start][0])
@@ -92,7 +95,29 @@ def _numbers(cells: list[str]) -> int:
     return sum(NUMBER.fullmatch(cell) is not None for cell in cells)
 
 
-def _has_measurements(cells: list[str]) -> bool:
+def _after_header(lines: list[Line], start: int, separator: str, width: int) -> int:
+    """Where the data begin, if the named rows from `start` on are settings or channel numbers."""
+    rows = [split(line, separator) for _, line in lines[start : start + _SAMPLED_ROWS]]
+    named = next((n for n, cells in enumerate(rows) if _numbers(cells[:1])), 0)
+    if not named or len(header := rows[named - 1]) != width:
+        return start
+    is_words = not any(_LIKE_NUMBER.fullmatch(cell) or _MISSING.fullmatch(cell) for cell in header)
+    return start + named if is_words or _numbers_channels(header) else start
+
+
+def _numbers_channels(cells: list[str]) -> bool:
+    """Whether a line is a header such as `x-axis,1,2`."""
+    channels = len(cells) > 1 and all(re.fullmatch("[1-9]", cell) for cell in cells[1:])
+    return channels and _AXIS.fullmatch(cells[0]) is not None
+
+
+def _may_be_data(titles: list[list[str]]) -> bool:
+    """Whether the last of the lines above the data has measurements that nothing explains."""
+    cells = titles[-1]
+    if _numbers_channels(cells) or states_time(cells):
+        return False
+    if find_clock(titles) and not find_clock(titles[:-1]):
+        return False
     return _numbers(cells) > 1 or any(NUMBER.fullmatch(c) and not c.isdigit() for c in cells)
 
 
@@ -110,6 +135,8 @@ def _is_data(line: str, separator: str, width: int) -> bool:
 
 def _is_damaged(cells: list[str], separator: str, lines: list[Line], start: int) -> bool:
     """Whether the line above `start` may be a bad row, which must not be skipped as a title."""
+    if _numbers_channels(cells) or states_time(cells):
+        return False
     below = split(lines[start][1], separator)
     if len(cells) == 1 and NUMBER.fullmatch(cells[0]):
         is_count = cells[0] == str(len(lines) - start)

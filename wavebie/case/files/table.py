@@ -30,6 +30,9 @@ class Table:
 
     values: Real
     lines: list[int]
+    rows: Rows
+    columns: tuple[int, int]
+    """Which two of the rows' columns were read, counted from 0."""
 
 
 def read_table(text: str, place: Place, names: Names, columns: Sequence[int] = ()) -> Table:
@@ -59,7 +62,7 @@ def read_table(text: str, place: Place, names: Names, columns: Sequence[int] = (
         place.on_line(lines[huge[0] // 2]).fail(
             f"{quoted(cells[huge[0]])} is past the limit of {limits.LARGEST:g}; use other units"
         )
-    return Table(values.reshape(-1, 2), lines)
+    return Table(values.reshape(-1, 2), lines, rows, (first, second))
 
 
 def _number(cell: str) -> float:
@@ -133,6 +136,9 @@ def _choose_columns(rows: Rows, place: Place, names: Names, columns: Sequence[in
                 f"say which order is meant, as in columns: [{filled[1] + 1}, {filled[0] + 1}]"
             )
     if len(first) != 1 or len(second) != 1:
+        if beside := _beside_settings(rows, sample[0]):
+            place.note(f"read columns {beside[0] + 1} and {beside[1] + 1}, beside the settings")
+            return beside
         here.fail(
             f"the table has {len(filled)} columns where two are needed; choose them with "
             f"columns: [1, 2] or a header that has {names[0][0]} and {names[1][0]}"
@@ -141,3 +147,11 @@ def _choose_columns(rows: Rows, place: Place, names: Names, columns: Sequence[in
         )
     place.note(f"read columns {first[0] + 1} and {second[0] + 1} of {rows.width}, by their names")
     return first + second
+
+
+def _beside_settings(rows: Rows, first_row: list[str]) -> list[int]:
+    """The last two columns, if those before them only list an instrument's settings at the top."""
+    last_row = split(rows.data[-1][1], rows.separator)
+    filled = [n for n, cell in enumerate(last_row) if cell]
+    is_named = first_row[0][:1].isalpha()
+    return filled if is_named and filled == [rows.width - 2, rows.width - 1] else []

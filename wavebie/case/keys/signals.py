@@ -8,7 +8,7 @@ import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.case import limits
-from wavebie.case.files.table import SAMPLES, read_table
+from wavebie.case.files.samples import read_samples
 from wavebie.case.files.text import decode, read_bytes
 from wavebie.case.files.wav import is_wav, read_wav
 from wavebie.case.formulas.expression import Formula
@@ -93,7 +93,7 @@ def _from_file(fields: Fields, place: Place) -> Fields:
         times, values = read_wav(data, fields.pop("channel", None), inside)
         _check_samples(times, values, inside, lambda n: inside)
     else:
-        table = read_table(decode(data, inside), inside, SAMPLES, fields.pop("columns", ()))
+        table = read_samples(decode(data, inside), inside, fields.pop("columns", ()))
         times, values = table.values.T
         _check_samples(times, values, inside, lambda n: inside.on_line(table.lines[n]))
     fields.update(times=times.tolist(), values=values.tolist())
