@@ -17,6 +17,7 @@ from wavebie.case.keys.top import CASE
 from wavebie.case.method import choose_method
 from wavebie.case.model import DEFAULT_TOLERANCE, Case, FixedFrequencies
 from wavebie.case.reporting import Invalid, Place
+from wavebie.case.signal_scale import note_signal_scales
 from wavebie.errors import GeometryError
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import Condition
@@ -38,6 +39,8 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
         if place.reading.problems:
             raise Invalid
         sources = tuple(SOURCE.build(source, scene, fields["c"]) for source in fields["sources"])
+        problem = Problem(scene, conditions, sources, fields["c"])
+        note_signal_scales(fields, bodies, problem)
     except GeometryError as error:
         place.fail_geometry(str(error))
 
@@ -48,7 +51,7 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
     fixed = fields.get("frequencies")
     return Case(
         title=fields["title"],
-        problem=Problem(scene, conditions, sources, fields["c"]),
+        problem=problem,
         receivers=np.array(fields["receivers"], dtype=float).reshape(-1, 2),
         time=build_times(fields.get("time")),
         snapshots=build_snapshots(fields["snapshots"]),
