@@ -109,7 +109,7 @@ def test_a_killed_runs_temporary_goes_and_a_live_ones_stays(path):
     with subprocess.Popen([sys.executable, "-c", script, path], **pipes) as other:
         other.stdout.readline()
         sample_result().save(path)
-        assert len(list(path.parent.iterdir())) == 2
+        assert len(list(path.parent.iterdir())) == 3  # with the other run's file and its lock
         other.kill()
     sample_result().save(path)
     assert list(path.parent.iterdir()) == [path]

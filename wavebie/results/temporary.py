@@ -1,7 +1,8 @@
 """A hidden file beside a target, which replaces it in one step or leaves no trace.
 
 Its owner holds a lock that dies with the process, so that a later run can tell what was left by
-a killed run from what a live one is writing.
+a killed run from what a live one is writing. The lock is on an empty file beside it: on SMB mounts
+a locked file cannot be written through another descriptor, and each writer opens its own.
 """
 
 import os
@@ -12,6 +13,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 _STEM_LENGTH = 40  # Names have at most 255 bytes, and a character takes up to four.
+_LOCK = ".lock"
+# wavebie 0.1 locks the temporary itself, and would remove an unlocked one without this in its name.
+_PART = "-part"
 
 
 class Temporary:
@@ -22,20 +26,25 @@ class Temporary:
         prefix = f".{target.stem[:_STEM_LENGTH]}.wavebie-"
         _remove_abandoned(target.parent, prefix)
         while True:
-            self.path = target.with_name(f"{prefix}{os.urandom(8).hex()}{suffix}")
-            self._handle = self.path.open("xb")
+            name = prefix + os.urandom(8).hex()
+            self._lock_path = target.with_name(name + _LOCK)
+            self._handle = self._lock_path.open("xb")
             _lock(self._handle, wait=True)
             # Until it was locked, another run could take it for abandoned.
-            if self.path.exists():
-                return
+            if self._lock_path.exists():
+                break
             self._handle.close()
+        self.path = target.with_name(name + _PART + suffix)
+        try:
+            self.path.touch(exist_ok=False)
+        except BaseException:
+            self.discard()
+            raise
 
     def commit(self) -> None:
         """Put the content on the disk, and then under the target's name."""
         with self.path.open("r+b") as file:
             os.fsync(file.fileno())
-        if sys.platform == "win32":
-            self._handle.close()
         self.path.replace(self._target)
         # Makes the new name survive a power cut, where the system can.
         with suppress(OSError):
@@ -46,24 +55,33 @@ class Temporary:
                 os.close(folder)
 
     def discard(self) -> None:
-        """Let go of the file, and remove it unless it was committed."""
+        """Let go of the lock, and remove the file unless it was committed."""
         self._handle.close()
-        with suppress(OSError):
-            self.path.unlink()
+        for path in (self.path, self._lock_path):
+            with suppress(OSError):
+                path.unlink()
 
 
 def _remove_abandoned(folder: Path, prefix: str) -> None:
-    pattern = re.compile(re.escape(prefix) + r"[0-9a-f]{16}(\.[^.]*)?")
-    for path in folder.glob(".*.wavebie-*"):
-        if not pattern.fullmatch(path.name):
-            continue
+    pattern = re.compile(rf"({re.escape(prefix)}[0-9a-f]{{16}})({_PART})?(\.[^.]*)?")
+    names = (pattern.fullmatch(path.name) for path in folder.glob(".*.wavebie-*"))
+    # Locks come first. A lock is made before its part, so a part without one has no owner.
+    for match in sorted(filter(None, names), key=lambda match: bool(match[2])):
+        path = folder / match[0]
         with suppress(OSError):
-            if sys.platform == "win32":
-                path.unlink()  # Fails while its owner has it open.
-            else:
-                with path.open("r+b") as file:
-                    if _lock(file, wait=False):
-                        path.unlink()
+            if not match[2]:
+                _remove_unless_held(path)
+            elif not (folder / (match[1] + _LOCK)).exists():
+                path.unlink()
+
+
+def _remove_unless_held(path: Path) -> None:
+    if sys.platform == "win32":
+        path.unlink()  # Fails while its owner has it open.
+    else:
+        with path.open("r+b") as file:
+            if _lock(file, wait=False):
+                path.unlink()
 
 
 def _lock(file: BinaryIO, wait: bool) -> bool:
