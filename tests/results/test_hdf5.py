@@ -49,7 +49,7 @@ def test_awkward_text_and_numpy_numbers_are_saved(path):
 def test_xarray_names_every_dimension(path, laguerre):
     result = sample_result(curves=12, laguerre=laguerre)
     result.save(path)
-    with xarray.open_datatree(path) as tree:
+    with xarray.open_datatree(path, engine="h5netcdf") as tree:
         assert tree["receivers/total"].dims == ("time", "receiver")
         assert tree["receivers/points"].dims == ("receiver", "axis")
         assert tree["snapshots/scattered"].dims == ("time", "y", "x")
