@@ -68,6 +68,10 @@ UNLIMITED = {
     ("files", "limits"),
     [
         (VERSION_2, (500, 1.5)),
+        (VERSION_2 | {"sys/fs/cgroup/job/memory.high": "800"}, (300, 1.5)),
+        (VERSION_2 | {"sys/fs/cgroup/job/memory.high": "2000"}, (500, 1.5)),
+        (VERSION_2 | {"sys/fs/cgroup/job/memory.high": "max"}, (500, 1.5)),
+        (VERSION_2 | {"sys/fs/cgroup/job/step/memory.high": "100"}, (100, 1.5)),
         (VERSION_1_IN_A_CONTAINER, (500, 1.5)),
         (UNLIMITED, (None, None)),
         ({}, (None, None)),

@@ -8,6 +8,8 @@ ROOT = Path("/")
 # The files that hold the limit and the use, and the entry of `memory.stat` that can be reclaimed.
 _MEMORY_FILES = (
     ("memory.max", "memory.current", "inactive_file"),
+    # Past this one a process is not killed, but throttled almost to a halt.
+    ("memory.high", "memory.current", "inactive_file"),
     ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
 )
 
