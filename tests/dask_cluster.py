@@ -16,14 +16,17 @@ START_SECONDS = 120
 class DaskCluster:
     """The `address` of a `scheduler` process, and its `workers`, each with one thread."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, options=()):
         self.folder = folder
+        self.options = options
         self.processes = []
         self.workers = []
 
-    def start_scheduler(self):
+    def start_scheduler(self, python_path=()):
         contact = self.folder / "scheduler.json"
-        self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", str(contact))
+        self.scheduler = self._start(
+            "scheduler", "--port", "0", "--scheduler-file", str(contact), python_path=python_path
+        )
         self._wait(lambda: contact.exists() and contact.read_text().rstrip().endswith("\n}"))
         self.address = json.loads(contact.read_text())["address"]
 
@@ -58,7 +61,7 @@ class DaskCluster:
         search = os.pathsep.join(map(str, [*python_path, tests, tests.parent]))
         with (home / "log").open("w") as log:
             process = subprocess.Popen(
-                [sys.executable, "-m", "dask", *command, *LOOPBACK],
+                [sys.executable, "-m", "dask", *command, *LOOPBACK, *self.options],
                 cwd=home,
                 env=os.environ | {"PYTHONPATH": search, "DASK_TEMPORARY_DIRECTORY": str(home)},
                 stdout=log,
@@ -78,13 +81,17 @@ class DaskCluster:
 
 
 @contextmanager
-def dask_cluster(workers=2):
-    """A running `DaskCluster`, whose workers can import the helper modules in `tests`."""
+def dask_cluster(workers=2, options=(), scheduler_path=()):
+    """A running `DaskCluster`, whose workers can import the helper modules in `tests`.
+
+    Every process gets the `options`, and the scheduler looks in `scheduler_path` first.
+    """
     with tempfile.TemporaryDirectory() as folder:
-        cluster = DaskCluster(Path(folder))
+        cluster = DaskCluster(Path(folder), options)
         try:
-            cluster.start_scheduler()
-            cluster.add_workers(workers)
+            cluster.start_scheduler(scheduler_path)
+            if workers:
+                cluster.add_workers(workers)
             yield cluster
         finally:
             cluster.stop()

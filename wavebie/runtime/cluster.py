@@ -3,7 +3,6 @@
 The scheduler sees only bytes and functions of the standard library, so it needs no wavebie.
 """
 
-import asyncio
 import logging
 import operator
 import pickle
@@ -13,14 +12,16 @@ import uuid
 import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
 import distributed
 
-from wavebie.errors import InputError, SolveError
+from wavebie.errors import SolveError
+from wavebie.runtime.dask_versions import Versions
+from wavebie.runtime.greeting import greet
 from wavebie.runtime.parcel import Parcel
 
 CONNECT_SECONDS = 5.0
@@ -30,6 +31,7 @@ PATIENCE_SECONDS = 1800.0
 _POLL_SECONDS = 0.5
 _FETCH_SECONDS = 120.0
 _VERSION = "wavebie.version:__version__"
+_DASK_VERSION = "distributed:__version__"
 
 _dask: Any = distributed  # Its annotations are incomplete, and differ between releases.
 
@@ -42,22 +44,20 @@ def open_cluster(
     patience: float = PATIENCE_SECONDS,
 ) -> Iterator["ClusterWorkers"]:
     """Connect within `timeout` seconds, then wait up to `patience` seconds for a worker."""
+    versions = Versions()
+    packages = greet(address, timeout)
+    versions.add("the scheduler", packages.get("distributed"), packages.get("python"))
+    # Made in two steps, so that a client that fails to start can still be closed.
+    client = _dask.Client.__new__(_dask.Client)
     try:
-        # In a thread, because a notebook's own already runs an event loop.
-        with ThreadPoolExecutor(1) as thread:
-            thread.submit(asyncio.run, _greet(address, timeout)).result()
-        client = _dask.Client(address, timeout=timeout, set_as_default=False)
-    except (ValueError, TypeError) as error:
-        raise InputError(
-            f"{address!r} is not the address of a Dask scheduler, such as tcp://HOST:8786: {error}"
-        ) from error
-    except (OSError, RuntimeError) as error:
-        raise SolveError(
-            f"cannot reach a Dask scheduler at {address}: "
-            "check that `dask scheduler` runs there, and use the address that it prints"
-        ) from error
-    try:
-        yield ClusterWorkers(client, address, notify, patience)
+        try:
+            client.__init__(address, timeout=timeout, set_as_default=False)
+        except Exception as error:  # Another version fails in any way.
+            raise versions.blame(
+                f"the Dask scheduler at {address} did not accept a client ({error!r})",
+                "see its log",
+            ) from error
+        yield ClusterWorkers(client, address, notify, patience, versions)
     finally:
         _close(client)
 
@@ -73,26 +73,27 @@ def _close(client: Any) -> None:
         log.disabled = was_disabled
 
 
-async def _greet(address: str, timeout: float) -> None:
-    """Shake hands first: a client waits for ever on a port that accepts and then says nothing."""
-    security = _dask.Security().get_connection_args("client")
-    channel = await asyncio.wait_for(_dask.comm.connect(address, timeout, **security), timeout)
-    await channel.close()
-
-
 class ClusterWorkers:
     """A scheduler's workers, which may join and leave during a run."""
 
     def __init__(
-        self, client: Any, address: str, notify: Callable[[str], None], patience: float
+        self,
+        client: Any,
+        address: str,
+        notify: Callable[[str], None],
+        patience: float,
+        versions: Versions,
     ) -> None:
         self._client = client
         self._address = address
         self._notify = notify
         self._patience = patience
         self._threads: dict[str, int] = {}
+        self._versions = versions
         self._next_roll_call = 0.0
         self._call_roll()
+        if versions.differ:
+            self._try_a_task()
 
     @property
     def count(self) -> int:
@@ -131,6 +132,16 @@ class ClusterWorkers:
             for future in (*flying, *copies.values(), source):
                 future.release()
 
+    def _try_a_task(self) -> None:
+        """Close releases of Dask often work together. Find out before blaming a real task."""
+        try:
+            list(self.run(abs, [0]))
+        except SolveError:
+            raise
+        except Exception as error:
+            raise self._lost() from error
+        self._versions.forgive()
+
     def _vacancies(self, flying: dict[Any, tuple[int, str]]) -> list[str]:
         """A worker for each task that can be sent now, the idlest first.
 
@@ -162,9 +173,9 @@ class ClusterWorkers:
             try:
                 return future.result(timeout=_FETCH_SECONDS)
             except _dask.KilledWorker as error:
-                raise SolveError(
-                    "one task killed several Dask workers, most likely for lack of memory: "
-                    "give each worker more memory or fewer threads"
+                raise self._versions.blame(
+                    "one task killed several Dask workers",
+                    "they most likely lack memory, so give each more memory or fewer threads",
                 ) from error
             except (CancelledError, OSError) as error:
                 if future.status == "error":
@@ -180,6 +191,8 @@ class ClusterWorkers:
         self._threads = self._usable_workers()
         if not self._threads:
             cure = f"start some with `dask worker {self._address}`"
+            if self._versions.differ:
+                cure += f"; {self._versions.advice}"
             self._notify(
                 f"The Dask scheduler has no workers; waiting up to {self._patience:g} s: {cure}"
             )
@@ -200,6 +213,10 @@ class ClusterWorkers:
                 answers = self._client.run(
                     pkgutil.resolve_name, _VERSION, workers=newcomers, on_error="return"
                 )
+                for worker, version in self._client.run(
+                    pkgutil.resolve_name, _DASK_VERSION, workers=newcomers, on_error="return"
+                ).items():
+                    self._versions.add(f"the worker at {worker}", version)
         ours = pkgutil.resolve_name(_VERSION)
         for worker, answer in answers.items():
             if isinstance(answer, OSError):  # It has just left.
@@ -223,9 +240,15 @@ class ClusterWorkers:
         except Exception as error:
             if isinstance(error, OSError) or self._client.status != "running":
                 raise self._lost() from error
+            if self._versions.differ:
+                problem = f"the Dask scheduler at {self._address} refused a request ({error})"
+                raise self._versions.blame(problem, "see its log") from error
             raise
 
     def _lost(self) -> SolveError:
+        if self._versions.differ:
+            problem = f"the Dask cluster at {self._address} cannot run a task"
+            return self._versions.blame(problem, "see its log")
         return SolveError(
             f"lost the Dask scheduler at {self._address}: once it is back, run the command again"
         )
