@@ -7,9 +7,10 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
 
-.PHONY: demo test lint
+.PHONY: demo test test-minimum lint
 # Two installations into one environment would collide.
 .NOTPARALLEL:
+.DELETE_ON_ERROR:
 
 demo: $(VENV)/.has-runtime
 	$(BIN)/wavebie solve configs/kite.yaml
@@ -17,6 +18,10 @@ demo: $(VENV)/.has-runtime
 
 test: $(VENV)/.has-test
 	$(ONE_THREAD) $(BIN)/python -m pytest --numprocesses $(JOBS)
+
+# In an environment of its own, so that the old versions stay out of $(VENV).
+test-minimum:
+	$(MAKE) test VENV=$(VENV)-minimum CONSTRAINTS=$(VENV)-minimum/minimum-versions.txt
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .
@@ -34,8 +39,11 @@ $(VENV)/.has-runtime: pyproject.toml | $(BIN)/pip
 	$(INSTALL) .
 	@touch $@
 
-$(VENV)/.has-test: pyproject.toml | $(BIN)/pip
-	$(INSTALL) '.[test]'
+$(VENV)/minimum-versions.txt: pyproject.toml .ci/minimum_versions.py | $(BIN)/pip
+	$(BIN)/python .ci/minimum_versions.py > $@
+
+$(VENV)/.has-test: pyproject.toml $(CONSTRAINTS) | $(BIN)/pip
+	$(INSTALL) '.[test]' $(addprefix --constraint ,$(CONSTRAINTS))
 	@touch $@
 
 # mypy reads Dask's annotations.
