@@ -9,6 +9,7 @@ from wavebie.case.grammar.records import Fields
 from wavebie.case.keys.curves import Body
 from wavebie.case.keys.times import build_snapshots, build_times, last_time
 from wavebie.case.reporting import Place
+from wavebie.errors import GeometryError
 from wavebie.physics.boundary import SignalData, SourceTrace
 from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Gaussian, Ricker, SampledSignal, Signal
@@ -23,11 +24,14 @@ _TIMES_AGREE = 0.1  # the last output time, in periods
 
 def note_signal_scales(fields: Fields, bodies: list[Body], problem: Problem) -> None:
     """Compare the period of each pulse and table with the time in which a wave crosses."""
+    try:
+        size = max(outline.size for outline in problem.scene.outlines)
+    except GeometryError:  # The solver reports this; the case must load, so that it can be drawn.
+        return
     # Each direction takes the length that is least likely to raise a false alarm.
     others = [*problem.singular_points, *(complex(*point) for point in fields["receivers"])]
     points = np.array([*problem.scene.box, *others])
     extent = math.hypot(np.ptp(points.real), np.ptp(points.imag))
-    size = max(outline.size for outline in problem.scene.outlines)
     end = _last_output(fields)
     for signal, place in _signals(fields, bodies, problem):
         if (periods := _periods(signal)) is None:
