@@ -28,9 +28,10 @@ _PREAMBLE_LINES = 200
 
 def read_samples(text: str, place: Place, columns: Sequence[int] = ()) -> Table:
     """Times and values. Sample numbers become times where the file says how."""
-    table = read_table(_numbered(text), place, SAMPLES, columns)
+    numbered = _numbered(text)
+    table = read_table(numbered or text, place, SAMPLES, columns)
     first, rows = table.values[:, 0], table.rows
-    titles = _titles(rows, table.columns[0])
+    titles = ["index"] if numbered else _titles(rows, table.columns[0])
     words = {word for title in titles for word in re.findall(r"[^\W\d_]+", title.lower())}
     if unit := next((each for each in SECONDS if each in words and each != "s"), None):
         place.note(
@@ -49,7 +50,7 @@ def read_samples(text: str, place: Place, columns: Sequence[int] = ()) -> Table:
     clock = find_clock([split(line, separator) for line in above]) or find_clock(
         [line.split() for line in above[-_TITLE_LINES:]]
     )
-    if clock and (is_index or (counts_up and clock.is_certain and not is_time)):
+    if clock and (is_index or (counts_up and clock.is_certain and not titles)):
         times = _times(first, clock, place)
         return replace(table, values=np.column_stack([times, table.values[:, 1]]))
     has_other_header = bool(rows.above) and not is_time
@@ -67,16 +68,16 @@ def read_samples(text: str, place: Place, columns: Sequence[int] = ()) -> Table:
     return table
 
 
-def _numbered(text: str) -> str:
+def _numbered(text: str) -> str | None:
     """The text with an index put before each sample, if it has values alone below a clock."""
     head = text.split("\n", _PREAMBLE_LINES)[:_PREAMBLE_LINES]
     start = next((n for n, line in enumerate(head) if _LONE_VALUE.fullmatch(line)), 0)
     clock = find_clock([split(line, ",") for line in head[:start]])
     if not (clock and clock.is_certain) or text.count("\n") > limits.TABLE_LINES:
-        return text
+        return None
     lines = text.rstrip().split("\n")
     if not all(_LONE_VALUE.fullmatch(line) for line in lines[start:]):
-        return text
+        return None
     return "\n".join([*lines[:start], *(f"{n},{line}" for n, line in enumerate(lines[start:]))])
 
 
