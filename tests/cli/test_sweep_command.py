@@ -78,7 +78,9 @@ def test_unusual_sweeps_draw_and_print(options, recwarn):
     run = wavebie(*SWEEP, CONFIGS / f"{name}.yaml", *rest, "-o", "study.png")
     assert "L2 error" in run.stdout
     assert is_derived(Path("study.png"))
-    assert not [warning for warning in recwarn if issubclass(warning.category, UserWarning)]
+    # Python hides deprecations from users, such as those that pyparsing gives an older Matplotlib.
+    shown = [warning for warning in recwarn if not issubclass(warning.category, DeprecationWarning)]
+    assert not [warning for warning in shown if issubclass(warning.category, UserWarning)]
 
 
 def test_a_missed_tolerance_exits_with_3():
