@@ -1,6 +1,6 @@
 """Speed and memory, as ratios within one run. Run each as `python -m benchmarks.NAME`.
 
-Every one rewrites its own table in docs/performance.md.
+Every one rewrites its own table in docs/.
 """
 
 import os

@@ -59,13 +59,15 @@ def solve_command(case: Path, *settings: str, **options: Any) -> Process:
         return python("-m", "wavebie", "solve", case, "-o", output, *changes, **options)
 
 
-def publish(name: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+def publish(
+    name: str, header: Sequence[str], rows: Sequence[Sequence[str]], page: Path = PAGE
+) -> None:
     """Print a table, and put it between its markers in the page."""
     lines = [header, ["---"] * len(header), *rows]
     table = "".join(f"| {' | '.join(line)} |\n" for line in lines)
     print(table)
     marked = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    text, found = marked.subn(lambda _: table, PAGE.read_text(encoding="utf-8"), count=1)
+    text, found = marked.subn(lambda _: table, page.read_text(encoding="utf-8"), count=1)
     if not found:
-        raise SystemExit(f"{PAGE} has no marker for {name}")
-    PAGE.write_text(text, encoding="utf-8")
+        raise SystemExit(f"{page} has no marker for {name}")
+    page.write_text(text, encoding="utf-8")

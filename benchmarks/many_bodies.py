@@ -11,7 +11,6 @@ from wavebie.linear.dense import Batch
 from wavebie.linear.skeleton import SkeletonJob
 from wavebie.methods.right_hand_side import right_hand_side
 from wavebie.resolution import heuristics
-from wavebie.solver.run import forecast
 
 CASE = CASES / "hundred-ellipses.yaml"
 BATCH, WORKERS, BYTES_A_SECOND = 8, 100, 1e8

@@ -68,6 +68,8 @@ def piston(random: Random) -> Trial:
     beside = half * random.choice([-1, 1], count) + random.normal(size=count) * _spread(
         random, 0.01, 2
     )
+    if kind == "dirichlet" and not depth:
+        beside[0] = half * random.uniform(-0.9, 0.9)  # elsewhere the wall is silent
     points = (1 + depth if outside else 1 - depth - 1e-15) * np.exp(1j * beside)
 
     def spectra(s: np.ndarray) -> np.ndarray:

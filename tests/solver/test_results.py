@@ -16,6 +16,7 @@ from wavebie.solver.engine import Options
 
 PULSE = ricker(0.5, 5)[0]
 DISK = {"domain": "exterior", "curve": circle(), "sources": plane(PULSE)}
+PISTON = {"data": "step(x - 0.5) * exp(-(t - 6)^2)"}
 STORED = Path(__file__).parents[1] / "stored"
 
 
@@ -26,14 +27,50 @@ STORED = Path(__file__).parents[1] / "stored"
         {"curve": "kite", "boundary": {"data": "t^4"}, "tolerance": 1e-3},
         {"curve": "kite", "boundary": {"data": "t^2"}, "tolerance": 1e-2, "method": "laguerre"},
         {**DISK, "curve": [circle(), polyline((1.02, 0), (2, 0))], "receivers": [[0, 2]]},
+        {**DISK, "receivers": [[0, 2]], "M": 13},
+        {**DISK, "receivers": [[0, 2]], "M": 6},
+        {"curve": circle(), "boundary": PISTON, "receivers": [[0, 1]], "time": [5, 6, 7]},
+        yaml.safe_load((STORED.parent / "cases" / "tiny-disk.yaml").read_text()),
     ],
 )
 def test_the_stored_case_solves_again_to_the_same_result(keys):
     first = solve(**keys)
     again = run.solve(load_case_text(first.case))
     assert yaml.safe_load(again.case) == yaml.safe_load(first.case)
+    assert again.within_tolerance == first.within_tolerance
+    if first.receivers:
+        assert relative(again.receivers.total, first.receivers.total) < 1e-13
     for before, after in zip(first.curves, again.curves, strict=True):
         assert relative(after.density, before.density) < 1e-9
+
+
+def test_a_stored_miss_stays_a_miss(monkeypatch):
+    """A fixed M is checked on more nodes, which here would show it to be good enough."""
+    monkeypatch.setattr("wavebie.resolution.thresholds.PATIENCE", 0)
+    monkeypatch.setattr("wavebie.resolution.thresholds.PATIENCE_FACTOR", 1)
+    first = run.solve(load_case(STORED.parent / "cases" / "half-disk.yaml", ["tolerance=3e-5"]))
+    again = run.solve(load_case_text(first.case))
+    assert again.error_estimate == pytest.approx(first.error_estimate)
+    assert not again.within_tolerance
+    assert run.solve(load_case_text(first.case, ["check=finer"])).within_tolerance
+
+
+def test_a_wall_that_was_cut_at_a_jump_is_stored_and_evaluated(tmp_path):
+    case = {"curve": circle(), "boundary": PISTON, "receivers": [[0, 1]], "time": [5, 6, 7]}
+    solve(**case).save(tmp_path / "piston.h5")
+    stored = wavebie.load_result(tmp_path / "piston.h5")
+    assert stored.format_version == 2
+    assert relative(wavebie.evaluate(stored).receivers.total, stored.receivers.total) < 1e-12
+
+
+def test_new_outputs_beside_a_jump_that_was_not_resolved_get_an_honest_estimate():
+    case = {"curve": circle(), "boundary": PISTON, "time": [5, 6, 7]}
+    far, beside = solve(**case, receivers=[[0, 0]]), pairs(np.exp(1j * np.array([1.05])))
+    with pytest.warns(wavebie.AccuracyWarning):
+        new = wavebie.evaluate(far, receivers=beside)
+    exact = solve(**case, receivers=beside)
+    assert far.format_version == 1
+    assert relative(new.receivers.total, exact.receivers.total) <= new.error_estimate
 
 
 def test_new_outputs_from_the_densities_keep_the_contract():

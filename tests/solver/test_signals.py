@@ -69,7 +69,7 @@ def test_abrupt_signals_get_an_honest_estimate(signal, g, stop):
     assert "abruptly" in result.warnings[-1]
 
 
-def test_the_direct_wave_counts_in_the_estimate():
+def test_the_direct_wave_of_a_formula_meets_the_tolerance():
     source = point("t^2 * exp(-t)", 1.0)
     case = {"domain": "exterior", "curve": circle(0.2), "receivers": [[1.5, 0]], "tolerance": 1e-3}
     result = solve(**case, sources=source, time={"end": 4, "samples": 101})
@@ -77,6 +77,20 @@ def test_the_direct_wave_counts_in_the_estimate():
     direct = point_source([0.5], found.time, lambda t: t**2 * np.exp(-t), (0, 99))
     error = abs(found.total - found.scattered - direct).max() / abs(found.scattered).max()
     assert error <= result.error_estimate <= 1e-3
+
+
+def test_the_direct_wave_counts_in_the_estimate():
+    """A step starts too late to reach the wall, so its error is in the direct wave alone."""
+    case = {"domain": "exterior", "curve": circle(0.2, -3), "receivers": [[1.01, 0]]}
+    sources = point(ricker(0.5, 4)[0], -2.0) + point("step(t - 9.5)", 1.0)
+    times = [*np.linspace(0, 9, 46), *(9.51 + np.geomspace(1e-5, 1e-2, 10)), 10]
+    result = solve(**case, sources=sources, time=times, tolerance=1e-3)
+    found = result.receivers
+    direct = point_source([3.01], found.time, *ricker(0.5, 4)[1:])
+    direct += point_source([0.01], found.time, np.ones_like, (9.5, 99))
+    error = abs(found.total - found.scattered - direct).max() / abs(found.scattered).max()
+    assert 1e-2 < error <= result.error_estimate
+    assert "the direct wave" in result.warnings[-1]
 
 
 def test_a_formula_along_the_wall_gives_the_plane_wave_that_it_describes():

@@ -8,7 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavebie.estimate.errors import Errors
-from wavebie.estimate.probes import Probes, pixel_probes, receiver_probes, wall_probes
+from wavebie.estimate.probes import (
+    Probes,
+    neighbour_probes,
+    pixel_probes,
+    receiver_probes,
+    wall_probes,
+)
 from wavebie.estimate.readings import Reading, Sizes, largest, read
 from wavebie.estimate.rounding import blur
 from wavebie.methods.expansion import Expansion
@@ -95,14 +101,21 @@ class ErrorEstimator:
     def _at_outputs(self, primary: Expansion, check: Expansion, tail_ratio: float) -> Measurement:
         setup, outputs = self._setup, self._setup.outputs
         receivers = pixels = None
+        parts: list[Sizes] = []
         if len(outputs.receivers):
             radian = 1 / max(setup.spectrum.bulk(), 10 / (setup.end - setup.origin))
             probes = receiver_probes(outputs, radian, setup.end)
             receivers = read(primary, check, probes, self._threads)
+            beside = neighbour_probes(min(primary, check, key=_nodes), probes)
+            if len(beside.points):
+                parts = [
+                    Sizes(space=read(primary, check, beside).sizes.space / thresholds.NEIGHBOURS)
+                ]
         if frames := outputs.frames:
             self._pixels = self._pixels or pixel_probes(primary, frames, setup.end)
             pixels = read(primary, check, self._pixels, self._threads)
-        sizes = Sizes.largest([reading.sizes for reading in (receivers, pixels) if reading])
+        parts += [reading.sizes for reading in (receivers, pixels) if reading]
+        sizes = Sizes.largest(parts)
 
         on_walls = sizes.peak if setup.problem.is_fundamental else _size_on_walls(primary, check)
         floor = heuristics.rounding(setup, primary.transform)
@@ -120,9 +133,13 @@ class ErrorEstimator:
         )
 
 
+def _nodes(expansion: Expansion) -> int:
+    return sum(expansion.counts)
+
+
 def _size_on_walls(primary: Expansion, check: Expansion) -> float:
     """Roughly, from the finer solve at a few points that the plain rule can reach."""
-    finer = max(primary, check, key=lambda expansion: sum(expansion.counts))
+    finer = max(primary, check, key=_nodes)
     rough = wall_probes(finer, 8, spacings=1.5)
     spectra = finer.field(rough.points, plain_depth=0.0)
     return largest((spectra @ finer.transform.inverse(rough.times)).real)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from wavebie.resolution.outputs import Frames, Outputs
 
 _LATTICE, _ALONG_WALLS, _CORNERS = 18, 160, 48
 _INSTANTS, _SPARSE = 9, 100
+_CLOSE, _OFF_WALL = 1.5, 1e-2  # in node spacings
+_ALONG = np.array([-0.8, -0.35, 0.3, 0.7])
+_MOST_TARGETS, _MOST_CLOSE = 2000, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +39,26 @@ def receiver_probes(outputs: Outputs, radian: float, end: float) -> Probes:
     times = outputs.times
     between = np.add.outer(times if len(times) < _SPARSE else times[:0], radian * np.array([-1, 1]))
     return Probes(outputs.receivers, times, len(times), between=between[between <= end])
+
+
+def neighbour_probes(expansion: Expansion, probes: Probes) -> Probes:
+    """Points a node or so along the wall from those probes that are close to a graded curve.
+
+    There the error swings from node to node, so two solves may agree at any one point by chance.
+    """
+    scene, found = expansion.problem.scene, [np.empty(0, complex)]
+    targets = evenly(probes.points, _MOST_TARGETS) - scene.reference
+    for grid in (wall.grid for wall in expansion.walls if not wall.grid.curve.periodic):
+        spacings = abs(targets[:, None] - grid.nodes.points) / grid.nodes.weight
+        close = np.flatnonzero(spacings.min(axis=1) < _CLOSE)
+        close = close[np.argsort(spacings[close].min(axis=1))][:_MOST_CLOSE]
+        node = spacings[close].argmin(axis=1)
+        depth = ((grid.nodes.points[node] - targets[close]) / grid.nodes.normal[node]).real
+        depth = np.copysign(np.maximum(abs(depth), _OFF_WALL), 1 if grid.curve.closed else depth)
+        around = grid.sample(grid.positions[node, None] + _ALONG)
+        found.append((around.points - depth[:, None] * around.normal).ravel() + scene.reference)
+    points = evenly(np.concatenate(found), _MOST_CLOSE * len(_ALONG))
+    return replace(probes, points=points[scene.place(points).beyond < 0])
 
 
 def wall_probes(expansion: Expansion, count: int, spacings: float) -> Probes:

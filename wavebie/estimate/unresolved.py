@@ -17,6 +17,7 @@ from wavebie.methods.projection import Projection
 from wavebie.physics.boundary import CoefficientData, FormulaData
 
 _VALUES = 1 << 20  # in one temporary array
+_GRADED = 6.0  # between graded nodes the density at a jump rings several times more than the data
 _INSTANTS = 48  # at which a Laguerre series of data is summed
 
 
@@ -55,7 +56,7 @@ def _residual(projection: Projection, expansion: Expansion) -> Real:
         return values
 
     positions, weights = projection.rule
-    held = grid.interpolate(projection.nodal(data), positions, odd=not projection.soft)
+    held = grid.interpolate(projection.nodal(data, ramps=False), positions, odd=not projection.soft)
     error = projection.scaled(data, positions) - held
     if not projection.soft:
         integral = np.cumsum(error * weights, axis=1)
@@ -63,6 +64,8 @@ def _residual(projection: Projection, expansion: Expansion) -> Real:
         # The transform of a step that is spread over w of a spacing has a peak of ln(1/w).
         steepness = abs(error).max() / max(abs(integral).max(), 1e-300)
         error = integral * (1 + math.log1p(steepness))
+    elif not grid.curve.periodic:
+        error *= _GRADED
     worst = np.zeros(grid.count)
     node = np.rint(positions - grid.positions[0]).astype(int) % grid.count
     np.maximum.at(worst, node, abs(error).max(axis=0))

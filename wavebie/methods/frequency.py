@@ -58,6 +58,11 @@ class Frequencies(Transform):
         return 2 * math.pi * self.count / self.period
 
     @property
+    def spare(self) -> int:
+        """How many frequencies are dropped to measure the error of a sharp cut."""
+        return max(2, round(SPARE * self.count))
+
+    @property
     def roll_off(self) -> float:
         """The width of the erfc: its ringing dies within a third of a period."""
         return min(max(36 / self.period, 0.04 * self.top), 0.1 * self.top)
@@ -116,7 +121,7 @@ class Frequencies(Transform):
 
         With `share`, it is the error of a filter with that share of the cut-off.
         """
-        lost: Values = np.arange(self.count) >= self.count - max(2, round(SPARE * self.count))
+        lost: Values = np.arange(self.count) >= self.count - self.spare
         if self.filtered:
             cut_off = share * self.cut_off
             lost = _FILTER_SAFETY * (self._filter(cut_off) - self._filter(LOWER_CUT * cut_off))

@@ -64,12 +64,13 @@ class Projection:
         even = np.arange(0, self.grid.count, _SPACINGS)
         return gauss_points(np.unique(np.concatenate([self._edges, self.grid.breaks, even])))
 
-    def nodal(self, data: Callable[[dict[str, Real]], Values]) -> Values:
+    def nodal(self, data: Callable[[dict[str, Real]], Values], ramps: bool = True) -> Values:
         """`(rows, nodes)`, for `data(variables) -> (rows, points)`."""
+        positions, weights = (self.grid.positions, 1.0) if self.is_resolved else self.rule
+        values = self.scaled(data, positions)
+        values = weights * (self._ramped(values, positions) if ramps and self.soft else values)
         if self.is_resolved:
-            return self.scaled(data, self.grid.positions)
-        positions, weights = self.rule
-        values = self.scaled(data, positions) * weights
+            return values
         live = values.any(axis=0) | (np.arange(len(positions)) == 0)
         return self.grid.project(values[:, live], positions[live], odd=not self.soft)
 
@@ -78,11 +79,19 @@ class Projection:
         parts = []
         for part in np.array_split(positions, 1 + len(positions) // _COLUMNS):
             nodes = self.grid.sample(part)
-            points, normals = nodes.points + self.grid.scene.reference, nodes.normal / nodes.weight
-            values = data(self.profile.wall.named(points, normals, nodes.parameter))
+            values = data(self.profile.wall.at(self._off_jumps(part, nodes.parameter)))
             parts.append(values * (np.ones(len(nodes)) if self.soft else nodes.weight))
-        values = np.hstack(parts)
-        return self._ramped(values, positions) if self.soft else values
+        return np.hstack(parts)
+
+    def _off_jumps(self, positions: Real, parameters: Real) -> Real:
+        """Graded nodes come closer to a jump than rounding can tell its sides; keep them clear."""
+        joints, wall = self.grid.curve.joints, self.profile.wall
+        if self.grid.curve.periodic or not len(self.profile.jumps):
+            return parameters
+        arc = np.searchsorted(self.grid.breaks[1:-1], positions, side="right")
+        low, high = np.sort([joints[arc], joints[arc + 1]], axis=0)
+        margin = np.minimum(wall.blur, (high - low) / 4)
+        return parameters.clip(low + margin, high - margin)
 
     @cached_property
     def _edges(self) -> Real:
@@ -91,8 +100,8 @@ class Projection:
     def _ramped(self, values: Values, positions: Real) -> Values:
         """Turn each jump at a cut into a ramp a few nodes wide.
 
-        The nodes crowd there, so the ramp is very short in space. A jump would ring all along the
-        wall, since the solution on a soft wall is the trigonometric interpolant of the data.
+        The nodes crowd there, so the ramp is very short in space. The density rings all along a
+        soft wall, like the inverse of the nodes, and a ramp leaves a fifth of that.
         """
         grid, out = self.grid, values
         first = int(not grid.curve.closed)

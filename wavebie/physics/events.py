@@ -43,7 +43,7 @@ def find_events(expression: Expression, wall: WallVariables, cells: Real, end: f
         peak = max(peak, size.max())
         wild = _is_wild(both, peak)
         split = np.stack([_is_wild(along, peak), _is_wild(in_time, peak)])
-        split[1] |= both.radius > TAME * (along.radius + peak)
+        split[1] |= both.radius / TAME > along.radius + peak
         split = (split | ~split.any(axis=0)) & wild & (half > _NARROWEST * extent)
         if 4 * split.any(axis=0).sum() > max(_MOST_BOXES, 8 * s.size):
             split[:] = False

@@ -123,11 +123,11 @@ def _profile(
 ) -> Profile:
     found = partition(_enclosure(expression, wall, columns), cells)
     data = Profile(wall, expression, columns, cells, cells[:0], cells[:0], found.complete)
-    edges = merged_panels(data, polynomial_panels(data, found).edges, wall.joints)
+    edges = wall.snapped(merged_panels(data, polynomial_panels(data, found).edges, wall.joints))
     middle, span = (edges[1:] + edges[:-1]) / 2, np.ptp(edges)
     loudness = abs(data(middle)).max(axis=1)
 
-    suspects = np.union1d(found.switches, found.singular)
+    suspects = wall.snapped(np.union1d(found.switches, found.singular))
     suspects = np.union1d(suspects, wall.joints[: None if wall.curve.closed else 0])
     suspects = suspects[(suspects < edges[-1] - _SAME * span)]
     suspects = suspects[np.diff(suspects, prepend=-np.inf) > _SAME * span]

@@ -87,6 +87,14 @@ class Spectrum:
         parts = ((omega * size)[(omega >= low) & (omega <= high)] for omega, size in self._spectra)
         return max((float(part.max(initial=0.0)) for part in parts), default=0.0)
 
+    def decay(self, low: float, high: float) -> float:
+        """The share of the spectrum's height at `low` that is left at `high`."""
+        heights = np.zeros(2)
+        for omega, size in self._spectra:
+            envelope = np.log(np.maximum.accumulate(size[::-1])[::-1] + 1e-300)
+            heights += np.exp(np.interp([low, high], omega, envelope, right=-np.inf))
+        return float(heights[1] / heights[0]) if heights[0] > 1e-290 else 0.0
+
     def tail_ratio(self, low: float, high: float, level: float) -> float:
         """How many times stronger a drive is above `high` than between `low` and `high`.
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real
+from wavebie.arrays import Real
 from wavebie.enclosure import Ball
 from wavebie.geometry.curve import Curve
 
@@ -31,6 +31,18 @@ class WallVariables:
         joints, seam = self.curve.joints, self.curve.seam
         return np.union1d(joints, [seam] * int(joints[0] < seam < joints[-1] - 1e-12))
 
+    @cached_property
+    def blur(self) -> float:
+        """How far in the parameter rounding may put a jump from where it was meant."""
+        size = abs(self.curve.arcs[0].at(np.array([0.3])) - self.curve.corners).max()
+        return float(np.ptp(self.joints) * (1e-12 + 8 * np.spacing(abs(self.curve.origin)) / size))
+
+    def snapped(self, parameters: Real) -> Real:
+        """Rising, with those that only rounding keeps off a joint moved onto it."""
+        index = np.rint(np.interp(parameters, self.joints, np.arange(len(self.joints))))
+        nearest = self.joints[index.astype(int)]
+        return np.unique(np.where(abs(parameters - nearest) < self.blur, nearest, parameters))
+
     def at(self, parameters: Real) -> dict[str, Real]:
         """Arrays shaped like `parameters`."""
         points, tangents = np.empty((2, *parameters.shape), complex)
@@ -38,11 +50,7 @@ class WallVariables:
             arc = self.curve.arcs[index]
             points[here], tangents[here] = arc.at(u), arc.at(arc.inside(u), 1)
         normals = -1j * self.side * np.exp(1j * np.angle(tangents))
-        return self.named(points + self.curve.origin, normals, parameters)
-
-    def named(self, points: Complex, normals: Complex, parameters: Real) -> dict[str, Real]:
-        """The variables at points of the plane with these unit normals."""
-        seam = self.curve.seam
+        points, seam = points + self.curve.origin, self.curve.seam
         s = np.where(parameters > seam, parameters - seam, parameters)
         return {"x": points.real, "y": points.imag, "s": s, "nx": normals.real, "ny": normals.imag}
 

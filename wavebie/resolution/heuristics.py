@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real
+from wavebie.arrays import Complex, Real, evenly
 from wavebie.geometry.clearance import clearance
 from wavebie.geometry.outline import Outline
 from wavebie.geometry.scene import Scene
@@ -21,8 +21,9 @@ from wavebie.methods.frequency import LOWER_CUT, SPARE, Frequencies
 from wavebie.methods.laguerre import Laguerre
 from wavebie.methods.transform import Transform
 from wavebie.operators.walls import Wall
-from wavebie.physics.boundary import CoefficientData, FormulaData
+from wavebie.physics.boundary import CoefficientData, FormulaData, SourceTrace
 from wavebie.physics.profiles import formula_profile
+from wavebie.physics.sources import PlaneWave
 from wavebie.physics.spectrum import Spectrum
 from wavebie.resolution import thresholds
 from wavebie.resolution.setup import Setup
@@ -92,7 +93,13 @@ def demand(setup: Setup, wavenumber: float) -> Demand:
         per_corner=(2.2 * digits + 3 * math.exp(digits / 7.5)) * (1.0 if close else 0.75),
         per_screen=0.7 * digits + 2,
         # The field on a corner converges at well under half the order of the far field.
-        corner_order=4 if digits < 9 and not close else 6 if digits < (14 if close else 18) else 8,
+        corner_order=8
+        if _receiver_on_corner(setup)
+        else 4
+        if digits < 9 and not close
+        else 6
+        if digits < (14 if close else 18)
+        else 8,
         digits=digits,
         growth=0.15,
         smoothing=3.5,
@@ -132,6 +139,17 @@ def cuts(setup: Setup) -> tuple[tuple[float, ...], ...]:
 def _gap(points: Complex, outline: Outline) -> float:
     """Roughly the distance from the nearest of the points to a curve."""
     return float(clearance(outline, points - outline.curve.origin)[0].min(initial=math.inf))
+
+
+def _receiver_on_corner(setup: Setup) -> bool:
+    """There the error goes with the square root of the distance to the first node."""
+    scene, receivers = setup.problem.scene, evenly(setup.outputs.receivers, 200)[:, None]
+    return any(
+        abs(receivers - each.curve.origin - each.curve.corners).min(initial=math.inf)
+        < 1e-3 * each.size
+        for each in scene.outlines
+        if not each.curve.periodic
+    )
 
 
 def _outputs_are_close(setup: Setup, wavenumber: float) -> bool:
@@ -204,7 +222,26 @@ def wider(plan: Frequencies, factor: float) -> Frequencies:
 def band_tail_ratio(spectrum: Spectrum, plan: Frequencies, accuracy: float) -> float:
     """By how much the measured error of the band's end may understate what lies beyond it."""
     high = plan.cut_off if plan.filtered else plan.top
-    return spectrum.tail_ratio(high * (LOWER_CUT if plan.filtered else 0.9), high, accuracy / 100)
+    ratio = spectrum.tail_ratio(high * (LOWER_CUT if plan.filtered else 0.9), high, accuracy / 100)
+    if plan.filtered:
+        return ratio
+    # Stretches as wide as the measured one follow it in a geometric series.
+    decay = min(spectrum.decay(high * (1 - plan.spare / plan.count), high), 0.9)
+    return ratio * max(1.0, thresholds.SAFETY * decay / (1 - decay))
+
+
+def filter_error(setup: Setup, cut_off: float) -> float:
+    """Roughly what a filter at this frequency takes from the wavefronts, relative to their peak."""
+    problem, spectrum = setup.problem, setup.spectrum
+    # A point source weakens its high frequencies like their root, and a flux in proportion.
+    powers = [0.0 if isinstance(source, PlaneWave) else 0.5 for source in problem.sources]
+    powers += [
+        0.5 if isinstance(each.data, SourceTrace) else float(each.kind != "dirichlet")
+        for each in problem.conditions
+        if each.data
+    ]
+    weakening = (spectrum.bulk() / cut_off) ** min(powers, default=0.0)
+    return spectrum.content(LOWER_CUT * cut_off, cut_off) * weakening / 2
 
 
 def wavenumber(setup: Setup, plan: Frequencies) -> float:
@@ -223,7 +260,10 @@ def compression(plan: Frequencies, rhs: Complex) -> Real:
     """
     size = np.linalg.norm(rhs, axis=1)
     share = np.maximum(size / (size.max() or 1.0), 1e-30)
-    allowed = 100 * math.exp(-plan.damping * (plan.period + plan.end - plan.origin))
+    wrap_around = math.exp(-plan.damping * plan.period)
+    # At loose tolerances digits are cheap, and a second attempt is not.
+    margin = min(100, (_WRAP_FACTOR * wrap_around) ** -0.5)
+    allowed = margin * wrap_around * math.exp(-plan.damping * (plan.end - plan.origin))
     return np.clip(allowed / share, 1e-14, 1e-2)
 
 

@@ -8,6 +8,8 @@ Errors and shares are relative to the tolerance unless they say otherwise.
 SAFETY = 3.0
 """Times the difference of two solves. With nodes 1.3 times apart it covers order 1.1, and the
 slowest that graded nodes give, on the tip of a wedge, is order 2."""
+NEIGHBOURS = 2.0
+"""The largest difference at several points round a receiver needs that much less safety."""
 UNREACHED = 1e-6
 """Outputs that stay below this share of the field on the walls count as not reached."""
 FINEST = 1e-12
@@ -67,6 +69,8 @@ BURST = 3.0
 STALLED, FLAT = 0.7, 0.05
 """More nodes have stalled if they leave that share of the error, and do nothing if they change it
 by less than this one."""
+RINGING = 0.2
+"""More nodes that leave this share of the error from boundary data show that it jumps."""
 RESOLVED = 0.03
 """Below this relative error the wave is resolved, so a stall has another cause."""
 MOST_STALLS = 2

@@ -38,7 +38,10 @@ def _frequency_advice(case: Case, solution: Solution, wanted_nodes: float, stop:
     if any(case.M):
         return _raise_M(max(wanted_nodes / 2, 1.3 * max(M or 0 for M in case.M)))
     if found.data > found.space / 2:
-        return "the boundary data is too sharp along its wall; smooth it, or loosen the tolerance"
+        return (
+            "the boundary data is too sharp along its wall for outputs so close to it; smooth it, "
+            "as with erf in place of step, move the outputs away, or loosen the tolerance"
+        )
     if stop is Stop.MEMORY:
         return "more nodes do not fit in memory; raise --max-memory, or loosen the tolerance"
     if stop is Stop.NOISE:

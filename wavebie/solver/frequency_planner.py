@@ -56,14 +56,24 @@ class FrequencyPlanner(Planner):
     def expect(self, attempt: Attempt, errors: Errors, following: Attempt) -> Errors:
         plan, wider = band_of(attempt), band_of(following)
         tighter, time = following.accuracy / attempt.accuracy, errors.time
+        halving = errors.halving
         if plan.filtered:
-            time *= (plan.top / wider.top) ** _order(errors)
+            now, then, half = (
+                heuristics.filter_error(self.setup, cut_off)
+                for cut_off in (plan.cut_off, wider.cut_off, wider.cut_off / 2)
+            )
+            time *= (
+                then / now / errors.tail_ratio if now else (plan.top / wider.top) ** _order(errors)
+            )
+            halving = half / then if then else halving
         elif wider.top > plan.top:
             time *= min(tighter, 0.01)
         space = self._expected_space(attempt, errors, following)
         if errors.wraps_around or following.stalls > attempt.stalls:
             space *= tighter
-        return replace(errors, space=space, time=time, wraps_around=False, tail_ratio=1.0)
+        return replace(
+            errors, space=space, time=time, halving=halving, wraps_around=False, tail_ratio=1.0
+        )
 
     def _plan(self, accuracy: float, solver: str, stretch: float) -> Frequencies:
         setup = self.setup
@@ -169,8 +179,7 @@ class FrequencyPlanner(Planner):
             widened(least), attempt.allowance
         )
         # A burst beyond the band follows no order: it has to be reached.
-        if hopeless and errors.tail_ratio < limits.BURST and attempt.allowance < math.inf:
-            attempt = replace(attempt, allowance=min(attempt.allowance, limits.CONSOLATION))
+        attempt = self._consoled(attempt, hopeless and errors.tail_ratio < limits.BURST)
         seconds = min(seconds, attempt.allowance)
         factor = min(max(needed, limits.LEAST_WIDENING), limits.MOST_WIDENING)
         while not self._affordable(following := widened(factor), seconds):
@@ -179,6 +188,12 @@ class FrequencyPlanner(Planner):
             ) < limits.LEAST_WIDENING / limits.WIDENING_MARGIN:
                 break
         return following
+
+    def _consoled(self, attempt: Attempt, hopeless: bool) -> Attempt:
+        """With little time left if the tolerance is out of reach, unless the user sets the time."""
+        if not hopeless or attempt.allowance == math.inf:
+            return attempt
+        return replace(attempt, allowance=min(attempt.allowance, limits.CONSOLATION))
 
     def _finer(self, attempt: Attempt, errors: Errors, seconds: float) -> Attempt | Stop:
         case, step, error = self.setup.case, attempt.meshing.step, errors.space
@@ -199,6 +214,12 @@ class FrequencyPlanner(Planner):
         if fixed or (stalled and any(case.M)):
             return Stop.NO_GAIN
         target = limits.NODE_TARGET * self.setup.tolerance
+        if errors.data > error / 2 and change > limits.RINGING and error < limits.TRUSTED:
+            # Beside a jump in the data the error falls no faster than the square of the spacing.
+            levels = math.log(error / target, step) / 2
+            needed = self._changed(attempt, band_of(attempt), attempt.level + levels)
+            attempt = self._consoled(attempt, not self._affordable(needed, attempt.allowance))
+            seconds = min(seconds, attempt.allowance)
         factor = heuristics.next_scale(attempt.history, target, step)
         # With the other offset, one step up can take the last solve for its check.
         plan = band_of(attempt) if case.frequencies else band_of(attempt).interleaved

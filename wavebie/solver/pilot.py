@@ -10,10 +10,8 @@ import numpy as np
 from wavebie.arrays import evenly
 from wavebie.estimate.errors import Errors
 from wavebie.estimate.probes import pixel_probes, wall_probes
-from wavebie.methods.frequency import LOWER_CUT, Frequencies
-from wavebie.physics.boundary import FormulaData, SignalData
-from wavebie.physics.sources import PlaneWave
-from wavebie.resolution import thresholds
+from wavebie.methods.frequency import Frequencies
+from wavebie.resolution import heuristics, thresholds
 from wavebie.solver.attempts import Attempts
 from wavebie.solver.planner import Attempt, Planner
 
@@ -46,27 +44,8 @@ def pilot_errors(planner: Planner, attempts: Attempts, attempt: Attempt) -> Erro
         )
     if not (size > 0 and math.isfinite(change)):
         return None
-    time, halving = _band_error(planner, plan, bulk)
+    time, half = (plan.filtered * heuristics.filter_error(setup, plan.cut_off / n) for n in (1, 2))
+    halving = half / time if time else 1.0
     return Errors(
         thresholds.SAFETY * change / size, time, loudness=size / on_walls, halving=halving
     )
-
-
-def _band_error(planner: Planner, plan: Frequencies, bulk: float) -> tuple[float, float]:
-    """What a filter leaves of the drives at their wavefronts, and its ratio at half the band."""
-    if not plan.filtered:
-        return 0.0, 1.0
-    problem = planner.setup.problem
-    # A point source weakens its high frequencies like their root, and a flux in proportion.
-    powers = [0.0 if isinstance(source, PlaneWave) else 0.5 for source in problem.sources]
-    powers += [0.5 for _ in problem.traces]
-    powers += [
-        float(condition.kind != "dirichlet")
-        for condition in problem.conditions
-        if isinstance(condition.data, FormulaData | SignalData)
-    ]
-    whole, half = (
-        planner.setup.spectrum.content(LOWER_CUT * cut, cut) * (bulk / cut) ** min(powers) / 2
-        for cut in (plan.cut_off, plan.cut_off / 2)
-    )
-    return whole, half / whole if whole else 1.0

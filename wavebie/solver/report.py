@@ -66,6 +66,9 @@ def report(setup: Setup, solution: Solution, engine: Engine) -> Result:
 
     direct = found.relative(incident.error)
     estimate = found.total + direct + found.relative(mismatch)
+    if estimate >= 1 and found.errors.loudness < thresholds.FAINT:
+        # The peak may be the error's own, and the field as faint as any that counts.
+        estimate *= max(found.errors.loudness / thresholds.UNREACHED, 1)
     advice = solution.advice
     if direct > found.total:
         advice = (

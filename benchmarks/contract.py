@@ -1,0 +1,53 @@
+"""Is the true error within the estimate? Seeded random cases against exact solutions.
+
+`python -m benchmarks.contract [COUNT [FIRST_SEED]]` fails if it is not, in any one of them.
+"""
+
+import logging
+import sys
+import warnings
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+
+import wavebie
+from benchmarks.harness import ROOT, publish
+from benchmarks.random_cases import trial
+
+COUNT = 300
+
+
+def outcome(seed: int) -> tuple[str, float, float, bool]:
+    """The kind, the true error, the estimate, and whether that is within the tolerance."""
+    kind, drawn = trial(seed)
+    logging.getLogger("wavebie").disabled = True
+    with warnings.catch_warnings(action="ignore", category=wavebie.AccuracyWarning):
+        result = wavebie.solve(drawn.case, workers=1)
+    exact = drawn.traces(result.receivers.time)
+    error = abs(result.receivers.scattered - exact).max() / abs(exact).max()
+    return kind, float(error), result.error_estimate, result.within_tolerance
+
+
+def main(count: int = COUNT, first: int = 0) -> None:
+    seeds, by_kind = range(first, first + count), defaultdict(list)
+    with ProcessPoolExecutor() as pool:
+        for seed, (kind, error, estimate, met) in zip(seeds, pool.map(outcome, seeds), strict=True):
+            by_kind[kind].append((estimate / error, met))
+            if not error <= estimate:
+                print(f"seed {seed} ({kind}): true error {error:.1e}, estimate {estimate:.1e}")
+    rows = []
+    for kind, found in by_kind.items():
+        ratios, met = np.array(found).T
+        figures = f"{ratios.min():.1f}", f"{np.median(ratios):.0f}"
+        rows.append([f"`{kind}`", str(len(met)), f"{met.sum():.0f}", *figures])
+    header = ["kind", "cases", "within tolerance", "least estimate / error", "median"]
+    if (count, first) == (COUNT, 0):
+        publish("contract", header, rows, ROOT / "docs" / "accuracy.md")
+    else:
+        print(*map(" | ".join, [header, *rows]), sep="\n")
+    sys.exit(any(not ratio >= 1 for found in by_kind.values() for ratio, _ in found))
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,78 @@
+"""What is said of a solve before it and during it. Time is that of the cost model, not a clock's."""
+
+import itertools
+
+import pytest
+from scenes import circle, plane, polygon
+
+import wavebie
+from wavebie.case.load import load_case
+from wavebie.solver import forecast, run
+from wavebie.solver.engine import Options
+
+DISK = {"domain": "exterior", "curve": circle(0.3), "receivers": [[1, 0]], "time": {"end": 4}}
+SMOOTH = {**DISK, "sources": plane({"type": "ricker", "frequency": 1})}
+BURST = {**DISK, "sources": plane("sin(pi*t/2)^4 * step(2 - t)"), "tolerance": 1e-6}
+DUCT = {
+    "curve": polygon((0, 0), (3, 0), (3, 0.03), (0, 0.03)),
+    "boundary": {"data": "step(1e-6 - x) * exp(-(2*t - 6)^2)"},
+    "receivers": [[2, 0.015]],
+    "time": {"end": 12},
+    "tolerance": 1e-2,
+}
+
+
+def size(resolution):
+    return resolution["frequencies"] * resolution["nodes"] ** 2
+
+
+@pytest.mark.parametrize("trial_seconds", [0, 0.3], ids=["from a pilot", "from a trial"])
+@pytest.mark.parametrize("case", [SMOOTH, BURST, DUCT], ids=["smooth", "burst", "duct"])
+def test_the_forecast_foresees_the_refinement(case, trial_seconds, monkeypatch):
+    monkeypatch.setattr(forecast, "_TRIAL_SECONDS", trial_seconds)
+    attempts, said = run.forecast(load_case(case))[1].attempts, []
+    result = run.solve(load_case(case), Options(notify=said.append))
+    assert (len(attempts) > 1) == bool(said) == (case is not SMOOTH)
+    expected = attempts[-1].transform.count * sum(attempts[-1].counts) ** 2
+    assert 1 / 3 < expected / size(result.resolution) < 3
+
+
+def test_a_refinement_is_announced_with_the_error_and_the_time_to_come():
+    said = []
+    run.solve(load_case(BURST, ["tolerance=1e-5"]), Options(notify=said.append))
+    assert said[0].startswith("refining: the estimated error is ")
+    assert said[0].endswith(" s to come")
+
+
+def ticking(monkeypatch, step):
+    """A clock that moves by `step` each time that it is read."""
+    readings = itertools.count(0, step)
+    monkeypatch.setattr("time.monotonic", lambda: next(readings))
+    monkeypatch.setattr("wavebie.api.monotonic", lambda: 0)
+
+
+def test_a_time_limit_gives_the_best_result_so_far(monkeypatch):
+    ticking(monkeypatch, 1.0)
+    with pytest.warns(wavebie.AccuracyWarning, match="time limit"):
+        rough = wavebie.solve(BURST, time_limit=5, workers=1)
+    monkeypatch.undo()
+    fine = wavebie.solve(BURST, time_limit=1e4)
+    assert fine.within_tolerance
+    error = abs(rough.receivers.total - fine.receivers.total).max()
+    assert error <= rough.error_estimate * abs(fine.receivers.scattered).max()
+
+
+def test_a_first_attempt_is_made_rougher_to_fit_a_time_limit():
+    case = {**SMOOTH, "curve": circle(3), "receivers": [[4, 0]], "time": {"end": 12}}
+    with pytest.warns(wavebie.AccuracyWarning, match="time limit"):
+        rough = wavebie.solve({**case, "tolerance": 1e-8}, time_limit=1e-3)
+    fine = wavebie.solve(case)
+    assert size(rough.resolution) < size(fine.resolution) / 2
+    error = abs(rough.receivers.total - fine.receivers.total).max()
+    assert error <= rough.error_estimate * abs(fine.receivers.scattered).max()
+
+
+@pytest.mark.parametrize("limit", [0, -1, float("nan"), "soon"])
+def test_a_time_limit_must_be_a_positive_number(limit):
+    with pytest.raises(wavebie.InputError, match="positive number of seconds"):
+        wavebie.solve(SMOOTH, time_limit=limit)
