@@ -11,6 +11,8 @@ from wavebie.linear.dense import Batch
 from wavebie.linear.skeleton import SkeletonJob
 from wavebie.methods.right_hand_side import right_hand_side
 from wavebie.resolution import heuristics
+from wavebie.resolution.setup import Setup
+from wavebie.solver.run import first_attempt
 
 CASE = CASES / "hundred-ellipses.yaml"
 BATCH, WORKERS, BYTES_A_SECOND = 8, 100, 1e8
@@ -44,11 +46,12 @@ def parts(columns: int, rows: int) -> dict[str, float]:
     """What planning, a worker's set-up and one frequency take, and the bytes that a worker gets."""
     settings = [f"curve.array.count=[{columns}, {rows}]", "solver=hierarchical"]
     settings.append("receivers=[[-2, 3]]")
-    planning, (setup, first) = best_of(1, lambda: forecast(wavebie.load_case(CASE, settings)))
-    plan, problem = first.transform, setup.problem
-    rhs = right_hand_side(problem, first.walls, plan)
+    case = wavebie.load_case(CASE, settings)
+    planning, first = best_of(1, lambda: first_attempt(case))
+    plan, problem, walls = first.transform, case.problem, first.meshing.walls(first.counts)
+    rhs = right_hand_side(problem, walls, plan)
     allowed = heuristics.compression(plan, rhs)
-    job = SkeletonJob(first.walls, heuristics.rule_reach(setup.tolerance))
+    job = SkeletonJob(walls, heuristics.rule_reach(Setup.of(case), plan))
     size = len(pickle.dumps(job))
     starts = [round(share * (plan.count - BATCH)) for share in (0.125, 0.375, 0.625, 0.875)]
     runs = [slice(start, start + BATCH) for start in starts]

@@ -125,10 +125,10 @@ def first_singularity(function: Callable[[Real], Real], found: Partition) -> flo
     broken = ~np.isfinite(function(inner.ravel())).all(axis=1)
     places = found.edges[:-1][broken.reshape(-1, 2).all(axis=1)]
     if len(found.singular):
-        # Over a factor 1000 in the distance, even 1/cbrt rises tenfold and a logarithm by a third.
         step = max(_NARROWEST * (stop - start), 64 * np.spacing(abs(found.edges).max()))
-        t = np.clip(found.singular[:, None] + 8 * step * np.array([-1, 1, -1e3, 1e3]), start, stop)
-        t = np.where((t == start) | (t == stop), t[:, [1, 0, 3, 2]], t)
-        near, far = abs(function(t.ravel())).max(axis=1).reshape(-1, 2, 2).max(axis=2).T
-        places = np.append(places, found.singular[near > 4 * far])
+        t = found.singular[:, None, None] + step * np.outer([8, 256, 8192], [-1, 1])
+        t = np.where((t <= start) | (t >= stop), t[..., ::-1], t)
+        near, middle, far = abs(function(t.ravel())).max(axis=1).reshape(t.shape).max(axis=2).T
+        # At each of these steps even 1/cbrt triples, and a logarithm gains a fifth.
+        places = np.append(places, found.singular[(near > 2 * middle) & (middle > 2 * far)])
     return float(places.min()) if len(places) else None

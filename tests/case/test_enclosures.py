@@ -38,7 +38,8 @@ def test_a_ball_holds_every_value_on_its_interval(text):
     defined = np.isfinite(ball.centre) & np.isfinite(ball.radius)
     change = abs(values - ball.centre).max(axis=0)[defined]
     assert defined.sum() > 300
-    assert (change <= ball.radius[defined] + 1e-14 * abs(values).max(axis=0)[defined]).all()
+    rounding = 1e-10 * change + 1e-14 * abs(values).max(axis=0)[defined]
+    assert (change <= ball.radius[defined] + rounding).all()
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,9 @@
-"""What is said of a solve before it and during it. Time is that of the cost model, not a clock's."""
+"""What is said of a solve before it and during it, and how a time limit ends it."""
 
 import itertools
 
 import pytest
-from scenes import circle, plane, polygon
+from scenes import circle, plane
 
 import wavebie
 from wavebie.case.load import load_case
@@ -13,11 +13,12 @@ from wavebie.solver.engine import Options
 DISK = {"domain": "exterior", "curve": circle(0.3), "receivers": [[1, 0]], "time": {"end": 4}}
 SMOOTH = {**DISK, "sources": plane({"type": "ricker", "frequency": 1})}
 BURST = {**DISK, "sources": plane("sin(pi*t/2)^4 * step(2 - t)"), "tolerance": 1e-6}
-DUCT = {
-    "curve": polygon((0, 0), (3, 0), (3, 0.03), (0, 0.03)),
-    "boundary": {"data": "step(1e-6 - x) * exp(-(2*t - 6)^2)"},
-    "receivers": [[2, 0.015]],
-    "time": {"end": 12},
+RODS = {
+    "domain": "exterior",
+    "curve": circle(0.45, array={"count": [3, 2], "spacing": [1, 1]}),
+    "sources": plane({"type": "ricker", "frequency": 0.3}),
+    "receivers": [[4, 0.5]],
+    "time": {"end": 60},
     "tolerance": 1e-2,
 }
 
@@ -27,7 +28,7 @@ def size(resolution):
 
 
 @pytest.mark.parametrize("trial_seconds", [0, 0.3], ids=["from a pilot", "from a trial"])
-@pytest.mark.parametrize("case", [SMOOTH, BURST, DUCT], ids=["smooth", "burst", "duct"])
+@pytest.mark.parametrize("case", [SMOOTH, BURST, RODS], ids=["smooth", "burst", "rods"])
 def test_the_forecast_foresees_the_refinement(case, trial_seconds, monkeypatch):
     monkeypatch.setattr(forecast, "_TRIAL_SECONDS", trial_seconds)
     attempts, said = run.forecast(load_case(case))[1].attempts, []

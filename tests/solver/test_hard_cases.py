@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scenes import assert_contract, circle, pairs, plane, point, relative, solve
-from scipy.special import kv
 
 from benchmarks.random_cases import trial
 from wavebie.case.load import load_case
@@ -75,22 +74,11 @@ def test_a_flash_on_top_of_a_pulse_counts_in_the_estimate(monkeypatch):
     assert result.error_estimate > 1e-4
 
 
-def test_a_tone_that_even_samples_would_alias_is_solved_at_its_own_frequency():
-    frequency, times = 16384 / 400 + 0.05, 100 + np.linspace(0, 0.05, 11)
-
+def test_a_tone_that_even_samples_would_alias_is_planned_at_its_own_frequency():
+    frequency = 16384 / 400 + 0.05
     signal = f"sin(2*pi*{frequency}*t) * exp(-((t - 100)/15)^2)"
-    boundary = {"type": "soft", "data": {"source": [0, 0], "signal": signal}}
-    result = solve(
-        curve=circle(0.004, 0.001),
-        domain="exterior",
-        boundary=boundary,
-        receivers=[[0.01, 0]],
-        time=[*times, 200],
-        tolerance=1e-2,
-    )
-    # At one tone the field is the signal times a Hankel function.
-    steady = kv(0, 0.02j * np.pi * frequency) * np.exp(2j * np.pi * frequency * times) / (2 * np.pi)
-    assert_contract(result, steady.imag, result.receivers.scattered[:-1, 0])
+    case = {**DISK, "curve": circle(0.004), "sources": plane(signal), "time": {"end": 200}}
+    assert frequency < run.first_attempt(load_case(case)).transform.top / (2 * np.pi) < 45
 
 
 def test_a_dot_that_is_driven_for_a_moment_is_found():

@@ -69,8 +69,8 @@ def formula_profile(expression: Expression, outline: Outline, side: int, end: fl
         events = find_events(expression, wall, cells, end if end > 0 else 1.0)
         profile = _profile(expression, wall, cells, {"t": events.instants})
         # A jump that moves is elsewhere a moment later.
-        later = {"t": events.instants * (1 + 1e-4)}
-        radii = np.full(len(profile.jumps), _SAME * np.ptp(cells))
+        later = {"t": events.instants * (1 + 1e-7)}
+        radii = np.full(len(profile.jumps), 100 * wall.blur)
         moved = ~_enclosure(expression, wall, later)(profile.jumps, radii, False).switches.any(1)
         moved &= _enclosure(expression, wall, profile.columns)(
             profile.jumps, radii, False

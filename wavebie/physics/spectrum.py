@@ -60,16 +60,18 @@ class Spectrum:
     def band(self, level: float, damping: float = 0.0) -> float:
         """The frequency above which no drive adds `level` to its value at the time `end`.
 
-        It is infinite for a drive whose spectrum does not fall that far.
+        It is infinite for a drive whose spectrum does not fall that far, or only far beyond
+        the rest of it.
         """
         top = 0.0
         spectra = (
             [r.spectrum(damping, self.end) for r in self._records] if damping else self._spectra
         )
-        for omega, size in spectra:
+        for record, (omega, size) in zip(self._records, spectra, strict=True):
             tail = np.cumsum(size[::-1])[::-1] * omega[1] / math.pi
             enough = int((tail > level).sum())
-            top = max(top, omega[enough] if enough < len(omega) / 2 else math.inf)
+            ends = enough < len(omega) / 2 if record.chief else not enough
+            top = max(top, omega[enough] if ends else math.inf)
         return top
 
     def growth(self) -> float:
