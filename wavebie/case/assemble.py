@@ -19,6 +19,7 @@ from wavebie.case.method import choose_method
 from wavebie.case.model import DEFAULT_TOLERANCE, Case, FixedFrequencies
 from wavebie.case.reporting import Invalid, Place
 from wavebie.case.scenes import build_scene, with_extent
+from wavebie.case.signal_scale import note_signal_scales
 from wavebie.case.walls import Walls, read_walls
 from wavebie.errors import GeometryError
 from wavebie.geometry.joints import describe_joints
@@ -43,6 +44,7 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
         if place.reading.problems:
             raise Invalid
         problem = _problem(fields, bodies, walls, scene)
+        note_signal_scales(fields, walls.stated, problem)
     except GeometryError as error:
         place.fail_geometry(str(error))
     # A faulty scene still loads, so that it can be drawn; validating it reports the fault.
@@ -52,7 +54,8 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
                 place.note(note)
 
     M = tuple(body.fields.get("M") for body in bodies)
-    if not ("kappa" in fields and "N" in fields and None not in M and not walls.ground):
+    M += (fields["ground"].get("M"),) if walls.ground else ()
+    if not ("kappa" in fields and "N" in fields and None not in M):
         fields.setdefault("tolerance", DEFAULT_TOLERANCE)
     fields["title"] = fields.get("title") or (one_line(path.stem) if path else "") or "case"
     fixed = fields.get("frequencies")
@@ -70,6 +73,7 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
         document=_document(fields, bodies),
         frequencies=FixedFrequencies(**fixed) if fixed else None,
         solver=fields["solver"],
+        check=fields.get("check", "auto"),
         path=path,
         input_files=tuple(dict.fromkeys(place.reading.files)),
         notes=tuple(dict.fromkeys(place.reading.notes)),

@@ -64,12 +64,14 @@ class Case:
     kappa: float | None
     N: int | None
     M: tuple[int | None, ...]
-    """One entry for each curve."""
+    """One entry for each curve, and last one for the ground if there is one."""
     tolerance: float | None
     """None only where the case fixes `kappa`, `N` and every `M`, and states no tolerance."""
     document: Mapping[str, Any]
     frequencies: FixedFrequencies | None = None
     solver: Literal["auto", "dense", "hierarchical"] = "auto"
+    check: Literal["auto", "coarser", "finer"] = "auto"
+    """The nodes of the solve that measures the error, where `M` is fixed."""
     path: Path | None = None
     """The case file, if there is one."""
     input_files: tuple[Path, ...] = ()

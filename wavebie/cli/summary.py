@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wavebie.cli import terminal
-from wavebie.cli.progress import duration
+from wavebie.runtime.clock import duration
 
 if TYPE_CHECKING:
     from wavebie.results.model import Result
@@ -41,7 +41,7 @@ def conclude(result: Result, output: Path, seconds: float, as_json: bool, quiet:
 
 def resolution_text(resolution: Mapping[str, Any]) -> str:
     """`Result.resolution` on one line."""
-    M = resolution["M"]
+    M = resolution["M"] or [0]
     listed = ", ".join(map(str, M)) if len(M) <= 4 else f"{min(M)} to {max(M)}"
     space = f"{resolution['nodes']} nodes (M = {M[0] if min(M) == max(M) else listed})"
     if "kappa" in resolution:

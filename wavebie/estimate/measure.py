@@ -3,14 +3,24 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wavebie.estimate.probes import Probes, pixel_probes, receiver_probes, wall_probes
+from wavebie.arrays import Complex, Real
+from wavebie.estimate.errors import Errors
+from wavebie.estimate.probes import (
+    Probes,
+    neighbour_probes,
+    pixel_probes,
+    receiver_probes,
+    wall_probes,
+)
 from wavebie.estimate.readings import Reading, Sizes, largest, read
+from wavebie.estimate.rounding import blur
 from wavebie.methods.expansion import Expansion
-from wavebie.resolution import heuristics
+from wavebie.resolution import heuristics, thresholds
 from wavebie.resolution.setup import Setup
 
 
@@ -26,11 +36,13 @@ class Measurement:
     scale: float
     floor: float
     """What no comparison of solves can see, relative to `on_walls`."""
-    reached: bool = True
-    tail_ratio: float = 1.0
+    blur: float
+    """The same, relative to the outputs."""
+    tail_ratio: float
     """By how much the data beyond the band or the series may exceed what was seen at its end."""
-    data: float = 0.0
-    """The relative error with which the nodes sample the boundary data."""
+    reached: bool = True
+    aliasing: float = 0.0
+    """The relative error of sampled boundary data, which a result of format 1 may record."""
 
     @property
     def readings(self) -> list[Reading]:
@@ -42,82 +54,116 @@ class Measurement:
         return error / self.scale if error < math.inf and 0 < self.scale < math.inf else math.inf
 
     @property
-    def space(self) -> float:
-        return self.relative(self.sizes.space) + heuristics.SAFETY * self.data
-
-    @property
-    def time(self) -> float:
-        return self.relative(self.tail_ratio * self.sizes.time)
-
-    @property
-    def rounding(self) -> float:
-        size = np.clip(self.on_walls, self.scale, self.scale / heuristics.UNREACHED)
-        return self.relative(self.floor * float(size))
-
-    @property
-    def wraps_around(self) -> bool:
-        """Whether much of `space` is there before the wave is."""
-        return 0 < self.sizes.space < 20 * self.sizes.early and self.space < math.inf
+    def errors(self) -> Errors:
+        sizes = self.sizes
+        data = self.relative(sizes.data) + thresholds.SAFETY * self.aliasing
+        space = self.relative(sizes.space) + data
+        walls = float(np.clip(self.on_walls, self.scale, self.scale / thresholds.UNREACHED))
+        return Errors(
+            space=space,
+            time=self.relative(self.tail_ratio * sizes.time),
+            rounding=self.relative(self.floor * walls + self.blur * self.scale),
+            data=data,
+            wraps_around=0 < thresholds.EARLY_SHARE * sizes.space < sizes.early
+            and space < math.inf,
+            loudness=self.scale / self.on_walls if self.on_walls else 1.0,
+            halving=sizes.time_at_half / sizes.time if sizes.time else 1.0,
+            tail_ratio=self.tail_ratio,
+        )
 
     @property
     def total(self) -> float:
-        return self.space + self.time + self.rounding
+        return self.errors.total
 
 
 class ErrorEstimator:
     """Measures expansions of one case, always at the same probes."""
 
-    def __init__(self, setup: Setup, threads: int) -> None:
+    def __init__(
+        self, setup: Setup, threads: int, free: Callable[[Complex, Real], Real] | None
+    ) -> None:
+        """`free(points, times)` is a part of the outputs that the expansions lack."""
+        self._free = free
         self._setup, self._threads = setup, threads
         self._pixels: Probes | None = None
 
-    def __call__(self, primary: Expansion, check: Expansion) -> Measurement:
+    def __call__(self, primary: Expansion, check: Expansion, tail_ratio: float) -> Measurement:
         with np.errstate(all="ignore"):  # an unstable solve overflows, and measures as infinite
-            found = self._at_outputs(primary, check)
+            found = self._at_outputs(primary, check, tail_ratio)
             seen = any(len(reading.probes.points) for reading in found.readings)
             in_reach = any(self._in_reach(reading.probes) for reading in found.readings)
-            loud = found.scale > heuristics.UNREACHED * found.on_walls
-            if (in_reach and loud) or (seen and self._setup.problem.is_fundamental):
+            loud = found.scale > thresholds.UNREACHED * found.on_walls
+            if (
+                (in_reach and loud)
+                or not _nodes(primary)
+                or (seen and self._setup.problem.is_fundamental)
+            ):
                 return found
             walls = read(primary, check, wall_probes(primary, 32, spacings=1e-6)).sizes
         # Only what both solves agree on may serve as a scale.
         trusted = walls.peak - walls.space - walls.time / 3
         if not seen:
             return replace(found, sizes=walls, scale=walls.peak, reached=False)
-        if not trusted > 0 or (in_reach and found.scale > heuristics.UNREACHED * trusted):
+        if not trusted > 0 or (in_reach and found.scale > thresholds.UNREACHED * trusted):
             return found
         return replace(found, scale=max(trusted, found.scale), reached=False)
 
-    def _at_outputs(self, primary: Expansion, check: Expansion) -> Measurement:
+    def _at_outputs(self, primary: Expansion, check: Expansion, tail_ratio: float) -> Measurement:
         setup, outputs = self._setup, self._setup.outputs
         receivers = pixels = None
+        parts: list[Sizes] = []
         if len(outputs.receivers):
             radian = 1 / max(setup.spectrum.bulk(), 10 / (setup.end - setup.origin))
             probes = receiver_probes(outputs, radian, setup.end)
             receivers = read(primary, check, probes, self._threads)
+            beside = neighbour_probes(min(primary, check, key=_nodes), probes)
+            if len(beside.points):
+                parts = [
+                    Sizes(space=read(primary, check, beside).sizes.space / thresholds.NEIGHBOURS)
+                ]
         if frames := outputs.frames:
             self._pixels = self._pixels or pixel_probes(primary, frames, setup.end)
             pixels = read(primary, check, self._pixels, self._threads)
-        sizes = Sizes.largest([reading.sizes for reading in (receivers, pixels) if reading])
-
-        on_walls = sizes.peak if setup.problem.is_fundamental else _size_on_walls(primary, check)
-        return Measurement(
-            receivers, pixels, sizes, on_walls, sizes.peak, heuristics.rounding(setup)
+        parts += [reading.sizes for reading in (receivers, pixels) if reading]
+        sizes = Sizes.largest(parts)
+        sizes = replace(
+            sizes,
+            space=sizes.space * heuristics.slowness(setup) if setup.exponent < 1 else sizes.space,
         )
+        if self._free:
+            sizes = replace(
+                sizes, peak=max([0.0, *(self._peak(each) for each in (receivers, pixels) if each)])
+            )
+
+        wall_free = setup.problem.is_fundamental or not _nodes(primary)
+        on_walls = sizes.peak if wall_free else _size_on_walls(primary, check)
+        floor = heuristics.rounding(setup, primary.transform)
+        return Measurement(
+            receivers, pixels, sizes, on_walls, sizes.peak, floor, blur(setup), tail_ratio
+        )
+
+    def _peak(self, reading: Reading) -> float:
+        assert self._free is not None
+        free = self._free(reading.probes.points, reading.probes.times[: reading.probes.shown])
+        return largest(np.nan_to_num(free) + reading.values)
 
     def _in_reach(self, probes: Probes) -> bool:
         """Whether a wave could get from the walls to any of these outputs in time."""
         problem, x, y = self._setup.problem, probes.points.real, probes.points.imag
-        way = problem.c * (probes.times[: probes.shown].max() - self._setup.arrival)
-        return any(
+        way = problem.speeds[1] * (probes.times[: probes.shown].max() - self._setup.arrival)
+        return problem.ground is not None or any(
             (np.hypot(x - x.clip(low.real, high.real), y - y.clip(low.imag, high.imag)) < way).any()
             for low, high in (outline.box for outline in problem.scene.outlines)
         )
 
 
+def _nodes(expansion: Expansion) -> int:
+    return sum(expansion.counts)
+
+
 def _size_on_walls(primary: Expansion, check: Expansion) -> float:
     """Roughly, from the finer solve at a few points that the plain rule can reach."""
-    finer = max(primary, check, key=lambda expansion: sum(expansion.counts))
+    finer = max(primary, check, key=_nodes)
     rough = wall_probes(finer, 8, spacings=1.5)
     spectra = finer.field(rough.points, plain_depth=0.0)
     return largest((spectra @ finer.transform.inverse(rough.times)).real)

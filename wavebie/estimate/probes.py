@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from wavebie.arrays import Complex, Index, Real
-from wavebie.geometry.grid import Nodes
+from wavebie.arrays import Complex, Index, Real, evenly
 from wavebie.geometry.scene import Scene
 from wavebie.methods.expansion import Expansion
 from wavebie.resolution.outputs import Frames, Outputs
 
 _LATTICE, _ALONG_WALLS, _CORNERS = 18, 160, 48
 _INSTANTS, _SPARSE = 9, 100
+_CLOSE, _OFF_WALL = 1.5, 1e-2  # in node spacings
+_ALONG = np.array([-0.8, -0.35, 0.3, 0.7])
+_MOST_TARGETS, _MOST_CLOSE = 2000, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +40,40 @@ def receiver_probes(outputs: Outputs, radian: float, end: float) -> Probes:
     return Probes(outputs.receivers, times, len(times), between=between[between <= end])
 
 
+def neighbour_probes(expansion: Expansion, probes: Probes) -> Probes:
+    """Points a node or so along the wall from those probes that are close to a graded curve.
+
+    There the error swings from node to node, so two solves may agree at any one point by chance.
+    """
+    scene, found = expansion.problem.scene, [np.empty(0, complex)]
+    targets = evenly(probes.points, _MOST_TARGETS) - scene.reference
+    for grid in (
+        grid for grid, _, _ in expansion.discretisation.boundaries if not grid.curve.periodic
+    ):
+        spacings = abs(targets[:, None] - grid.nodes.points) / grid.nodes.weight
+        close = np.flatnonzero(spacings.min(axis=1) < _CLOSE)
+        close = close[np.argsort(spacings[close].min(axis=1))][:_MOST_CLOSE]
+        node = spacings[close].argmin(axis=1)
+        depth = ((grid.nodes.points[node] - targets[close]) / grid.nodes.normal[node]).real
+        depth = np.copysign(np.maximum(abs(depth), _OFF_WALL), 1 if grid.curve.closed else depth)
+        around = grid.sample(grid.positions[node, None] + _ALONG)
+        found.append((around.points - depth[:, None] * around.normal).ravel() + scene.reference)
+    points = evenly(np.concatenate(found), _MOST_CLOSE * len(_ALONG))
+    return replace(probes, points=points[scene.place(points).beyond < 0])
+
+
 def wall_probes(expansion: Expansion, count: int, spacings: float) -> Probes:
     """Points that many node spacings off the walls, at enough times to find the field's peak."""
-    nodes, transform = (
-        Nodes.join([wall.grid.nodes for wall in expansion.walls]),
+    problem, nodes, transform = (
+        expansion.problem,
+        expansion.discretisation.nodes,
         expansion.transform,
     )
-    points = (
-        _spread(nodes.points - spacings * nodes.normal, count) + expansion.problem.scene.reference
-    )
+    points = evenly(nodes.points - spacings * nodes.normal, count) + problem.scene.reference
+    if not problem.is_plain:  # an edge may have a wave on its other side too
+        beyond = evenly(nodes.points + spacings * nodes.normal, count) + problem.scene.reference
+        points = np.concatenate([points, beyond])
+        points = points[problem.scene.place(points).beyond < 0]
     modes = len(expansion.unknowns)
     times = np.linspace(transform.origin, transform.end, min(2 * modes, max(200, 2**19 // modes)))
     return Probes(points, times, len(times))
@@ -58,15 +85,16 @@ def pixel_probes(expansion: Expansion, frames: Frames, end: float) -> Probes:
     An error that falls between lattice points at a snapshot's time passes one of them a little
     earlier or later, so those times are checked too.
     """
-    problem, walls = expansion.problem, expansion.walls
+    problem, discretisation = expansion.problem, expansion.discretisation
     scene, nx, ny = problem.scene, len(frames.x), len(frames.y)
     lattice = [np.unique(np.linspace(0, n - 1, _LATTICE).round().astype(int)) for n in (ny, nx)]
-    nodes = np.concatenate([wall.grid.nodes.points for wall in walls]) + scene.reference
-    corners = [curve.corners + curve.origin for curve in scene.curves if not curve.periodic]
-    marks = _spread(np.concatenate([*corners, problem.singular_points]).astype(complex), _CORNERS)
+    nodes = discretisation.nodes.points + scene.reference
+    graded = (grid for grid, _, _ in discretisation.boundaries if not grid.curve.periodic)
+    corners = [grid.anchors + scene.reference for grid in graded]
+    marks = evenly(np.concatenate([*corners, problem.singular_points]).astype(complex), _CORNERS)
     pixels = [
         (lattice[0][:, None] * nx + lattice[1]).ravel(),
-        _spread(np.unique(_beside(scene, frames, nodes, 1)), _ALONG_WALLS),
+        evenly(np.unique(_beside(scene, frames, nodes, 1)), _ALONG_WALLS),
         _beside(scene, frames, marks, 4),
     ]
     chosen = np.unique(np.concatenate(pixels))
@@ -74,12 +102,12 @@ def pixel_probes(expansion: Expansion, frames: Frames, end: float) -> Probes:
     if not (found.beyond < 0).any():
         # A sliver of the region may slip between all of those.
         chosen = np.flatnonzero(scene.place(pixel_points(frames, np.arange(nx * ny))).beyond < 0)
-        chosen = _spread(chosen, _LATTICE**2)
+        chosen = evenly(chosen, _LATTICE**2)
         found = scene.place(pixel_points(frames, chosen))
 
     gap = max(np.ptp(frames.x), np.ptp(frames.y)) / _LATTICE / problem.c
     nearby = np.add.outer(frames.times, gap * np.linspace(-0.6, 0.6, _INSTANTS)).ravel()
-    nearby = _spread(np.sort(nearby[nearby <= end]), 600)
+    nearby = evenly(np.sort(nearby[nearby <= end]), 600)
     inside = found.beyond < 0
     times = np.concatenate([frames.times, nearby])
     return Probes(found.points[inside], times, len(frames.times), chosen[inside])
@@ -101,10 +129,3 @@ def _beside(scene: Scene, frames: Frames, points: Complex, most: int) -> Index:
     outside = scene.place(where.ravel()).beyond.reshape(where.shape) >= 0
     order = np.where(outside, np.inf, abs(where - points[:, None])).argsort(axis=1)
     return np.take_along_axis(pixels, order[:, :most], axis=1).ravel()
-
-
-def _spread(values: np.ndarray, most: int) -> np.ndarray:
-    """At most so many of the values, evenly picked."""
-    if len(values) <= most:
-        return values
-    return values[np.linspace(0, len(values) - 1, most).round().astype(int)]

@@ -10,10 +10,11 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real
 from wavebie.estimate.probes import Probes
+from wavebie.estimate.unresolved import unresolved_data
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
-from wavebie.resolution import heuristics
+from wavebie.resolution import heuristics, thresholds
 from wavebie.runtime.workers import LocalWorkers
 
 _VALUES = 1 << 19  # in one temporary array
@@ -32,6 +33,8 @@ class Sizes:
     """The same, had the filter cut at half the frequency."""
     early: float = 0.0
     """The part of `space` that is there before any wave is, and so is wrap-around."""
+    data: float = 0.0
+    """From what the nodes miss of the boundary data."""
 
     @classmethod
     def largest(cls, parts: list[Sizes]) -> Sizes:
@@ -60,7 +63,10 @@ def read(primary: Expansion, check: Expansion, probes: Probes, threads: int = 1)
     return Reading(
         probes,
         np.vstack([part.values for part in parts]),
-        Sizes.largest([part.sizes for part in parts]),
+        replace(
+            Sizes.largest([part.sizes for part in parts]),
+            data=unresolved_data(primary, probes.points),
+        ),
         np.hstack(coefficients) if coefficients else None,
     )
 
@@ -95,10 +101,10 @@ def _read_spectra(
     early = both(plan.origin + (plan.end - plan.origin) * np.linspace(0, 0.03, 8))
     sizes = Sizes(
         peak=largest(values[finer, :, : probes.shown]),
-        space=heuristics.SAFETY * max(largest(a - b) for a, b in (values, both(probes.between))),
+        space=thresholds.SAFETY * max(largest(a - b) for a, b in (values, both(probes.between))),
         time=cuts[0],
         time_at_half=cuts[-1],
-        early=heuristics.SAFETY * largest(early[0] - early[1]),
+        early=thresholds.SAFETY * largest(early[0] - early[1]),
     )
     return Reading(probes, values[0, :, : probes.shown], sizes)
 
@@ -112,7 +118,7 @@ def _read_series(
     coefficients, better = series.from_diagonal(spectra.T), longer.from_diagonal(other.T)
     shown = coefficients.T @ series.polynomials(probes.times[: probes.shown])
     if primary.problem.is_fundamental:
-        space = heuristics.SAFETY * largest(coefficients - better[: series.N + 1])
+        space = thresholds.SAFETY * largest(coefficients - better[: series.N + 1])
         return Reading(probes, shown, Sizes(largest(better), space), coefficients)
 
     values = coefficients.T @ series.polynomials(probes.times)
@@ -124,7 +130,7 @@ def _read_series(
         peak = min(largest(again), _settled(*_partial_sums(better, series, longer, earlier))) / 100
     sizes = Sizes(
         peak=peak,
-        space=heuristics.SAFETY * largest(values - again),
+        space=thresholds.SAFETY * largest(values - again),
         time=heuristics.tail_safety(series.N, longer.N) * largest(swing),
     )
     return Reading(probes, shown, sizes, coefficients)

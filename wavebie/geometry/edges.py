@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavebie.geometry.arrangement import Arrangement
-from wavebie.geometry.curve import Curve
 from wavebie.geometry.network import GROUND, OUTER, SOLID, Edge, Network, Span
 from wavebie.geometry.pieces import Cut, Piece, Strand
 from wavebie.geometry.tracks import ground_line
@@ -45,7 +44,7 @@ def build_network(
         # A break at the seam asks for a vertex there, though it cuts nothing.
         whole = curve.periodic and first == last and lead.curve not in breaks
         if not (whole and degree[first] == 2):
-            curve = Curve((lead.arc,), closed=False, origin=curve.origin, name=curve.name)
+            curve = replace(curve, arcs=(lead.arc,), closed=False, periodic=False)
             ends = numbers.setdefault(first, len(numbers)), numbers.setdefault(last, len(numbers))
         spans = tuple(strand.span for strand in piece.strands)
         edges.append(Edge(curve, ends, piece.left, piece.right, spans))

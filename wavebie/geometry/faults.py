@@ -25,6 +25,9 @@ def check_simple(outline: Outline) -> None:
         chords = np.diff(outline.points)
         fold = math.pi - abs(np.angle(chords * np.roll(chords, 1).conj()))
         fold[0] = fold[0] if curve.closed else math.pi
+        # Chords of two curved faces may be closer in angle than the faces are.
+        at_corner = np.diff(outline.arc, prepend=-1) > 0
+        fold[at_corner] = np.maximum(fold[at_corner], math.pi - curve.turns[:-1])
         if fold.min() < CUSP:
             tip = outline.points[fold.argmin()] + curve.origin
             raise GeometryError(

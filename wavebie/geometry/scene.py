@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -35,6 +36,8 @@ class Scene:
     """The height of an endless floor."""
     landmarks: tuple[complex, ...] = ()
     """Points that the box holds besides the curves. They give a scene with no curve its size."""
+    apart: bool = False
+    """Whether the curves are known not to meet, so that a near miss is not joined."""
 
     @cached_property
     def outlines(self) -> tuple[Outline, ...]:
@@ -85,7 +88,7 @@ class Scene:
     def joints(self) -> list[Joint]:
         """The corners and ends that are on another curve or the ground, or were meant to be."""
         alone = len(self.curves) + (self.ground is not None) < 2
-        if alone or all(curve.periodic for curve in self.curves):
+        if alone or self.apart or all(curve.periodic for curve in self.curves):
             return []
         return find_joints(self.tracks)
 
@@ -94,7 +97,7 @@ class Scene:
         """Whether there are curves, none penetrable and no two in contact, and no ground."""
         if not self.curves or self.ground is not None or any(self.penetrable) or self.joints:
             return False
-        pairs = self.tracks.pairs if len(self.curves) > 1 else []
+        pairs = self.tracks.pairs if len(self.curves) > 1 and not self.apart else []
         return all(find_contact(self.outlines[i], self.outlines[j]) is None for i, j in pairs)
 
     @cached_property
@@ -123,6 +126,13 @@ class Scene:
     def name(self, index: int) -> str:
         """Of a curve; any other index, as in a `Placement` or a `Span`, is the ground."""
         return self.curves[index].name if 0 <= index < len(self.curves) else "the ground"
+
+    def cut(self, parameters: Sequence[Sequence[float]]) -> Scene:
+        """The same plain scene, with each curve cut at its own values of `s`."""
+        if not any(map(len, parameters)):
+            return self
+        pairs = zip(self.curves, parameters, strict=True)
+        return replace(self, curves=tuple(curve.cut(each) for curve, each in pairs), apart=True)
 
     def side(self, index: int) -> int:
         """1 if the normal of this curve points to the right of travel, -1 if to the left."""

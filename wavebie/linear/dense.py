@@ -10,15 +10,17 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real
+from wavebie.arrays import Complex, Mask, Real
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.pieces import Pieces
-from wavebie.linear.factorise import solve_system
+from wavebie.linear.factorise import solve_deflated, solve_system
 from wavebie.operators.equations import Equations, Matrices, set_up
+from wavebie.operators.matrices import BoundaryMatrices
 from wavebie.operators.walls import Wall
 
 Prepared = TypeVar("Prepared")
 _PREPARING = threading.Lock()
+_SMALL_ROOM = 0.2  # radians across; in a larger one rounding is amplified less than a hundredfold
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +79,35 @@ class DenseJob(FrequencyJob[Matrices]):
         assemble = prepared.for_modes(batch.modes)
         unknowns, step = np.empty_like(batch.rhs), modes_at_once(prepared.size)
         for start in range(0, len(unknowns), step):
-            for mode, matrix in enumerate(assemble(slice(start, start + step)), start):
-                unknowns[mode] = solve_system(matrix, batch.rhs[mode])
+            run = slice(start, start + step)
+            matrices = assemble(run)
+            room = self._small_room(batch.modes.k[run])
+            if room.any():
+                assert isinstance(prepared, BoundaryMatrices)
+                of_one = matrices @ room
+                of_one[:, room] = (prepared.for_modes(batch.modes, whole=False)(run) @ room)[
+                    :, room
+                ]
+            for i, (matrix, rhs) in enumerate(zip(matrices, batch.rhs[run], strict=True)):
+                unknowns[start + i] = (
+                    solve_deflated(matrix, rhs, room, of_one[i])
+                    if room.any()
+                    else solve_system(matrix, rhs)
+                )
         return unknowns
+
+    def _small_room(self, k: Complex) -> Mask:
+        """The nodes of an enclosure that is not soft, if it is far smaller than some wavelength.
+
+        The Laplace part of its matrix takes a constant to zero, and the rest to `k²` times the
+        area, which rounding in their sum would swamp.
+        """
+        if not self.walls:
+            return np.zeros(0, bool)
+        scene = self.walls[0].grid.scene
+        small = abs(k).min() * scene.size < _SMALL_ROOM
+        chosen = [small and w.grid.index == scene.enclosure and not w.soft for w in self.walls]
+        return np.repeat(chosen, [wall.grid.count for wall in self.walls])
 
 
 def modes_at_once(size: int) -> int:

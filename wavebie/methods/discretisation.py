@@ -3,29 +3,31 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from wavebie.arrays import Complex, Values
+from wavebie.arrays import Complex, Real, Values
 from wavebie.geometry.grid import ArcGrid, Grid, Nodes
 from wavebie.methods.fields import Field, WallField
 from wavebie.methods.right_hand_side import right_hand_side
 from wavebie.methods.transform import Transform
 from wavebie.operators.equations import Equations
 from wavebie.operators.walls import Wall
+from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class CurveValues:
-    """One curve's nodes in the plane, its unit normals, and its density `(modes, nodes)`."""
+    """One curve's nodes, their unit normals and `s`, and its density `(modes, nodes)`."""
 
     name: str
     points: Complex
     normals: Complex
+    parameters: Real
     density: Values
 
 
@@ -61,6 +63,11 @@ class Discretisation(ABC):
         """For each curve, with normals that point out of a region where a wave lives."""
 
     @property
+    @abstractmethod
+    def boundaries(self) -> list[tuple[Grid, Condition, int]]:
+        """Each grid, its condition, and the side of travel that the condition's `ν` is on."""
+
+    @property
     def nodes(self) -> Nodes:
         return Nodes.join(self.curve_nodes)
 
@@ -84,25 +91,14 @@ class Discretisation(ABC):
         )
         return [
             CurveValues(
-                scene.name(i), nodes.points + scene.reference, nodes.normal / nodes.weight, d
+                scene.name(i),
+                nodes.points + scene.reference,
+                nodes.normal / nodes.weight,
+                nodes.parameter,
+                d,
             )
             for i, (nodes, d) in enumerate(pairs)
         ]
-
-    def record(self) -> dict[str, Any]:
-        """Plain data from which `layouts.restore` makes the same nodes and unknowns."""
-        arcs = [
-            [
-                {
-                    "count": arc.count,
-                    "orders": list(arc.orders),
-                    "warp": [[c.real, c.imag] for c in arc.warp],
-                }
-                for arc in curve
-            ]
-            for curve in self.arcs
-        ]
-        return {"arcs": arcs, "ground_span": self.ground_span and list(self.ground_span)}
 
 
 class OnWalls(Discretisation):
@@ -127,6 +123,15 @@ class OnWalls(Discretisation):
 
     def right_hand_side(self, transform: Transform) -> Values:
         return right_hand_side(self.problem, self.walls, transform)
+
+    @property
+    def boundaries(self) -> list[tuple[Grid, Condition, int]]:
+        return [(wall.grid, wall.condition, wall.grid.side) for wall in self.walls]
+
+    def unknowns(self, densities: Sequence[Values]) -> Values:
+        """From the density on each curve."""
+        pairs = zip(self.walls, densities, strict=True)
+        return np.hstack([density * wall.unknown_scale for wall, density in pairs])
 
     def field(self, transform: Transform, unknowns: Values, accuracy: float) -> WallField:
         return WallField(self.problem, self.walls, transform, unknowns, accuracy)

@@ -3,25 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
-from wavebie.arrays import Real, Values
-from wavebie.errors import CaseError
+from wavebie.arrays import Values
 from wavebie.geometry.edge_grid import lies_on_ground
-from wavebie.geometry.grid import Nodes
 from wavebie.geometry.network import OUTER
-from wavebie.methods.free_fields import plane_trace, point_trace, reflected_trace
-from wavebie.methods.laguerre import Laguerre
-from wavebie.methods.right_hand_side import emitted
+from wavebie.methods.free_fields import emitted, plane_trace, point_trace, reflected_trace
+from wavebie.methods.projection import Projection
 from wavebie.methods.transform import Transform
 from wavebie.operators.couplings import Functionals
-from wavebie.operators.densities import Density, MeshedEdge
+from wavebie.operators.densities import Density
 from wavebie.operators.system import EdgeSystem
-from wavebie.physics.boundary import CoefficientData, FormulaData, SignalData, SourceTrace
-from wavebie.physics.drives import WallFormula, switched_on, wall_variables
+from wavebie.physics.boundary import SignalData, SourceTrace
+from wavebie.physics.drives import switched_on
 from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave
 
@@ -35,19 +31,6 @@ def edge_right_hand_side(problem: Problem, system: EdgeSystem, transform: Transf
     A region's background is its sources' free field, with its reflection if there is a ground.
     """
     return _RightHandSide(problem, system, transform).values()
-
-
-def formula_data(
-    problem: Problem, data: FormulaData, on: MeshedEdge, transform: Transform
-) -> Values:
-    """The modes of `f` at the nodes of an edge, `(modes, nodes)`."""
-    return transform.of_signal(WallFormula(data.expression, node_variables(problem, on)))
-
-
-def node_variables(problem: Problem, on: MeshedEdge, nodes: Nodes | None = None) -> dict[str, Real]:
-    """What a formula may use at the edge's nodes, or at other samples of its grid."""
-    nodes = on.grid.nodes if nodes is None else nodes
-    return wall_variables(problem.scene, replace(nodes, normal=on.normal_side * nodes.normal))
 
 
 class _RightHandSide:
@@ -118,33 +101,11 @@ class _RightHandSide:
         match data := on.condition.data:
             case SignalData():
                 return data.amplitude * self._of_signal(switched_on(data.signal))
-            case FormulaData():
-                return formula_data(self._problem, data, on, transform)
             case SourceTrace():
                 medium = self._system.media[density.couplings[0].region]
                 position = data.position - self._problem.scene.reference
                 strength = emitted(data, transform, self._of_signal)
                 trace = partial(point_trace, medium, transform, position, strength)
                 return self._condition_of(density, trace)
-        assert isinstance(data, CoefficientData)
-        return given_coefficients(
-            data, node_variables(self._problem, on), on.grid.curve.name, transform
-        )
-
-
-def given_coefficients(
-    data: CoefficientData, variables: dict[str, Real], name: str, transform: Transform
-) -> Values:
-    """The Laguerre coefficients that a formula gives on the curve of this name."""
-    assert isinstance(transform, Laguerre), "a case with coefficients has the Laguerre method"
-    orders = np.arange(transform.N + 1.0)[:, None]
-    values = data.expression(n=orders, kappa=transform.kappa, **variables)
-    if not np.isfinite(values).all():
-        n = np.flatnonzero(~np.isfinite(values).all(axis=1))[0]
-        raise CaseError(
-            f"the Laguerre coefficients on {name} are not finite at n = {n}; mend the formula, "
-            "which is also used beyond N to measure the error"
-        )
-    if transform.origin < 0:
-        return transform.convolve(transform.delays(np.array([-transform.origin])), values)
-    return values
+        values = Projection.of(on.condition, on.grid, on.normal_side, transform).modes()
+        return values if on.condition.kind == "dirichlet" else values / on.grid.nodes.weight

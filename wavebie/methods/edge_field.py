@@ -10,24 +10,20 @@ import numpy as np
 from wavebie.arrays import Complex, Values
 from wavebie.geometry.approach import Approach, approach
 from wavebie.geometry.edge_grid import leaving
-from wavebie.geometry.network import OUTER, Network
+from wavebie.geometry.network import Network
 from wavebie.kernels.table import Table
 from wavebie.methods.fields import Field
-from wavebie.methods.free_fields import reflected_trace
-from wavebie.methods.right_hand_side import emitted
+from wavebie.methods.free_fields import emitted
 from wavebie.methods.transform import Transform
 from wavebie.operators.couplings import Functionals
 from wavebie.operators.potentials import layer_potential
 from wavebie.operators.sums import direct_sum
 from wavebie.operators.system import EdgeSystem, Region
 from wavebie.physics.problem import Problem
-from wavebie.physics.sources import PlaneWave
-
-_VALUES = 1 << 20  # in one temporary array
 
 
 class EdgeField(Field):
-    """In each region, of its own layers and of its sources' reflections in the ground.
+    """In each region, of its own layers and of its point sources' reflections in the ground.
 
     It is zero inside a solid. On an edge or a vertex it is the limit from the region that
     `Problem.region_of` names, and the mean if that region has several sides there.
@@ -48,10 +44,6 @@ class EdgeField(Field):
     def __call__(
         self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None
     ) -> Values:
-        return self.without_plane_waves(points, inverse) + self.plane_reflections(points, inverse)
-
-    def without_plane_waves(self, points: Complex, inverse: Complex | None = None) -> Values:
-        """All but the plane waves that the ground reflects."""
         out = self._zeros(len(points), inverse)
         for index, sides in approach(self._problem.scene, self._network, points).items():
             region = self._system.regions[index]
@@ -69,21 +61,6 @@ class EdgeField(Field):
                 jumps = self._jumps(region, sides.points[on], sides.direction[on])
                 values[on] += jumps if inverse is None else (jumps @ inverse).real
             _add_means(out, sides, values)
-        return out
-
-    def plane_reflections(self, points: Complex, inverse: Complex | None = None) -> Values:
-        """Those alone. They are right where they arrive after the transform's origin."""
-        problem, transform, out = self._problem, self._transform, self._zeros(len(points), inverse)
-        waves = [source for source in problem.sources if isinstance(source, PlaneWave)]
-        if problem.ground is None or not waves:
-            return out
-        outer = np.flatnonzero(problem.region_of(points) == OUTER)
-        step = max(1, _VALUES // len(self.diagonal))
-        for part in (outer[start : start + step] for start in range(0, len(outer), step)):
-            at = Functionals.at(points[part] - problem.scene.reference)
-            for wave in waves:
-                values = transform.to_diagonal(reflected_trace(problem, transform, wave, at)).T
-                out[part] += values if inverse is None else (values @ inverse).real
         return out
 
     def _jumps(self, region: Region, vertices: Complex, directions: Complex) -> Complex:

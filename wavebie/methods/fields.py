@@ -1,4 +1,4 @@
-"""The scattered field of solved densities, at any points, by mode or in time."""
+"""The fields of solved densities and of sources, at any points, by mode or in time."""
 
 from __future__ import annotations
 
@@ -10,15 +10,20 @@ import numpy as np
 from wavebie.arrays import Complex, Values
 from wavebie.geometry.network import OUTER
 from wavebie.kernels.table import Table
-from wavebie.methods.free_fields import tables_in
+from wavebie.methods.free_fields import emitted, plane_trace, reflected_trace, tables_in
 from wavebie.methods.transform import Transform
+from wavebie.operators.couplings import Functionals
 from wavebie.operators.potentials import layer_potential
+from wavebie.operators.sums import direct_sum
 from wavebie.operators.walls import Wall
 from wavebie.physics.media import Medium
 from wavebie.physics.problem import Problem
+from wavebie.physics.sources import PlaneWave, PointSource
 
 Potential = Callable[[Complex, slice, Table, Complex | None], Values]
 """From targets, a run of modes, their table and their rows of `inverse`, to a `direct_sum`."""
+
+_VALUES = 1 << 20  # in one temporary array
 
 
 class Field(ABC):
@@ -35,7 +40,7 @@ class Field(ABC):
     def __call__(
         self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None
     ) -> Values:
-        """The scattered field `(points, diagonal modes)`; with `inverse`, `(points, times)`.
+        """The field `(points, diagonal modes)`; with `inverse`, `(points, times)`.
 
         For `plain_depth`, which only separate walls heed, see `layer_potential`.
         """
@@ -99,3 +104,44 @@ class WallField(Field):
         scene, medium = self._problem.scene, self._problem.media[OUTER]
         disk = sum(scene.box) / 2 - scene.reference, scene.size
         return self._radiated(potential, medium, disk, points - scene.reference, inverse)
+
+
+class PointField(Field):
+    """Of a point source, in a medium with no end."""
+
+    def __init__(
+        self, problem: Problem, medium: Medium, source: PointSource, transform: Transform
+    ) -> None:
+        strength = transform.from_diagonal(emitted(source, transform, transform.of_signal))
+        super().__init__(problem, transform, strength, 0.0)
+        self._medium, self._position = medium, source.position
+
+    def __call__(
+        self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None
+    ) -> Values:
+        def potential(targets: Complex, run: slice, table: Table, part: Complex | None) -> Values:
+            charge = Functionals.at(np.zeros(1, complex))
+            return direct_sum(charge, self.diagonal[run], targets, table, part)
+
+        return self._radiated(potential, self._medium, (0j, 0.0), points - self._position, inverse)
+
+
+class PlaneField(Field):
+    """Of a plane wave, or of its reflection in the ground, where it arrives after the origin."""
+
+    def __init__(
+        self, problem: Problem, wave: PlaneWave, reflected: bool, transform: Transform
+    ) -> None:
+        super().__init__(problem, transform, np.zeros((len(transform.labels), 0)), 0.0)
+        self._wave, self._trace = wave, reflected_trace if reflected else plane_trace
+
+    def __call__(
+        self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None
+    ) -> Values:
+        problem, transform, out = self._problem, self._transform, self._zeros(len(points), inverse)
+        step = max(1, _VALUES // len(self.diagonal))
+        for run in (slice(start, start + step) for start in range(0, len(points), step)):
+            at = Functionals.at(points[run] - problem.scene.reference)
+            values = transform.to_diagonal(self._trace(problem, transform, self._wave, at)).T
+            out[run] = values if inverse is None else (values @ inverse).real
+        return out

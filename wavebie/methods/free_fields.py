@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -15,15 +16,28 @@ from wavebie.methods.ground import reflection_coefficient
 from wavebie.methods.transform import Transform
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
 from wavebie.operators.media import kernels_in
+from wavebie.physics.boundary import SourceTrace
 from wavebie.physics.media import Medium
 from wavebie.physics.problem import Problem
-from wavebie.physics.sources import PlaneWave
+from wavebie.physics.signals import Signal
+from wavebie.physics.sources import PlaneWave, PointSource
 
 
 def tables_in(medium: Medium, transform: Transform, reach: float) -> Iterator[tuple[slice, Table]]:
     """As `Transform.tables`, with the medium's own wavenumbers."""
     for run, table in transform.tables(medium.c, reach):
         yield run, table.of(kernels_in(medium, table.modes, medium.c))
+
+
+def emitted(
+    emitter: PointSource | SourceTrace, transform: Transform, of_signal: Callable[[Signal], Values]
+) -> Complex:
+    """The strength of a point source in the diagonal basis, `(modes, 1)`."""
+    if emitter.signal is None:
+        # Φ_n is 2π times the response to an impulse, whose Laguerre coefficients are all 1.
+        impulse = np.full((len(transform.labels), 1), 2 * math.pi * emitter.amplitude)
+        return transform.to_diagonal(impulse)
+    return emitter.amplitude * transform.to_diagonal(of_signal(emitter.signal))
 
 
 def point_trace(
@@ -35,8 +49,10 @@ def point_trace(
     """
     r, factors = couple(at, Functionals.at(np.array([position])))
     out = np.empty((len(strength), len(at)), complex)
+    sums = None
     for run, table in tables_in(medium, transform, float(r.max())):
-        out[run] = RadialSum(table.pieces, r, factors).values(table).T
+        sums = sums or RadialSum(table.pieces, r, factors)
+        out[run] = sums.values(table).T
         for part in laplace_parts(r, factors).values():
             out[run] += np.outer(table.one, part)
     return transform.from_diagonal(out * strength)
@@ -53,12 +69,11 @@ def plane_trace(problem: Problem, transform: Transform, wave: PlaneWave, at: Fun
     start = float(wave.path(np.array(problem.scene.reference)))
     signal = wave.amplitude * transform.of_signal(wave.signal, (start + lead) / medium.c)
     values = transform.convolve(transform.delays((path - lead) / medium.c), signal)
-    if isinstance(transform, Frequencies):
+    if isinstance(transform, Frequencies) and not medium.is_lossless:
         excess = medium.wavenumber(transform.labels) - transform.labels / medium.c
-        if excess.any():
-            values = values * np.exp(-np.outer(excess, start + path))
+        values = values * np.exp(-np.outer(excess, start + path))
     rates = kernels_in(medium, transform.modes(medium.c), medium.c).times_wavenumber(values)
-    return values * at.value - rates * wave.path(at.slope)
+    return values * at.value + rates * (at.rate - wave.path(at.slope))
 
 
 def reflected_trace(

@@ -58,6 +58,11 @@ class Frequencies(Transform):
         return 2 * math.pi * self.count / self.period
 
     @property
+    def spare(self) -> int:
+        """How many frequencies are dropped to measure the error of a sharp cut."""
+        return max(2, round(SPARE * self.count))
+
+    @property
     def roll_off(self) -> float:
         """The width of the erfc: its ringing dies within a third of a period."""
         return min(max(36 / self.period, 0.04 * self.top), 0.1 * self.top)
@@ -68,7 +73,9 @@ class Frequencies(Transform):
         return self.top - 4.5 * self.roll_off
 
     def modes(self, c: float, run: slice = slice(None)) -> Wavenumbers:
-        return Wavenumbers(self.labels[run] / c, math.hypot(self.top, self.damping) / c)
+        # The two offsets get different tables, so that a check shows their error too.
+        top = math.hypot(self.top, self.damping) * (1.0 if self.offset else 1.06)
+        return Wavenumbers(self.labels[run] / c, top / c)
 
     def of_signal(self, signal: Signal, lag: float = 0.0) -> Complex:
         origin, needed, span = self.origin - lag, self.end - lag, self.end - self.origin
@@ -78,13 +85,14 @@ class Frequencies(Transform):
         if isinstance(signal, Pulse):
             return signal.laplace(self.labels, origin)[:, None]
         stop = min(stop, needed + span)
-        edges = smooth_panels(signal, start, stop, needed)
+        edges = smooth_panels(signal, start, stop, needed).edges
         t, weights = gauss_rule(signal, edges, np.arange(start, stop, 8 / self.top))
         weights = weights * fade(t, needed, span)
         out: Complex = np.zeros((self.count, 1), complex)
         for part in np.array_split(np.arange(len(t)), 1 + len(t) // 2048):
             values = finite_values(signal, t[part], needed) * weights[part, None]
-            coarse, fine = self._exponentials(origin - t[part])
+            live = values.any(axis=1)
+            values, (coarse, fine) = values[live], self._exponentials(origin - t[part][live])
             if values.shape[1] == 1:
                 out = out + ((coarse * values.T) @ fine.T).reshape(-1, 1)[: self.count]
             else:
@@ -113,7 +121,7 @@ class Frequencies(Transform):
 
         With `share`, it is the error of a filter with that share of the cut-off.
         """
-        lost: Values = np.arange(self.count) >= self.count - max(2, round(SPARE * self.count))
+        lost: Values = np.arange(self.count) >= self.count - self.spare
         if self.filtered:
             cut_off = share * self.cut_off
             lost = _FILTER_SAFETY * (self._filter(cut_off) - self._filter(LOWER_CUT * cut_off))

@@ -6,10 +6,9 @@ import numpy as np
 
 from wavebie.arrays import Values
 from wavebie.errors import CaseError
-from wavebie.geometry.edge_grid import grounded_vertices, lies_on_ground
-from wavebie.geometry.network import OUTER, Edge, Network
+from wavebie.geometry.edge_grid import lies_on_ground
+from wavebie.geometry.network import OUTER, Edge
 from wavebie.operators.media import Absorption
-from wavebie.operators.system import Mirror
 from wavebie.physics.boundary import Condition, Ground
 from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave
@@ -23,17 +22,6 @@ def parity(ground: Ground) -> int:
     patches = (patch.condition for patch in ground.patches)
     driven = any(each.kind == "dirichlet" and each.data for each in patches)
     return -1 if ground.condition.kind == "dirichlet" and not driven else 1
-
-
-def mirror_of(problem: Problem, network: Network) -> Mirror | None:
-    if problem.ground is None:
-        return None
-    return Mirror(
-        problem.ground.y - network.reference.imag,
-        parity(problem.ground),
-        frozenset({OUTER, *(edge.left for edge in network.edges if lies_on_ground(edge))}),
-        frozenset(grounded_vertices(network)),
-    )
 
 
 def needs_nodes(problem: Problem, edge: Edge) -> bool:

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from wavebie.geometry.grid import ArcGrid
 from wavebie.geometry.spacing import Demand, Layout, design, share_nodes
@@ -23,6 +22,8 @@ class Layouts:
     curves: tuple[Layout, ...]
     kind: type[Discretisation] = OnWalls
     ground_span: tuple[float, float] | None = None
+    unknowns_per_node: tuple[float, ...] = ()
+    """For each curve; empty for separate walls."""
 
     @property
     def wanted(self) -> list[float]:
@@ -38,17 +39,12 @@ class Layouts:
         return self.kind(self.problem, tuple(arcs), self.ground_span)
 
 
-def needs_edges(problem: Problem) -> bool:
-    """Whether one layer on each curve cannot solve the problem."""
-    return not problem.is_plain or any(callable(each.admittance) for each in problem.conditions)
-
-
 def lay_out(problem: Problem, demand: Demand, window: tuple[float, float]) -> Layouts:
     """The layouts for the times from `window[0]`, when nothing moves yet, to `window[1]`.
 
     `demand.per_length` is for the outer medium.
     """
-    if not needs_edges(problem):
+    if problem.is_plain:
         return Layouts(problem, design(problem.scene, demand))
     from wavebie.methods.ground import ground_span
 
@@ -57,23 +53,18 @@ def lay_out(problem: Problem, demand: Demand, window: tuple[float, float]) -> La
 
 def lay_out_edges(problem: Problem, demand: Demand, span: tuple[float, float] | None) -> Layouts:
     """The layouts on the network of any problem, with this range of `x` for the ground."""
-    from wavebie.methods.on_edges import OnEdges, design_curves
+    from wavebie.methods.on_edges import OnEdges, design_curves, unknowns_per_node
 
-    return Layouts(problem, design_curves(problem, demand, span), OnEdges, span)
+    curves = design_curves(problem, demand, span)
+    return Layouts(problem, curves, OnEdges, span, unknowns_per_node(problem, span, curves))
 
 
-def restore(problem: Problem, record: dict[str, Any]) -> Discretisation:
-    """The discretisation whose `record` this is."""
-    arcs = [
-        tuple(
-            ArcGrid(arc["count"], tuple(arc["orders"]), tuple(complex(*c) for c in arc["warp"]))
-            for arc in curve
-        )
-        for curve in record["arcs"]
-    ]
-    if not needs_edges(problem):
-        return OnWalls(problem, tuple(arcs))
+def discretisation_of(
+    problem: Problem, arcs: tuple[tuple[ArcGrid, ...], ...], span: tuple[float, float] | None
+) -> Discretisation:
+    """The discretisation with these grids, as a result records them."""
+    if problem.is_plain:
+        return OnWalls(problem, arcs)
     from wavebie.methods.on_edges import OnEdges
 
-    span = record["ground_span"]
-    return OnEdges(problem, tuple(arcs), (span[0], span[1]) if span else None)
+    return OnEdges(problem, arcs, span)

@@ -11,18 +11,19 @@ from itertools import chain, islice
 import numpy as np
 
 from wavebie.arrays import Values
-from wavebie.geometry.edge_grid import edge_grids
+from wavebie.geometry.edge_grid import edge_grids, grounded_vertices, lies_on_ground
 from wavebie.geometry.edge_spacing import design_edges
-from wavebie.geometry.grid import Nodes
-from wavebie.geometry.network import SOLID, Edge, Network
+from wavebie.geometry.grid import Grid, Nodes
+from wavebie.geometry.network import OUTER, SOLID, Edge, Network
 from wavebie.geometry.spacing import Demand, Layout
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.edge_data import edge_right_hand_side
 from wavebie.methods.edge_field import EdgeField
-from wavebie.methods.ground import mirror_of, needs_nodes
+from wavebie.methods.ground import needs_nodes, parity
 from wavebie.methods.transform import Transform
 from wavebie.operators.densities import MeshedEdge
-from wavebie.operators.system import EdgeSystem
+from wavebie.operators.system import EdgeSystem, Mirror
+from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
 
 
@@ -65,6 +66,10 @@ class OnEdges(Discretisation):
 
         return [Nodes.join([outward(on) for on in curve]) for curve in self.curves]
 
+    @property
+    def boundaries(self) -> list[tuple[Grid, Condition, int]]:
+        return [(on.grid, on.condition, on.normal_side) for on in self.equations.edges]
+
     def right_hand_side(self, transform: Transform) -> Values:
         return edge_right_hand_side(self.problem, self.equations, transform)
 
@@ -78,6 +83,17 @@ class OnEdges(Discretisation):
         return [np.hstack([unknowns[:, :0], *(shown[on] for on in each)]) for each in self.curves]
 
 
+def mirror_of(problem: Problem, network: Network) -> Mirror | None:
+    if problem.ground is None:
+        return None
+    return Mirror(
+        problem.ground.y - network.reference.imag,
+        parity(problem.ground),
+        frozenset({OUTER, *(edge.left for edge in network.edges if lies_on_ground(edge))}),
+        frozenset(grounded_vertices(network)),
+    )
+
+
 def edges_by_curve(problem: Problem, network: Network) -> list[list[Edge]]:
     """The edges that carry nodes, under the curve of their first span. The ground comes last."""
     curves: list[list[Edge]] = [[] for _ in range(len(problem.scene.curves) + bool(problem.ground))]
@@ -85,6 +101,23 @@ def edges_by_curve(problem: Problem, network: Network) -> list[list[Edge]]:
         if needs_nodes(problem, edge):
             curves[edge.spans[0].curve].append(edge)
     return curves
+
+
+def unknowns_per_node(
+    problem: Problem, span: tuple[float, float] | None, layouts: Sequence[Layout]
+) -> tuple[float, ...]:
+    """For each curve, on average: two on an interface or an absorbing screen, and else one."""
+    shares = []
+    for edges, layout in zip(edges_by_curve(problem, problem.network(span)), layouts, strict=True):
+        double = [
+            edge.two_sided
+            and (edge.left != edge.right or bool(problem.condition_of(edge).admittance))
+            for edge in edges
+        ]
+        shares.append(
+            1 + float(np.average(double, weights=[a.wanted for a in layout])) if edges else 0.0
+        )
+    return tuple(shares)
 
 
 def design_curves(

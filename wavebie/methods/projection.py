@@ -1,61 +1,137 @@
-"""Boundary data that jumps along its wall, as the nodes should see it.
+"""A formula for boundary data, as the nodes should see it.
 
-Sampled at the nodes, the edge of a piston moves by up to half a spacing, which is an error of
-first order. Its projection on the trigonometric polynomials of the grid has no such error.
+Sampled at the nodes, the edge of a piston moves by up to half a spacing, and a narrow patch may
+fall between them. Its projection on the trigonometric polynomials of the grid has neither fault.
 """
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
 
 import numpy as np
+from scipy.special import erfc
 
-from wavebie.arrays import Real
+from wavebie.arrays import Real, Values
+from wavebie.errors import CaseError
 from wavebie.geometry.grid import Grid
-from wavebie.physics.drives import wall_variables
-from wavebie.physics.panels import FIRST_PANELS, gauss_rule, smooth_panels
-from wavebie.physics.signals import Expression, Signal
+from wavebie.methods.laguerre import Laguerre
+from wavebie.methods.transform import Transform
+from wavebie.physics.boundary import CoefficientData, Condition, FormulaData
+from wavebie.physics.drives import WallFormula
+from wavebie.physics.panels import gauss_points
+from wavebie.physics.profiles import Profile, coefficient_profile, formula_profile
 
-_INSTANTS = 48
-_MOST_PANELS = 1500  # more means a jump that moves, which time smooths out by itself
-
-
-def sample_times(end: float) -> Real:
-    """Times at which to look at boundary data; none is a round number."""
-    return max(end, 0) * (np.arange(_INSTANTS) + 0.618) / _INSTANTS
+_RESOLVED = 6.0  # node spacings on a polynomial panel of the data, for samples to do
+_SPACINGS = 3.0  # on a Gauss panel, which then integrates the data times any mode of the grid
+_COLUMNS = 512  # points of the wall that are taken at once
+_WIDEST_RAMP = 3.4  # node spacings; the spectrum of its slope is then 1e-12 at the highest mode
 
 
 @dataclass(frozen=True, eq=False)
-class _AlongWall(Signal):
-    """The data at some times, as a function of the index coordinate."""
+class Projection:
+    """From data along a wall to values at its nodes.
 
-    expression: Expression
+    `soft` data is a value. Other data is a flux, which is multiplied by the nodes' weights.
+    """
+
     grid: Grid
-    times: Real
+    profile: Profile
+    soft: bool
+    transform: Transform
 
-    def __call__(self, t: Real) -> Real:
-        variables = wall_variables(self.grid.scene, self.grid.sample(t[..., None]))
-        return self.expression(t=self.times, **variables)
+    @classmethod
+    def of(cls, condition: Condition, grid: Grid, side: int, transform: Transform) -> Projection:
+        """For a condition whose data is a formula, with `ν` on that side of travel."""
+        data, soft = condition.data, condition.kind == "dirichlet"
+        assert isinstance(data, FormulaData | CoefficientData)
+        wall = data.expression, grid.scene.outlines[grid.index], side
+        if isinstance(data, FormulaData):
+            return cls(grid, formula_profile(*wall, transform.end), soft, transform)
+        assert isinstance(transform, Laguerre), "a case with coefficients has the Laguerre method"
+        return cls(grid, coefficient_profile(*wall, transform.kappa, transform.N), soft, transform)
 
-    @property
-    def support(self) -> tuple[float, float]:
-        return 0, self.grid.count
+    def modes(self) -> Values:
+        """The data, `(modes, nodes)`."""
+        transform, formula = self.transform, self.profile.expression
+        if "t" in self.profile.columns:
+            return self.nodal(lambda at: transform.of_signal(WallFormula(formula, at)))
+        columns = {name: values[..., None] for name, values in self.profile.columns.items()}
+        values = self.nodal(lambda at: formula(**columns, **at))
+        if not np.isfinite(values).all():
+            n = np.flatnonzero(~np.isfinite(values).all(axis=1))[0]
+            raise CaseError(
+                f"the Laguerre coefficients on {self.grid.curve.name} are not finite at n = {n}; "
+                "mend the formula, which is also used beyond N to measure the error"
+            )
+        if transform.origin < 0:
+            return transform.convolve(transform.delays(np.array([-transform.origin])), values)
+        return values
 
+    @cached_property
+    def is_resolved(self) -> bool:
+        """Whether samples at the nodes show all of the data."""
+        curve, profile = self.grid.curve, self.profile
+        if len(np.setdiff1d(profile.jumps, curve.joints[: 0 if curve.periodic else None])):
+            return False
+        plain = len(profile.edges) == len(curve.joints)
+        return plain or bool(np.diff(self._edges).min(initial=self.grid.count) >= _RESOLVED)
 
-def rule_for_jumps(expression: Expression, grid: Grid, end: float) -> tuple[Real, Real] | None:
-    """Positions and weights in `ξ` that respect the data's jumps and kinks; None if it has none."""
-    data = _AlongWall(expression, grid, sample_times(end))
-    with np.errstate(invalid="ignore"):  # the normal is undefined on a corner itself
-        panels = [smooth_panels(data, a, b, -np.inf) for a, b in pairwise(grid.breaks)]
-    extra = sum(len(edges) - FIRST_PANELS - 1 for edges in panels)
-    if not any(_breaks_inside(edges) for edges in panels) or extra > _MOST_PANELS:
-        return None
-    return gauss_rule(data, np.unique(np.concatenate(panels)), np.arange(0, grid.count, 2.0))
+    @cached_property
+    def rule(self) -> tuple[Real, Real]:
+        """Positions and weights in `ξ` that respect the data's jumps and narrow features."""
+        even = np.arange(0, self.grid.count, _SPACINGS)
+        return gauss_points(np.unique(np.concatenate([self._edges, self.grid.breaks, even])))
 
+    def nodal(self, data: Callable[[dict[str, Real]], Values], ramps: bool = True) -> Values:
+        """`(rows, nodes)`, for `data(variables) -> (rows, points)`."""
+        positions, weights = (self.grid.positions, 1.0) if self.is_resolved else self.rule
+        values = self.scaled(data, positions)
+        values = weights * (self._ramped(values, positions) if ramps and self.soft else values)
+        if self.is_resolved:
+            return values
+        live = values.any(axis=0) | (np.arange(len(positions)) == 0)
+        return self.grid.project(values[:, live], positions[live], odd=not self.soft)
 
-def _breaks_inside(edges: Real) -> bool:
-    """Whether halving went on far past what smooth data needs, away from the arc's own ends."""
-    share = (edges - edges[0]) / (edges[-1] - edges[0])
-    inside = share[(share > 1e-3) & (share < 1 - 1e-3)]
-    return bool(np.diff(inside).min() < 1e-5)
+    def scaled(self, data: Callable[[dict[str, Real]], Values], positions: Real) -> Values:
+        """The right-hand side at rising positions, `(rows, positions)`."""
+        parts = []
+        for part in np.array_split(positions, 1 + len(positions) // _COLUMNS):
+            nodes = self.grid.sample(part)
+            values = data(self.profile.wall.at(self._off_jumps(part, nodes.parameter)))
+            parts.append(values * (np.ones(len(nodes)) if self.soft else nodes.weight))
+        return np.hstack(parts)
+
+    def _off_jumps(self, positions: Real, parameters: Real) -> Real:
+        """Graded nodes come closer to a jump than rounding can tell its sides; keep them clear."""
+        joints, wall = self.grid.curve.joints, self.profile.wall
+        if self.grid.curve.periodic or not self.profile.switches:
+            return parameters
+        arc = np.searchsorted(self.grid.breaks[1:-1], positions, side="right")
+        low, high = np.sort([joints[arc], joints[arc + 1]], axis=0)
+        margin = np.minimum(wall.blur, (high - low) / 4)
+        return parameters.clip(low + margin, high - margin)
+
+    @cached_property
+    def _edges(self) -> Real:
+        return np.unique(self.grid.position_of(self.profile.edges))
+
+    def _ramped(self, values: Values, positions: Real) -> Values:
+        """Turn each jump at a cut into a ramp a few nodes wide.
+
+        The nodes crowd there, so the ramp is very short in space. The density rings all along a
+        soft wall, like the inverse of the nodes, and a ramp leaves a fifth of that.
+        """
+        grid, out = self.grid, values
+        first = int(not grid.curve.closed)
+        for joint in range(first, len(grid.arcs) * (not grid.curve.periodic)):
+            if grid.curve.turns[joint] < 1e-6 and grid.curve.joints[joint] in self.profile.jumps:
+                after = np.searchsorted(positions, grid.breaks[joint])
+                lag = positions - grid.breaks[joint]
+                lag -= grid.period * np.rint(lag / grid.period)
+                nodes = min(grid.arcs[joint].count, grid.arcs[joint - 1].count)
+                ramp = np.sign(lag) * erfc(abs(lag) / min(math.sqrt(nodes) / 3, _WIDEST_RAMP)) / 2
+                out = out - np.outer(values[:, after] - values[:, after - 1], ramp)
+        return out

@@ -9,6 +9,7 @@ import numpy as np
 from wavebie.arrays import Real
 from wavebie.geometry.grid import Grid
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.facing import correct_thin_wedges
 from wavebie.operators.logrule import kress_rule
 from wavebie.physics.boundary import Condition
 
@@ -38,7 +39,9 @@ def logarithm(grid: Grid) -> Real:
     """`∫ ln|x - y(ξ)| g(ξ) dξ` at the nodes, by Kress's rule, for `g` that is even if mirrored."""
     r = _distances(grid, grid)
     np.fill_diagonal(r, grid.nodes.weight)
-    return np.log(r) + fold(grid, kress_rule(grid.period).weights, odd=False)
+    matrix = np.log(r) + fold(grid, kress_rule(grid.period).weights, odd=False)
+    correct_thin_wedges(matrix, grid)
+    return matrix
 
 
 def highest_mode(grid: Grid) -> Real:

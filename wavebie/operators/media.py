@@ -29,8 +29,7 @@ def kernels_in(medium: Medium, modes: KernelFamily, c: float) -> KernelFamily:
     if isinstance(modes, Wavenumbers):
         return Wavenumbers(medium.wavenumber(modes.k * c), modes.top * ratio)
     assert isinstance(modes, LaguerreKernels)
-    s = np.array([1, 1j]) * modes.gamma * c
-    if not np.allclose(medium.wavenumber(s) * medium.c / s, 1, rtol=1e-12, atol=0):
+    if not medium.is_lossless:
         raise CaseError("a medium with loss needs method: frequency")
     return LaguerreKernels(modes.gamma * ratio, modes.N)
 

@@ -6,14 +6,17 @@ Columns are the region's vertex unknowns, then the nodes of its double layers.
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
 from wavebie.arrays import Real
+from wavebie.geometry.edge_grid import leaving
 from wavebie.operators import laplace
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.facing import THIN, Face, correct_between
 from wavebie.operators.layers import DoubleLayer
 from wavebie.operators.system import Mirror, Strip
 
@@ -31,6 +34,9 @@ def hypersingular(dipoles: Sequence[Strip], mirror: Mirror | None) -> Real:
         kernel = np.log(abs(nodes.apart(nodes)))
     for layer, run in zip(layers, runs, strict=True):
         kernel[run, run] = laplace.logarithm(layer.grid)
+    for i, j in _thin_wedges(dipoles):
+        faces = (Face(layers[n].grid, 0, np.arange(dipoles[n].count), ends[n]) for n in (i, j))
+        correct_between(kernel, *faces)
     if mirror:
         # A mirror reverses the direction of travel. Layers on it, their own images, come last.
         aloft = sum(strip.count for strip in dipoles if not strip.kind.grounded)
@@ -50,6 +56,16 @@ def hypersingular(dipoles: Sequence[Strip], mirror: Mirror | None) -> Real:
         copies = 1 + strip.kind.grounded
         kernel[np.ix_(place, place)] -= copies * np.outer(highest[used], highest[used])
     return kernel
+
+
+def _thin_wedges(dipoles: Sequence[Strip]) -> set[tuple[int, int]]:
+    """The pairs of strips that meet at a vertex at a small angle."""
+    rays = defaultdict(list)
+    for index, strip in enumerate(dipoles):
+        for end, vertex in enumerate(strip.density.on.edge.ends or ()):
+            rays[vertex].append((index, leaving(strip.density.on.edge, end)))
+    pairs = (pair for fan in rays.values() for pair in combinations(fan, 2))
+    return {(i, j) for (i, a), (j, b) in pairs if i != j and abs(np.angle(a / b)) < THIN}
 
 
 def double_layer(charges: Sequence[Strip], dipoles: Sequence[Strip], mirror: Mirror | None) -> Real:

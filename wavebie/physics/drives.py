@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
 from wavebie.arrays import Real
-from wavebie.geometry.grid import Nodes
-from wavebie.geometry.network import Edge
+from wavebie.enclosure import Partition
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import FormulaData, SignalData, SourceTrace
 from wavebie.physics.problem import Problem
+from wavebie.physics.profiles import formula_profile
 from wavebie.physics.signals import Expression, Pulse, Signal, SwitchedOn
 from wavebie.physics.sources import PlaneWave, PointSource
 
@@ -36,17 +35,8 @@ class WallFormula(Signal):
     def support(self) -> tuple[float, float]:
         return 0.0, np.inf
 
-
-def wall_variables(scene: Scene, nodes: Nodes) -> dict[str, Real]:
-    """What a formula for boundary data may use besides the time."""
-    points, normal = nodes.points + scene.reference, nodes.normal / nodes.weight
-    return {
-        "x": points.real,
-        "y": points.imag,
-        "s": nodes.parameter,
-        "nx": normal.real,
-        "ny": normal.imag,
-    }
+    def partition(self, start: float, stop: float, needed: float) -> Partition:
+        return self.expression.partition("t", start, stop, needed, **self.variables)
 
 
 def switched_on(signal: Signal) -> Signal:
@@ -62,6 +52,8 @@ class Drive:
     signal: Signal
     lag: float = 0.0
     travel: float = 0.0
+    complete: bool = True
+    """False if its formula could only be sampled along its wall."""
 
     @property
     def start(self) -> float:
@@ -91,11 +83,8 @@ def plane_lag(problem: Problem, wave: PlaneWave) -> float:
     return float(reference + plane_lead(problem.scene, wave)) / problem.c
 
 
-def find_drives(problem: Problem, samples: list[Nodes | None]) -> list[Drive]:
-    """One drive for each signal. `samples` are where each curve's formula, if any, is watched.
-
-    Unless the problem is plain, formulas are watched on its edges instead.
-    """
+def find_drives(problem: Problem, end: float | None = None) -> list[Drive]:
+    """One drive for each signal. Formulas along walls count only if the run's `end` is given."""
     scene, drives = problem.scene, []
     emitters: list[PointSource | SourceTrace] = list(dict.fromkeys(problem.traces))
     for source in problem.sources:
@@ -110,28 +99,12 @@ def find_drives(problem: Problem, samples: list[Nodes | None]) -> list[Drive]:
     for data in dict.fromkeys(condition.data for condition in problem.conditions_in_force):
         if isinstance(data, SignalData):
             drives.append(Drive(switched_on(data.signal)))
-    if not problem.is_plain:
-        return drives + _edge_formulas(problem)
-    for condition, nodes in zip(problem.conditions, samples, strict=True):
-        if isinstance(condition.data, FormulaData) and nodes is not None:
-            drives.append(
-                Drive(WallFormula(condition.data.expression, wall_variables(scene, nodes)))
-            )
+    for _, outline, side, condition in problem.stretches if end is not None else ():
+        if isinstance(data := condition.data, FormulaData) and end is not None:
+            profile = formula_profile(data.expression, outline, side, end)
+            watched = WallFormula(data.expression, profile.wall.at(profile.watched))
+            drives.append(Drive(watched, complete=profile.complete))
     return drives
-
-
-def edge_variables(problem: Problem, edge: Edge, u: Real) -> dict[str, Real]:
-    """As `wall_variables`, at `u` along an edge."""
-    (arc,) = edge.curve.arcs
-    points, velocity = arc.at(u) + edge.curve.origin, arc.at(arc.inside(u), 1)
-    normal = -1j * problem.normal_side(edge) * velocity / abs(velocity)
-    return {
-        "x": points.real,
-        "y": points.imag,
-        "s": arc.parameter(u),
-        "nx": normal.real,
-        "ny": normal.imag,
-    }
 
 
 def _way_to_wall(scene: Scene, point: complex) -> float:
@@ -143,28 +116,3 @@ def _way_to_wall(scene: Scene, point: complex) -> float:
     if scene.ground is not None:
         ways.append(abs(point.imag - scene.ground))
     return max(min(ways, default=0.0), 0.0)
-
-
-def _edge_formulas(problem: Problem) -> list[Drive]:
-    """A drive for each formula, watched at points evenly spread and where it is loud."""
-    if not any(isinstance(each.data, FormulaData) for each in problem.all_conditions):
-        return []
-    driven: dict[FormulaData, list[Edge]] = defaultdict(list)
-    for edge in problem.network().edges:
-        if isinstance(data := problem.condition_of(edge).data, FormulaData):
-            driven[data].append(edge)
-    times = problem.scene.size / problem.c * np.geomspace(*_CROSSINGS)
-    drives = []
-    for data, edges in driven.items():
-        count = _SEARCHED // len(edges) + 1
-        each = [edge_variables(problem, edge, (np.arange(count) + 0.5) / count) for edge in edges]
-        dense = {name: np.concatenate([part[name] for part in each]) for name in each[0]}
-        values = np.nan_to_num(WallFormula(data.expression, dense)(times), posinf=0, neginf=0)
-        # Each time has one vote, so that a formula that grows does not drown its own start.
-        loudness = np.cumsum((abs(values) / abs(values).max(axis=1)[:, None].clip(1e-300)).max(0))
-        shares = (np.arange(_WATCHED) + 0.5) / _WATCHED
-        loud = np.searchsorted(loudness, loudness[-1] * shares)
-        chosen = np.union1d(loud, (len(loudness) * shares).astype(int))
-        watched = {name: part[chosen] for name, part in dense.items()}
-        drives.append(Drive(WallFormula(data.expression, watched)))
-    return drives

@@ -14,6 +14,11 @@ class Medium:
     c: float = 1.0
     density: float = 1.0
 
+    @property
+    def is_lossless(self) -> bool:
+        """Whether `k = s/c`, so that a plane wave keeps its shape."""
+        return True
+
     def wavenumber(self, s: Complex) -> Complex:
         """`k(s)`, analytic and with `Re k > 0` where `Re s > 0`."""
         return s / self.c

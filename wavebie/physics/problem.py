@@ -2,18 +2,32 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
 
 from wavebie.arrays import Complex, Index
 from wavebie.geometry.edges import Breaks, build_network
 from wavebie.geometry.network import GROUND, Edge, Network, Span
+from wavebie.geometry.outline import Outline
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import Condition, Ground, Patch, SourceTrace, patch_slack
 from wavebie.physics.media import Medium
 from wavebie.physics.sources import PointSource, Source
 
 _SOLID_FACE, _THIN_WALL, _INTERFACE = range(3)  # who prevails on a shared edge, first to last
+
+
+class Stretch(NamedTuple):
+    """A piece of boundary with one condition, whose `ν` is on that `side` of travel."""
+
+    curve: int
+    outline: Outline
+    side: int
+    condition: Condition
 
 
 @dataclass(frozen=True)
@@ -32,6 +46,8 @@ class Problem:
     patches: tuple[tuple[Patch, ...], ...] = ()
     insides: tuple[Medium | None, ...] = ()
     ground: Ground | None = None
+    cuts: tuple[tuple[float, ...], ...] = ()
+    """For each curve, and last for the ground, more values of `s` that are to be corners."""
 
     @property
     def point_sources(self) -> list[PointSource]:
@@ -82,11 +98,35 @@ class Problem:
     def is_plain(self) -> bool:
         """Whether separate curves, each with one condition, bound one medium; so needs no network.
 
-        A screen must also be hard or soft.
+        A screen must also be hard or soft, and nothing may depend on the frequency.
         """
         pairs = zip(self.scene.curves, self.conditions, strict=True)
         lossy_screen = any(each.kind == "impedance" and not curve.closed for curve, each in pairs)
-        return not lossy_screen and not self._patches and self.scene.is_plain
+        steady = self.media[0].is_lossless and not any(
+            callable(c.admittance) for c in self.conditions
+        )
+        return steady and not lossy_screen and not self._patches and self.scene.is_plain
+
+    def cut(self, cuts: Sequence[Sequence[float]]) -> Problem:
+        """The same problem, with nodes to be crowded at these values of `s`."""
+        if not any(map(len, cuts)):
+            return self
+        scene = self.scene.cut(cuts) if self.is_plain else self.scene
+        return replace(self, scene=scene, cuts=tuple(map(tuple, cuts)))
+
+    @cached_property
+    def stretches(self) -> list[Stretch]:
+        """The curves of a plain problem, or else its edges within the hull of the scene."""
+        scene = self.scene
+        if self.is_plain:
+            rows = enumerate(zip(scene.outlines, self.conditions, strict=True))
+            return [Stretch(i, outline, scene.side(i), each) for i, (outline, each) in rows]
+        return [
+            Stretch(
+                edge.spans[0].curve, edge.outline, self.normal_side(edge), self.condition_of(edge)
+            )
+            for edge in self.network().edges
+        ]
 
     def network(self, ground_span: tuple[float, float] | None = None) -> Network:
         """The edges and regions.
@@ -96,7 +136,9 @@ class Problem:
         """
         key = ground_span if self.ground else None
         if key not in self._networks:
-            breaks = {index: self._breaks(index) for index in self._patches}
+            cut = [i for i, cuts in enumerate(self.cuts[: len(self.conditions)]) if cuts]
+            cut = [] if self.is_plain else cut
+            breaks = {index: self._breaks(index) for index in (*self._patches, *cut)}
             if self.ground:
                 breaks[GROUND] = self._breaks(GROUND)
             self._networks[key] = build_network(self.scene.arrangement, breaks, key, self.rank)
@@ -150,4 +192,7 @@ class Problem:
             arcs = self.scene.curves[index].arcs
             extent = abs(arcs[-1].stop - arcs[0].start)
         ends = sorted({s for patch in patches for s in (patch.start, patch.stop)})
-        return Breaks(ends, patch_slack(patches, extent))
+        if not (self.cuts and self.cuts[index]):
+            return Breaks(ends, patch_slack(patches, extent))
+        ends = sorted({*ends, *self.cuts[index]})
+        return Breaks(ends, min(patch_slack(patches, extent), *np.diff(ends) / 100, extent))

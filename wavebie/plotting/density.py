@@ -7,7 +7,6 @@ from matplotlib.ticker import MaxNLocator
 from scipy.interpolate import Akima1DInterpolator
 
 from wavebie.arrays import Real
-from wavebie.case.load import load_case_text
 from wavebie.geometry.outline import Outline
 from wavebie.plotting.colours import colour_scale
 from wavebie.plotting.frames import last_output_time
@@ -16,6 +15,7 @@ from wavebie.plotting.style import INK, VERBATIM, add_title, shortened, styled
 from wavebie.plotting.ticks import label_axis
 from wavebie.results.model import Result
 from wavebie.solver.evaluate import density_histories
+from wavebie.solver.restore import case_of
 
 _MOST_PANELS = 4
 _MOST_RULES = 24
@@ -30,7 +30,7 @@ def density_figure(result: Result, limit: float | None = None) -> Figure:
     Soft walls have a single layer and the others a double one. Their densities differ in units,
     so each kind has its own colour scale.
     """
-    problem = load_case_text(result.case).problem
+    problem = case_of(result).problem
     outlines, count = problem.scene.outlines, len(result.curves)
     abscissa, histories = _histories(result, problem.is_fundamental)
     layers = ["single" if each.kind == "dirichlet" else "double" for each in problem.conditions]

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from wavebie.arrays import Real
-from wavebie.case.load import load_case_text
 from wavebie.results.model import Field, Result, Snapshots
 from wavebie.solver.engine import Options
 from wavebie.solver.evaluate import changed_case, density_histories, evaluate, time_window
+from wavebie.solver.restore import case_of
 
 _ALL_SHOWN, _FEW = 9, 6
 _LIVELY = 0.05  # of the peak of a curve's density
@@ -69,7 +69,7 @@ def last_output_time(result: Result) -> float:
 
 def lively_window(result: Result) -> tuple[float, float]:
     """The part of the output times in which the wave is at the walls, or has just left them."""
-    end, problem = last_output_time(result), load_case_text(result.case).problem
+    end, problem = last_output_time(result), case_of(result).problem
     times = np.linspace(0, end, 241)
     sizes = np.array([abs(values).mean(axis=1) for _, values in density_histories(result, times)])
     sizes = sizes.reshape(-1, len(times))  # a scene may have no wall

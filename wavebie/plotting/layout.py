@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from wavebie.arrays import Complex, to_complex
-from wavebie.case.load import load_case, load_case_text
+from wavebie.case.load import load_case
 from wavebie.case.model import Case
 from wavebie.errors import GeometryError, InputError, WavebieError
-from wavebie.resolution.setup import Setup
 from wavebie.results.hdf5 import open_result
-from wavebie.solver.run import forecast
+from wavebie.solver.restore import case_of
+from wavebie.solver.run import first_attempt
 
 _HDF5_START = b"\x89HDF"
 _NONE = np.empty(0, complex)
@@ -47,19 +47,16 @@ def read_layout(path: Path) -> Layout:
         return layout_of(load_case(path))
     with open_result(path) as result:
         nodes = np.concatenate([_NONE, *(to_complex(curve.nodes) for curve in result.curves)])
-        return Layout(load_case_text(result.case), nodes)
+        return Layout(case_of(result), nodes)
 
 
 def layout_of(case: Case) -> Layout:
-    """With the nodes that a solve would try first, if the problem is plain."""
+    """With the nodes that a solve would try first."""
     try:
-        if not case.problem.is_plain:
-            Setup.of(case)
-            return Layout(case, _NONE)
-        walls = forecast(case)[1].walls
+        attempt = first_attempt(case)
+        nodes = attempt.meshing.discretise(attempt.counts).nodes.points
     except InputError as fault:
         return Layout(case, _NONE, fault)
-    nodes = np.concatenate([wall.grid.nodes.points for wall in walls])
     return Layout(case, nodes + case.problem.scene.reference)
 
 

@@ -13,7 +13,6 @@ from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from wavebie.case.load import load_case_text
 from wavebie.plotting.encoders import write_gif, write_mp4
 from wavebie.plotting.frames import (
     Frames,
@@ -28,6 +27,7 @@ from wavebie.resolution.setup import Setup
 from wavebie.results.hdf5 import ResultWriter
 from wavebie.results.model import Result
 from wavebie.solver.engine import Options
+from wavebie.solver.restore import case_of
 
 _ENOUGH_STORED = 40
 _FRAMES = (60, 300)
@@ -59,7 +59,7 @@ def movie_frames(
 
 def _smooth(result: Result, end: float) -> int:
     """How many frames let the eye follow the wave."""
-    periods = end * Setup.of(load_case_text(result.case)).spectrum.bulk() / (2 * np.pi)
+    periods = end * Setup.of(case_of(result)).spectrum.bulk() / (2 * np.pi)
     return int(np.clip(_FRAMES_PER_PERIOD * periods, *_FRAMES))
 
 

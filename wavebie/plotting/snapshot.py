@@ -4,7 +4,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from wavebie.arrays import Complex
-from wavebie.case.load import load_case_text
 from wavebie.physics.problem import Problem
 from wavebie.plotting.colours import ColourScale, colour_scale
 from wavebie.plotting.edges import Retoucher
@@ -15,6 +14,7 @@ from wavebie.plotting.style import INK, SOURCE, styled
 from wavebie.plotting.ticks import time_captions
 from wavebie.plotting.walls import cover_outside, curve_lines, draw_lines
 from wavebie.results.model import Result
+from wavebie.solver.restore import case_of
 
 _SOURCE_RADIUS = 0.05  # of the view's longer side; pixels within it do not set the colours
 _SOURCES_MARKED = 100
@@ -32,7 +32,7 @@ class FieldFigure:
         panels: int | None = None,
         dpi: float = 200,
     ) -> None:
-        problem = load_case_text(result.case).problem
+        problem = case_of(result).problem
         scene, x, y = problem.scene, frames.x, frames.y
         view = complex(x[0], y[0]), complex(x[-1], y[-1])
         dx, dy = (x[-1] - x[0]) / (len(x) - 1), (y[-1] - y[0]) / (len(y) - 1)

@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from wavebie.arrays import Real
-from wavebie.case.load import load_case_text
 from wavebie.errors import InputError
 from wavebie.plotting.colours import colour_scale
 from wavebie.plotting.history import Abscissa, draw_history
 from wavebie.plotting.style import BLUE, add_title, styled
 from wavebie.plotting.ticks import Ruler
 from wavebie.results.model import Result
+from wavebie.solver.restore import case_of
 
 _MOST_LINES = 8
 _MOST_DOTS = 40
@@ -29,7 +29,7 @@ def traces_figure(result: Result, field: str = "total", limit: float | None = No
             "this result has no receivers: add some with "
             "`wavebie evaluate RESULT --set receivers=... -o FILE`"
         )
-    if receivers.coefficients is not None and load_case_text(result.case).problem.is_fundamental:
+    if receivers.coefficients is not None and case_of(result).problem.is_fundamental:
         values, name = receivers.coefficients, ("u_n", "coefficient")
         abscissa = Abscissa(np.arange(len(values), dtype=float), by_order=True)
     else:

@@ -9,12 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebie.linear.dense import modes_at_once
+from wavebie.methods.frequency import Frequencies
+from wavebie.methods.layouts import Layouts
+from wavebie.methods.transform import Transform
 from wavebie.operators.matrices import HELD_ENTRIES
 from wavebie.physics.problem import Problem
-from wavebie.resolution.outputs import Outputs
+from wavebie.resolution.setup import Setup
 
 BASELINE = 170e6
 """Bytes for Python, its libraries, tables and the temporary arrays of an evaluation."""
+START = 0.25
+"""Seconds for imports, planning and writing."""
 EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
 
@@ -37,21 +42,40 @@ def _factorisation(size: float) -> float:
     return 8 / 3 * size**3 / (20e9 + 75e9 * size / (size + 500))
 
 
-def _assembly(problem: Problem, counts: Sequence[int]) -> tuple[float, float]:
+def _unknowns(layouts: Layouts, counts: Sequence[int]) -> int:
+    shares = layouts.unknowns_per_node or (1.0,) * len(counts)
+    return math.ceil(sum(share * count for share, count in zip(shares, counts, strict=True)))
+
+
+def _assembly(problem: Problem, size: int, largest: int) -> tuple[float, float]:
     """The entries that are computed, and the bytes that the set-up for them takes at its peak."""
-    size = sum(counts)
-    lossy = any(condition.admittance for condition in problem.conditions)
-    pairs = size**2 / (1 if lossy else 2)
-    held = (pairs <= HELD_ENTRIES) * pairs * (660 if lossy else 400)
-    return pairs, pairs * 100 + 12 * size**2 + 40 * max(counts) ** 2 + held + 16_000 * size
+    lossy = any(condition.admittance for condition in problem.all_conditions)
+    if problem.is_plain:
+        pairs = size**2 / (1 if lossy else 2)
+    else:
+        # An interface is in two regions, an absorbing wall is tested twice, and a ground mirrors.
+        pairs = size**2 * (1 + bool(problem.media[1:]) + 2 * lossy) * (1 + bool(problem.ground)) / 2
+    held = (
+        min(pairs, HELD_ENTRIES * (pairs <= 3 * HELD_ENTRIES))
+        if not problem.is_plain
+        else (pairs <= HELD_ENTRIES) * pairs
+    )
+    return pairs, pairs * 100 + 12 * size**2 + 40 * largest**2 + held * (
+        660 if lossy else 400
+    ) + 16_000 * size
 
 
-def dense(problem: Problem, counts: Sequence[int], modes: int) -> Cost:
-    size, together = sum(counts), modes_at_once(sum(counts))
-    pairs, prepared = _assembly(problem, counts)
+def dense(layouts: Layouts, counts: Sequence[int], modes: int) -> Cost:
+    problem, size = layouts.problem, max(_unknowns(layouts, counts), 1)
+    together, (pairs, prepared) = (
+        modes_at_once(size),
+        _assembly(problem, size, max(counts, default=0)),
+    )
     batch = together * int(np.clip(3e6 / (together * size**2), 1, 64 // together))
-    each = _factorisation(size) + 18e-9 * size**2 + 1e-5 * len(counts) + 1e-4
-    worker = together * (16 * pairs + 16 * size**2) + 24 * size**2
+    filling = 18e-9 * size**2 if problem.is_plain else 40e-9 * pairs
+    each = _factorisation(size) + filling + 1e-5 * len(counts) + 1e-4
+    copies = 1 if problem.is_plain else 3  # a region's matrix is made before it is added
+    worker = together * (16 * pairs + 16 * copies * size**2) + 24 * size**2
     return Cost(modes * each + 2e-7 * size**2, prepared + 100 * modes * size, worker, batch)
 
 
@@ -61,26 +85,46 @@ def hierarchical(problem: Problem, counts: Sequence[int], modes: int, wavenumber
     root = min(size, 2.2 * wavenumber * problem.scene.size + 45 * math.sqrt(len(counts)))
     root = max(root, 1.2 * max(counts))
     own = sum(3 * _factorisation(count) + 2.5e-4 for count in counts)
-    prepared = sum(_assembly(problem, [count])[1] for count in counts)
+    prepared = sum(_assembly(problem, count, count)[1] for count in counts)
     worker = batch * (30 * root**2 + 80 * sum(count**2 for count in counts))
     seconds = modes * (own + 2 * _factorisation(root)) + 3e-3 * len(counts)
     return Cost(seconds, prepared + 100 * modes * size, worker, batch)
 
 
-def laguerre(problem: Problem, counts: Sequence[int], N: int) -> Cost:
-    size = sum(counts)
-    pairs, prepared = _assembly(problem, counts)
+def laguerre(layouts: Layouts, counts: Sequence[int], N: int) -> Cost:
+    problem, size = layouts.problem, _unknowns(layouts, counts)
+    pairs, prepared = _assembly(problem, size, max(counts, default=0))
+    if not problem.is_plain:  # all orders are assembled at once
+        prepared += (N + 1) * (8 * pairs + 32 * size**2)
     seconds = (N + 1) * size**2 * (2e-8 + 5e-11 * N) + 2e-5 * N**1.5 + 4e-4 * N
     return Cost(
         seconds, prepared + (N + 1) * (8 * size**2 + 500 * size) + 128 * pairs + 300 * size**2
     )
 
 
-def evaluation(outputs: Outputs, nodes: int, modes: int) -> float:
-    """Seconds for the traces, the snapshots and the probes of their error."""
-    seconds = len(outputs.receivers) * modes * (12e-9 * nodes + 2e-9 * len(outputs.times))
-    if outputs.frames:
-        times, ny, nx = outputs.frames.shape
-        per_pixel = min(30e-9 * math.ceil(times / 64) + 4e-9 * times, 6e-9 * modes)
-        seconds += nodes * (1.5 * nx * ny * per_pixel + 2000 * modes * 6e-9 + 2e-3)
-    return seconds
+def frequencies(layouts: Layouts, counts: Sequence[int], plan: Frequencies, solver: str) -> Cost:
+    if solver == "dense":
+        return dense(layouts, counts, plan.count)
+    return hierarchical(layouts.problem, counts, plan.count, plan.top / layouts.problem.c)
+
+
+def _modes(transform: Transform) -> int:
+    return transform.count if isinstance(transform, Frequencies) else len(transform.labels)
+
+
+def measuring(setup: Setup, nodes: int, transform: Transform) -> float:
+    """Seconds for the right-hand sides of two solves, and their fields at the probes."""
+    wanted, modes = setup.outputs, _modes(transform)
+    points = len(wanted.receivers) + len(setup.problem.singular_points) + 8
+    seconds = 0.05 + 4e-4 * modes + 4e-9 * len(wanted.receivers) * modes * len(wanted.times)
+    points += 4000 * bool(wanted.frames)  # most of these probes are close to a wall
+    return seconds + nodes * modes * 12e-9 * points
+
+
+def outputs(setup: Setup, nodes: int, transform: Transform) -> float:
+    """Seconds for the snapshots."""
+    if not (frames := setup.outputs.frames):
+        return 0.0
+    times, ny, nx = frames.shape
+    per_pixel = min(30e-9 * math.ceil(times / 64) + 4e-9 * times, 6e-9 * _modes(transform))
+    return nodes * (1.5 * nx * ny * per_pixel + 2e-3) + 0.02 * len(setup.problem.scene.curves)

@@ -1,4 +1,4 @@
-"""Every guess that the solver makes about resolution, with its reason.
+"""The guesses from which a resolution is planned, each with its reason.
 
 None of them is trusted: the error is measured afterwards, and a bad guess only costs time.
 All are free of units. `accuracy` is an error relative to the size of the field on the walls.
@@ -12,64 +12,73 @@ from dataclasses import replace
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real
-from wavebie.geometry.scene import Scene
-from wavebie.geometry.spacing import Demand
+from wavebie.arrays import Complex, Real, evenly
+from wavebie.geometry.clearance import clearance
+from wavebie.geometry.network import GROUND
+from wavebie.geometry.outline import Outline
+from wavebie.geometry.spacing import Demand, Layout
+from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.frequency import LOWER_CUT, SPARE, Frequencies
 from wavebie.methods.laguerre import Laguerre
-from wavebie.operators.walls import Wall
-from wavebie.physics.boundary import CoefficientData, FormulaData
+from wavebie.methods.transform import Transform
+from wavebie.physics.boundary import CoefficientData, FormulaData, SourceTrace
+from wavebie.physics.profiles import formula_profile
+from wavebie.physics.sources import PlaneWave
 from wavebie.physics.spectrum import Spectrum
+from wavebie.resolution import thresholds
 from wavebie.resolution.setup import Setup
-
-# ---- The estimate
-
-SAFETY = 3.0
-"""Times the difference of two solves. It covers the slowest convergence seen, of order 1.5 on the
-very tip of a wedge."""
-UNREACHED = 1e-6
-"""Outputs that stay below this share of the field on the walls count as not reached."""
-FINEST = 1e-12
-
-# ---- When to give up, in seconds of the cost model
-
-PATIENCE, PATIENCE_FACTOR = 80.0, 12.0
-"""Refinement may cost this much, or this many times the first attempt if that is more."""
-CONSOLATION = 5.0
-"""What is spent on a better answer once the tolerance is seen to be out of reach."""
-
 
 # ---- Space
 
-
 _SHORT_REACH, _LONG_REACH = 8, 12
+_GRADED_STEP, _HIGHEST_ORDER = 1.3, 8
+_WRAP_FACTOR = 90  # the wrap-around shows twice over in a difference, and should be a small part
 
 
-def rule_reach(tolerance: float | None) -> int:
+def planned_accuracy(setup: Setup, plan: Frequencies) -> float:
+    """What the damping was chosen for, so that a stored case is treated as its solve was."""
+    growth = min(setup.spectrum.growth(), 1e8)
+    implied = float(f"{_WRAP_FACTOR * growth * math.exp(-plan.damping * plan.period):.6g}")
+    return min(max(implied, thresholds.FINEST), setup.tolerance)
+
+
+def evaluation(setup: Setup, plan: Frequencies) -> float:
+    """The accuracy to which potentials are integrated."""
+    return planned_accuracy(setup, plan) / thresholds.EVALUATION_MARGIN
+
+
+def rule_reach(setup: Setup, plan: Frequencies) -> int:
     """The reach of the local rule for the logarithm. The short one is a third cheaper."""
-    return _SHORT_REACH if tolerance and tolerance >= 1e-5 else _LONG_REACH
+    return _SHORT_REACH if planned_accuracy(setup, plan) >= 1e-5 else _LONG_REACH
 
 
-def rounding(setup: Setup) -> float:
-    """What both solves lose alike, so that their difference does not show it.
-
-    That is the error of the tables and of that rule, and the rounding of far places and times.
-    """
-    case, problem = setup.case, setup.problem
-    short = case.method == "frequency" and rule_reach(case.tolerance) == _SHORT_REACH
-    far = abs(problem.scene.box[0]) / problem.c + abs(setup.origin)
-    return (2e-9 if short else 2e-12) + 2e-16 * far * setup.spectrum.bulk()
+def rounding(setup: Setup, transform: Transform) -> float:
+    """The error of that rule and of the Bessel functions, which both solves share."""
+    if not isinstance(transform, Frequencies):
+        return 2e-12  # a Laguerre series and its check also share their tables
+    return 2e-9 if rule_reach(setup, transform) == _SHORT_REACH else 5e-14
 
 
-def node_step(setup: Setup, index: int) -> float:
+def node_step(setup: Setup, index: int, layout: Layout) -> float:
     """The ratio of nodes between two solves, such that the finer has under 3/4 of the error."""
-    curve, data = setup.problem.scene.curves[index], setup.problem.conditions[index].data
-    if curve.periodic and not isinstance(data, FormulaData | CoefficientData):
-        spectrum = abs(np.fft.fft(curve.arcs[0].at(np.arange(1024) / 1024, 1)))
-        if spectrum[400:-400].max() < 1e-13 * spectrum.max():
-            # An analytic curve converges exponentially, and has reached exp(-digits) by now.
-            return min(1 + 1.7 / _digits(setup), 1.25)
-    return 1.3
+    problem = setup.problem
+    if len(layout) == 1 and layout[0].orders == (1, 1):
+        (arc,), data = problem.scene.curves[index].arcs, problem.conditions[index].data
+        if not arc.knots and not isinstance(data, FormulaData | CoefficientData):
+            spectrum = abs(np.fft.fft(arc.at(np.arange(1024) / 1024, 1)))
+            if spectrum[400:-400].max() < 1e-13 * spectrum.max():
+                # An analytic curve converges exponentially, and has reached exp(-digits) by now.
+                return min(1 + 1.7 / _digits(setup), 1.25)
+    return _GRADED_STEP
+
+
+def slowness(setup: Setup) -> float:
+    """A factor on the usual safety, where media meet in a singularity that grading barely tames.
+
+    A field like `r^α` converges at order `pα` beside its vertex and twice that far from it.
+    """
+    order = _HIGHEST_ORDER * setup.exponent * (1 if _outputs_are_close(setup, 0.0) else 2)
+    return max(1.0, 1.5 / thresholds.SAFETY / (_GRADED_STEP**order - 1))
 
 
 def _digits(setup: Setup) -> float:
@@ -91,8 +100,7 @@ def demand(setup: Setup, wavenumber: float) -> Demand:
         # Measured on squares: the error at a corner falls about like n^-(order + 1).
         per_corner=(2.2 * digits + 3 * math.exp(digits / 7.5)) * (1.0 if close else 0.75),
         per_screen=0.7 * digits + 2,
-        # The field on a corner converges at well under half the order of the far field.
-        corner_order=4 if digits < 9 and not close else 6 if digits < (14 if close else 18) else 8,
+        corner_order=_corner_order(setup, digits, close),
         digits=digits,
         growth=0.15,
         smoothing=3.5,
@@ -101,18 +109,63 @@ def demand(setup: Setup, wavenumber: float) -> Demand:
     )
 
 
-def _outputs_are_close(setup: Setup, wavenumber: float) -> bool:
-    scene, receivers = setup.problem.scene, setup.outputs.receivers
-    if setup.outputs.frames is not None or len(receivers) > 200:
-        return True
-    return any(
-        abs(receivers[:, None] - each.curve.origin - each.points).min(initial=math.inf)
-        < min(0.1 * each.size, 6 / wavenumber)
-        for each in scene.outlines
+_MOST_CUTS = 64  # of one curve; each takes some thirty nodes
+_FEWEST_PER_ARC = 8  # nodes, below which grading does more harm than good
+
+
+def cuts(setup: Setup) -> tuple[tuple[float, ...], ...]:
+    """For each curve, the values of `s` to crowd nodes towards as if they were corners.
+
+    The field is singular where boundary data jumps. Far from a separate wall the projected data
+    gives it on even nodes, but close by those converge only like their spacing.
+    """
+    problem, outputs, case = setup.problem, setup.outputs, setup.case
+    found: list[list[float]] = [[] for _ in case.M]
+    for index, outline, side, condition in problem.stretches:
+        if isinstance(condition.data, FormulaData) and case.method == "frequency":
+            close = outputs.frames or _gap(outputs.receivers, outline) < 0.05 * outline.size
+            sharp = formula_profile(condition.data.expression, outline, side, setup.end).sharp
+            joints = outline.curve.joints[: 0 if outline.curve.periodic else None]
+            found[index] += (
+                np.setdiff1d(sharp, joints).tolist() if close or not problem.is_plain else []
+            )
+    return tuple(
+        tuple(places * (len(places) <= min(_MOST_CUTS, 2 * (M or math.inf) / _FEWEST_PER_ARC - 1)))
+        for places, M in zip(found, case.M, strict=True)
     )
 
 
-def next_scale(history: list[tuple[float, float]], target: float, step: float) -> float:
+def _gap(points: Complex, outline: Outline) -> float:
+    """Roughly the distance from the nearest of the points to a curve."""
+    return float(clearance(outline, points - outline.curve.origin)[0].min(initial=math.inf))
+
+
+def _corner_order(setup: Setup, digits: float, close: bool) -> int:
+    """The field on a corner converges at well under half the order of the far field."""
+    receivers = evenly(setup.outputs.receivers, 200)[:, None]
+    # There the error goes with the square root of the distance to the first node.
+    on_corner = any(
+        abs(receivers - each.curve.origin - each.curve.corners).min(initial=math.inf)
+        < 1e-3 * each.size
+        for _, each, _, _ in setup.problem.stretches
+        if not each.curve.periodic
+    )
+    if on_corner or setup.exponent < 0.5 or digits >= (14 if close else 18):
+        return _HIGHEST_ORDER
+    return 4 if digits < 9 and not close else 6
+
+
+def _outputs_are_close(setup: Setup, wavenumber: float) -> bool:
+    receivers, radians = setup.outputs.receivers, 6 / wavenumber if wavenumber else math.inf
+    if setup.outputs.frames is not None or len(receivers) > 200:
+        return True
+    outlines = setup.problem.scene.outlines
+    if setup.problem.ground:
+        outlines += tuple(each.outline for each in setup.problem.stretches if each.curve == GROUND)
+    return any(_gap(receivers, each) < min(0.1 * each.size, radians) for each in outlines)
+
+
+def next_scale(history: Sequence[tuple[float, float]], target: float, step: float) -> float:
     """By what to multiply the nodes, given (factor so far, error) of the failed attempts."""
     scale, error = history[-1]
     if len(history) < 2 or error >= history[-2][1]:
@@ -129,6 +182,15 @@ def next_scale(history: list[tuple[float, float]], target: float, step: float) -
 _FEWEST_FILTERED = 96  # frequencies that leave room for a filter and the one that checks it
 
 
+def solvers(setup: Setup) -> list[str]:
+    """Those worth pricing. With fewer than eight curves there is no tree to speak of."""
+    if not setup.problem.is_plain:
+        return ["dense"]
+    if setup.case.solver != "auto":
+        return [setup.case.solver]
+    return ["dense", "hierarchical"][: 1 + (len(setup.case.M) >= 8)]
+
+
 def frequencies(
     spectrum: Spectrum,
     origin: float,
@@ -139,8 +201,7 @@ def frequencies(
 ) -> Frequencies:
     """The period, damping and band. `noisy` is for a solver whose errors are above rounding."""
     span = end - origin
-    # The wrap-around shows twice over in the difference of two solves, on a field that may grow.
-    fading = math.log(90 * min(spectrum.growth(), 1e8) / accuracy)
+    fading = math.log(_WRAP_FACTOR * min(spectrum.growth(), 1e8) / accuracy)
     # Rounding, some 1e-14 after a solve, is multiplied by exp(damping span).
     bearable = max(math.log(accuracy / 3e-14), 4.0)
     ratio = stretch * max(1.28 if noisy else 1.12, min(fading / bearable, 5.0))
@@ -167,7 +228,26 @@ def wider(plan: Frequencies, factor: float) -> Frequencies:
 def band_tail_ratio(spectrum: Spectrum, plan: Frequencies, accuracy: float) -> float:
     """By how much the measured error of the band's end may understate what lies beyond it."""
     high = plan.cut_off if plan.filtered else plan.top
-    return spectrum.tail_ratio(high * (LOWER_CUT if plan.filtered else 0.9), high, accuracy / 100)
+    ratio = spectrum.tail_ratio(high * (LOWER_CUT if plan.filtered else 0.9), high, accuracy / 100)
+    if plan.filtered:
+        return ratio
+    # Stretches as wide as the measured one follow it in a geometric series.
+    decay = min(spectrum.decay(high * (1 - plan.spare / plan.count), high), 0.9)
+    return ratio * max(1.0, thresholds.SAFETY * decay / (1 - decay))
+
+
+def filter_error(setup: Setup, cut_off: float) -> float:
+    """Roughly what a filter at this frequency takes from the wavefronts, relative to their peak."""
+    problem, spectrum = setup.problem, setup.spectrum
+    # A point source weakens its high frequencies like their root, and a flux in proportion.
+    powers = [0.0 if isinstance(source, PlaneWave) else 0.5 for source in problem.sources]
+    powers += [
+        0.5 if isinstance(each.data, SourceTrace) else float(each.kind != "dirichlet")
+        for each in problem.all_conditions
+        if each.data
+    ]
+    weakening = (spectrum.bulk() / cut_off) ** min(powers, default=0.0)
+    return spectrum.content(LOWER_CUT * cut_off, cut_off) * weakening / 2
 
 
 def wavenumber(setup: Setup, plan: Frequencies) -> float:
@@ -186,7 +266,10 @@ def compression(plan: Frequencies, rhs: Complex) -> Real:
     """
     size = np.linalg.norm(rhs, axis=1)
     share = np.maximum(size / (size.max() or 1.0), 1e-30)
-    allowed = 100 * math.exp(-plan.damping * (plan.period + plan.end - plan.origin))
+    wrap_around = math.exp(-plan.damping * plan.period)
+    # At loose tolerances digits are cheap, and a second attempt is not.
+    margin = min(100, (_WRAP_FACTOR * wrap_around) ** -0.5)
+    allowed = margin * wrap_around * math.exp(-plan.damping * (plan.end - plan.origin))
     return np.clip(allowed / share, 1e-14, 1e-2)
 
 
@@ -205,10 +288,10 @@ LAGUERRE_HOPELESS = 80.0
 def laguerre(setup: Setup) -> Laguerre:
     """`κ` and `N`, where the case leaves them open."""
     case, spectrum, origin = setup.case, setup.spectrum, min(setup.origin, 0.0)
-    span, crossing = setup.end - origin, setup.problem.scene.size / setup.problem.c
+    span, crossing = setup.end - origin, setup.problem.scene.size / setup.problem.speeds[0]
     # Errors grow like exp(κt/2): rounding for smooth data, and truncation itself for abrupt data.
     digits = -math.log(setup.tolerance)
-    smooth = spectrum.band(min(setup.tolerance / 10, 1e-7)) < 12 * spectrum.bulk() + 200 / span
+    smooth = _is_smooth(setup)
     growth = max(min(29 - digits, 16), 3.0) if smooth else 3.0
     kappa = case.kappa or min(2 * growth / span, max(4 * spectrum.bulk(), 2 / crossing))
     N = case.N
@@ -223,6 +306,23 @@ def laguerre(setup: Setup) -> Laguerre:
     return Laguerre(origin, setup.end, kappa, N)
 
 
+def _is_smooth(setup: Setup) -> bool:
+    spectrum, span = setup.spectrum, setup.end - min(setup.origin, 0.0)
+    return spectrum.band(min(setup.tolerance / 10, 1e-7)) < 12 * spectrum.bulk() + 200 / span
+
+
+def laguerre_order(setup: Setup) -> float:
+    """The order at which the series converges in `N`, over one or two lengthenings."""
+    return 20.0 if _is_smooth(setup) else 1.5
+
+
+def series_tail_ratio(sizes: Real, series: Laguerre, longer: Laguerre, tolerance: float) -> float:
+    """By how much the data's coefficients, of these sizes, rise again beyond the check's."""
+    seen, beyond = sizes[series.N : longer.N + 1].max(), sizes[longer.N + 1 :].max(initial=0.0)
+    floor = 1e-3 * tolerance * sizes.max()
+    return max(1.0, beyond / max(seen, floor)) if floor > 0 else 1.0
+
+
 def longer_series(N: int) -> int:
     """The order of the solve that checks one of order `N`."""
     return N + max(N // 2, min(N + 10, 70))
@@ -230,7 +330,7 @@ def longer_series(N: int) -> int:
 
 def tail_safety(N: int, longer: int) -> float:
     """Times the swing of the later partial sums, which beside a jump settle like `N^(-1/2)`."""
-    return max(SAFETY, 1 / (1 - math.sqrt(N / longer)))
+    return max(thresholds.SAFETY, 1 / (1 - math.sqrt(N / longer)))
 
 
 def laguerre_spacing(series: Laguerre, c: float) -> float:
@@ -238,9 +338,10 @@ def laguerre_spacing(series: Laguerre, c: float) -> float:
     return LAGUERRE_SPACING * c / (series.kappa * max(series.N, 1))
 
 
-def laguerre_stiffness(series: Laguerre, walls: Sequence[Wall], c: float) -> float:
-    """`N γ h`, where the nodes are furthest apart."""
-    return series.N * series.kappa / c * float(max(wall.grid.nodes.weight.max() for wall in walls))
+def laguerre_stiffness(series: Laguerre, discretisation: Discretisation) -> float:
+    """`N γ h`, where the nodes are furthest apart, in the slowest medium."""
+    spacing = float(discretisation.nodes.weight.max(initial=0.0))
+    return series.N * series.kappa / discretisation.problem.speeds[0] * spacing
 
 
 def laguerre_demand(setup: Setup, series: Laguerre) -> Demand:
@@ -260,10 +361,12 @@ def laguerre_demand(setup: Setup, series: Laguerre) -> Demand:
     )
 
 
-def laguerre_reach(scene: Scene, series: Laguerre, c: float, plain: bool) -> int | None:
-    """None for the paper's rule, where the factor of the logarithm stays below `exp(12.5)`.
-
-    `plain` says that all curves are periodic and have no warp.
-    """
-    across = series.kappa / c * max(outline.size for outline in scene.outlines)
-    return None if plain and across + 2 * math.sqrt(series.N * across) < 12.5 else _LONG_REACH
+def laguerre_reach(discretisation: Discretisation, series: Laguerre) -> int | None:
+    """None for the paper's rule, on separate smooth curves with even steps in `s`, where the
+    factor of the logarithm stays below `exp(12.5)`."""
+    problem = discretisation.problem
+    grids = (grid for grid, _, _ in discretisation.boundaries)
+    if not problem.is_plain or not all(g.curve.periodic and not g.arcs[0].warp for g in grids):
+        return _LONG_REACH
+    across = series.kappa / problem.c * max(outline.size for outline in problem.scene.outlines)
+    return None if across + 2 * math.sqrt(series.N * across) < 12.5 else _LONG_REACH

@@ -1,85 +1,88 @@
-"""Node counts for each curve, and the walls that have them."""
+"""Node counts for each curve, and the discretisation that has them."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
-from wavebie.geometry.spacing import Demand, design, make_grid
-from wavebie.operators.walls import Wall
+from wavebie.geometry.spacing import Demand
+from wavebie.methods.discretisation import Discretisation
+from wavebie.methods.layouts import lay_out
 from wavebie.resolution import heuristics
 from wavebie.resolution.setup import Setup
-from wavebie.resolution.wall_data import DataAliasing
 
-_MOST_FOR_DATA = 1200  # a jump that moves would ask for nodes without end
+# On fewer nodes than planned, exponential convergence has not set in, so the steps are longer.
+_LONG_STEP, _FINER = 1.4, 1.25
+_FEWEST = 4  # nodes on an arc
 
 
 class Meshing:
     """The layouts that meet one demand, at any multiple of the nodes that it asks for."""
 
-    def __init__(self, setup: Setup, demand: Demand, kappa: float = 1.0) -> None:
-        self._setup, problem = setup, setup.problem
-        self.layouts = design(problem.scene, demand)
-        self.steps = [heuristics.node_step(setup, i) for i in range(len(self.layouts))]
-        self._aliasing = [
-            DataAliasing(problem, i, layout, setup.end, kappa)
-            for i, layout in enumerate(self.layouts)
-        ]
-        self.wanted = [sum(arc.wanted for arc in layout) for layout in self.layouts]
-        for i, aliasing in enumerate(self._aliasing):
-            while (
-                self.wanted[i] < _MOST_FOR_DATA
-                and aliasing(_even(self.wanted[i])) > setup.tolerance / 4
-            ):
-                self.wanted[i] *= self.steps[i]
+    def __init__(self, setup: Setup, demand: Demand) -> None:
+        self._setup, problem = setup, setup.problem.cut(heuristics.cuts(setup))
+        self.layouts = lay_out(problem, demand, (setup.origin, setup.end))
+        self.wanted = self.layouts.wanted
+        self.steps = [heuristics.node_step(setup, *each) for each in enumerate(self.layouts.curves)]
 
     @property
     def step(self) -> float:
-        return max(self.steps)
+        return max(self.steps, default=_FINER)
 
     def counts(self, level: float) -> tuple[int, ...]:
         """The nodes on each curve after this many steps up; a fixed `M` is used as it is."""
         free = zip(self._setup.case.M, self._free(level), strict=True)
-        return tuple(2 * M if M else count for M, count in free)
+        return tuple(2 * M if M and count else count for M, count in free)
 
-    def check_counts(self, level: float) -> tuple[int, ...]:
-        """The same for a check, which has more nodes than a fixed `M`, and enough of them."""
-        rows = zip(self._setup.case.M, self._free(level), self._free(1), self.steps, strict=True)
+    def coarser(self, counts: Sequence[int]) -> tuple[int, ...]:
+        """One step down. It depends on the counts alone, so a stored case gets the same check."""
+        rows = zip(counts, self.steps, self._free(1), self.layouts.curves, strict=True)
         return tuple(
-            _even(max(2 * M * max(step, 1.25), enough)) if M else count
-            for M, count, enough, step in rows
+            _step_down(count, step if count >= enough else _LONG_STEP, len(layout)) if count else 0
+            for count, step, enough, layout in rows
         )
+
+    def finer(self, counts: Sequence[int]) -> tuple[int, ...]:
+        """More nodes than these, and enough of them whatever these are."""
+        rows = zip(counts, self.steps, self._free(1), strict=True)
+        return tuple(_even(max(n * max(step, _FINER), enough)) for n, step, enough in rows)
+
+    def is_ample(self, counts: Sequence[int]) -> bool:
+        """Whether there are as many nodes as a first attempt has."""
+        return all(n >= enough for n, enough in zip(counts, self._free(1), strict=True))
 
     def spaced(self, counts: Sequence[int], spacing: float) -> tuple[int, ...]:
         """These counts, raised where nodes would be further apart than `spacing`."""
-        widest = (
-            make_grid(
-                self._setup.problem.scene, i, layout, _even(min(wanted, 2000) + len(layout))
-            ).nodes.weight
-            for i, (layout, wanted) in enumerate(zip(self.layouts, self.wanted, strict=True))
-        )
+        rows = zip(self.wanted, self.layouts.curves, strict=True)
+        trial = self.discretise([_even(min(wanted, 2000) + len(layout)) for wanted, layout in rows])
         return tuple(
-            max(count, _even(len(weight) * weight.max() / spacing))
-            for count, weight in zip(counts, widest, strict=True)
+            max(count, _even(len(nodes) * nodes.weight.max(initial=0.0) / spacing))
+            for count, nodes in zip(counts, trial.curve_nodes, strict=True)
         )
 
-    def walls(self, counts: Sequence[int]) -> tuple[Wall, ...]:
-        problem = self._setup.problem
-        return tuple(
-            Wall(make_grid(problem.scene, i, self.layouts[i], count), problem.conditions[i])
-            for i, count in enumerate(counts)
-        )
-
-    def data_error(self, counts: Sequence[int]) -> float:
-        """How far these nodes misjudge the boundary data itself."""
-        return max(aliasing(count) for aliasing, count in zip(self._aliasing, counts, strict=True))
+    def discretise(self, counts: Sequence[int]) -> Discretisation:
+        return self.layouts.discretise(counts)
 
     def _free(self, level: float) -> list[int]:
-        # Two more nodes a step keep small counts from rounding to the same number.
-        wanted = np.array(self.wanted) * np.array(self.steps) ** level + 2 * level
-        return [_even(count) for count in wanted]
+        whole, counts = max(math.floor(level), 0), []
+        for wanted, step, layout in zip(self.wanted, self.steps, self.layouts.curves, strict=True):
+            count = _even(max(wanted * step ** (level - whole), _FEWEST * len(layout)))
+            for _ in range(whole if count else 0):
+                count = _step_up(count, step)
+            counts.append(count)
+        return counts
+
+
+def _step_up(count: int, step: float) -> int:
+    return max(2 * round(count * step / 2 + 0.5), count + 2)
+
+
+def _step_down(count: int, step: float, fewest: int) -> int:
+    """The inverse of `_step_up`, rounded up."""
+    lower = max(_even(count / step) - 4, _even(fewest))
+    while _step_up(lower, step) < count:
+        lower += 2
+    return lower
 
 
 def _even(count: float) -> int:

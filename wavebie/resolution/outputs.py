@@ -44,6 +44,13 @@ class Outputs:
     times: Real
     frames: Frames | None
 
+    @property
+    def extremes(self) -> Complex:
+        """Points whose hull holds every output."""
+        if (frames := self.frames) is None:
+            return self.receivers
+        return np.append(self.receivers, frames.x[[0, -1]] + 1j * frames.y[[0, -1], None])
+
 
 def last_time(case: Case, drives: list[Drive]) -> float:
     """The latest time that the case asks for, or the default for it."""

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from wavebie.case.model import DEFAULT_TOLERANCE, Case
 from wavebie.physics.drives import Drive, find_drives
+from wavebie.physics.exponents import lowest_exponent
 from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Pulse
 from wavebie.physics.spectrum import Spectrum
 from wavebie.resolution.outputs import Outputs, check_sources, last_time, resolve_outputs
-from wavebie.resolution.wall_data import watch_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +35,32 @@ class Setup:
         """What the solver aims at, also where the case promises nothing."""
         return self.case.tolerance or DEFAULT_TOLERANCE
 
+    @cached_property
+    def exponent(self) -> float:
+        """Of the strongest singularity where media meet."""
+        return lowest_exponent(self.problem)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The case's notes, and those of this analysis."""
+        unsure = (
+            "a formula switches or swings too often to be searched completely, so a very narrow "
+            "feature of it could go unseen; simplify it, and avoid a step, abs, min or max of a "
+            "quantity that is zero all along"
+        )
+        dense = (
+            "solver: hierarchical takes only separate walls in one medium; the dense one is used"
+        )
+        refused = self.case.solver == "hierarchical" and not self.problem.is_plain
+        return self.case.notes + (unsure,) * (not self.spectrum.complete) + (dense,) * refused
+
     @classmethod
     def of(cls, case: Case) -> Setup:
-        problem, curves = case.problem, range(len(case.problem.conditions))
+        problem = case.problem
         problem.scene.validate()
         check_sources(problem)
-        last = last_time(case, find_drives(problem, [None for _ in curves]))
-        drives = find_drives(problem, [watch_points(problem, index, last) for index in curves])
+        last = last_time(case, find_drives(problem))
+        drives = find_drives(problem, last)
         origin, end = window(drives, last, problem.scene.size / problem.c)
         spectrum = Spectrum(drives, end, end - origin)
         visible = min(spectrum.band(1e-3), 4 * spectrum.bulk())

@@ -75,11 +75,18 @@ class Result:
     snapshots: Snapshots | None
     warnings: tuple[str, ...] = ()
     """What limited the accuracy and what to change, and other things to know."""
+    unknowns: tuple[Values, Values] | None = None
+    """`(modes, unknowns)` of the solve and of its check, for a scene of edges and regions."""
 
     @property
     def within_tolerance(self) -> bool:
         """False if there is a tolerance and the measured error exceeds it."""
         return self.tolerance is None or self.error_estimate <= self.tolerance
+
+    @property
+    def format_version(self) -> int:
+        """The oldest format that can hold this result, and so the one that it is saved in."""
+        return int(self.expansion.get("format", 1))
 
     def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write an HDF5 file, atomically. Only with `force` does it replace a foreign file."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import h5py
 
+from wavebie.arrays import Values
 from wavebie.results.model import CurveDensity, Receivers, Result, Snapshots
 
 
@@ -27,7 +28,13 @@ def read_result(file: h5py.File, load_snapshots: bool) -> Result:
         curves=tuple(_curve(curves[str(index)], len(modes)) for index in range(len(curves))),
         receivers=_receivers(file["receivers"]) if "receivers" in groups else None,
         snapshots=_snapshots(file["snapshots"], load_snapshots) if "snapshots" in groups else None,
+        unknowns=_unknowns(file["network"]) if "network" in groups else None,
     )
+
+
+def _unknowns(group: h5py.Group) -> tuple[Values, Values]:
+    first, second = (_dataset(group, name, None, None) for name in ("unknowns", "check_unknowns"))
+    return first[()], second[()]
 
 
 def _curve(group: h5py.Group, modes: int) -> CurveDensity:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+import math
+import time
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,9 +20,8 @@ from wavebie.case.model import Case
 from wavebie.errors import ResourceError
 from wavebie.estimate.measure import ErrorEstimator
 from wavebie.linear.dense import Batch, DenseJob, FrequencyJob
+from wavebie.methods.discretisation import Discretisation, OnWalls
 from wavebie.methods.frequency import Frequencies
-from wavebie.methods.right_hand_side import right_hand_side
-from wavebie.operators.walls import Wall
 from wavebie.resolution import costs, heuristics
 from wavebie.resolution.costs import Cost
 from wavebie.resolution.setup import Setup
@@ -28,12 +29,13 @@ from wavebie.results.model import Allocate
 from wavebie.runtime.checkpoint import Checkpoint
 from wavebie.runtime.memory import default_budget, format_size, reuse_freed_memory
 from wavebie.runtime.workers import LocalWorkers, Workers, default_workers, open_workers
+from wavebie.solver.incident import FreeWaves
 from wavebie.version import __version__
 
 
 @dataclass(frozen=True)
 class Options:
-    """How to run a case. None of this changes the answer."""
+    """How to run a case. Only a limit on memory or time can change the answer."""
 
     workers: int | None = None
     scheduler: str | None = None
@@ -44,9 +46,15 @@ class Options:
     """Where the snapshots go; by default into memory."""
     progress: Callable[[str, int, int], None] = lambda stage, done, total: None
     notify: Callable[[str], None] = lambda message: None
+    deadline: float | None = None
+    """The reading of `time.monotonic()` by which the result should be written."""
 
 
 DEFAULTS = Options()
+
+
+class OutOfTime(Exception):
+    """The deadline has come during work that can be done without."""
 
 
 class Engine:
@@ -58,6 +66,7 @@ class Engine:
         self.cores = options.workers or default_workers()
         self.reserved = 0.0
         """Bytes of the budget that the outputs take."""
+        self.deadline, self._margin = options.deadline, -math.inf
         self._checkpoint = Checkpoint(options.checkpoint) if options.checkpoint else None
 
     @classmethod
@@ -73,6 +82,25 @@ class Engine:
                 if engine._checkpoint:
                     engine._checkpoint.flush()
                 raise
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self.deadline is None else self.deadline - time.monotonic()
+
+    @contextmanager
+    def interruptible(self, margin: float) -> Iterator[None]:
+        """Within the block, solves raise `OutOfTime` once only so many seconds are left."""
+        self._margin = margin
+        try:
+            yield
+        finally:
+            self._margin = -math.inf
+
+    def advance(self, stage: str, done: int, total: int) -> None:
+        """Report progress, at a point where the work may be dropped."""
+        self.options.progress(stage, done, total)
+        if self.seconds_left < self._margin and done < total:
+            raise OutOfTime
 
     def fits(self, cost: Cost) -> bool:
         return cost.memory() + self.reserved <= self.budget
@@ -92,34 +120,44 @@ class Engine:
         return int(max(1, min(self.cores, room)))
 
     def estimator(self, setup: Setup) -> ErrorEstimator:
-        return ErrorEstimator(setup, self.threads(Cost(0, 0, each=costs.EVALUATION_THREAD)))
+        problem, free = setup.problem, None
+        if problem.ground and len(problem.point_sources) < len(problem.sources):
+            free = FreeWaves(setup, (), math.inf, reflected=True)
+        elif not (problem.ground or problem.scene.curves):
+            free = FreeWaves(setup, (), math.inf)  # nothing scatters, so this is the scale
+        return ErrorEstimator(setup, self.threads(Cost(0, 0, each=costs.EVALUATION_THREAD)), free)
 
     def solve_frequencies(
-        self, walls: Sequence[Wall], plan: Frequencies, solver: str, cost: Cost, stage: str
+        self,
+        discretisation: Discretisation,
+        plan: Frequencies,
+        solver: str,
+        reach: int,
+        cost: Cost,
+        stage: str,
     ) -> Complex:
-        """The unknowns `(frequencies, nodes)`, solving only what no checkpoint holds."""
+        """The unknowns `(frequencies, size)`, solving only what no checkpoint holds."""
         problem = self.case.problem
-        rhs = right_hand_side(problem, walls, plan)
+        rhs = discretisation.right_hand_side(plan)
         unknowns, allowed = np.zeros_like(rhs), heuristics.compression(plan, rhs)
         if not rhs.any():
             return unknowns
-        key, saved = self._resume(walls, plan, solver, rhs)
+        key, saved = self._resume(discretisation, plan, solver, rhs)
         for index, row in saved.items():
             unknowns[index] = row
         indices = np.arange(plan.count)
         runs = [slice(start, start + cost.batch) for start in indices[:: cost.batch]]
         runs = [run for run in runs if not all(index in saved for index in indices[run].tolist())]
         batches = [Batch(plan.modes(problem.c, run), rhs[run], allowed[run]) for run in runs]
-        reach = heuristics.rule_reach(self.case.tolerance)
         done = plan.count - sum(len(batch.rhs) for batch in batches)
-        self.options.progress(stage, done, plan.count)
+        self.advance(stage, done, plan.count)
         with self._workers_for(cost) as workers:
-            for number, rows in workers.run(_job(solver, walls, reach), batches):
+            for number, rows in workers.run(_job(solver, discretisation, reach), batches):
                 unknowns[runs[number]] = rows
                 if self._checkpoint:
                     self._checkpoint.save(key, indices[runs[number]], rows)
                 done += len(rows)
-                self.options.progress(stage, done, plan.count)
+                self.advance(stage, done, plan.count)
         return unknowns
 
     def _workers_for(self, cost: Cost) -> AbstractContextManager[Workers]:
@@ -133,12 +171,12 @@ class Engine:
         return __version__ + dump_document(self.case.document)
 
     def _resume(
-        self, walls: Sequence[Wall], plan: Frequencies, solver: str, rhs: Complex
+        self, discretisation: Discretisation, plan: Frequencies, solver: str, rhs: Complex
     ) -> tuple[str, dict[int, Complex]]:
         """The digest of everything that determines these unknowns, and the rows saved under it."""
         if not self._checkpoint:
             return "", {}
-        grids = [wall.grid.arcs for wall in walls]
+        grids = discretisation.arcs, discretisation.ground_span, discretisation.problem.cuts
         key = hashlib.sha256(repr((self._fingerprint, plan, solver, grids)).encode()).hexdigest()
         damaged = self._checkpoint.damaged
         saved = self._checkpoint.load(key)
@@ -152,9 +190,10 @@ class Engine:
         return key, saved
 
 
-def _job(solver: str, walls: Sequence[Wall], reach: int) -> FrequencyJob[Any]:
+def _job(solver: str, discretisation: Discretisation, reach: int) -> FrequencyJob[Any]:
     if solver == "dense":
-        return DenseJob(walls, reach)
+        return DenseJob(discretisation.equations, reach)
+    assert isinstance(discretisation, OnWalls)
     from wavebie.linear.skeleton import SkeletonJob  # imports scipy.linalg
 
-    return SkeletonJob(walls, reach)
+    return SkeletonJob(discretisation.walls, reach)

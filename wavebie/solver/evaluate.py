@@ -4,19 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from wavebie.arrays import Real
-from wavebie.case.load import load_case_text
 from wavebie.case.model import Case
 from wavebie.errors import CaseError
 from wavebie.methods.frequency import Frequencies
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
-from wavebie.solver import records
 from wavebie.solver.engine import DEFAULTS, Engine, Options
 from wavebie.solver.report import report, reserve_outputs
+from wavebie.solver.restore import case_of, expansions_of
 from wavebie.solver.solution import Solution
 
 _OUTPUT_KEYS = ("receivers", "time", "snapshots", "title", "tolerance")
@@ -24,7 +22,7 @@ _OUTPUT_KEYS = ("receivers", "time", "snapshots", "title", "tolerance")
 
 def changed_case(result: Result, settings: Sequence[str] | Mapping[str, Any] = ()) -> Case:
     """The case of a result with other outputs. Files are named from the working folder."""
-    stored, case = load_case_text(result.case), load_case_text(result.case, settings, Path())
+    stored, case = case_of(result), case_of(result, settings)
     for key in sorted({*stored.document, *case.document} - set(_OUTPUT_KEYS)):
         if stored.document.get(key) != case.document.get(key):
             raise CaseError(
@@ -38,7 +36,7 @@ def evaluate(result: Result, case: Case, options: Options = DEFAULTS) -> Result:
     with Engine.open(case, options) as engine:
         setup = Setup.of(case)
         reserve_outputs(setup, engine)
-        primary, check = records.restore(result, case.problem)
+        primary, check = expansions_of(result, case.problem)
         transform, outputs = primary.transform, setup.outputs
         wanted = [outputs.times] * bool(len(outputs.receivers))
         wanted += [outputs.frames.times] if outputs.frames else []
@@ -51,9 +49,8 @@ def evaluate(result: Result, case: Case, options: Options = DEFAULTS) -> Result:
             )
         setup = replace(setup, end=max(latest, transform.end))
         measurement = replace(
-            engine.estimator(setup)(primary, check),
-            tail_ratio=result.expansion["surprise"],
-            data=result.expansion["data_error"],
+            engine.estimator(setup)(primary, check, result.expansion["surprise"]),
+            aliasing=result.expansion["data_error"],
             floor=result.expansion["floor"],
         )
         advice = result.expansion["advice"]
@@ -74,9 +71,10 @@ def time_window(result: Result) -> tuple[float, float]:
 
 def density_histories(result: Result, times: Real) -> list[tuple[Real, Real]]:
     """For each curve, its parameter `s` at the nodes and the density `(times, nodes)`."""
-    primary, _ = records.restore(result, load_case_text(result.case).problem)
-    inverse = primary.transform.inverse(times)
+    primary, _ = expansions_of(result, case_of(result).problem)
+    transform, curves = primary.transform, primary.discretisation.curve_values(primary.unknowns)
+    inverse = transform.inverse(times)
     return [
-        (wall.grid.nodes.parameter, (inverse.T @ unknowns).real / wall.unknown_scale)
-        for wall, unknowns in primary.by_wall(primary.diagonal)
+        (curve.parameters, (inverse.T @ transform.to_diagonal(curve.density)).real)
+        for curve in curves[: len(result.curves)]
     ]

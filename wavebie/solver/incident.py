@@ -1,68 +1,109 @@
-"""The sources' own field, in free space."""
+"""The sources' own fields, and the plane waves that a ground reflects: all that needs no solve."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real
+from wavebie.arrays import Complex, Mask, Real, evenly
 from wavebie.estimate.probes import Probes
 from wavebie.estimate.readings import largest
+from wavebie.geometry.network import OUTER
+from wavebie.methods.fields import Field, PlaneField, PointField
 from wavebie.methods.frequency import Frequencies
-from wavebie.methods.right_hand_side import emitted
-from wavebie.operators.couplings import Functionals
-from wavebie.operators.sums import direct_sum
+from wavebie.methods.ground import reflection_coefficient
 from wavebie.physics.drives import Drive
-from wavebie.physics.sources import PlaneWave, PointSource
+from wavebie.physics.sources import PlaneWave, PointSource, Source
 from wavebie.physics.spectrum import Spectrum
-from wavebie.resolution import heuristics
+from wavebie.resolution import heuristics, thresholds
 from wavebie.resolution.setup import Setup, window
 
 _MOST_FREQUENCIES = 3000
+_MOST_POINTS = 200  # at which a series is checked
 _ON_SOURCE = 1e-12  # of the scene's size: a grid point that only rounding keeps off a source
 
 
-class Incident:
-    """Plane waves are exact. Each point source is a Fourier series of its own, with no solve in it.
+@dataclass(frozen=True, eq=False)
+class _Wave:
+    """A source's field in one region, as `history(points, times) -> (points, times)`."""
 
-    The series are widened until their `error` at the probes is below `allowed`, if they can be.
+    source: Source
+    region: int
+    history: Callable[[Complex, Real], Real]
+
+
+class FreeWaves:
+    """The incident field or, if `reflected`, what the ground's own condition makes of plane waves.
+
+    A plane wave that keeps its shape is exact. Any other wave is a Fourier series of its own,
+    which is widened until the `error` at the probes is below `allowed`, if it can be.
     """
 
-    def __init__(self, setup: Setup, probes: Sequence[Probes], allowed: float) -> None:
-        self._problem = setup.problem
-        self._series: list[tuple[PointSource, Frequencies, Complex]] = []
-        self.error = 0.0
-        emitters = setup.problem.point_sources
-        for source in emitters:
-            self._add(setup, source, probes, allowed / len(emitters))
+    def __init__(
+        self, setup: Setup, probes: Sequence[Probes], allowed: float, reflected: bool = False
+    ) -> None:
+        problem = setup.problem
+        self._setup, self._probes, self._reflected = setup, probes, reflected
+        sources = problem.sources
+        if reflected:
+            sources = tuple(s for s in sources if problem.ground and isinstance(s, PlaneWave))
+        made = [self._wave(source, allowed / len(sources)) for source in sources]
+        self._waves, self.error = [wave for wave, _ in made], sum(error for _, error in made)
 
     def __call__(self, points: Complex, times: Real) -> Real:
         """`(points, times)`; NaN on a point source."""
-        out, c = np.zeros((len(points), len(times))), self._problem.c
-        for source in self._problem.sources:
-            if isinstance(source, PlaneWave):
-                out += source.amplitude * source.signal(times - source.path(points)[:, None] / c)
-        for source, plan, strength in self._series:
-            clear = self._clear_of(source, points)
+        out = np.zeros((len(points), len(times)))
+        regions = self._regions(points) if self._waves else None
+        for wave in self._waves:
+            clear = self._clear_of(wave.source, points)
+            here = clear & (regions == wave.region)
             out[~clear] = np.nan
-            radiate = partial(self._radiate, source, plan, strength, points[clear])
-            few = len(points) < 4 * len(times)
-            out[clear] += plan.in_time(radiate(), times) if few else radiate(plan.inverse(times))
+            if here.all():
+                out += wave.history(points, times)
+            elif here.any():
+                out[here] += wave.history(points[here], times)
         return out
 
-    def _add(
-        self, setup: Setup, source: PointSource, probes: Sequence[Probes], allowed: float
-    ) -> None:
-        drives = [Drive(source.signal)]
-        origin, end = window(drives, setup.end, setup.end - setup.origin)
-        spectrum = Spectrum(drives, end, end - origin)
+    def _wave(self, source: Source, allowed: float) -> tuple[_Wave, float]:
+        problem = self._setup.problem
+        if isinstance(source, PointSource):
+            region = int(self._regions(np.array([source.position]))[0])
+            field = partial(PointField, problem, problem.media[region], source)
+            return self._series(source, region, Drive(source.signal), field, allowed)
+        ground = problem.ground.condition if self._reflected and problem.ground else None
+        if problem.media[OUTER].is_lossless and not (ground and callable(ground.admittance)):
+            return _Wave(source, OUTER, partial(self._delayed, source)), 0.0
+        lag = float(source.path(self._setup.outputs.extremes).min(initial=0.0)) / problem.c
+        plane = partial(PlaneField, problem, source, self._reflected)
+        return self._series(source, OUTER, Drive(source.signal, lag), plane, allowed)
+
+    def _delayed(self, wave: PlaneWave, points: Complex, times: Real) -> Real:
+        problem, factor = self._setup.problem, wave.amplitude
+        if self._reflected and problem.ground:
+            points = points.conj() + 2j * problem.ground.y
+            factor *= reflection_coefficient(problem, wave, np.ones(1))[0]
+        return factor * wave.signal(times - wave.path(points)[:, None] / problem.c)
+
+    def _series(
+        self,
+        source: Source,
+        region: int,
+        drive: Drive,
+        field: Callable[[Frequencies], Field],
+        allowed: float,
+    ) -> tuple[_Wave, float]:
+        setup = self._setup
+        origin, end = window([drive], setup.end, setup.end - setup.origin)
+        spectrum = Spectrum([drive], end, end - origin)
+        samples = [(self._sample(source, region, each.points), each.times) for each in self._probes]
         # The second is for a direct wave that is far louder than its echo.
-        for accuracy in (max(setup.tolerance / 100, heuristics.FINEST), heuristics.FINEST):
+        for accuracy in (max(setup.tolerance / 100, thresholds.FINEST), thresholds.FINEST):
             plan = heuristics.frequencies(spectrum, origin, end, accuracy, stretch=1.3)
             while True:
-                errors = [(0.0, 0.0), *(self._errors(source, plan, each) for each in probes)]
+                errors = [(0.0, 0.0), *(_errors(field, plan, *each) for each in samples)]
                 cut, difference = np.max(errors, axis=0)
                 cut *= heuristics.band_tail_ratio(spectrum, plan, accuracy)
                 if cut <= max(allowed, difference) or plan.count > _MOST_FREQUENCIES:
@@ -70,42 +111,33 @@ class Incident:
                 plan = heuristics.wider(plan, 2 if plan.filtered else 1.2)
             if difference <= max(allowed, cut):
                 break
-        self.error += cut + difference
-        self._series.append((source, plan, emitted(source, plan, plan.of_signal)))
+        return _Wave(source, region, partial(_history, field(plan), plan)), cut + difference
 
-    def _errors(
-        self, source: PointSource, plan: Frequencies, probes: Probes
-    ) -> tuple[float, float]:
-        """From the band's end, and from wrap-around and rounding."""
-        points = probes.points[self._clear_of(source, probes.points)]
-        points = points[np.argsort(abs(points - source.position))][:: 1 + len(points) // 200]
-        twin = plan.interleaved
-        first, second = (
-            self._radiate(source, each, emitted(source, each, each.of_signal), points)
-            for each in (plan, twin)
-        )
-        change = plan.in_time(first, probes.times) - twin.in_time(second, probes.times)
-        return largest(plan.truncation(first, probes.times)), largest(change)
+    def _sample(self, source: Source, region: int, points: Complex) -> Complex:
+        points = points[self._clear_of(source, points) & (self._regions(points) == region)]
+        return evenly(points[np.argsort(source.path(points))], _MOST_POINTS)
 
-    def _radiate(
-        self,
-        source: PointSource,
-        plan: Frequencies,
-        strength: Complex,
-        points: Complex,
-        inverse: Complex | None = None,
-    ) -> np.ndarray:
-        columns = plan.count if inverse is None else inverse.shape[1]
-        out = np.zeros((len(points), columns), complex if inverse is None else float)
-        within = np.flatnonzero(abs(points - source.position) < plan.horizon(self._problem.c))
-        if len(within):
-            charge, targets = Functionals.at(np.zeros(1, complex)), points[within] - source.position
-            for run, table in plan.tables(self._problem.c, abs(targets).max()):
-                part = None if inverse is None else inverse[run]
-                values = direct_sum(charge, strength[run], targets, table, part)
-                out[within, run if part is None else slice(None)] += values
-        return out
+    def _regions(self, points: Complex) -> np.ndarray:
+        problem = self._setup.problem
+        return problem.region_of(points) if problem.media[1:] else np.full(len(points), OUTER)
 
-    def _clear_of(self, source: PointSource, points: Complex) -> np.ndarray:
-        rounding = _ON_SOURCE * self._problem.scene.size + 1e-15 * abs(source.position)
-        return abs(points - source.position) > rounding
+    def _clear_of(self, source: Source, points: Complex) -> Mask:
+        if isinstance(source, PlaneWave):
+            return np.ones(len(points), bool)
+        rounding = _ON_SOURCE * self._setup.problem.scene.size + 1e-15 * abs(source.position)
+        return source.path(points) > rounding
+
+
+def _history(field: Field, plan: Frequencies, points: Complex, times: Real) -> Real:
+    if len(points) < 4 * len(times):
+        return plan.in_time(field(points), times)
+    return field(points, plan.inverse(times))
+
+
+def _errors(
+    field: Callable[[Frequencies], Field], plan: Frequencies, points: Complex, times: Real
+) -> tuple[float, float]:
+    """From the band's end, and from wrap-around and rounding."""
+    first, second = field(plan)(points), field(twin := plan.interleaved)(points)
+    change = plan.in_time(first, times) - twin.in_time(second, times)
+    return largest(plan.truncation(first, times)), largest(change)

@@ -1,8 +1,8 @@
-"""A solution as the plain data that a result holds, and back."""
+"""A solution as the plain data that a result holds."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -10,22 +10,17 @@ import numpy as np
 
 from wavebie.arrays import Real, Values, to_pairs
 from wavebie.case.load import dump_document
-from wavebie.errors import ResultFileError
-from wavebie.geometry.grid import ArcGrid, Grid
-from wavebie.methods.expansion import Expansion
+from wavebie.case.versions import fits_format_1
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
 from wavebie.methods.transform import Transform
-from wavebie.operators.walls import Wall
-from wavebie.physics.problem import Problem
 from wavebie.resolution.setup import Setup
-from wavebie.results.model import CurveDensity, Result
+from wavebie.results.model import CurveDensity
 from wavebie.solver.solution import Solution
 
 
-def describe(transform: Transform, walls: Sequence[Wall], solver: str) -> dict[str, Any]:
+def describe(transform: Transform, counts: Sequence[int], solver: str) -> dict[str, Any]:
     """The resolution, for people and scripts."""
-    counts = [wall.grid.count for wall in walls]
     common = {
         "M": [count // 2 for count in counts],
         "nodes": sum(counts),
@@ -49,16 +44,19 @@ def filled_case(setup: Setup, solution: Solution) -> str:
     """The case as YAML, with every choice that the solver made."""
     primary, outputs = solution.primary, setup.outputs
     document = dict(setup.case.document)
-    document["curves"] = [
-        {**curve, "M": count // 2}
-        for curve, count in zip(document["curves"], primary.counts, strict=True)
-    ]
+    # A curve that carries no layer takes the least M, and ignores it.
+    M = [max(count // 2, 2) for count in primary.counts]
+    document["curves"] = [{**curve, "M": M[i]} for i, curve in enumerate(document["curves"])]
+    if "ground" in document:
+        document["ground"] = {**document["ground"], "M": M[-1]}
     chosen = asdict(primary.transform)
     del chosen["origin"], chosen["end"]
     if isinstance(primary.transform, Laguerre):
         document.update(chosen)
     else:
         document.update(frequencies=chosen, solver=solution.solver)
+    if _needs_its_check(setup, solution):
+        document["check"] = "coarser"
     document["time"] = _times(outputs.times)
     if frames := outputs.frames:
         axes = {"x": frames.x, "y": frames.y}
@@ -67,6 +65,15 @@ def filled_case(setup: Setup, solution: Solution) -> str:
             **{name: [float(a[0]), float(a[-1]), len(a)] for name, a in axes.items()},
         }
     return dump_document(document)
+
+
+def _needs_its_check(setup: Setup, solution: Solution) -> bool:
+    """Whether a check on more nodes, as a fixed `M` gets, might turn a miss into a success."""
+    errors, coarser = (
+        solution.measurement.errors,
+        sum(solution.check.counts) < sum(solution.primary.counts),
+    )
+    return coarser and errors.time + errors.rounding < setup.tolerance < errors.total
 
 
 def _times(times: Real) -> Any:
@@ -80,30 +87,43 @@ def _times(times: Real) -> Any:
 
 
 def curve_densities(solution: Solution) -> tuple[CurveDensity, ...]:
-    primary, check = solution.primary, solution.check
-    pairs = zip(primary.by_wall(primary.unknowns), check.by_wall(check.unknowns), strict=True)
+    """For each curve, and last for the ground if it has nodes."""
+    first, second = (
+        e.discretisation.curve_values(e.unknowns) for e in (solution.primary, solution.check)
+    )
+    count = len(solution.primary.problem.scene.curves)
     return tuple(
         CurveDensity(
-            wall.grid.curve.name,
-            to_pairs(wall.grid.nodes.points + primary.problem.scene.reference),
-            to_pairs(wall.grid.nodes.normal / wall.grid.nodes.weight),
-            unknowns / wall.unknown_scale,
-            check_unknowns / check_wall.unknown_scale,
+            one.name, to_pairs(one.points), to_pairs(one.normals), one.density, other.density
         )
-        for (wall, unknowns), (check_wall, check_unknowns) in pairs
+        for index, (one, other) in enumerate(zip(first, second, strict=True))
+        if index < count or len(one.points)
     )
 
 
-def expansion_record(solution: Solution) -> dict[str, Any]:
+def network_unknowns(solution: Solution) -> tuple[Values, Values] | None:
+    """On a network they hold more than the densities show: end values, and fluxes."""
+    return (
+        None
+        if solution.primary.problem.is_plain
+        else (solution.primary.unknowns, solution.check.unknowns)
+    )
+
+
+def expansion_record(setup: Setup, solution: Solution) -> dict[str, Any]:
     """The grids and transforms themselves, so that no heuristic is needed to read the densities."""
     primary, check, found = solution.primary, solution.check, solution.measurement
+    problem, grids = primary.problem, (primary.discretisation.arcs, check.discretisation.arcs)
+    newer = {"format": 2, "cuts": problem.cuts, "ground_span": primary.discretisation.ground_span}
+    as_ever = problem.is_plain and not problem.cuts and not _needs_its_check(setup, solution)
     return {
+        **({} if as_ever and fits_format_1(setup.case.document) else newer),
         "transforms": [asdict(each.transform) for each in (primary, check)],
         "accuracy": primary.accuracy,
         "plain_depth": [primary.plain_depth, check.plain_depth],
         "surprise": found.tail_ratio,
         "floor": found.floor,
-        "data_error": found.data,
+        "data_error": found.aliasing,
         "solver": solution.solver,
         "advice": solution.advice,
         "arcs": [
@@ -113,45 +133,8 @@ def expansion_record(solution: Solution) -> dict[str, Any]:
                     "orders": list(arc.orders),
                     "warp": [[c.real, c.imag] for c in arc.warp],
                 }
-                for arc, other in zip(wall.grid.arcs, twin.grid.arcs, strict=True)
+                for arc, other in zip(*curve, strict=True)
             ]
-            for wall, twin in zip(primary.walls, check.walls, strict=True)
+            for curve in zip(*grids, strict=True)
         ],
     }
-
-
-def restore(result: Result, problem: Problem) -> tuple[Expansion, Expansion]:
-    """The expansion that a result holds, and its check."""
-    try:
-        return (
-            _restore(result, problem, 0, [curve.density for curve in result.curves]),
-            _restore(result, problem, 1, [curve.check_density for curve in result.curves]),
-        )
-    except (KeyError, IndexError, TypeError, ValueError) as error:
-        raise ResultFileError(
-            "the densities of this result do not fit its case, so the file is damaged or was "
-            "edited; solve the case again"
-        ) from error
-
-
-def _restore(
-    result: Result, problem: Problem, which: int, densities: Sequence[Values]
-) -> Expansion:
-    record: Mapping[str, Any] = result.expansion
-    kind = Laguerre if result.method == "laguerre" else Frequencies
-    transform = kind(**record["transforms"][which])
-    walls = []
-    for index, (arcs, condition) in enumerate(zip(record["arcs"], problem.conditions, strict=True)):
-        grids = tuple(
-            ArcGrid(
-                arc["counts"][which], tuple(arc["orders"]), tuple(complex(*c) for c in arc["warp"])
-            )
-            for arc in arcs
-        )
-        walls.append(Wall(Grid(problem.scene, index, grids), condition))
-    unknowns = np.hstack([d * wall.unknown_scale for d, wall in zip(densities, walls, strict=True)])
-    if unknowns.shape != (len(transform.labels), sum(wall.grid.count for wall in walls)):
-        raise ValueError(unknowns.shape)
-    return Expansion(
-        problem, tuple(walls), transform, unknowns, record["accuracy"], record["plain_depth"][which]
-    )

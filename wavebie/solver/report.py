@@ -7,13 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from wavebie.arrays import Real
 from wavebie.errors import SolveError
-from wavebie.resolution import costs
+from wavebie.estimate.readings import Reading
+from wavebie.geometry.network import OUTER
+from wavebie.methods.expansion import Expansion
+from wavebie.methods.fields import PlaneField
+from wavebie.physics.sources import PlaneWave
+from wavebie.resolution import costs, thresholds
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import NOTICEABLE, Receivers, Result
 from wavebie.solver import records
 from wavebie.solver.engine import Engine
-from wavebie.solver.incident import Incident
+from wavebie.solver.incident import FreeWaves
 from wavebie.solver.snapshots import fill_snapshots
 from wavebie.solver.solution import Solution
 
@@ -39,35 +45,44 @@ def report(setup: Setup, solution: Solution, engine: Engine) -> Result:
     if not all(np.isfinite(reading.values).all() for reading in found.readings):
         raise SolveError(f"the solution overflowed: {solution.advice}")
     probes = [reading.probes for reading in found.readings]
-    incident = Incident(setup, probes, 0.05 * max(setup.tolerance, found.total) * found.scale)
-    notes = list(case.notes)
+    allowed = thresholds.DIRECT_SHARE * max(setup.tolerance, found.total) * found.scale
+    incident, reflected = (FreeWaves(setup, probes, allowed, each) for each in (False, True))
+    notes = list(setup.notes)
 
     receivers = snapshots = None
     mismatch = 0.0
     if reading := found.receivers:
-        total = reading.values + incident(outputs.receivers, outputs.times)
+        scattered = reading.values + reflected(outputs.receivers, outputs.times)
+        total = scattered + incident(outputs.receivers, outputs.times)
         receivers = Receivers(
-            case.receivers, outputs.times, total.T, reading.values.T, reading.coefficients
+            case.receivers,
+            outputs.times,
+            total.T,
+            scattered.T,
+            _coefficients(setup, primary, reading),
         )
         if np.isnan(total).any():
             notes.append("a receiver is on a point source, where the total field is NaN")
     if outputs.frames and found.pixels:
-        filled = fill_snapshots(primary, incident, outputs.frames, found.pixels, engine)
+        filled = fill_snapshots(primary, incident, reflected, outputs.frames, found.pixels, engine)
         snapshots = filled.snapshots
         if not len(found.pixels.probes.points):
             notes.append("no pixel of the snapshots is in the region; check snapshots.x and y")
         if not setup.problem.is_fundamental:
             mismatch = filled.mismatch
             # A peak that only the full grid shows counts, unless it may be the error's own.
-            if found.total < 0.1:
+            if found.total < thresholds.TRUSTED:
                 found = replace(found, scale=max(found.scale, filled.peak))
 
-    direct = found.relative(incident.error)
+    direct = found.relative(incident.error + reflected.error)
     estimate = found.total + direct + found.relative(mismatch)
+    if estimate >= 1 and found.errors.loudness < thresholds.FAINT:
+        # The peak may be the error's own, and the field as faint as any that counts.
+        estimate *= max(found.errors.loudness / thresholds.UNREACHED, 1)
     advice = solution.advice
     if direct > found.total:
         advice = (
-            "the direct wave of a point source limits it, near the wavefronts of a signal that is "
+            "the direct wave of a source limits it, near the wavefronts of a signal that is "
             "abrupt or far louder than the echo; smooth the signal, or loosen the tolerance"
         )
     if setup.problem.is_fundamental:
@@ -91,11 +106,29 @@ def report(setup: Setup, solution: Solution, engine: Engine) -> Result:
         case=records.filled_case(setup, solution),
         error_estimate=estimate,
         tolerance=case.tolerance,
-        resolution=records.describe(primary.transform, primary.walls, solution.solver),
-        expansion=records.expansion_record(solution),
+        resolution=records.describe(primary.transform, primary.counts, solution.solver),
+        expansion=records.expansion_record(setup, solution),
         modes=primary.transform.labels,
         curves=records.curve_densities(solution),
         receivers=receivers,
         snapshots=snapshots,
         warnings=tuple(notes),
+        unknowns=records.network_unknowns(solution),
     )
+
+
+def _coefficients(setup: Setup, primary: Expansion, reading: Reading) -> Real | None:
+    """The `u_n`; None if a reflected plane wave passes a receiver before their origin."""
+    problem, series, points, total = (
+        setup.problem,
+        primary.transform,
+        reading.probes.points,
+        reading.coefficients,
+    )
+    for wave in problem.sources if problem.ground else ():
+        if isinstance(wave, PlaneWave) and total is not None:
+            if wave.signal.support[0] + wave.path(points).min() / problem.c < series.origin:
+                return None
+            values = series.from_diagonal(PlaneField(problem, wave, True, series)(points).T)
+            total = total + values * (problem.region_of(points) == OUTER)
+    return total

@@ -15,7 +15,7 @@ from wavebie.resolution.outputs import Frames
 from wavebie.results.model import Field, Snapshots
 from wavebie.runtime.workers import LocalWorkers
 from wavebie.solver.engine import Engine
-from wavebie.solver.incident import Incident
+from wavebie.solver.incident import FreeWaves
 
 _FRAMES_AT_ONCE = 64
 _BLOCK_VALUES = 1 << 21
@@ -32,7 +32,12 @@ class Filled:
 
 
 def fill_snapshots(
-    expansion: Expansion, incident: Incident, frames: Frames, reading: Reading, engine: Engine
+    expansion: Expansion,
+    incident: FreeWaves,
+    reflected: FreeWaves,
+    frames: Frames,
+    reading: Reading,
+    engine: Engine,
 ) -> Filled:
     count, ny, nx = frames.shape
     allocate = engine.options.allocate or _in_memory
@@ -58,6 +63,7 @@ def fill_snapshots(
         fields = np.full((2, len(times), len(inside)), np.nan)
         with np.errstate(all="ignore"):
             values = expansion.field(found.points[inside], expansion.transform.inverse(times))
+        values += reflected(found.points[inside], times)
         fields[0][:, inside] = values.T
         fields[1][:, inside] = (values + incident(found.points[inside], times)).T
         return fields[0], fields[1]
@@ -65,6 +71,7 @@ def fill_snapshots(
     peak = mismatch = 0.0
     pixels = reading.probes.pixels
     assert pixels is not None
+    expected = reading.values + reflected(reading.probes.points, frames.times)
     engine.options.progress("snapshots", 0, len(blocks))
     with LocalWorkers(threads) as workers:
         for done, (number, (values, sums)) in enumerate(workers.run(evaluate, blocks), start=1):
@@ -73,7 +80,7 @@ def fill_snapshots(
             total[run, band, :] = sums.reshape(len(values), -1, nx)
             peak = max(peak, np.fmax.reduce(abs(values), axis=None, initial=0.0))
             here = (pixels >= band.start * nx) & (pixels < band.stop * nx)
-            change = values[:, pixels[here] - band.start * nx].T - reading.values[here, run]
+            change = values[:, pixels[here] - band.start * nx].T - expected[here, run]
             mismatch = max(mismatch, abs(change).max(initial=0.0))
             engine.options.progress("snapshots", done, len(blocks))
     return Filled(Snapshots(frames.times, frames.x, frames.y, total, scattered), peak, mismatch)

@@ -10,7 +10,7 @@ from wavebie.case import limits
 from wavebie.case.grammar.kind import Kind, Schema, refuse
 from wavebie.case.grammar.lists import ListOf
 from wavebie.case.grammar.records import Fields, Key, Record, required
-from wavebie.case.grammar.scalars import REAL
+from wavebie.case.grammar.scalars import REAL, count
 from wavebie.case.keys.boundaries import BOUNDARY
 from wavebie.case.reporting import Invalid, Place, quoted
 from wavebie.case.tree import Block
@@ -89,6 +89,7 @@ GROUND = _Ground(
         "y": Key(REAL, "its height", default=0.0),
         "boundary": Key(BOUNDARY, "its condition outside the patches", default="neumann"),
         "patches": patch_list("x"),
+        "M": Key(count(2, limits.M), "half the number of nodes on the parts of it that need any"),
     }
 )
 

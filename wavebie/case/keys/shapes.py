@@ -1,31 +1,29 @@
 """The shapes of curves. A new shape is one more entry in `SHAPES`."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real, to_complex
+from wavebie.arrays import Complex, to_complex
 from wavebie.case import limits
 from wavebie.case.formulas.finite import first_singularity
 from wavebie.case.grammar.lists import ListOf, Row
 from wavebie.case.grammar.records import Fields, Key, Variant, required
-from wavebie.case.grammar.scalars import POSITIVE, REAL, FileName, Flag, FormulaIn, count
+from wavebie.case.grammar.scalars import POSITIVE, REAL, Choice, FileName, Flag, FormulaIn, count
 from wavebie.case.keys.patches import EDGES
 from wavebie.case.keys.points import COLUMNS, point_list, read_points
 from wavebie.case.reporting import Invalid, quoted
 from wavebie.geometry import shapes
 from wavebie.geometry.curve import Curve
+from wavebie.geometry.fit_choice import through_points
 
 _IN_S = FormulaIn(("s",))
 _TURN = [0.0, 2 * math.pi]
 _CLOSED = Key(Flag(), "whether the curve returns to its start", default=True)
 
 
-def _functions(
-    fields: Fields, names: str, start: float, stop: float
-) -> list[Callable[[Real, int], Real]]:
-    """The named formulas with their derivatives, once they are known to be finite."""
+def _functions(fields: Fields, names: str, start: float, stop: float) -> list[shapes.Function]:
+    """The named formulas, once they are known to be finite."""
     valid = True
     for name in names:
         formula = fields[name]
@@ -37,7 +35,7 @@ def _functions(
             )
     if not valid:
         raise Invalid
-    return [fields[name].derivative for name in names]
+    return [fields[name] for name in names]
 
 
 def _formula(fields: Fields) -> Curve:
@@ -74,7 +72,22 @@ def _points(fields: Fields) -> Curve:
         fields.at("corners").fail(
             f"there is no point {max(corners)}; count them from 0 to {len(points) - 1}"
         )
-    return shapes.through_points(points, fields["closed"], corners)
+    asked = fields.pop("fit")
+    fit = through_points(points, fields["closed"], corners, asked)
+    # A stored case with no `fit` means the spline, so only the other fit is recorded.
+    if fit.name == "taut":
+        fields["fit"] = fit.name
+    if fit.fault and fit.name == "taut":
+        fields.place.note(
+            f"a spline through these points {fit.fault}, so the curve is 'fit: taut', which is "
+            f"within {fit.distance:.2g} of their polygon; add points where it should bend otherwise"
+        )
+    elif fit.fault:
+        fields.place.note(
+            f"the spline through these points {fit.fault}; solve with 'fit: taut' for a curve "
+            "that stays by them"
+        )
+    return fit.curve
 
 
 SHAPES = {
@@ -134,6 +147,11 @@ SHAPES = {
             "corners": Key(
                 ListOf(count(0, limits.POINTS), "a list of indices", 0, limits.POINTS),
                 "which points are corners, counted from 0; found if not given",
+            ),
+            "fit": Key(
+                Choice(("auto", "spline", "taut")),
+                "the curve between the points; auto is the spline unless that strays or crosses",
+                default="auto",
             ),
             "closed": _CLOSED,
         },

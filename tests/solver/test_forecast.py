@@ -1,0 +1,79 @@
+"""What is said of a solve before it and during it, and how a time limit ends it."""
+
+import itertools
+
+import pytest
+from scenes import circle, plane
+
+import wavebie
+from wavebie.case.load import load_case
+from wavebie.solver import forecast, run
+from wavebie.solver.engine import Options
+
+DISK = {"domain": "exterior", "curve": circle(0.3), "receivers": [[1, 0]], "time": {"end": 4}}
+SMOOTH = {**DISK, "sources": plane({"type": "ricker", "frequency": 1})}
+BURST = {**DISK, "sources": plane("sin(pi*t/2)^4 * step(2 - t)"), "tolerance": 1e-6}
+RODS = {
+    "domain": "exterior",
+    "curve": circle(0.45, array={"count": [3, 2], "spacing": [1, 1]}),
+    "sources": plane({"type": "ricker", "frequency": 0.3}),
+    "receivers": [[4, 0.5]],
+    "time": {"end": 60},
+    "tolerance": 1e-2,
+}
+
+
+def size(resolution):
+    return resolution["frequencies"] * resolution["nodes"] ** 2
+
+
+@pytest.mark.parametrize("trial_seconds", [0, 0.3], ids=["from a pilot", "from a trial"])
+@pytest.mark.parametrize("case", [SMOOTH, BURST, RODS], ids=["smooth", "burst", "rods"])
+def test_the_forecast_foresees_the_refinement(case, trial_seconds, monkeypatch):
+    monkeypatch.setattr(forecast, "_TRIAL_SECONDS", trial_seconds)
+    attempts, said = run.forecast(load_case(case))[1].attempts, []
+    result = run.solve(load_case(case), Options(notify=said.append))
+    assert (len(attempts) > 1) == bool(said) == (case is not SMOOTH)
+    expected = attempts[-1].transform.count * sum(attempts[-1].counts) ** 2
+    assert 1 / 3 < expected / size(result.resolution) < 3
+
+
+def test_a_refinement_is_announced_with_the_error_and_the_time_to_come():
+    said = []
+    run.solve(load_case(BURST, ["tolerance=1e-5"]), Options(notify=said.append))
+    assert said[0].startswith("refining: the estimated error is ")
+    assert said[0].endswith(" s to come")
+
+
+def ticking(monkeypatch, step):
+    """A clock that moves by `step` each time that it is read."""
+    readings = itertools.count(0, step)
+    monkeypatch.setattr("time.monotonic", lambda: next(readings))
+    monkeypatch.setattr("wavebie.api.monotonic", lambda: 0)
+
+
+def test_a_time_limit_gives_the_best_result_so_far(monkeypatch):
+    ticking(monkeypatch, 1.0)
+    with pytest.warns(wavebie.AccuracyWarning, match="time limit"):
+        rough = wavebie.solve(BURST, time_limit=5, workers=1)
+    monkeypatch.undo()
+    fine = wavebie.solve(BURST, time_limit=1e4)
+    assert fine.within_tolerance
+    error = abs(rough.receivers.total - fine.receivers.total).max()
+    assert error <= rough.error_estimate * abs(fine.receivers.scattered).max()
+
+
+def test_a_first_attempt_is_made_rougher_to_fit_a_time_limit():
+    case = {**SMOOTH, "curve": circle(3), "receivers": [[4, 0]], "time": {"end": 12}}
+    with pytest.warns(wavebie.AccuracyWarning, match="time limit"):
+        rough = wavebie.solve({**case, "tolerance": 1e-8}, time_limit=1e-3)
+    fine = wavebie.solve(case)
+    assert size(rough.resolution) < size(fine.resolution) / 2
+    error = abs(rough.receivers.total - fine.receivers.total).max()
+    assert error <= rough.error_estimate * abs(fine.receivers.scattered).max()
+
+
+@pytest.mark.parametrize("limit", [0, -1, float("nan"), "soon"])
+def test_a_time_limit_must_be_a_positive_number(limit):
+    with pytest.raises(wavebie.InputError, match="positive number of seconds"):
+        wavebie.solve(SMOOTH, time_limit=limit)

@@ -1,0 +1,57 @@
+"""How singular the field is where media meet at a point."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from wavebie.geometry.edge_grid import leaving
+from wavebie.geometry.network import SOLID
+from wavebie.physics.problem import Problem
+
+_ELEMENTS = 6  # in each sector, which gives the lowest exponent to a per cent
+_CONSTANT = 1e-11  # an eigenvalue below this is that of a constant
+
+Ray = tuple[float, str, int]
+"""An edge that leaves a vertex: its angle, its kind, and the region anticlockwise from it."""
+
+
+def lowest_exponent(problem: Problem) -> float:
+    """The least `α` of a field `r^α φ(θ)` at any vertex on an interface; at most 1.
+
+    `-(φ'/ρ)' = α² φ/ρ` round the vertex. Walls alone give 1/4 or more, but light and heavy
+    sectors in turn give an `α` that falls like the root of their contrast.
+    """
+    if not problem.media[1:]:
+        return 1.0
+    (low, high), size = problem.scene.box, problem.scene.size
+    rays: dict[int, list[Ray]] = defaultdict(list)
+    for edge in problem.network((low.real - size, high.real + size)).edges:
+        for end, vertex in enumerate(edge.ends or ()):
+            angle, kind = float(np.angle(leaving(edge, end))), problem.condition_of(edge).kind
+            rays[vertex].append((angle, kind, edge.right if end else edge.left))
+    fans = (sorted(fan) for fan in rays.values() if any(ray[1] == "interface" for ray in fan))
+    return min([1.0, *(_exponent(problem, fan) for fan in fans)])
+
+
+def _exponent(problem: Problem, fan: list[Ray]) -> float:
+    """By linear elements with a lumped mass."""
+    size = len(fan) * (_ELEMENTS + 1)
+    stiffness, mass, soft = np.zeros((size, size)), np.zeros(size), []
+    for i, (angle, kind, region) in enumerate(fan):
+        j = (i + 1) % len(fan)
+        nodes = np.arange(_ELEMENTS + 1) + i * (_ELEMENTS + 1)
+        if fan[j][1] == "interface":
+            nodes[-1] = j * (_ELEMENTS + 1)
+        soft += [nodes[0]] * (kind == "dirichlet") + [nodes[-1]] * (fan[j][1] == "dirichlet")
+        if region != SOLID:
+            step = ((fan[j][0] - angle) % (2 * math.pi) or 2 * math.pi) / _ELEMENTS
+            slopes = np.diff(np.eye(size)[nodes], axis=0)
+            stiffness += slopes.T @ slopes / (step * problem.media[region].density)
+            mass += abs(slopes).sum(axis=0) * step / (2 * problem.media[region].density)
+    free = np.setdiff1d(np.flatnonzero(mass), soft)
+    scale = mass[free] ** -0.5
+    values = np.linalg.eigvalsh(stiffness[np.ix_(free, free)] * np.outer(scale, scale))
+    return math.sqrt(values[values > _CONSTANT].min(initial=1.0))

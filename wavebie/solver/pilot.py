@@ -1,0 +1,51 @@
+"""The errors that an attempt is likely to have, from two of its hundreds of frequencies."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from wavebie.arrays import evenly
+from wavebie.estimate.errors import Errors
+from wavebie.estimate.probes import pixel_probes, wall_probes
+from wavebie.methods.frequency import Frequencies
+from wavebie.resolution import heuristics, thresholds
+from wavebie.solver.attempts import Attempts
+from wavebie.solver.planner import Attempt, Planner
+
+_SECONDS = 4.0  # of the cost model, beyond which a forecast goes without
+_DAMPING = 3.0  # e-folds over the run: few, so that late echoes count
+_POINTS = 40
+
+
+def pilot_errors(planner: Planner, attempts: Attempts, attempt: Attempt) -> Errors | None:
+    """None if that would take too long, or for the Laguerre method."""
+    setup, plan = planner.setup, attempt.transform
+    if not isinstance(plan, Frequencies) or not (bulk := setup.spectrum.bulk()):
+        return None
+    # At a third of the bulk of the spectrum, and at its end.
+    pair = Frequencies(
+        plan.origin, plan.end, 3 * math.pi / bulk, _DAMPING / (plan.end - plan.origin), 2
+    )
+    if not any(attempt.counts) or planner.cost(replace(attempt, transform=pair)).seconds > _SECONDS:
+        return None
+    primary, check = (attempts.by_frequency(attempt, pair, checking) for checking in (False, True))
+    points = [evenly(setup.outputs.receivers, _POINTS)]
+    if frames := setup.outputs.frames:
+        points.append(evenly(pixel_probes(primary, frames, setup.end).points, _POINTS))
+    walls = wall_probes(primary, 8, spacings=1.5).points
+    outputs = np.concatenate(points) if any(map(len, points)) else walls
+    with np.errstate(all="ignore"):
+        fine, coarse, near = primary.field(outputs), check.field(outputs), primary.field(walls)
+        size, change, on_walls = (
+            np.linalg.norm(u, axis=1).max() for u in (fine, fine - coarse, near)
+        )
+    if not (size > 0 and math.isfinite(change)):
+        return None
+    time, half = (plan.filtered * heuristics.filter_error(setup, plan.cut_off / n) for n in (1, 2))
+    halving = half / time if time else 1.0
+    return Errors(
+        thresholds.SAFETY * change / size, time, loudness=size / on_walls, halving=halving
+    )

@@ -1,0 +1,72 @@
+"""From a result back to its case and its expansions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from wavebie.case.load import load_stored_case
+from wavebie.case.model import Case
+from wavebie.case.settings import Settings
+from wavebie.errors import ResultFileError
+from wavebie.geometry.grid import ArcGrid
+from wavebie.methods.discretisation import OnWalls
+from wavebie.methods.expansion import Expansion
+from wavebie.methods.frequency import Frequencies
+from wavebie.methods.laguerre import Laguerre
+from wavebie.methods.layouts import discretisation_of
+from wavebie.physics.problem import Problem
+from wavebie.results.model import Result
+
+
+def case_of(result: Result, settings: Settings = ()) -> Case:
+    """The case as it was solved. Curves that were solved as apart are not joined now."""
+    case = load_stored_case(result.case, settings)
+    if result.unknowns is not None or not case.problem.scene.joints:
+        return case
+    problem = replace(case.problem, scene=replace(case.problem.scene, apart=True))
+    notes = tuple(note for note in case.notes if "is joined to it" not in note)
+    return replace(case, problem=problem, notes=notes)
+
+
+def expansions_of(result: Result, problem: Problem) -> tuple[Expansion, Expansion]:
+    """The expansion that a result holds, and its check."""
+    try:
+        problem = problem.cut(result.expansion.get("cuts", ()))
+        return _expansion(result, problem, 0), _expansion(result, problem, 1)
+    except (KeyError, IndexError, TypeError, ValueError) as error:
+        raise ResultFileError(
+            "the densities of this result do not fit its case, so the file is damaged or was "
+            "edited; solve the case again"
+        ) from error
+
+
+def _expansion(result: Result, problem: Problem, which: int) -> Expansion:
+    record: Mapping[str, Any] = result.expansion
+    transform = (Laguerre if result.method == "laguerre" else Frequencies)(
+        **record["transforms"][which]
+    )
+    arcs = tuple(
+        tuple(
+            ArcGrid(
+                arc["counts"][which], tuple(arc["orders"]), tuple(complex(*c) for c in arc["warp"])
+            )
+            for arc in curve
+        )
+        for curve in record["arcs"]
+    )
+    span = record.get("ground_span")
+    discretisation = discretisation_of(problem, arcs, (span[0], span[1]) if span else None)
+    if result.unknowns is not None:
+        unknowns = result.unknowns[which]
+    elif isinstance(discretisation, OnWalls):
+        shown = [curve.check_density if which else curve.density for curve in result.curves]
+        unknowns = discretisation.unknowns(shown)
+    else:
+        raise ValueError("the unknowns are missing")
+    if unknowns.shape != (len(transform.labels), discretisation.size):
+        raise ValueError(unknowns.shape)
+    return Expansion(
+        discretisation, transform, unknowns, record["accuracy"], record["plain_depth"][which]
+    )
