@@ -1,4 +1,4 @@
-"""Is the true error within the estimate? Seeded random cases against exact solutions.
+"""Is the true error within the estimate? Seeded random cases against references.
 
 `python -m benchmarks.contract [COUNT [FIRST_SEED]]` fails if it is not, in any one of them.
 """
@@ -13,9 +13,7 @@ import numpy as np
 
 import wavebie
 from benchmarks.harness import ROOT, publish
-from benchmarks.random_cases import trial
-
-COUNT = 300
+from benchmarks.trials import CYCLE, trial
 
 
 def outcome(seed: int) -> tuple[str, float, float, bool]:
@@ -24,12 +22,12 @@ def outcome(seed: int) -> tuple[str, float, float, bool]:
     logging.getLogger("wavebie").disabled = True
     with warnings.catch_warnings(action="ignore", category=wavebie.AccuracyWarning):
         result = wavebie.solve(drawn.case, workers=1)
-    exact = drawn.traces(result.receivers.time)
+        exact = drawn.traces(result.receivers.time)
     error = abs(result.receivers.scattered - exact).max() / abs(exact).max()
     return kind, float(error), result.error_estimate, result.within_tolerance
 
 
-def main(count: int = COUNT, first: int = 0) -> None:
+def main(count: int = CYCLE, first: int = 0) -> None:
     seeds, by_kind = range(first, first + count), defaultdict(list)
     with ProcessPoolExecutor() as pool:
         for seed, (kind, error, estimate, met) in zip(seeds, pool.map(outcome, seeds), strict=True):
@@ -42,7 +40,7 @@ def main(count: int = COUNT, first: int = 0) -> None:
         figures = f"{ratios.min():.1f}", f"{np.median(ratios):.0f}"
         rows.append([f"`{kind}`", str(len(met)), f"{met.sum():.0f}", *figures])
     header = ["kind", "cases", "within tolerance", "least estimate / error", "median"]
-    if (count, first) == (COUNT, 0):
+    if (count, first) == (CYCLE, 0):
         publish("contract", header, rows, ROOT / "docs" / "accuracy.md")
     else:
         print(*map(" | ".join, [header, *rows]), sep="\n")

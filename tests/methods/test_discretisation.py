@@ -1,6 +1,5 @@
 """Both kinds of discretisation as the solver uses them: in time, stored, and sent to workers."""
 
-import json
 import pickle
 from dataclasses import replace
 
@@ -29,7 +28,7 @@ from wavebie.linear.recursion import solve_orders
 from wavebie.methods.discretisation import OnWalls
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
-from wavebie.methods.layouts import lay_out, restore
+from wavebie.methods.layouts import discretisation_of, lay_out
 from wavebie.methods.on_edges import OnEdges
 from wavebie.operators.equations import set_up
 
@@ -119,7 +118,7 @@ def test_a_porous_wall_takes_the_edge_equations_and_refuses_the_laguerre_method(
 def test_a_record_or_a_pickle_gives_the_same_unknowns(curves, keys):
     first = discretised(problem(curves, point(-1.6 + 1.8j), **keys), 10, 0.5)
     unknowns = Tone(first.problem, S, discretisation=first).unknowns
-    stored = restore(first.problem, json.loads(json.dumps(first.record())))
+    stored = discretisation_of(first.problem, first.arcs, first.ground_span)
     sent = pickle.dumps(first)
     assert len(sent) < 50_000 and len(pickle.dumps(DenseJob(first.equations, REACH))) < 200_000
     for again in (stored, pickle.loads(sent)):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scenes import assert_contract, circle, pairs, plane, point, relative, solve
 
-from benchmarks.random_cases import trial
+from benchmarks.trials import trial
 from wavebie.case.load import load_case
 from wavebie.errors import ResourceError
 from wavebie.solver import run
