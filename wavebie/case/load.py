@@ -20,14 +20,15 @@ __all__ = ["dump_document", "load_case", "load_case_text", "load_stored_case"]
 _NO_FILE = "case"
 
 
-def load_case(source: str | os.PathLike[str] | Mapping[str, Any], settings: Settings = ()) -> Case:
+def load_case(source: str | os.PathLike[str] | Mapping[str, Any], settings: Settings = (), *, driven: bool = True) -> Case:
     """Read and check a case file, or a mapping with the same keys.
 
     `settings` changes it first: `KEY=VALUE` strings as for `--set`, or a mapping from dotted keys
     to values. Paths are relative to the case file; in a mapping, to the working folder.
+    Unless `driven`, the case needs no source, and is good only for `modes`.
     Raises `CaseError` with all the problems found, one a line.
     """
-    reading = Reading()
+    reading = Reading(driven=driven)
     with gathering(reading):
         if isinstance(source, Mapping):
             place = Place(reading, _NO_FILE)
@@ -48,9 +49,9 @@ def load_case_text(
         return _from_tree(parse_yaml(tidy(text), place), settings, place)
 
 
-def load_stored_case(text: str, settings: Settings = ()) -> Case:
+def load_stored_case(text: str, settings: Settings = (), *, driven: bool = True) -> Case:
     """The case of a result, as it was meant when solved. Paths are from the working folder."""
-    reading = Reading()
+    reading = Reading(driven=driven)
     with gathering(reading):
         place = Place(reading, _NO_FILE)
         return _from_tree(migrated(parse_yaml(tidy(text), place)), settings, place)

@@ -57,6 +57,8 @@ class Reading:
     """What the reading of one case has gathered so far."""
 
     folder: Path = field(default_factory=Path)
+    driven: bool = True
+    """Whether the case must have a source or boundary data."""
     problems: dict[str, tuple[bool, int]] = field(default_factory=dict)
     """Each message, with its rank: by line in the case, then in the order found."""
     notes: list[str] = field(default_factory=list)

@@ -46,6 +46,7 @@ def read_walls(fields: Fields, bodies: list[Body]) -> Walls:
         ground = None
         fields.broken.add("ground")
     driven = fields.get("sources") or any(each.condition.data for each in stated)
+    driven = driven or not fields.place.reading.driven
     if not driven and not fields.broken & {"sources", "boundary", "curve", "curves", "ground"}:
         fields.place.report("nothing drives a wave; add 'sources', or 'data' to the boundary")
     return Walls(conditions, ground, stated)

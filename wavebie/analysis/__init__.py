@@ -1,0 +1,1 @@
+"""Answers by frequency: resonances, levels and the decay of sound."""

@@ -1,0 +1,91 @@
+"""A problem left to ring on its own, and the range in which its resonances can be sought."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from numbers import Real
+
+from wavebie.analysis.sector import Sector, crossing_time
+from wavebie.errors import CaseError, InputError
+from wavebie.physics.boundary import Condition, Patch
+from wavebie.physics.problem import Problem
+
+DEFAULT_Q = 5.0
+LOWEST_Q = 0.5
+"""Below it a resonance dies within a sixth of a period, and the kernel's branch cut is near."""
+# A mode grows by exp(decay × crossing time) across the scene, and rounding grows with it.
+_USUAL_GROWTH, _MOST_GROWTH = 6.0, 16.0
+_LONGEST_WAVE = 1e-2  # radians across the scene, where a search "from 0" starts
+
+
+def without_drives(problem: Problem) -> Problem:
+    """With no source and no data. Refuses a scene that has no discrete resonances to list."""
+
+    def quiet(condition: Condition) -> Condition:
+        return replace(condition, data=None)
+
+    def quiet_patches(patches: tuple[Patch, ...]) -> tuple[Patch, ...]:
+        return tuple(replace(patch, condition=quiet(patch.condition)) for patch in patches)
+
+    ground = problem.ground
+    if ground and ground.condition.admittance:
+        raise CaseError(
+            "an endless absorbing ground gives the response a branch cut, and resonances cannot be "
+            "counted over it; make the ground hard, with an absorbing patch under the scene"
+        )
+    if not problem.scene.curves and not (ground and ground.patches):
+        raise CaseError("there is no curve, and so nothing to resonate; add one")
+    problem.scene.validate()
+    return replace(
+        problem,
+        sources=(),
+        conditions=tuple(map(quiet, problem.conditions)),
+        patches=tuple(map(quiet_patches, problem.patches)),
+        ground=ground and replace(ground, patches=quiet_patches(ground.patches)),
+    )
+
+
+def is_closed_and_lossless(problem: Problem) -> bool:
+    """Whether the problem is self-adjoint, so that no mode decays."""
+    absorbs = any(condition.admittance for condition in problem.conditions_in_force)
+    return not (problem.scene.exterior or absorbs) and all(m.is_lossless for m in problem.media)
+
+
+def choose_sector(
+    problem: Problem, low: float, high: float, min_q: float | None
+) -> tuple[Sector, list[str]]:
+    """What to search for a range of frequencies, and notes on how that differs from the request."""
+    if not (isinstance(low, Real) and isinstance(high, Real) and 0 <= low < high < math.inf):
+        raise InputError(
+            f"the frequencies from {low!r} to {high!r} are no range; give two finite numbers that "
+            "rise, from 0 or more"
+        )
+    if min_q is not None and not (isinstance(min_q, Real) and LOWEST_Q <= min_q < math.inf):
+        raise InputError(f"the least Q must be a finite number from {LOWEST_Q}, not {min_q!r}")
+    crossing, notes = crossing_time(problem), []
+    start, stop = 2 * math.pi * low, 2 * math.pi * high
+    if stop * crossing < _LONGEST_WAVE**2:
+        raise InputError(
+            f"at the frequency {high:g} the scene is only {high * crossing:.1g} wavelengths across; "
+            "check that the range is in the units of c and the curves"
+        )
+    if start < (least := _LONGEST_WAVE * min(1 / crossing, stop)) and (
+        start * crossing < _LONGEST_WAVE**3
+    ):
+        start = least
+        notes.append(
+            f"the search starts at the frequency {start / (2 * math.pi):.3g}, since it cannot reach 0"
+        )
+    if is_closed_and_lossless(problem):
+        return Sector(start, stop, math.inf), notes
+    growth = stop * crossing / 2
+    if min_q is None:
+        min_q = max(DEFAULT_Q, math.ceil(growth / _USUAL_GROWTH))
+    elif growth / min_q > _MOST_GROWTH:
+        raise InputError(
+            f"a resonance with Q = {min_q:g} at the frequency {high:g} dies away long before it "
+            "crosses the scene, and is lost in rounding; raise the least Q to "
+            f"{math.ceil(growth / _MOST_GROWTH)}, or lower the top of the range"
+        )
+    return Sector(start, stop, float(min_q)), notes

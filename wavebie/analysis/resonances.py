@@ -1,0 +1,192 @@
+"""Every resonance in a range of frequencies, under the tolerance contract.
+
+The range is searched on more and more nodes, until two searches agree.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from wavebie.analysis.free_problem import choose_sector, is_closed_and_lossless, without_drives
+from wavebie.analysis.mode_files import Mode, Modes
+from wavebie.analysis.search import Search, groups, search
+from wavebie.analysis.sector import Sector, cover, crossing_time, largest_wavenumber
+from wavebie.analysis.shapes import mode_shapes
+from wavebie.arrays import Complex, Index, Real
+from wavebie.case.load import dump_document
+from wavebie.case.model import DEFAULT_TOLERANCE, Case
+from wavebie.errors import ResourceError
+from wavebie.physics.spectrum import Spectrum
+from wavebie.resolution import heuristics, thresholds
+from wavebie.resolution.meshing import Meshing
+from wavebie.resolution.outputs import Outputs
+from wavebie.resolution.setup import Setup
+from wavebie.runtime.memory import default_budget, format_size
+
+_OVERSAMPLING = 1.7  # a pulse is weak at the top of its band, but a mode there is not
+_STEP = 1.3  # the least ratio of the nodes of two searches
+_MOST_SEARCHES = 6
+_STALLED = 1e-9  # an error below this that no longer halves is rounding
+_ROUNDING = 2e-13  # of the kernels, which all searches share
+_SAME = 1e-3  # of |s|; eigenvalues of two searches that are further apart do not confirm each other
+_FAINT, _STEADY = 0.1, 0.6  # a faint field that falls by more than this with the nodes is an error
+_BYTES_PER_ENTRY = 400  # a batch of matrices, and the distances and factors behind them
+
+
+@dataclass(frozen=True, eq=False)
+class _Comparison:
+    """The finer search's resonances in the sector, as groups of its pairs that cannot be told apart."""
+
+    groups: list[Index]
+    values: Complex
+    errors: Real
+    doubtful: Complex
+    """Where the two searches disagree on whether there is one, or one could not count."""
+
+    @property
+    def error(self) -> float:
+        return math.inf if len(self.doubtful) else float(self.errors.max(initial=0.0))
+
+
+def find_modes(
+    case: Case,
+    low: float,
+    high: float,
+    min_q: float | None = None,
+    shapes: bool = True,
+    budget: int | None = None,
+    progress: Callable[[str, int, int], None] = lambda *_: None,
+) -> Modes:
+    """The resonances from the frequency `low` to `high`, with `Q >= min_q`."""
+    problem, tolerance = without_drives(case.problem), case.tolerance or DEFAULT_TOLERANCE
+    sector, notes = choose_sector(problem, low, high, min_q)
+    # However loose the tolerance, spurious eigenvalues are known by a field that is nearly zero.
+    aim = min(tolerance, DEFAULT_TOLERANCE)
+    free = replace(case, problem=problem, M=(None,) * len(case.M), tolerance=aim, method="frequency")
+    nowhere = Outputs(np.zeros(0, complex), np.zeros(0), None)
+    setup = Setup(free, nowhere, 0.0, 0.0, 0.0, Spectrum([], 0.0, 0.0))
+    budget = budget or default_budget()
+    # No grid has under two nodes a wavelength across the scene; this spares laying out a huge one.
+    _require_room(sector.high * crossing_time(problem) / math.pi, budget)
+    tiles = list(cover(problem, sector))
+    wavenumber = _OVERSAMPLING * largest_wavenumber(problem, sector)
+    meshing = Meshing(setup, heuristics.demand(setup, wavenumber))
+    level = math.ceil(math.log(_STEP) / math.log(min(meshing.steps)) - 1e-9)
+
+    searches: list[Search] = []
+    comparisons: list[_Comparison] = []
+    for number in range(_MOST_SEARCHES):
+        discretisation = meshing.discretise(meshing.counts(level * number))
+        if comparisons and _BYTES_PER_ENTRY * discretisation.size**2 > budget:
+            break
+        _require_room(discretisation.size * (1 if searches else _STEP), budget)
+        report = partial(progress, f"contours on {discretisation.size} unknowns")
+        searches.append(search(discretisation, sector, tiles, aim, number, report))
+        tiles = tiles if searches[-1].uncounted else searches[-1].tiles
+        if number:
+            safety = thresholds.SAFETY * heuristics.slowness(setup)
+            comparisons.append(_compare(searches[-2], searches[-1], sector, safety))
+            errors = [math.inf, *(each.error for each in comparisons)]
+            if errors[-1] <= tolerance or errors[-2] / 2 < errors[-1] < _STALLED:
+                break
+    best = min(reversed(range(len(comparisons))), key=lambda i: comparisons[i].error)
+    found, finest = comparisons[best], searches[best + 1]
+    closed = is_closed_and_lossless(problem)
+    rows = zip(found.values.tolist(), found.errors.tolist(), found.groups, strict=True)
+    modes = tuple(_mode(s, error, len(group), closed) for s, error, group in rows)
+    if any(case.M):
+        notes.append("M is ignored: the search chooses its own nodes")
+    progress("shapes", 0, 1)
+    return Modes(
+        case.title,
+        dump_document(case.document),
+        (sector.low / (2 * math.pi), high),
+        None if closed else sector.min_q,
+        modes,
+        tolerance,
+        not len(found.doubtful),
+        finest.discretisation.size,
+        (*case.notes, *notes, *_warnings(found, modes, tolerance, closed)),
+        mode_shapes(free, finest, found.groups, closed) if shapes and modes else None,
+    )
+
+
+def _require_room(unknowns: float, budget: int) -> None:
+    if (needed := _BYTES_PER_ENTRY * min(unknowns, 1e9) ** 2) > budget:
+        raise ResourceError(
+            f"the search needs {format_size(int(needed))} or more, and may use "
+            f"{format_size(budget)}; lower the top of the range, or check that it is in the "
+            "units of c and the curves"
+        )
+
+
+def _compare(coarse: Search, fine: Search, sector: Sector, safety: float) -> _Comparison:
+    s, before = fine.pairs.values, coarse.pairs.values
+    near = np.flatnonzero(sector.holds(s, _SAME / 2))
+    partner, change = _partners(s[near], before)
+    earlier = np.append(coarse.strength, math.inf)[partner]
+    unsteady = fine.strength[near] < np.minimum(_FAINT, _STEADY * earlier)
+    wanted = before[sector.holds(before)]
+    doubtful = [
+        s[near][((change > _SAME) | unsteady) & sector.holds(s[near])],
+        wanted[_partners(wanted, s)[1] > _SAME],
+        np.array([tile.centre for tile in coarse.uncounted + fine.uncounted], complex),
+    ]
+    error = np.minimum(safety * change + _ROUNDING, 1.0)
+    reach = np.minimum(error, _SAME) * abs(s[near])
+    sets = groups(abs(s[near, None] - s[near]) <= reach[:, None] + reach)
+    means = np.array([s[near[each]].mean() for each in sets], complex)
+    errors = np.array(
+        [(error[i] + abs(s[near[i]] / mean - 1)).max() for i, mean in zip(sets, means, strict=True)]
+    )
+    kept = np.flatnonzero(sector.holds(means, np.minimum(errors, _SAME)))
+    kept = kept[np.argsort(means[kept].imag)]
+    return _Comparison(
+        [near[sets[i]] for i in kept], means[kept], errors[kept], np.concatenate(doubtful)
+    )
+
+
+def _partners(values: Complex, others: Complex) -> tuple[Index, Real]:
+    """One to one, the nearest of the others and its relative distance; else -1 and infinity."""
+    distances = abs(others / values[:, None] - 1)
+    # Capped, so that one with no partner does not shift all the other pairs.
+    rows, columns = linear_sum_assignment(np.minimum(distances, 2 * _SAME))
+    partner, change = np.full(len(values), -1), np.full(len(values), math.inf)
+    partner[rows], change[rows] = columns, distances[rows, columns]
+    return partner, change
+
+
+def _mode(s: complex, error: float, multiplicity: int, closed: bool) -> Mode:
+    decay = -s.real
+    if closed or decay <= error * abs(s):
+        # Setting the decay to zero moves the value, unless zero is known to be right.
+        decay, error = 0.0, max(error, abs(decay / s)) if closed else error + max(decay, 0) / abs(s)
+    quality = s.imag / (2 * decay) if decay else math.inf
+    return Mode(s.imag / (2 * math.pi), decay, quality, multiplicity, error)
+
+
+def _warnings(found: _Comparison, modes: tuple[Mode, ...], tolerance: float, closed: bool) -> list[str]:
+    warnings, worst = [], max((mode.error_estimate for mode in modes), default=0.0)
+    if len(found.doubtful):
+        first, last = np.sort(found.doubtful.imag)[[0, -1]] / (2 * math.pi)
+        warnings.append(
+            f"the list may lack a resonance or have a false one between the frequencies {first:.4g} "
+            f"and {last:.4g}, where the searches disagree; raise the least Q, or round sharp tips"
+        )
+    elif worst > tolerance:
+        cause = "rounding limits" if worst < _STALLED else "the nodes limit"
+        warnings.append(
+            f"the error is {worst:.1e}, above the tolerance {tolerance:g}: {cause} it; loosen the "
+            "tolerance, raise the least Q, or round sharp tips"
+        )
+    if not closed and (lasting := [mode.error_estimate for mode in modes if not mode.decay]):
+        warnings.append(
+            f"a decay of 0 is one below the error: Q is then above {0.5 / max(lasting):.0e}"
+        )
+    return warnings

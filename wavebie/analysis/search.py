@@ -1,0 +1,146 @@
+"""The resonances of one discretisation: where its matrix is singular, and a wave is there.
+
+The matrix is also singular where the layers hold a wave on their far side only: inside a solid
+body, outside a room, or with the media of an interface exchanged. Such a null vector radiates
+nothing into the regions, and that tells it from a resonance.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import linalg
+from scipy.sparse.csgraph import connected_components
+
+from wavebie.analysis.contour import Eigenpairs, eigenpairs_in_disk
+from wavebie.analysis.sector import TRUSTED, Sector, Tile, crossing_time
+from wavebie.arrays import Complex, Index, Mask, Real
+from wavebie.geometry.network import SOLID
+from wavebie.kernels.families import Wavenumbers
+from wavebie.linear.dense import modes_at_once
+from wavebie.methods.discretisation import Discretisation
+from wavebie.methods.frequency import Frequencies
+from wavebie.operators.equations import set_up
+
+_REACH = 12  # of the rule for the logarithm, which then holds to rounding
+_TABLE_MARGIN = 2.0  # tables hold to rounding in the lower half of their band
+_MOST_HALVINGS = 5  # of a tile; if its count is still wrong, the nodes or rounding are at fault
+_CONTOUR_MARGIN = 1e-3  # of the tolerance: residues are small beside the resolvent's analytic part
+_SILENT = 3e-4  # the field beside the walls over the unknowns, below which there is no wave
+_ALIKE = 0.02  # radians across the scene; eigenvectors that are closer in frequency may mix
+_OFFSET, _UNGRADED = 0.7, 0.4  # probes are so many spacings off the nodes that are spaced so widely
+_FIELD_ACCURACY = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """Resonances in and round a sector, and the field beside the walls that each vector makes."""
+
+    discretisation: Discretisation
+    pairs: Eigenpairs
+    strength: Real
+    tiles: list[Tile]
+    uncounted: list[Tile]
+    """Where the eigenvalues that were found do not account for the determinant."""
+
+
+def search(
+    discretisation: Discretisation,
+    sector: Sector,
+    tiles: Sequence[Tile],
+    tolerance: float,
+    seed: int,
+    progress: Callable[[int, int], None],
+) -> Search:
+    """Searches with different seeds share no contour, probe or table."""
+    c, size = discretisation.problem.c, discretisation.size
+    top = max(abs(tile.centre) + tile.radius for tile in tiles) / c * (_TABLE_MARGIN + 0.1 * seed)
+    prepared = set_up(discretisation.equations, Wavenumbers(np.zeros(0, complex), top).pieces, _REACH)
+
+    def matrices(s: Complex) -> Iterator[Complex]:
+        assemble, step = prepared.for_modes(Wavenumbers(s / c, top)), modes_at_once(size)
+        for start in range(0, len(s), step):
+            yield from assemble(slice(start, start + step))
+
+    found = Eigenpairs(np.zeros(0, complex), np.zeros((0, size), complex))
+    pending, done, uncounted = [(tile, 0) for tile in reversed(tiles)], [], []
+    while pending:
+        progress(len(done), len(done) + len(pending))
+        tile, halvings = pending.pop()
+        accuracy = _CONTOUR_MARGIN * tolerance
+        with np.errstate(all="ignore"):
+            pairs = eigenpairs_in_disk(matrices, size, tile.centre, tile.radius, accuracy, seed)
+        if pairs is not None:
+            found = _merged(found, pairs, tile)
+        elif halvings < _MOST_HALVINGS and not uncounted:
+            pending += [(half, halvings + 1) for half in reversed(tile.halves(sector))]
+            continue
+        else:
+            uncounted.append(tile)
+        done.append(tile)
+    strength = _strengths(discretisation, found)
+    return Search(discretisation, found[strength > _SILENT], strength[strength > _SILENT], done, uncounted)
+
+
+def _merged(found: Eigenpairs, new: Eigenpairs, tile: Tile) -> Eigenpairs:
+    """The new ones replace the old in a disk whose rim is clear of both, so none counts twice."""
+    distances = [abs(each.values - tile.centre) / tile.radius for each in (found, new)]
+    outermost = (1 + TRUSTED) / 2
+    marks = np.sort(np.concatenate([[TRUSTED, outermost], *distances]).clip(TRUSTED, outermost))
+    widest = np.diff(marks).argmax()
+    rim = marks[widest : widest + 2].mean()
+    return found[distances[0] > rim] + new[distances[1] <= rim]
+
+
+def _strengths(discretisation: Discretisation, pairs: Eigenpairs) -> Real:
+    """The field that each vector adds, beside the walls, to those of about the same frequency.
+
+    Where a resonance and a spurious eigenvalue coincide, their vectors mix and both radiate. The
+    rank of their fields is still the number of resonances, and pivoting reveals it.
+    """
+    problem, nodes, strength = discretisation.problem, [], np.zeros(len(pairs.values))
+    if not len(strength):
+        return strength
+    for grid, _, _ in discretisation.boundaries:
+        wide = grid.nodes.weight > _UNGRADED * np.median(grid.nodes.weight)
+        nodes += [(grid.nodes.points + side * grid.nodes.normal)[wide] for side in (_OFFSET, -_OFFSET)]
+    points = np.concatenate(nodes) + problem.scene.reference
+    region = problem.region_of(points)
+    # The unknowns are scaled like the root of the energy.
+    scale = np.array([medium.density for medium in problem.media])[region[region != SOLID]] ** -0.5
+    values = fields(discretisation, pairs)(points[region != SOLID]) * scale[:, None]
+    apart = abs(pairs.values[:, None] - pairs.values)
+    for group in groups(apart < _ALIKE / crossing_time(problem)):
+        triangle, order = linalg.qr(values[:, group], mode="r", pivoting=True)
+        strength[group[order[: len(triangle)]]] = abs(triangle.diagonal())
+    return strength
+
+
+def groups(linked: Mask) -> list[Index]:
+    """The connected sets of a square matrix of links."""
+    count, labels = connected_components(linked, directed=False)
+    return [np.flatnonzero(labels == label) for label in range(count)]
+
+
+def fields(discretisation: Discretisation, pairs: Eigenpairs) -> Callable[[Complex], Complex]:
+    """A function from points in the regions to the field of each pair, `(points, pairs)`."""
+    transform = _Listed(0.0, math.inf, math.inf, 0.0, len(pairs.values), s=pairs.values)
+    return discretisation.field(transform, pairs.vectors, _FIELD_ACCURACY)
+
+
+@dataclass(frozen=True)
+class _Listed(Frequencies):
+    """Any values of `s`, for fields by mode. They have no sum in time."""
+
+    s: Complex = field(kw_only=True, compare=False)
+
+    @property
+    def labels(self) -> Complex:
+        return self.s
+
+    @property
+    def top(self) -> float:
+        return _TABLE_MARGIN * float(abs(self.s).max())

@@ -1,0 +1,139 @@
+"""The part of the plane of `s = -decay + iω` that is searched, and the tiles that cover it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wavebie.arrays import Complex, Mask, Real
+from wavebie.errors import InputError
+from wavebie.operators.media import Absorption
+from wavebie.physics.problem import Problem
+
+TRUSTED = 0.8
+"""A tile lies within this share of its contour's radius."""
+_MARGIN = 1e-3  # of |s|, so that a resonance on the border is seen by every search
+_FROM_ORIGIN = 0.45  # radius over |s|; the kernel has a branch point at s = 0
+_RADIANS = 5.0  # radius times the time to cross the scene, for the rule to resolve exp(s t)
+_PER_CONTOUR = 20  # eigenvalues expected
+_SMALLEST = 1e-3  # radius over |s|, at which a material's singularity counts as in the sector
+_CLEARANCE = 1.5  # radii from a contour's centre to such a singularity
+_CIRCLE = np.exp(2j * math.pi * np.arange(128) / 128)
+_ANALYTIC = 1e-9  # the share of negative powers in a Laurent series that is put down to aliasing
+
+
+@dataclass(frozen=True)
+class Sector:
+    """`low <= ω <= high` and `Q = ω/(2 decay) >= min_q`."""
+
+    low: float
+    high: float
+    min_q: float
+
+    def holds(self, s: Complex, slack: Real | float = 0.0) -> Mask:
+        """Which values are in it, or within `slack |s|` of it."""
+        near = slack * abs(s)
+        deep = -s.real - near > s.imag / (2 * self.min_q)
+        return (s.imag + near >= self.low) & (s.imag - near <= self.high) & ~deep
+
+    @property
+    def samples(self) -> Complex:
+        omega = np.geomspace(self.low, self.high, 2000)
+        return np.outer(omega, 1j - np.linspace(0, 1, 9) / (2 * self.min_q)).ravel()
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A box of `ω` and `decay`."""
+
+    low: float
+    high: float
+    shallow: float
+    deep: float
+
+    @property
+    def centre(self) -> complex:
+        return complex(-(self.shallow + self.deep), self.low + self.high) / 2
+
+    @property
+    def radius(self) -> float:
+        """Of its contour."""
+        return math.hypot(self.high - self.low, self.deep - self.shallow) / (2 * TRUSTED)
+
+    def halves(self, sector: Sector) -> list[Tile]:
+        """Cut across the longer side, less what is outside the sector."""
+        if self.high - self.low > self.deep - self.shallow:
+            middle = math.sqrt(self.low * self.high)
+            parts = replace(self, high=middle), replace(self, low=middle)
+        else:
+            parts = replace(self, deep=-self.centre.real), replace(self, shallow=-self.centre.real)
+        cut = (replace(each, deep=min(each.deep, _depth(each.high, sector))) for each in parts)
+        return [each for each in cut if each.deep >= each.shallow]
+
+
+def _depth(omega: float, sector: Sector) -> float:
+    return omega * (1 / (2 * sector.min_q) + _MARGIN)
+
+
+def crossing_time(problem: Problem) -> float:
+    """The longest that a wave takes between two points of one region, or their mirror images."""
+    scene = problem.scene
+    low, high = scene.box
+    if scene.ground is not None:
+        low = complex(low.real, 2 * scene.ground - high.imag)
+    pairs = zip(scene.outlines, problem.insides, strict=False)
+    return max([abs(high - low) / problem.c, *(o.size / each.c for o, each in pairs if each)])
+
+
+def cover(problem: Problem, sector: Sector) -> Iterator[Tile]:
+    """Tiles that are small enough for one contour each, by rising frequency."""
+    scene, crossing = problem.scene, crossing_time(problem)
+    area = sum(abs(outline.area) for outline in scene.outlines if outline.curve.closed)
+    high = sector.high * (1 + _MARGIN)
+    pending = [Tile(sector.low * (1 - _MARGIN), high, 0.0, _depth(high, sector))]
+    materials = _materials(problem)
+    while pending:
+        tile = pending.pop()
+        s, radius = tile.centre, tile.radius
+        # Weyl's law, for true and spurious eigenvalues alike.
+        expected = radius * abs(s) * area / (math.pi * problem.speeds[0] ** 2)
+        if radius > min(_FROM_ORIGIN * abs(s), _RADIANS / crossing) or expected > _PER_CONTOUR:
+            pending += tile.halves(sector)[::-1]
+        elif all(_is_analytic(each, s, _CLEARANCE * radius) for each in materials):
+            yield tile
+        elif radius > _SMALLEST * abs(s):
+            pending += tile.halves(sector)[::-1]
+        else:
+            raise InputError(
+                f"a material is singular near the frequency {s.imag / (2 * math.pi):.3g} and "
+                f"Q = {s.imag / (-2 * s.real):.3g}, where resonances may crowd without end; raise "
+                "the least Q well above that, or keep the range clear of that frequency"
+            )
+
+
+def largest_wavenumber(problem: Problem, sector: Sector) -> float:
+    """Along any wall, in terms of the outer medium's nominal speed.
+
+    A wall with `Re κ < 0` carries a surface wave `exp(κ distance)`, which is shorter than a free one.
+    """
+    s = sector.samples
+    found = [abs(medium.wavenumber(s)).max() * medium.c for medium in problem.media]
+    for condition in problem.conditions_in_force:
+        kappa = Absorption(condition.admittance, 1.0).at(s)
+        found.append(np.sqrt(kappa**2 - s**2).real[kappa.real < 0].max(initial=0.0))
+    return float(max(found)) / problem.c
+
+
+def _materials(problem: Problem) -> list[Callable[[Complex], Complex]]:
+    walls = (each.admittance for each in problem.conditions_in_force)
+    lossy = [medium.wavenumber for medium in problem.media if not medium.is_lossless]
+    return [*dict.fromkeys(each for each in walls if callable(each)), *lossy]
+
+
+def _is_analytic(function: Callable[[Complex], Complex], centre: complex, radius: float) -> bool:
+    with np.errstate(all="ignore"):
+        series = abs(np.fft.fft(function(centre + radius * _CIRCLE)))
+    return bool(series[-len(series) // 8 :].max() <= _ANALYTIC * series.max())

@@ -1,0 +1,43 @@
+"""The fields of modes on a grid."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from wavebie.analysis.mode_files import Shapes
+from wavebie.analysis.search import Search, fields
+from wavebie.arrays import Complex, Index
+from wavebie.case.model import Case, SnapshotRequest
+from wavebie.geometry.network import SOLID
+from wavebie.resolution.outputs import resolve_outputs
+
+_PIXELS = 1 << 14  # evaluated at once
+
+
+def mode_shapes(case: Case, found: Search, groups: list[Index], real: bool) -> Shapes:
+    """On the grid of the case's snapshots, or the default one; a group's shapes are orthogonal."""
+    pairs = found.pairs[np.concatenate(groups)]
+    request = replace(case.snapshots or SnapshotRequest(), times=np.zeros(1))
+    only_grid = replace(case, snapshots=request, receivers=np.zeros((0, 2)), time=np.zeros(1))
+    frames = resolve_outputs(only_grid, [], 0.0, 2 * abs(pairs.values).max()).frames
+    assert frames is not None
+    points = (frames.x + 1j * frames.y[:, None]).ravel()
+    live = np.flatnonzero(case.problem.region_of(points) != SOLID)
+    shapes = np.full((len(pairs.values), len(points)), np.nan, complex)
+    field = fields(found.discretisation, pairs)
+    for start in range(0, len(live), _PIXELS):
+        pixels = live[start : start + _PIXELS]
+        shapes[:, pixels] = field(points[pixels]).T
+    for group in np.split(shapes, np.cumsum([len(each) for each in groups])[:-1]):
+        if len(live) >= len(group):
+            group[:, live] = _basis(group[:, live], real)
+    return Shapes(frames.x, frames.y, shapes.reshape(-1, len(frames.y), len(frames.x)))
+
+
+def _basis(shapes: Complex, real: bool) -> Complex:
+    """Orthogonal rows with the same span, each with the peak 1, for a field like `exp(-iωt)`."""
+    rows = np.vstack([shapes.real, shapes.imag]) if real else shapes.conj()
+    basis = np.linalg.svd(rows, full_matrices=False)[2][: len(shapes)]
+    return basis / np.take_along_axis(basis, abs(basis).argmax(axis=1)[:, None], axis=1)
