@@ -22,7 +22,7 @@ def _filling(random: Random) -> dict[str, Any]:
 
 
 def scene(random: Random) -> Trial:
-    """Two blocks that share part of a face, and a screen on one; in a room, on the ground or free."""
+    """Two blocks that share a face, one with a screen; in a room, on the ground or free."""
     a, b, high, low = random.uniform(0.4, 0.9, 4).tolist()
     lean = float(random.uniform(-0.2, 0.2))
     first = {"shape": "polygon", "vertices": [[-a, 0], [0, 0], [0, high], [lean - a, high]]}

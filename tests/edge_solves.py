@@ -9,12 +9,14 @@ from wavebie.case.load import load_case
 from wavebie.geometry.grid import ArcGrid
 from wavebie.geometry.spacing import Demand
 from wavebie.linear.dense import Batch, DenseJob
+from wavebie.methods.fields import PlaneField
 from wavebie.methods.free_fields import plane_trace, point_trace
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.ground import ground_span
 from wavebie.methods.layouts import lay_out_edges
 from wavebie.operators.couplings import Functionals
 from wavebie.physics.signals import Gaussian
+from wavebie.physics.sources import PlaneWave
 
 BLIP = {"type": "gaussian", "width": 0.01, "delay": 0.1}
 REACH = 12
@@ -85,7 +87,13 @@ class Tone:
         self.strength = strength[0, 0]
 
     def scattered(self, points):
-        return self._field(np.asarray(points, complex))[:, 0] / self.strength
+        points, problem = np.asarray(points, complex), self.problem
+        values = self._field(points)[:, 0]
+        for wave in problem.sources if problem.ground else ():
+            if isinstance(wave, PlaneWave):
+                reflected = PlaneField(problem, wave, True, self.plan)(points)[:, 0]
+                values += reflected * (problem.region_of(points) == 0)
+        return values / self.strength
 
     def total(self, points):
         points, problem = np.asarray(points, complex), self.problem

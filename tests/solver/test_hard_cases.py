@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scenes import assert_contract, circle, pairs, plane, point, relative, solve
+from scenes import assert_contract, circle, pairs, plane, point, polygon, relative, solve
 
 from benchmarks.trials import trial
 from wavebie.case.load import load_case
@@ -40,11 +40,23 @@ def test_a_hard_room_a_thousandth_of_a_wavelength_across():
     assert_contract(result, drawn.traces(result.receivers.time))
 
 
-def test_a_jump_on_a_soft_wall_is_measured_and_blamed(monkeypatch):
-    monkeypatch.setattr("wavebie.resolution.thresholds.CONSOLATION", 0.2)
+@pytest.mark.parametrize(
+    ("curve", "receiver"), [(circle(), [0.6, 0.8]), (polygon((0, 0), (1, 1), (-1, 1)), [0.5, 0.5])]
+)
+def test_a_receiver_on_a_soft_wall_whose_data_jumps(curve, receiver):
     boundary = {"type": "soft", "data": "step(x) * exp(-(t - 6)^2)"}
-    result = solve(curve=circle(), boundary=boundary, receivers=[[0.6, 0.8]], time=[5, 6, 7])
-    exact = np.exp(-((result.receivers.time[:, None] - 6) ** 2))
+    result = solve(
+        curve=curve, boundary=boundary, receivers=[receiver], time=[5, 6, 7], tolerance=1e-4
+    )
+    assert_contract(result, np.exp(-((result.receivers.time[:, None] - 6) ** 2)))
+
+
+def test_more_jumps_than_can_be_cut_are_measured_and_blamed(monkeypatch):
+    monkeypatch.setattr("wavebie.resolution.thresholds.PATIENCE", 0.5)
+    monkeypatch.setattr("wavebie.resolution.thresholds.PATIENCE_FACTOR", 1)
+    boundary = {"type": "soft", "data": "(1 + step(cos(40*s)) / 50) * exp(-(t - 6)^2)"}
+    result = solve(curve=circle(), boundary=boundary, receivers=[[1, 0]], time=[5, 6, 7])
+    exact = 1.02 * np.exp(-((result.receivers.time[:, None] - 6) ** 2))
     assert 1e-6 < relative(result.receivers.scattered, exact) <= result.error_estimate < 0.2
     assert "too sharp along its wall" in result.warnings[-1]
 

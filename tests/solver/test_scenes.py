@@ -121,7 +121,7 @@ def test_a_room_with_a_partition_far_smaller_than_the_wavelength():
     assert relative(result.receivers.total, exact) <= result.error_estimate + 1e-8
 
 
-@pytest.mark.parametrize("seed", [301, 302])
+@pytest.mark.parametrize("seed", [301, 304, 305])
 def test_a_slice_of_the_random_scenes(seed):
     case = {**trial(seed)[1].case, "tolerance": 1e-2}
     assert_contract(solve(**case), solve(**{**case, "tolerance": 1e-4}).receivers.scattered)
@@ -139,7 +139,7 @@ def test_the_exponent_of_a_chequerboard():
         for z in (-0.5, 0.5)
     ]
     problem = load_case({"domain": "exterior", "curves": squares, "sources": plane(PULSE)}).problem
-    assert lowest_exponent(problem) == pytest.approx(4 / np.pi * np.arctan(0.1), rel=0.02)
+    assert lowest_exponent(problem) == pytest.approx((4 / np.pi * np.arctan(0.1), 0), rel=0.02)
 
 
 def test_the_laguerre_method_takes_media_and_a_ground():

@@ -56,7 +56,7 @@ def _residual(projection: Projection) -> Real:
         return values
 
     positions, weights = projection.rule
-    held = grid.interpolate(projection.nodal(data, ramps=False), positions, odd=not projection.soft)
+    held = grid.interpolate(projection.nodal(data), positions, odd=not projection.soft)
     error = projection.scaled(data, positions) - held
     if not projection.soft:
         integral = np.cumsum(error * weights, axis=1)

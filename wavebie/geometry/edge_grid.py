@@ -8,14 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real
+from wavebie.arrays import Complex
 from wavebie.geometry.grid import ArcGrid, Grid
 from wavebie.geometry.network import GROUND, Edge, Network
 from wavebie.geometry.scene import Scene
-
-# The taper's variance is the count over this. Both its reach, as a share of the edge, and the
-# share of the spectrum that it spoils then fall like the root of the count.
-_TAPER = 6.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +24,6 @@ class EdgeGrid(Grid):
 
     vertices: tuple[complex, ...] = ()
     """The two ends, or the origin of a periodic edge, from the network's reference point."""
-    tapered: bool = False
-    """Whether interpolation is local, for a density so singular that it would ring everywhere."""
-
-    def cardinal(self, lag: Real) -> Real:
-        if not self.tapered:
-            return super().cardinal(lag)
-        lag = lag - self.period * np.rint(lag / self.period)
-        return super().cardinal(lag) * np.exp(-_TAPER / (2 * self.count) * lag**2)
 
     @property
     def side(self) -> int:
@@ -86,10 +74,10 @@ def edge_grids(
             Scene((edge.curve,), exterior=True),
             0,
             (arc,),
+            edge in tapered,
             tuple(vertices[list(edge.ends)])
             if edge.ends
             else (edge.curve.origin - network.reference,),
-            edge in tapered,
         )
         for edge, arc in zip(edges, arcs, strict=True)
     ]

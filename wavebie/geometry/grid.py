@@ -22,6 +22,9 @@ from wavebie.geometry.scene import Scene
 
 FREE_END = 2
 """The grading order at the end of an open curve: the substitution `cos θ`."""
+# The taper's variance is an arc's count over this. Both its reach, as a share of the arc, and the
+# share of the spectrum that it spoils then fall like the root of the count.
+_TAPER = 6.0
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,8 @@ class Grid:
     scene: Scene
     index: int
     arcs: tuple[ArcGrid, ...]
+    tapered: bool = False
+    """Whether interpolation is local, for a density so singular that it would ring everywhere."""
 
     @property
     def curve(self) -> Curve:
@@ -192,7 +197,11 @@ class Grid:
 
     def cardinal(self, lag: Real) -> Real:
         """The weight of a node in the interpolant, at this distance in `ξ`."""
-        return cardinal(lag, self.period)
+        if not self.tapered:
+            return cardinal(lag, self.period)
+        lag = lag - self.period * np.rint(lag / self.period)
+        fewest = min(arc.count for arc in self.arcs)
+        return cardinal(lag, self.period) * np.exp(-_TAPER / (2 * fewest) * lag**2)
 
     def _cardinals(self, positions: Real, odd: bool) -> Iterator[tuple[slice, Real]]:
         """Each node's cardinal function at runs of the positions, `(n, run)`."""

@@ -10,12 +10,11 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from wavebie.arrays import Complex, Mask, Real
+from wavebie.arrays import Complex, Real
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.pieces import Pieces
 from wavebie.linear.factorise import solve_deflated, solve_system
 from wavebie.operators.equations import Equations, Matrices, set_up
-from wavebie.operators.matrices import BoundaryMatrices
 from wavebie.operators.walls import Wall
 
 Prepared = TypeVar("Prepared")
@@ -81,33 +80,15 @@ class DenseJob(FrequencyJob[Matrices]):
         for start in range(0, len(unknowns), step):
             run = slice(start, start + step)
             matrices = assemble(run)
-            room = self._small_room(batch.modes.k[run])
-            if room.any():
-                assert isinstance(prepared, BoundaryMatrices)
-                of_one = matrices @ room
-                of_one[:, room] = (prepared.for_modes(batch.modes, whole=False)(run) @ room)[
-                    :, room
-                ]
+            small = abs(batch.modes.k[run]).min() * prepared.room < _SMALL_ROOM
+            images = prepared.of_constant(batch.modes, run, matrices) if small else None
             for i, (matrix, rhs) in enumerate(zip(matrices, batch.rhs[run], strict=True)):
                 unknowns[start + i] = (
-                    solve_deflated(matrix, rhs, room, of_one[i])
-                    if room.any()
-                    else solve_system(matrix, rhs)
+                    solve_system(matrix, rhs)
+                    if images is None
+                    else solve_deflated(matrix, rhs, prepared.constant, images[i])
                 )
         return unknowns
-
-    def _small_room(self, k: Complex) -> Mask:
-        """The nodes of an enclosure that is not soft, if it is far smaller than some wavelength.
-
-        The Laplace part of its matrix takes a constant to zero, and the rest to `k²` times the
-        area, which rounding in their sum would swamp.
-        """
-        if not self.walls:
-            return np.zeros(0, bool)
-        scene = self.walls[0].grid.scene
-        small = abs(k).min() * scene.size < _SMALL_ROOM
-        chosen = [small and w.grid.index == scene.enclosure and not w.soft for w in self.walls]
-        return np.repeat(chosen, [wall.grid.count for wall in self.walls])
 
 
 def modes_at_once(size: int) -> int:

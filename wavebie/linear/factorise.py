@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wavebie.arrays import Complex, Mask
+from wavebie.arrays import Complex, Real
 
 # From this order on, factorising in single precision and refining is faster, up to twice.
 _MIXED_FROM = 240
@@ -16,14 +16,14 @@ def solve_system(matrix: Complex, rhs: Complex) -> Complex:
     return np.linalg.solve(matrix, rhs)
 
 
-def solve_deflated(matrix: Complex, rhs: Complex, ones: Mask, image: Complex) -> Complex:
-    """`matrix⁻¹ rhs`, where `ones` is nearly a null vector and `image` is its exact product."""
-    first, changed = int(ones.argmax()), matrix.copy()
-    # In a basis with `ones` for one unit vector, no small entry is a difference of large ones.
+def solve_deflated(matrix: Complex, rhs: Complex, null: Real, image: Complex) -> Complex:
+    """`matrix⁻¹ rhs`, where `null` is nearly a null vector and `image` is its exact product."""
+    first, changed = int(abs(null).argmax()), matrix.copy()
+    # In a basis with `null` for one unit vector, no small entry is a difference of large ones.
     changed[:, first] = image
     x = np.linalg.solve(changed, rhs)
-    constant, x[first] = x[first], 0
-    return x + constant * ones
+    constant, x[first] = x[first].copy(), 0
+    return x + np.multiply.outer(null, constant)
 
 
 def _refined(matrix: Complex, rhs: Complex) -> Complex | None:

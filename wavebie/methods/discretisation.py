@@ -107,7 +107,12 @@ class OnWalls(Discretisation):
     @cached_property
     def walls(self) -> tuple[Wall, ...]:
         rows = enumerate(zip(self.arcs, self.problem.conditions, strict=True))
-        return tuple(Wall(Grid(self.problem.scene, i, arcs), each) for i, (arcs, each) in rows)
+        scene, cuts = self.problem.scene, self.problem.cuts or [()] * len(self.arcs)
+        # Where a soft wall's data jumps, the flux is like 1/r.
+        return tuple(
+            Wall(Grid(scene, i, arcs, bool(cuts[i]) and each.kind == "dirichlet"), each)
+            for i, (arcs, each) in rows
+        )
 
     @property
     def size(self) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -52,7 +53,9 @@ class OnEdges(Discretisation):
     @cached_property
     def equations(self) -> EdgeSystem:
         edges = tuple(on for curve in self.curves for on in curve)
-        return EdgeSystem(edges, self.problem.media, mirror_of(self.problem, self.network))
+        problem = self.problem
+        room = math.inf if problem.scene.exterior else problem.scene.size
+        return EdgeSystem(edges, problem.media, mirror_of(problem, self.network), room)
 
     @property
     def size(self) -> int:

@@ -6,13 +6,11 @@ fall between them. Its projection on the trigonometric polynomials of the grid h
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import erfc
 
 from wavebie.arrays import Real, Values
 from wavebie.errors import CaseError
@@ -27,7 +25,6 @@ from wavebie.physics.profiles import Profile, coefficient_profile, formula_profi
 _RESOLVED = 6.0  # node spacings on a polynomial panel of the data, for samples to do
 _SPACINGS = 3.0  # on a Gauss panel, which then integrates the data times any mode of the grid
 _COLUMNS = 512  # points of the wall that are taken at once
-_WIDEST_RAMP = 3.4  # node spacings; the spectrum of its slope is then 1e-12 at the highest mode
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,13 +82,12 @@ class Projection:
         even = np.arange(0, self.grid.count, _SPACINGS)
         return gauss_points(np.unique(np.concatenate([self._edges, self.grid.breaks, even])))
 
-    def nodal(self, data: Callable[[dict[str, Real]], Values], ramps: bool = True) -> Values:
+    def nodal(self, data: Callable[[dict[str, Real]], Values]) -> Values:
         """`(rows, nodes)`, for `data(variables) -> (rows, points)`."""
-        positions, weights = (self.grid.positions, 1.0) if self.is_resolved else self.rule
-        values = self.scaled(data, positions)
-        values = weights * (self._ramped(values, positions) if ramps and self.soft else values)
         if self.is_resolved:
-            return values
+            return self.scaled(data, self.grid.positions)
+        positions, weights = self.rule
+        values = self.scaled(data, positions) * weights
         live = values.any(axis=0) | (np.arange(len(positions)) == 0)
         return self.grid.project(values[:, live], positions[live], odd=not self.soft)
 
@@ -117,21 +113,3 @@ class Projection:
     @cached_property
     def _edges(self) -> Real:
         return np.unique(self.grid.position_of(self.profile.edges))
-
-    def _ramped(self, values: Values, positions: Real) -> Values:
-        """Turn each jump at a cut into a ramp a few nodes wide.
-
-        The nodes crowd there, so the ramp is very short in space. The density rings all along a
-        soft wall, like the inverse of the nodes, and a ramp leaves a fifth of that.
-        """
-        grid, out = self.grid, values
-        first = int(not grid.curve.closed)
-        for joint in range(first, len(grid.arcs) * (not grid.curve.periodic)):
-            if grid.curve.turns[joint] < 1e-6 and grid.curve.joints[joint] in self.profile.jumps:
-                after = np.searchsorted(positions, grid.breaks[joint])
-                lag = positions - grid.breaks[joint]
-                lag -= grid.period * np.rint(lag / grid.period)
-                nodes = min(grid.arcs[joint].count, grid.arcs[joint - 1].count)
-                ramp = np.sign(lag) * erfc(abs(lag) / min(math.sqrt(nodes) / 3, _WIDEST_RAMP)) / 2
-                out = out - np.outer(values[:, after] - values[:, after - 1], ramp)
-        return out

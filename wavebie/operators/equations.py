@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Protocol, TypeAlias
 
-from wavebie.arrays import Values
+from wavebie.arrays import Real, Values
 from wavebie.kernels.families import KernelFamily
 from wavebie.kernels.pieces import Pieces
 from wavebie.operators.matrices import BoundaryMatrices
@@ -22,6 +22,14 @@ class Matrices(Protocol):
     """The matrices of some equations, for any family of kernels with the same pieces."""
 
     size: int
+    room: float
+    """The size of a room that keeps a constant field; infinite if there is none."""
+    constant: Real
+    """The unknowns of that field. The Laplace part of a matrix takes them to zero, and the rest to
+    `k²` times the area, which rounding in the sum of the two parts would swamp."""
+
+    def of_constant(self, modes: KernelFamily, run: slice, matrices: Values) -> Values:
+        """The products of a run's `matrices` with `constant`, free of that rounding."""
 
     def for_modes(self, modes: KernelFamily) -> Callable[[slice], Values]:
         """A function from a run of these modes to their matrices, `(modes, size, size)`."""

@@ -6,13 +6,14 @@ once, plus a correction for the logarithm on each wall.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import combinations, pairwise
 
 import numpy as np
 
-from wavebie.arrays import Values
+from wavebie.arrays import Real, Values
 from wavebie.geometry.outline import box_gap
 from wavebie.kernels.families import KernelFamily
 from wavebie.kernels.pieces import Pieces
@@ -40,6 +41,11 @@ class BoundaryMatrices:
         functionals = Functionals.join([wall.functionals for wall in walls])
         weight = np.concatenate([wall.grid.nodes.weight for wall in walls])
 
+        scene = walls[0].grid.scene
+        encloses = [wall.grid.index == scene.enclosure and not wall.soft for wall in walls]
+        self.room = scene.size if any(encloses) else math.inf
+        self.constant: Real = np.repeat(encloses, np.diff(ends)).astype(float)
+
         symmetric = not functionals.rate.any()
         i, j = np.triu_indices(size) if symmetric else np.indices((size, size)).reshape(2, -1)
         entry = np.empty((size, size), np.intp)
@@ -64,9 +70,13 @@ class BoundaryMatrices:
         self._slab = slab_rows(size)
         self._corrections = [LogCorrection(wall, wall, pieces, reach, self._slab) for wall in walls]
 
-    def for_modes(self, modes: KernelFamily, whole: bool = True) -> Callable[[slice], Values]:
+    def for_modes(self, modes: KernelFamily) -> Callable[[slice], Values]:
         """A function from a run of these modes to their matrices."""
-        return partial(self.assemble, Table(modes), Table(modes, log_factors=True), whole=whole)
+        return partial(self.assemble, Table(modes), Table(modes, log_factors=True))
+
+    def of_constant(self, modes: KernelFamily, run: slice, matrices: Values) -> Values:
+        rest = self.assemble(Table(modes), Table(modes, log_factors=True), run, whole=False)
+        return np.where(self.constant, rest @ self.constant, matrices @ self.constant)
 
     def assemble(
         self, kernels: Table, log_factors: Table, run: slice = slice(None), whole: bool = True

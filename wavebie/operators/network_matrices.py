@@ -6,6 +6,7 @@ equations. With no absorbing edge `Q = P/ρ`, which is the symmetric form of Cos
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -38,6 +39,9 @@ class NetworkMatrices:
 
     def __init__(self, system: EdgeSystem, pieces: Pieces, reach: int) -> None:
         self._system, self.size = system, system.size
+        lossless = all(on.condition.kind in ("neumann", "interface") for on in system.edges)
+        self.room = system.room if lossless else math.inf
+        self.constant = system.constant() if self.room < math.inf else np.empty(0)
         regions = [region for region in system.regions if region.strips]
         pairs = sum(
             (1 + bool(region.mirror)) * sum(strip.count for strip in region.strips) ** 2 / 2
@@ -54,23 +58,30 @@ class NetworkMatrices:
             for region in regions
         ]
 
-    def for_modes(self, modes: KernelFamily) -> Callable[[slice], Values]:
+    def for_modes(self, modes: KernelFamily, whole: bool = True) -> Callable[[slice], Values]:
         """A function from a run of these modes to their matrices, `(modes, size, size)`."""
         families = {m: kernels_in(m, modes, self._system.c) for m in set(self._system.media)}
         tables = {m: (Table(f), Table(f, log_factors=True)) for m, f in families.items()}
         if isinstance(modes, Wavenumbers):
-            return lambda run: self._assemble(tables, replace(modes, k=modes.k[run]), run)
+            return lambda run: self._assemble(tables, replace(modes, k=modes.k[run]), run, whole)
         # A product of power series needs all the earlier orders.
-        return self._assemble(tables, modes, slice(None)).__getitem__
+        return self._assemble(tables, modes, slice(None), whole).__getitem__
+
+    def of_constant(self, modes: KernelFamily, run: slice, matrices: Values) -> Values:
+        return self.for_modes(modes, whole=False)(run) @ self.constant
 
     def _assemble(
-        self, tables: dict[Medium, tuple[Table, Table]], modes: KernelFamily, run: slice
+        self,
+        tables: dict[Medium, tuple[Table, Table]],
+        modes: KernelFamily,
+        run: slice,
+        whole: bool,
     ) -> Values:
         """`modes` are those of the run."""
         one, absorb = modes.one, partial(Absorption.times, modes=modes, c=self._system.c)
         out = np.zeros((len(one), self.size, self.size), one.dtype)
         for number, (medium, matrix, tests, trials) in enumerate(self._regions):
-            local = matrix.assemble(*tables[medium], run)
+            local = matrix.assemble(*tables[medium], run, whole)
             for rows in tests:
                 for columns in trials:
                     block = local[:, rows.local, columns.local]

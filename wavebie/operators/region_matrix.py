@@ -59,14 +59,14 @@ class RegionMatrix:
             if not columns.tests_only
         ]
 
-    def assemble(self, kernels: Table, log_factors: Table, run: slice) -> Values:
-        """The matrices of a run of the tables' modes, `(modes, *shape)`."""
-        one = kernels.one[run, None, None]
+    def assemble(self, kernels: Table, log_factors: Table, run: slice, whole: bool) -> Values:
+        """A run of matrices, `(modes, *shape)`; unless `whole`, with no Laplace part."""
+        one = kernels.one[run, None, None] * whole
         out = np.empty((len(one), *self.shape), one.dtype)
         out[:, :, : self._vertices] = one * self._border
         out[:, : self._vertices] = one * self._border[: self.shape[1]].T
         for block in self._blocks:
-            block.fill(out, kernels, log_factors, run)
+            block.fill(out, kernels, log_factors, run, whole)
         return out
 
 
@@ -119,8 +119,10 @@ class _Block:
             positions = [np.ascontiguousarray(each.T) for each in positions]
             self._halves.append(_Half(columns, rows, positions, pieces, reach))
 
-    def fill(self, out: Values, kernels: Table, log_factors: Table, run: slice) -> None:
-        entries = [each.grouped(kernels, run) for each in self._sums]
+    def fill(
+        self, out: Values, kernels: Table, log_factors: Table, run: slice, whole: bool
+    ) -> None:
+        entries = [each.grouped(kernels, run, whole) for each in self._sums]
         for half in self._halves:
             half.fill(out, entries, log_factors, run, self._copies)
 

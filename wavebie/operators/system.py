@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -83,9 +84,11 @@ class EdgeSystem:
     edges: tuple[MeshedEdge, ...]
     media: tuple[Medium, ...]
     mirror: Mirror | None
+    room: float = math.inf
+    """The size of the scene, if a wall encloses it."""
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return EdgeSystem, (self.edges, self.media, self.mirror)
+        return EdgeSystem, (self.edges, self.media, self.mirror, self.room)
 
     @property
     def c(self) -> float:
@@ -111,6 +114,20 @@ class EdgeSystem:
             for coupling in density.couplings:
                 members[coupling.region].append((density, coupling))
         return tuple(self._region(index, each) for index, each in enumerate(members))
+
+    def constant(self) -> Real:
+        """The unknowns of the field 1, among hard walls and interfaces."""
+        x, count = np.zeros(self.size), self._end_values.count
+        ends, values = [np.empty((0, count))], []
+        for region in self.regions:
+            for strip in (strip for strip in region.strips if not strip.coupling.layer.soft):
+                edge, trial = strip.density.on.edge, np.asarray(strip.coupling.trial)
+                jump = float(edge.left != edge.right)
+                x[strip.unknowns] = jump / abs(trial)
+                ends.append(strip.ends @ np.eye(count)[region.vertices])
+                values += [jump * np.sign(trial)] * len(strip.ends)
+        x[:count] = np.linalg.lstsq(np.vstack(ends), np.array(values))[0]
+        return x
 
     @cached_property
     def _sorted(self) -> list[Density]:

@@ -18,22 +18,27 @@ Ray = tuple[float, str, int]
 """An edge that leaves a vertex: its angle, its kind, and the region anticlockwise from it."""
 
 
-def lowest_exponent(problem: Problem) -> float:
-    """The least `α` of a field `r^α φ(θ)` at any vertex on an interface; at most 1.
+def lowest_exponent(problem: Problem) -> tuple[float, complex]:
+    """The least `α` of a field `r^α φ(θ)` at any vertex on an interface, and that vertex.
 
     `-(φ'/ρ)' = α² φ/ρ` round the vertex. Walls alone give 1/4 or more, but light and heavy
     sectors in turn give an `α` that falls like the root of their contrast.
     """
     if not problem.media[1:]:
-        return 1.0
+        return 1.0, 0j
     (low, high), size = problem.scene.box, problem.scene.size
     rays: dict[int, list[Ray]] = defaultdict(list)
-    for edge in problem.network((low.real - size, high.real + size)).edges:
+    network = problem.network((low.real - size, high.real + size))
+    for edge in network.edges:
         for end, vertex in enumerate(edge.ends or ()):
             angle, kind = float(np.angle(leaving(edge, end))), problem.condition_of(edge).kind
             rays[vertex].append((angle, kind, edge.right if end else edge.left))
-    fans = (sorted(fan) for fan in rays.values() if any(ray[1] == "interface" for ray in fan))
-    return min([1.0, *(_exponent(problem, fan) for fan in fans)])
+    found = [
+        (_exponent(problem, sorted(fan)), complex(network.vertices[vertex]) + network.reference)
+        for vertex, fan in rays.items()
+        if any(kind == "interface" for _, kind, _ in fan)
+    ]
+    return min([(1.0, 0j), *found], key=lambda pair: pair[0])
 
 
 def _exponent(problem: Problem, fan: list[Ray]) -> float:

@@ -72,12 +72,17 @@ def node_step(setup: Setup, index: int, layout: Layout) -> float:
     return _GRADED_STEP
 
 
+def known_order(setup: Setup) -> float:
+    """The best order of convergence in space that the strongest junction of media allows."""
+    return 2 * _HIGHEST_ORDER * setup.exponent
+
+
 def slowness(setup: Setup) -> float:
     """A factor on the usual safety, where media meet in a singularity that grading barely tames.
 
     A field like `r^α` converges at order `pα` beside its vertex and twice that far from it.
     """
-    order = _HIGHEST_ORDER * setup.exponent * (1 if _outputs_are_close(setup, 0.0) else 2)
+    order = known_order(setup) / (2 if _outputs_are_close(setup, 0.0) else 1)
     return max(1.0, 1.5 / thresholds.SAFETY / (_GRADED_STEP**order - 1))
 
 
@@ -125,7 +130,9 @@ def cuts(setup: Setup) -> tuple[tuple[float, ...], ...]:
         if isinstance(condition.data, FormulaData) and case.method == "frequency":
             close = outputs.frames or _gap(outputs.receivers, outline) < 0.05 * outline.size
             sharp = formula_profile(condition.data.expression, outline, side, setup.end).sharp
-            joints = outline.curve.joints[: 0 if outline.curve.periodic else None]
+            # A cut at a corner adds no arc, but has a soft wall's density interpolated locally.
+            marked = outline.curve.periodic or (condition.kind == "dirichlet" and problem.is_plain)
+            joints = outline.curve.joints[: 0 if marked else None]
             found[index] += (
                 np.setdiff1d(sharp, joints).tolist() if close or not problem.is_plain else []
             )

@@ -36,9 +36,13 @@ class Setup:
         return self.case.tolerance or DEFAULT_TOLERANCE
 
     @cached_property
-    def exponent(self) -> float:
-        """Of the strongest singularity where media meet."""
+    def singularity(self) -> tuple[float, complex]:
+        """The exponent and the place of the strongest one where media meet."""
         return lowest_exponent(self.problem)
+
+    @property
+    def exponent(self) -> float:
+        return self.singularity[0]
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -69,8 +69,8 @@ BURST = 3.0
 STALLED, FLAT = 0.7, 0.05
 """More nodes have stalled if they leave that share of the error, and do nothing if they change it
 by less than this one."""
-RINGING = 0.2
-"""More nodes that leave this share of the error from boundary data show that it jumps."""
+SLOW_ORDER, RINGING = 4.0, 0.2
+"""A known order below the first is taken to hold once more nodes leave that share of the error."""
 RESOLVED = 0.03
 """Below this relative error the wave is resolved, so a stall has another cause."""
 MOST_STALLS = 2

@@ -6,15 +6,26 @@ import math
 from collections.abc import Sequence
 
 from wavebie.case.model import Case
+from wavebie.geometry.outline import place
 from wavebie.methods.laguerre import Laguerre
-from wavebie.resolution import heuristics
+from wavebie.resolution import heuristics, thresholds
+from wavebie.resolution.setup import Setup
 from wavebie.solver.planner import Stop
 from wavebie.solver.solution import Solution
 
 OTHER_METHOD = "use method: frequency (leave out kappa and N)"
 
 
-def advice(case: Case, solution: Solution, wanted_nodes: float, stop: Stop) -> str:
+def advice(setup: Setup, solution: Solution, wanted_nodes: float, stop: Stop) -> str:
+    case, errors = setup.case, solution.measurement.errors
+    in_space = errors.space > max(errors.time, errors.rounding)
+    if in_space and heuristics.known_order(setup) < thresholds.SLOW_ORDER:
+        where = place(setup.singularity[1], case.problem.scene.size)
+        return (
+            f"the junction at {where} limits it: light and heavy media meet there in a point, where "
+            "the field is very singular; let them share a short face, move them apart, or loosen "
+            "the tolerance"
+        )
     if stop is Stop.TIME_LIMIT:
         return "the time limit stopped the refinement; allow more time, or loosen the tolerance"
     if case.method == "laguerre":

@@ -214,9 +214,10 @@ class FrequencyPlanner(Planner):
         if fixed or (stalled and any(case.M)):
             return Stop.NO_GAIN
         target = limits.NODE_TARGET * self.setup.tolerance
-        if errors.data > error / 2 and change > limits.RINGING and error < limits.TRUSTED:
-            # Beside a jump in the data the error falls no faster than the square of the spacing.
-            levels = math.log(error / target, step) / 2
+        # Beside a jump in the data the error falls no faster than the square of the spacing.
+        order = 2 if errors.data > error / 2 else heuristics.known_order(self.setup)
+        if order < limits.SLOW_ORDER and change > limits.RINGING and error < limits.TRUSTED:
+            levels = math.log(error / target, step) / order
             needed = self._changed(attempt, band_of(attempt), attempt.level + levels)
             attempt = self._consoled(attempt, not self._affordable(needed, attempt.allowance))
             seconds = min(seconds, attempt.allowance)

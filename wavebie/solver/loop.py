@@ -55,7 +55,7 @@ def refine(planner: Planner, engine: Engine) -> Solution:
         if not best.measurement.total < latest.measurement.total:
             best = latest
     wanted = max(first.meshing.wanted, default=0.0) * first.meshing.step
-    return replace(best, advice=advice(setup.case, best, wanted, stop))
+    return replace(best, advice=advice(setup, best, wanted, stop))
 
 
 def _outputs(setup: Setup, attempt: Attempt) -> float:
