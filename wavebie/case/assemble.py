@@ -14,6 +14,7 @@ from wavebie.case.keys.curves import Body
 from wavebie.case.keys.media import build_medium
 from wavebie.case.keys.sources import SOURCE
 from wavebie.case.keys.times import build_snapshots, build_times, last_time
+from wavebie.case.keys.tones import build_angles, build_harmonic
 from wavebie.case.keys.top import CASE
 from wavebie.case.method import choose_method
 from wavebie.case.model import DEFAULT_TOLERANCE, Case, FixedFrequencies
@@ -31,11 +32,13 @@ from wavebie.physics.problem import Problem
 
 def assemble(tree: Any, place: Place, path: Path | None) -> Case:
     """The case. Each rule is checked if its keys are valid, so that problems come together."""
+    place.reading.steady = steady = tree.get("harmonic") is not None
     fields = CASE.read_valid(tree, place)
     bodies = _bodies(fields)
     walls = read_walls(fields, bodies)
-    choose_method(fields, walls.stated)
-    fields.setdefault("snapshots", not fields.get("receivers"))
+    if not steady:
+        choose_method(fields, walls.stated)
+    fields.setdefault("snapshots", not (fields.get("receivers") or "far_field" in fields))
     if fields.get("receivers") and fields.get("time") == []:
         fields.at("time").report("the list is empty; give a time, or remove the key")
     scene = build_scene(fields, bodies, walls.ground)
@@ -59,13 +62,14 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
         fields.setdefault("tolerance", DEFAULT_TOLERANCE)
     fields["title"] = fields.get("title") or (one_line(path.stem) if path else "") or "case"
     fixed = fields.get("frequencies")
+    harmonic = build_harmonic(fields["harmonic"], _crossing(problem)) if steady else None
     return Case(
         title=fields["title"],
         problem=problem,
         receivers=np.array(fields["receivers"], dtype=float).reshape(-1, 2),
         time=build_times(fields.get("time")),
         snapshots=build_snapshots(fields["snapshots"]),
-        method=fields["method"],
+        method="harmonic" if steady else fields["method"],
         kappa=fields.get("kappa"),
         N=fields.get("N"),
         M=M,
@@ -77,6 +81,8 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
         path=path,
         input_files=tuple(dict.fromkeys(place.reading.files)),
         notes=tuple(dict.fromkeys(place.reading.notes)),
+        harmonic=harmonic,
+        far_field=build_angles(fields),
     )
 
 
@@ -107,6 +113,13 @@ def _problem(fields: Fields, bodies: list[Body], walls: Walls, scene: Scene) -> 
         insides=tuple(None if each is None else build_medium(each, outer) for each in insides),
         ground=walls.ground,
     )
+
+
+def _crossing(problem: Problem) -> float:
+    """The time in which the slowest wave crosses the scene; 0 if that is faulty."""
+    with suppress(GeometryError):
+        return problem.scene.size / problem.speeds[0]
+    return 0.0
 
 
 def _duration(fields: Fields, scene: Scene) -> float:

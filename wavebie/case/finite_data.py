@@ -39,6 +39,8 @@ def _check_signal(fields: Fields, name: str, end: float) -> None:
 
 def _check_data(boundary: Fields, curve: Curve, end: float, kappa: float | None, N: int) -> None:
     data = boundary.get("data")
+    if isinstance(data, Fields) and isinstance(data.get("amplitude"), Formula):
+        data = data["amplitude"]
     if isinstance(data, Formula) and data.variables - {"t"}:
         times = np.linspace(0, end, _TIMES)[:, None]
         _check_on_curve(data, curve, {"t": times}, boundary.at("data"))

@@ -32,6 +32,8 @@ class SnapshotRequest:
     times: Real | TimeRange = field(default_factory=TimeRange)
     x: Axis | None = None
     y: Axis | None = None
+    frequencies: Real | None = None
+    """In place of the times, for steady tones."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Case:
     time: Real | TimeRange
     snapshots: SnapshotRequest | None
     """None for no snapshots."""
-    method: Literal["laguerre", "frequency"]
+    method: Literal["laguerre", "frequency", "harmonic"]
     kappa: float | None
     N: int | None
     M: tuple[int | None, ...]
@@ -78,3 +80,7 @@ class Case:
     """Every file that was read, the case file included."""
     notes: tuple[str, ...] = ()
     """Things that the user should be told about how the input was read."""
+    harmonic: Real | None = None
+    """The frequencies of steady tones, in cycles per unit time; None for a case in time."""
+    far_field: Real | None = None
+    """Its directions, in degrees."""

@@ -63,6 +63,8 @@ class Reading:
     files: list[Path] = field(default_factory=list)
     table_values: int = 0
     error_class: type[CaseError] = CaseError
+    steady: bool = False
+    """Whether the case has `harmonic`, which decides what other keys it takes."""
 
     def error(self, *last: str) -> CaseError:
         """All the problems, one a line."""

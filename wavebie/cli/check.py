@@ -70,7 +70,7 @@ def check(
         _say_plan(plan)
 
 
-def _on_disk(shape: tuple[int, int, int]) -> NoReturn:
+def _on_disk(shape: tuple[int, int, int], dtype: type = float) -> NoReturn:
     """Tells a forecast that snapshots go to a file, as with `solve`, and take no memory."""
     raise AssertionError("a forecast allocates nothing")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, Protocol
 
 from wavebie.arrays import Complex
-from wavebie.physics.signals import Expression, Signal
+from wavebie.physics.signals import Expression, Signal, Tone
 
 # A value of s typed to five digits misses by this share of its range.
 _TYPED = 1e-5
@@ -25,6 +25,8 @@ class FormulaData:
     """A formula in `t, x, y, s, nx, ny`, zero before `t = 0`."""
 
     expression: Expression
+    tone: Tone | None = None
+    """For steady tones, whose amplitude the formula is."""
 
 
 @dataclass(frozen=True)

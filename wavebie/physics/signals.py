@@ -59,6 +59,26 @@ class Signal(ABC):
         return None
 
 
+@dataclass(frozen=True)
+class Tone(Signal):
+    """`cos(ωt - phase)` for all time, at each frequency of a case. `phase` is in degrees."""
+
+    phase: float = 0.0
+
+    def __call__(self, t: Real) -> Real:
+        raise TypeError("a tone has values in time only at a given frequency")
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return -math.inf, math.inf
+
+    @property
+    def phasor(self) -> complex:
+        """`U`, where the tone is `Re U exp(-iωt)`."""
+        angle = math.radians(self.phase % 360)
+        return complex(math.cos(angle), math.sin(angle))
+
+
 class Pulse(Signal):
     """A signal that is centred on `delay` and whose transform has a closed form."""
 

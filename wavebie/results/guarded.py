@@ -35,10 +35,10 @@ class GuardedFile:
         if self._stream.failure is not None:
             raise self._report(self._stream.failure)
 
-    def unnamed_dataset(self, shape: tuple[int, ...]) -> h5py.Dataset:
-        """A dataset of floats that guards each slice. It is dropped unless it is given a name."""
+    def unnamed_dataset(self, shape: tuple[int, ...], dtype: type = float) -> h5py.Dataset:
+        """A dataset that guards each slice. It is dropped unless it is given a name."""
         with self.writing() as file:
-            return _GuardedDataset(file.create_dataset(None, shape, "f8").id, self)
+            return _GuardedDataset(file.create_dataset(None, shape, dtype).id, self)
 
     def close(self) -> None:
         """Finish the file."""

@@ -98,16 +98,16 @@ class ResultWriter:
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
 
-    def allocate(self, shape: tuple[int, int, int]) -> tuple[Field, Field]:
+    def allocate(self, shape: tuple[int, int, int], dtype: type = float) -> tuple[Field, Field]:
         """The total and the scattered snapshots, as datasets to fill. `commit` closes them."""
-        needed = 2 * 8 * math.prod(map(int, shape))
+        needed = 2 * (16 if dtype is complex else 8) * math.prod(map(int, shape))
         free = shutil.disk_usage(self._output.temporary.path.parent).free
         if needed > free:
             raise SolveError(
                 f"the snapshots need {format_size(needed)}, but the disk of {self.path} has "
                 f"{format_size(free)} free: make room, or ask for fewer times or pixels"
             )
-        return self._file.unnamed_dataset(shape), self._file.unnamed_dataset(shape)
+        return self._file.unnamed_dataset(shape, dtype), self._file.unnamed_dataset(shape, dtype)
 
     def commit(self, result: Result) -> None:
         """Write the rest of `result`, and put the file in place in one step."""

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
-from wavebie.arrays import Real, Values
+from wavebie.arrays import Complex, Real, Values
 
 NOTICEABLE = 1e-3
 """With no tolerance to miss, an error above this is still worth a warning."""
@@ -15,31 +15,82 @@ NOTICEABLE = 1e-3
 Field = Any
 """An `(S, ny, nx)` array: NumPy's, or an HDF5 dataset while its file is open."""
 
-Allocate = Callable[[tuple[int, int, int]], tuple[Field, Field]]
-"""Makes room for the total and the scattered snapshots, which are then filled by slices."""
+
+class Allocate(Protocol):
+    """Makes room for the total and the scattered snapshots, which are then filled by slices."""
+
+    def __call__(
+        self, shape: tuple[int, int, int], dtype: type = ..., /
+    ) -> tuple[Field, Field]: ...
 
 
 @dataclass(frozen=True, eq=False)
 class Receivers:
-    """Traces: `points (R, 2)`, `time (T,)`, `total` and `scattered` `(T, R)`."""
+    """Traces: `points (R, 2)`, `time (T,)`, `total` and `scattered` `(T, R)`.
+
+    Steady tones have `frequency` in place of `time`, and complex fields.
+    """
 
     points: Real
-    time: Real
-    total: Real
-    scattered: Real
+    time: Real | None
+    total: Values
+    scattered: Values
     coefficients: Real | None = None
     """`(N + 1, R)`: the `u_n` of the scattered field; Laguerre method only."""
+    frequency: Real | None = None
+
+    @property
+    def axis(self) -> tuple[str, Real]:
+        """The name of the first dimension, and its values."""
+        return _axis(self.time, self.frequency)
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshots:
-    """Fields `(S, ny, nx)` on a grid; NaN outside the region and on a point source."""
+    """Fields `(S, ny, nx)` on a grid; NaN outside the region and on a point source.
 
-    time: Real
+    Steady tones have `frequency` in place of `time`, and complex fields.
+    """
+
+    time: Real | None
     x: Real
     y: Real
     total: Field
     scattered: Field
+    frequency: Real | None = None
+
+    @property
+    def axis(self) -> tuple[str, Real]:
+        """The name of the first dimension, and its values."""
+        return _axis(self.time, self.frequency)
+
+
+def _axis(time: Real | None, frequency: Real | None) -> tuple[str, Real]:
+    if time is not None:
+        return "time", time
+    assert frequency is not None
+    return "frequency", frequency
+
+
+@dataclass(frozen=True, eq=False)
+class FarField:
+    """`scattered ~ pattern exp(iωr/c)/√r`, with `pattern (frequency, angle)` and degrees."""
+
+    frequency: Real
+    angle: Real
+    pattern: Complex
+    cross_section: Real
+    """`(frequency,)`: the integral of `|pattern|²` over all directions."""
+
+
+@dataclass(frozen=True, eq=False)
+class ToneErrors:
+    """The measured error at each frequency that has an output, relative to that one's peak."""
+
+    frequency: Real
+    estimate: Real
+    scale: Real
+    """The peak, so that `estimate * scale` bounds the error in the units of the field."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +128,9 @@ class Result:
     """What limited the accuracy and what to change, and other things to know."""
     unknowns: tuple[Values, Values] | None = None
     """`(modes, unknowns)` of the solve and of its check, for a scene of edges and regions."""
+    far_field: FarField | None = None
+    errors: ToneErrors | None = None
+    """For steady tones. `error_estimate` is the largest of them."""
 
     @property
     def within_tolerance(self) -> bool:

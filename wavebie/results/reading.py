@@ -5,8 +5,8 @@ from typing import Any
 
 import h5py
 
-from wavebie.arrays import Values
-from wavebie.results.model import CurveDensity, Receivers, Result, Snapshots
+from wavebie.arrays import Real, Values
+from wavebie.results.model import CurveDensity, FarField, Receivers, Result, Snapshots, ToneErrors
 
 
 def read_result(file: h5py.File, load_snapshots: bool) -> Result:
@@ -29,7 +29,28 @@ def read_result(file: h5py.File, load_snapshots: bool) -> Result:
         receivers=_receivers(file["receivers"]) if "receivers" in groups else None,
         snapshots=_snapshots(file["snapshots"], load_snapshots) if "snapshots" in groups else None,
         unknowns=_unknowns(file["network"]) if "network" in groups else None,
+        far_field=_far_field(file["far_field"]) if "far_field" in groups else None,
+        errors=_errors(file["errors"]) if "errors" in groups else None,
     )
+
+
+def _far_field(group: h5py.Group) -> FarField:
+    frequency, angle = (_dataset(group, name, None)[()] for name in ("frequency", "angle"))
+    pattern = _dataset(group, "pattern", len(frequency), len(angle))[()]
+    return FarField(frequency, angle, pattern, _dataset(group, "cross_section", len(frequency))[()])
+
+
+def _errors(group: h5py.Group) -> ToneErrors:
+    frequency = _dataset(group, "frequency", None)[()]
+    estimate, scale = (_dataset(group, name, len(frequency))[()] for name in ("estimate", "scale"))
+    return ToneErrors(frequency, estimate, scale)
+
+
+def _first_axis(group: h5py.Group) -> tuple[int, Real | None, Real | None]:
+    """Its length, then the times and the frequencies, of which one is None."""
+    steady = "frequency" in group
+    values = _dataset(group, "frequency" if steady else "time", None)[()]
+    return len(values), None if steady else values, values if steady else None
 
 
 def _unknowns(group: h5py.Group) -> tuple[Values, Values]:
@@ -50,24 +71,25 @@ def _curve(group: h5py.Group, modes: int) -> CurveDensity:
 
 def _receivers(group: h5py.Group) -> Receivers:
     points = _dataset(group, "points", None, 2)[()]
-    time = _dataset(group, "time", None)[()]
+    count, time, frequency = _first_axis(group)
     total, scattered = (
-        _dataset(group, name, len(time), len(points))[()] for name in ("total", "scattered")
+        _dataset(group, name, count, len(points))[()] for name in ("total", "scattered")
     )
     coefficients = None
     if "coefficients" in group:
         coefficients = _dataset(group, "coefficients", None, len(points))[()]
-    return Receivers(points, time, total, scattered, coefficients)
+    return Receivers(points, time, total, scattered, coefficients, frequency)
 
 
 def _snapshots(group: h5py.Group, load: bool) -> Snapshots:
-    time, x, y = (_dataset(group, name, None)[()] for name in ("time", "x", "y"))
+    count, time, frequency = _first_axis(group)
+    x, y = (_dataset(group, name, None)[()] for name in "xy")
     total, scattered = (
-        _dataset(group, name, len(time), len(y), len(x)) for name in ("total", "scattered")
+        _dataset(group, name, count, len(y), len(x)) for name in ("total", "scattered")
     )
     if load:
         total, scattered = total[()], scattered[()]
-    return Snapshots(time, x, y, total, scattered)
+    return Snapshots(time, x, y, total, scattered, frequency)
 
 
 def _dataset(group: h5py.Group, name: str, *shape: int | None) -> Any:

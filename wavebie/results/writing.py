@@ -36,6 +36,7 @@ def write_result(output: GuardedFile, result: Result) -> None:
             group = file.require_group("network")
             sizes = zip(("mode", "index"), values.shape, strict=True)
             _array(group, name, values, [_dimension(group, f"{name}_{k}", n) for k, n in sizes])
+        _write_tones(file, result)
         curves = file.create_group("curves", track_order=True)
     for index, curve in enumerate(result.curves):
         with output.writing():
@@ -61,7 +62,7 @@ def _attributes(result: Result) -> dict[str, Any]:
 
 
 def _write_receivers(group: h5py.Group, receivers: Receivers, axis: Scale) -> None:
-    time = _coordinate(group, "time", receivers.time)
+    time = _coordinate(group, *receivers.axis)
     receiver = _dimension(group, "receiver", len(receivers.points))
     _array(group, "points", receivers.points, (receiver, axis))
     _array(group, "total", receivers.total, (time, receiver))
@@ -69,6 +70,19 @@ def _write_receivers(group: h5py.Group, receivers: Receivers, axis: Scale) -> No
     if receivers.coefficients is not None:
         order = _coordinate(group, "order", np.arange(len(receivers.coefficients)))
         _array(group, "coefficients", receivers.coefficients, (order, receiver))
+
+
+def _write_tones(file: h5py.File, result: Result) -> None:
+    if far := result.far_field:
+        group = file.create_group("far_field")
+        scales = [_coordinate(group, name, getattr(far, name)) for name in ("frequency", "angle")]
+        _array(group, "pattern", far.pattern, scales)
+        _array(group, "cross_section", far.cross_section, scales[:1])
+    if errors := result.errors:
+        group = file.create_group("errors")
+        scales = [_coordinate(group, "frequency", errors.frequency)]
+        _array(group, "estimate", errors.estimate, scales)
+        _array(group, "scale", errors.scale, scales)
 
 
 def _write_curve(group: h5py.Group, curve: CurveDensity, mode: Scale, axis: Scale) -> None:
@@ -87,7 +101,10 @@ def _write_snapshots(output: GuardedFile, snapshots: Snapshots) -> None:
     scattered = _in_file(output, snapshots.scattered)
     with output.writing() as file:
         group = file.create_group("snapshots")
-        scales = [_coordinate(group, name, getattr(snapshots, name)) for name in ("time", "y", "x")]
+        scales = [
+            _coordinate(group, *each)
+            for each in (snapshots.axis, ("y", snapshots.y), ("x", snapshots.x))
+        ]
         for name, dataset in (("total", total), ("scattered", scattered)):
             group[name] = dataset
             _attach(group[name], scales)
@@ -97,7 +114,7 @@ def _in_file(output: GuardedFile, field: Field) -> h5py.Dataset:
     """The field as a dataset of this file, copied a frame at a time if it is elsewhere."""
     if isinstance(field, h5py.Dataset) and field.id.fileno == output.file.id.fileno:
         return field
-    dataset = output.unnamed_dataset(field.shape)
+    dataset = output.unnamed_dataset(field.shape, complex if field.dtype.kind == "c" else float)
     for index in range(len(field)):
         dataset[index] = field[index]
     return dataset

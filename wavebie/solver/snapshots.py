@@ -40,7 +40,7 @@ def fill_snapshots(
     engine: Engine,
 ) -> Filled:
     count, ny, nx = frames.shape
-    allocate = engine.options.allocate or _in_memory
+    allocate = engine.options.allocate or in_memory
     total, scattered = allocate(frames.shape)
     runs = np.array_split(np.arange(count), -(-count // _FRAMES_AT_ONCE))
     per_pixel = len(runs[0]) * _BYTES_PER_VALUE + _BYTES_PER_PIXEL
@@ -86,5 +86,5 @@ def fill_snapshots(
     return Filled(Snapshots(frames.times, frames.x, frames.y, total, scattered), peak, mismatch)
 
 
-def _in_memory(shape: tuple[int, int, int]) -> tuple[Field, Field]:
-    return np.empty(shape), np.empty(shape)
+def in_memory(shape: tuple[int, int, int], dtype: type = float) -> tuple[Field, Field]:
+    return np.empty(shape, dtype), np.empty(shape, dtype)

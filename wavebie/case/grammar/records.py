@@ -19,6 +19,17 @@ class Key:
     meaning: str
     required: bool = False
     default: Any = None
+    for_tones: str | None = None
+    """For a key that has no meaning for steady tones, what to do instead."""
+    only_tones: bool = False
+
+    def objection(self, steady: bool) -> str | None:
+        """Why a case of steady tones, or one in time, cannot have this key."""
+        if steady and self.for_tones:
+            return f"this key has no meaning for steady tones ('harmonic'); {self.for_tones}"
+        if self.only_tones and not steady:
+            return "this key is for steady tones; give 'harmonic' in place of 'time', or remove it"
+        return None
 
 
 def required(kind: Kind, meaning: str) -> Key:
@@ -48,6 +59,8 @@ class Record(Kind):
     marks: tuple[str, ...] = ()
     elsewhere: Mapping[str, str] = field(default_factory=dict)
     """For a key that only other choices take, which those are."""
+    meant: Mapping[str, str] = field(default_factory=dict)
+    """For a word that is no key, the key that it stands for, however it is spelled."""
 
     @cached_property
     def _names(self) -> dict[str, str]:
@@ -74,12 +87,17 @@ class Record(Kind):
         for word in value:
             if word not in self._names and (word not in self.elsewhere or value[word] is not None):
                 guess = None if word in self.elsewhere else closest(word, self.keys)
+                guess = self.meant.get(word, guess)
                 fields.broken |= {word, guess or word}
                 place.child(value, word, word[:40]).report(self._unknown(word, guess))
         for folded, name in self._names.items():
             key = self.keys[name]
             given = key.default if value.get(folded) is None else value[folded]
-            if given is not None:
+            if objection := key.objection(place.reading.steady):
+                if value.get(folded) is not None:
+                    fields.broken.add(name)
+                    fields.at(name).report(objection)
+            elif given is not None:
                 try:
                     fields[name] = key.kind.read(given, fields.at(name))
                 except Invalid:
@@ -111,7 +129,7 @@ class Record(Kind):
         return {
             "type": "object",
             "properties": properties,
-            "required": [name for name, key in self.keys.items() if key.required],
+            "required": [n for n, key in self.keys.items() if key.required and not key.for_tones],
             "additionalProperties": False,
         }
 

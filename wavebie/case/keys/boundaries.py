@@ -5,7 +5,14 @@ from wavebie.case.grammar.kind import Either
 from wavebie.case.grammar.lists import PAIR
 from wavebie.case.grammar.records import Fields, Key, Record, Tagged, Variant, required
 from wavebie.case.grammar.scalars import NON_NEGATIVE, FormulaIn
-from wavebie.case.keys.signals import AMPLITUDE, DESCRIBED_SIGNAL, SIGNAL, build_signal
+from wavebie.case.keys.signals import (
+    AMPLITUDE,
+    DESCRIBED_SIGNAL,
+    NO_SIGNAL,
+    PHASE,
+    SIGNAL,
+    build_signal,
+)
 from wavebie.physics.boundary import (
     BoundaryData,
     CoefficientData,
@@ -14,6 +21,7 @@ from wavebie.physics.boundary import (
     SignalData,
     SourceTrace,
 )
+from wavebie.physics.signals import Tone
 
 _ON_CURVE = ("x", "y", "s", "nx", "ny")
 _COEFFICIENTS = {
@@ -21,14 +29,22 @@ _COEFFICIENTS = {
 }
 _TRACE = {
     "source": required(PAIR, "where the source is, on the far side of the boundary"),
-    "signal": Key(SIGNAL, "its signal; with none, the fundamental sequence"),
+    "signal": Key(SIGNAL, "its signal; with none, the fundamental sequence", for_tones=NO_SIGNAL),
     "amplitude": AMPLITUDE,
+    "phase": PHASE,
+}
+_TONE = {
+    "amplitude": Key(
+        FormulaIn(_ON_CURVE), "a number, or a formula along the wall", only_tones=True
+    ),
+    "phase": PHASE,
 }
 _DATA = Either(
     (
         Record(_COEFFICIENTS, marks=("laguerre",)),
         Record(_TRACE, marks=("source", "signal")),
         DESCRIBED_SIGNAL,
+        Record(_TONE, marks=("amplitude", "phase")),
         FormulaIn(("t", *_ON_CURVE)),
     ),
     f"a formula, {{source, signal}}, {{laguerre}}, {DESCRIBED_SIGNAL.expected}",
@@ -41,6 +57,8 @@ def _data(fields: Fields) -> BoundaryData | None:
     if data is None or (isinstance(data, Formula) and not data.variables and data() == 0):
         fields.pop("data", None)
         return None
+    if fields.place.reading.steady:
+        return _steady_data(fields)
     if isinstance(data, Formula):
         return FormulaData(data) if data.variables - {"t"} else SignalData(*build_signal(data))
     if "laguerre" in data:
@@ -49,6 +67,23 @@ def _data(fields: Fields) -> BoundaryData | None:
         signal, factor = build_signal(data["signal"]) if "signal" in data else (None, 1.0)
         return SourceTrace(complex(*data["source"]), signal, factor * data.get("amplitude", 1.0))
     return SignalData(*build_signal(data))
+
+
+def _steady_data(fields: Fields) -> BoundaryData:
+    data = fields["data"]
+    keys = {"amplitude": data} if isinstance(data, Formula) else data
+    tone, amplitude = Tone(keys.get("phase", 0.0)), keys.get("amplitude", 1.0)
+    variables = amplitude.variables if isinstance(amplitude, Formula) else frozenset()
+    if "t" in variables or not keys.keys() <= _TRACE.keys():
+        fields.at("data").report(
+            "data in time has no meaning for steady tones ('harmonic'); give a number, a formula "
+            "in x, y, s, nx and ny, {amplitude, phase} or {source}"
+        )
+    if "source" in keys:
+        return SourceTrace(complex(*keys["source"]), tone, amplitude)
+    if variables:
+        return FormulaData(amplitude, tone)
+    return SignalData(tone, float(amplitude() if isinstance(amplitude, Formula) else amplitude))
 
 
 BOUNDARY = Tagged(

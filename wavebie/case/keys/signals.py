@@ -16,6 +16,7 @@ from wavebie.case.grammar.kind import Either, Then
 from wavebie.case.grammar.lists import ListOf, check_length
 from wavebie.case.grammar.records import Fields, Key, Record, Tagged, Variant, required
 from wavebie.case.grammar.scalars import (
+    DEGREES,
     NON_NEGATIVE,
     POSITIVE,
     REAL,
@@ -29,6 +30,8 @@ from wavebie.case.reporting import Invalid, Place
 from wavebie.physics.signals import FormulaSignal, Gaussian, Ricker, SampledSignal, Signal
 
 AMPLITUDE = Key(REAL, "a factor on the signal")
+PHASE = Key(DEGREES, "the degrees by which a steady tone lags", only_tones=True)
+NO_SIGNAL = "remove it, and give 'amplitude' and 'phase' if they are not 1 and 0"
 
 _DEGREES = {"linear": 1, "cubic": 3, "quintic": 5}
 # A spline through a resolved signal passes its samples by a few per cent at most.

@@ -3,14 +3,18 @@
 from wavebie.case import limits
 from wavebie.case.grammar.kind import Either, Then
 from wavebie.case.grammar.lists import PAIR, ListOf
-from wavebie.case.grammar.records import Fields, Tagged, Variant, required
+from wavebie.case.grammar.records import Fields, Key, Tagged, Variant, required
 from wavebie.case.grammar.scalars import DEGREES
-from wavebie.case.keys.signals import AMPLITUDE, SIGNAL, build_signal
+from wavebie.case.keys.signals import AMPLITUDE, NO_SIGNAL, PHASE, SIGNAL, build_signal
 from wavebie.geometry.scene import Scene
-from wavebie.physics.signals import Ricker
+from wavebie.physics.signals import Ricker, Tone
 from wavebie.physics.sources import PlaneWave, PointSource
 
 _LEVEL = 1e-12  # the sine of 180 degrees is not quite 0 in floating point
+
+
+def _tone(fields: Fields) -> tuple[Tone, float]:
+    return Tone(fields.get("phase", 0.0)), 1.0
 
 
 def _plane(fields: Fields, scene: Scene, c: float) -> PlaneWave:
@@ -18,7 +22,7 @@ def _plane(fields: Fields, scene: Scene, c: float) -> PlaneWave:
         any_wave = PlaneWave(fields["direction"], Ricker(1.0))
         return float(any_wave.path(scene.outline_points).min()) / c
 
-    signal, factor = build_signal(fields["signal"], travel)
+    signal, factor = build_signal(fields["signal"], travel) if "signal" in fields else _tone(fields)
     wave = PlaneWave(fields["direction"], signal, factor * fields.get("amplitude", 1.0))
     if scene.ground is not None and wave.heading.imag > _LEVEL:
         fields.at("direction").fail(
@@ -29,7 +33,7 @@ def _plane(fields: Fields, scene: Scene, c: float) -> PlaneWave:
 
 
 def _point(fields: Fields, scene: Scene, c: float) -> PointSource:
-    signal, factor = build_signal(fields["signal"])
+    signal, factor = build_signal(fields["signal"]) if "signal" in fields else _tone(fields)
     return PointSource(complex(*fields["position"]), signal, factor * fields.get("amplitude", 1.0))
 
 
@@ -46,7 +50,11 @@ SOURCE = Tagged(
         ),
         "point": Variant({"position": required(PAIR, "where the source is")}, _point),
     },
-    common={"signal": required(SIGNAL, "its course in time"), "amplitude": AMPLITUDE},
+    common={
+        "signal": Key(SIGNAL, "its course in time", required=True, for_tones=NO_SIGNAL),
+        "amplitude": AMPLITUDE,
+        "phase": PHASE,
+    },
     name="source",
 )
 SOURCES = Either(

@@ -11,6 +11,7 @@ from wavebie.case.grammar.kind import Either, Kind, Then
 from wavebie.case.grammar.lists import ListOf, Row
 from wavebie.case.grammar.records import Fields, Key, Record
 from wavebie.case.grammar.scalars import POSITIVE, REAL, Flag, count
+from wavebie.case.keys.tones import FREQUENCY_LIST
 from wavebie.case.model import SnapshotRequest, TimeRange
 from wavebie.case.reporting import Place
 
@@ -34,7 +35,7 @@ def _rising(axis: list[float], place: Place) -> list[float]:
 
 def _bounded(fields: Fields, place: Place) -> Fields:
     pixels = math.prod(fields[name][2] for name in "xy" if name in fields)
-    times = fields.get("times", {})
+    times = fields.get("times", fields.get("frequencies", {}))
     frames = len(times) if isinstance(times, list) else times.get("samples", 1)
     if pixels > limits.PIXELS:
         place.fail(f"{pixels:,} pixels are past the limit; give at most {limits.PIXELS:,}")
@@ -48,7 +49,10 @@ def _bounded(fields: Fields, place: Place) -> Fields:
 
 _AXIS = Then(Row((REAL, REAL, count(2, limits.PIXELS)), "[min, max, count]"), _rising)
 _GRID = {
-    "times": Key(_times(1, limits.SNAPSHOTS), "when the snapshots are taken"),
+    "times": Key(
+        _times(1, limits.SNAPSHOTS), "when the snapshots are taken", for_tones="give 'frequencies'"
+    ),
+    "frequencies": Key(FREQUENCY_LIST, "the steady tones that are drawn", only_tones=True),
     "x": Key(_AXIS, "the grid along x"),
     "y": Key(_AXIS, "the grid along y"),
 }
@@ -66,7 +70,8 @@ def build_snapshots(value: Any) -> SnapshotRequest | None:
     if isinstance(value, bool):
         return SnapshotRequest() if value else None
     x, y = (tuple(value[name]) if name in value else None for name in "xy")
-    return SnapshotRequest(build_times(value.get("times")), x, y)
+    tones = np.array(value["frequencies"], float) if "frequencies" in value else None
+    return SnapshotRequest(build_times(value.get("times")), x, y, tones)
 
 
 def last_time(times: Real | TimeRange) -> float | None:

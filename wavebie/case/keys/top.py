@@ -9,6 +9,9 @@ from wavebie.case.keys.patches import GROUND
 from wavebie.case.keys.receivers import RECEIVERS
 from wavebie.case.keys.sources import SOURCES
 from wavebie.case.keys.times import SNAPSHOTS, TIME
+from wavebie.case.keys.tones import FAR_FIELD, HARMONIC
+
+_IN_TIME = "remove one of the two"
 
 _FREQUENCIES = {
     "period": required(POSITIVE, "the period of the series in time"),
@@ -34,13 +37,19 @@ CASE = Record(
         "boundary": Key(BOUNDARY, "the condition on every curve that has none", default="neumann"),
         "sources": Key(SOURCES, "the incident waves", default=[]),
         "receivers": Key(RECEIVERS, "where traces are recorded", default=[]),
-        "time": Key(TIME, "when traces are recorded"),
+        "time": Key(TIME, "when traces are recorded", for_tones=_IN_TIME),
+        "harmonic": Key(HARMONIC, "the frequencies of steady tones, in place of time"),
+        "far_field": Key(FAR_FIELD, "the directions of a tone's far field", only_tones=True),
         "snapshots": Key(SNAPSHOTS, "the field on a grid"),
-        "method": Key(Choice(("laguerre", "frequency")), "how time is treated"),
-        "kappa": Key(POSITIVE, "the scale of the Laguerre series"),
-        "N": Key(count(0, limits.N), "the highest order of the Laguerre series"),
+        "method": Key(Choice(("laguerre", "frequency")), "how time is treated", for_tones=_IN_TIME),
+        "kappa": Key(POSITIVE, "the scale of the Laguerre series", for_tones=_IN_TIME),
+        "N": Key(
+            count(0, limits.N), "the highest order of the Laguerre series", for_tones=_IN_TIME
+        ),
         "M": Key(HALF_NODES, "half the number of nodes on every curve that has no M"),
-        "frequencies": Key(Record(_FREQUENCIES), "fixes the frequency method's frequencies"),
+        "frequencies": Key(
+            Record(_FREQUENCIES), "fixes the frequency method's frequencies", for_tones=_IN_TIME
+        ),
         "tolerance": Key(Number(1e-12, 0.5), "the largest error, relative to the scattered peak"),
         "solver": Key(
             Choice(("auto", "dense", "hierarchical")),
@@ -50,6 +59,8 @@ CASE = Record(
         "check": Key(
             Choice(("auto", "coarser", "finer")),
             "whether a fixed M is checked on fewer nodes or on more; frequency method only",
+            for_tones=_IN_TIME,
         ),
-    }
+    },
+    meant={"frequency": "harmonic", "tones": "harmonic"},
 )
