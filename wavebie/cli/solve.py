@@ -58,7 +58,7 @@ def solve(
     start = time.perf_counter()
     case = load_case(path, settings)
     output = output or options.OUTPUTS / f"{path.stem}.h5"
-    if case.method == "frequency":
+    if case.method != "laguerre":
         when_stopped(
             f"stopped; finished frequencies are kept in {resume_folder(output)}, and the same "
             "command resumes"

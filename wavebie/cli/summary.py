@@ -44,12 +44,21 @@ def resolution_text(resolution: Mapping[str, Any]) -> str:
     M = resolution["M"] or [0]
     listed = ", ".join(map(str, M)) if len(M) <= 4 else f"{min(M)} to {max(M)}"
     space = f"{resolution['nodes']} nodes (M = {M[0] if min(M) == max(M) else listed})"
+    if "tones" in resolution:
+        return _tones_text(resolution)
     if "kappa" in resolution:
         return f"kappa = {resolution['kappa']:.4g}, N = {resolution['N']}, {space}"
     return (
         f"{resolution['frequencies']} frequencies up to {resolution['bandwidth']:.4g}, {space}, "
         f"{resolution['solver']} solver"
     )
+
+
+def _tones_text(resolution: Mapping[str, Any]) -> str:
+    tones = f"{resolution['tones']} tones from {resolution['lowest']:.6g} to"
+    tones = f"{tones if resolution['tones'] > 1 else 'a tone at'} {resolution['highest']:.6g}"
+    nodes = " to ".join(map(str, sorted({resolution["fewest_nodes"], resolution["nodes"]})))
+    return f"{tones}, {resolution['solves']} solves on {nodes} nodes"
 
 
 def _verdict(result: Result) -> str:

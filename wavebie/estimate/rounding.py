@@ -14,12 +14,12 @@ _NOTICEABLE = 1e-15
 _MOST_POINTS = 200
 
 
-def blur(setup: Setup) -> float:
+def blur(setup: Setup, frequency: float | None = None) -> float:
     """The relative error from places and times that are large numbers.
 
     Rounding them delays the wave a little, and that changes it by its frequency times the delay.
     """
-    problem, frequency = setup.problem, setup.spectrum.bulk()
+    problem, frequency = setup.problem, frequency or setup.spectrum.bulk()
     reference = problem.scene.reference
     delay = float(np.spacing(abs(setup.origin)))
     for wave in problem.sources:

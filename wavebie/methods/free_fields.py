@@ -11,7 +11,6 @@ from wavebie.arrays import Complex, Values
 from wavebie.geometry.network import OUTER
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import Table
-from wavebie.methods.frequency import Frequencies
 from wavebie.methods.ground import reflection_coefficient
 from wavebie.methods.transform import Transform
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
@@ -69,7 +68,7 @@ def plane_trace(problem: Problem, transform: Transform, wave: PlaneWave, at: Fun
     start = float(wave.path(np.array(problem.scene.reference)))
     signal = wave.amplitude * transform.of_signal(wave.signal, (start + lead) / medium.c)
     values = transform.convolve(transform.delays((path - lead) / medium.c), signal)
-    if isinstance(transform, Frequencies) and not medium.is_lossless:
+    if np.iscomplexobj(transform.labels) and not medium.is_lossless:
         excess = medium.wavenumber(transform.labels) - transform.labels / medium.c
         values = values * np.exp(-np.outer(excess, start + path))
     rates = kernels_in(medium, transform.modes(medium.c), medium.c).times_wavenumber(values)
@@ -83,6 +82,6 @@ def reflected_trace(
     assert problem.ground is not None
     images = at.mirrored(problem.ground.y - problem.scene.reference.imag)
     # The other method takes only admittances for which the coefficient is a constant.
-    s = transform.labels if isinstance(transform, Frequencies) else np.ones(1)
+    s = transform.labels if np.iscomplexobj(transform.labels) else np.ones(1)
     coefficient = reflection_coefficient(problem, wave, s)[:, None]
     return coefficient * plane_trace(problem, transform, wave, images)

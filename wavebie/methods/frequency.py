@@ -27,6 +27,14 @@ _TABLE_CELLS = 1 << 16  # modes times pieces in one table, some 50 MB
 _VALUES = 1 << 18  # in one temporary array
 
 
+def tables_by_run(modes: Wavenumbers, reach: float) -> Iterator[tuple[slice, Table]]:
+    """Tables for runs of the modes, each small enough to span `reach`."""
+    step = max(8, _TABLE_CELLS // len(modes.pieces.edges(reach)))
+    for start in range(0, len(modes.k), step):
+        run = slice(start, start + step)
+        yield run, Table(replace(modes, k=modes.k[run]))
+
+
 @dataclass(frozen=True)
 class Frequencies(Transform):
     """`u(t) = (2/P) Re Σ U(s_k) exp(s_k (t - origin))` with `s_k = σ + 2πi (k + offset)/P`.
@@ -128,10 +136,7 @@ class Frequencies(Transform):
         return abs(self._sum(spectra * self._weights(lost), times))
 
     def tables(self, c: float, reach: float) -> Iterator[tuple[slice, Table]]:
-        step = max(8, _TABLE_CELLS // len(self.modes(c).pieces.edges(reach)))
-        for start in range(0, self.count, step):
-            run = slice(start, start + step)
-            yield run, Table(self.modes(c, run))
+        return tables_by_run(self.modes(c), reach)
 
     def horizon(self, c: float) -> float:
         return c * (self.end - self.origin)

@@ -40,6 +40,11 @@ def _is_mirrored(ground: Ground, condition: Condition) -> bool:
     return not condition.data and (hard if parity(ground) > 0 else condition.kind == "dirichlet")
 
 
+def has_endless_layer(problem: Problem) -> bool:
+    """Whether there is a ground whose own condition is not the mirror's."""
+    return problem.ground is not None and not _is_mirrored(problem.ground, problem.ground.condition)
+
+
 def ground_span(problem: Problem, duration: float) -> tuple[float, float] | None:
     """The range of `x` that holds the scene and, if the ground needs a layer, all of that.
 

@@ -5,7 +5,7 @@ The code for edges is imported only when it is needed, which spares small plain 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from wavebie.geometry.grid import ArcGrid
@@ -20,7 +20,7 @@ class Layouts:
 
     problem: Problem
     curves: tuple[Layout, ...]
-    kind: type[Discretisation] = OnWalls
+    kind: Callable[..., Discretisation] = OnWalls
     ground_span: tuple[float, float] | None = None
     unknowns_per_node: tuple[float, ...] = ()
     """For each curve; empty for separate walls."""

@@ -44,10 +44,16 @@ class OnEdges(Discretisation):
             self.network, edges, list(chain(*self.arcs)), _beside_jumps(problem, edges)
         )
         meshed = (
-            MeshedEdge(edge, grid, problem.condition_of(edge), problem.normal_side(edge))
+            self._faded(
+                MeshedEdge(edge, grid, problem.condition_of(edge), problem.normal_side(edge))
+            )
             for edge, grid in zip(edges, grids, strict=True)
         )
         return [list(islice(meshed, len(each))) for each in curves]
+
+    def _faded(self, on: MeshedEdge) -> MeshedEdge:
+        """The edge under whatever window the ground has."""
+        return on
 
     @cached_property
     def equations(self) -> EdgeSystem:

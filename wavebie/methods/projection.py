@@ -41,6 +41,7 @@ class Projection:
     profile: Profile
     soft: bool
     transform: Transform
+    phasor: complex | float = 1.0
 
     @classmethod
     def of(cls, condition: Condition, grid: Grid, side: int, transform: Transform) -> Projection:
@@ -49,7 +50,8 @@ class Projection:
         assert isinstance(data, FormulaData | CoefficientData)
         wall = data.expression, grid.scene.outlines[grid.index], side
         if isinstance(data, FormulaData):
-            return cls(grid, formula_profile(*wall, transform.end), soft, transform)
+            phasor = data.tone.phasor if data.tone else 1.0
+            return cls(grid, formula_profile(*wall, transform.end), soft, transform, phasor)
         assert isinstance(transform, Laguerre), "a case with coefficients has the Laguerre method"
         return cls(grid, coefficient_profile(*wall, transform.kappa, transform.N), soft, transform)
 
@@ -57,7 +59,9 @@ class Projection:
         """The data, `(modes, nodes)`."""
         transform, formula = self.transform, self.profile.expression
         if "t" in self.profile.columns:
-            return self.nodal(lambda at: transform.of_signal(WallFormula(formula, at)))
+            return self.phasor * self.nodal(
+                lambda at: transform.of_signal(WallFormula(formula, at))
+            )
         columns = {name: values[..., None] for name, values in self.profile.columns.items()}
         values = self.nodal(lambda at: formula(**columns, **at))
         if not np.isfinite(values).all():

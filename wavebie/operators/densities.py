@@ -46,6 +46,8 @@ class MeshedEdge:
     grid: EdgeGrid
     condition: Condition
     normal_side: int
+    window: Real | float = 1.0
+    """On the ground, the share of its condition in force at each node; the rest is hard."""
 
     @cached_property
     def single(self) -> SingleLayer:
@@ -88,7 +90,7 @@ class Density:
     data: Real | float
     shown: Real | float
     """Its part in what a result shows for the edge: `u`, its jump, or the flux."""
-    own: float = 0.0
+    own: Real | float = 0.0
     own_absorbed: Real | float = 0.0
 
     @property
@@ -122,14 +124,15 @@ def _wall(
     root, weight = math.sqrt(medium.density), on.grid.nodes.weight
     kappa = Absorption(on.condition.admittance, medium.c)
     if on.condition.kind == "dirichlet":
-        single = Coupling(region, on.single, root, 1 / root)
-        return [Density(on, (single,), kappa, 1 / root, root / weight)]
+        single = Coupling(region, on.single, root, on.window / root)
+        hard = (1 - on.window) * weight.max() / weight
+        return [Density(on, (single,), kappa, on.window / root, root / weight, own=hard)]
 
     # A flux that its own equation determines is scaled as in L².
     scale, grounded = np.sqrt(weight), lies_on_ground(on.edge)
-    flux = Coupling(region, on.single, root * scale, scale / root, absorbs=True)
+    flux = Coupling(region, on.single, root * scale, on.window * scale / root, absorbs=True)
     if grounded and parity > 0:
-        return [Density(on, (flux,), kappa, scale / root, root / scale, own=1.0)]
+        return [Density(on, (flux,), kappa, on.window * scale / root, root / scale, own=1.0)]
 
     couplings = [Coupling(region, on.double, -side * root, -side / root)]
     absorbing = bool(on.condition.admittance)

@@ -84,7 +84,7 @@ class NetworkMatrices:
                     target += absorb(rows.absorption, block) if rows.absorption else block
         diagonal = np.einsum("mii->mi", out)
         for density, unknowns in self._system.densities.items():
-            if density.own or density.absorption.admittance:
+            if np.any(density.own) or density.absorption.admittance:
                 absorbed = absorb(density.absorption, one)[:, None] * density.own_absorbed
                 diagonal[:, unknowns] += one[:, None] * density.own + absorbed
         return out

@@ -114,11 +114,22 @@ def _modes(transform: Transform) -> int:
 
 def measuring(setup: Setup, nodes: int, transform: Transform) -> float:
     """Seconds for the right-hand sides of two solves, and their fields at the probes."""
-    wanted, modes = setup.outputs, _modes(transform)
+    return measuring_modes(setup, nodes, _modes(transform), len(setup.outputs.times))
+
+
+def measuring_modes(setup: Setup, nodes: int, modes: int, times: int) -> float:
+    """The same, for so many modes that are summed at so many times."""
+    wanted = setup.outputs
     points = len(wanted.receivers) + len(setup.problem.singular_points) + 8
-    seconds = 0.05 + 4e-4 * modes + 4e-9 * len(wanted.receivers) * modes * len(wanted.times)
+    seconds = 0.05 + 4e-4 * modes + 4e-9 * len(wanted.receivers) * modes * times
     points += 4000 * bool(wanted.frames)  # most of these probes are close to a wall
     return seconds + nodes * modes * 12e-9 * points
+
+
+def tone_frames(setup: Setup, nodes: int, tones: int) -> float:
+    """Seconds for the snapshots of so many steady tones on the same nodes."""
+    frames = setup.outputs.frames
+    return nodes * len(frames.x) * len(frames.y) * (120e-9 + 10e-9 * tones) if frames else 0.0
 
 
 def outputs(setup: Setup, nodes: int, transform: Transform) -> float:

@@ -122,7 +122,7 @@ def cuts(setup: Setup) -> tuple[tuple[float, ...], ...]:
     problem, outputs, case = setup.problem, setup.outputs, setup.case
     found: list[list[float]] = [[] for _ in case.M]
     for index, outline, side, condition in problem.stretches:
-        if isinstance(condition.data, FormulaData) and case.method == "frequency":
+        if isinstance(condition.data, FormulaData) and case.method != "laguerre":
             close = outputs.frames or _gap(outputs.receivers, outline) < 0.05 * outline.size
             sharp = formula_profile(condition.data.expression, outline, side, setup.end).sharp
             joints = outline.curve.joints[: 0 if outline.curve.periodic else None]

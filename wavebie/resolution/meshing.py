@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from wavebie.geometry.spacing import Demand
 from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.layouts import lay_out
+from wavebie.methods.layouts import Layouts, lay_out
 from wavebie.resolution import heuristics
 from wavebie.resolution.setup import Setup
 
@@ -19,9 +19,11 @@ _FEWEST = 4  # nodes on an arc
 class Meshing:
     """The layouts that meet one demand, at any multiple of the nodes that it asks for."""
 
-    def __init__(self, setup: Setup, demand: Demand) -> None:
-        self._setup, problem = setup, setup.problem.cut(heuristics.cuts(setup))
-        self.layouts = lay_out(problem, demand, (setup.origin, setup.end))
+    def __init__(self, setup: Setup, demand: Demand, layouts: Layouts | None = None) -> None:
+        self._setup = setup
+        self.layouts = layouts or lay_out(
+            setup.problem.cut(heuristics.cuts(setup)), demand, (setup.origin, setup.end)
+        )
         self.wanted = self.layouts.wanted
         self.steps = [heuristics.node_step(setup, *each) for each in enumerate(self.layouts.curves)]
 

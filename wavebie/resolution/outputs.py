@@ -35,6 +35,11 @@ class Frames:
     def shape(self) -> tuple[int, int, int]:
         return len(self.times), len(self.y), len(self.x)
 
+    @property
+    def axes(self) -> dict[str, list[float]]:
+        """The grid as a case states it."""
+        return {n: [float(a[0]), float(a[-1]), len(a)] for n, a in (("x", self.x), ("y", self.y))}
+
 
 @dataclass(frozen=True, eq=False)
 class Outputs:
@@ -100,7 +105,7 @@ def resolve_outputs(case: Case, drives: list[Drive], end: float, bandwidth: floa
                 min(frame_end, gone) if instants.end is None and len(case.receivers) else frame_end
             )
             instants = np.linspace(first if 0 < first < last else 0, last, _FRAMES + 1)[1:]
-        x, y = _default_axes(case.problem, bandwidth / case.problem.speeds[0])
+        x, y = default_axes(case.problem, bandwidth / case.problem.speeds[0])
         frames = Frames(instants, np.linspace(*(request.x or x)), np.linspace(*(request.y or y)))
     return Outputs(place_receivers(case.problem, to_complex(case.receivers)), times, frames)
 
@@ -136,7 +141,8 @@ def _subject(scene: Scene) -> tuple[complex, complex]:
     return complex(points.real.min(), scene.ground), complex(points.real.max(), top)
 
 
-def _default_axes(problem: Problem, wavenumber: float) -> tuple[Axis, Axis]:
+def default_axes(problem: Problem, wavenumber: float) -> tuple[Axis, Axis]:
+    """A grid round the scene that shows waves up to this wavenumber."""
     scene = problem.scene
     low, high = _subject(scene)
     longer = max((high - low).real, (high - low).imag)

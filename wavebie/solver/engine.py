@@ -22,6 +22,7 @@ from wavebie.estimate.measure import ErrorEstimator
 from wavebie.linear.dense import Batch, DenseJob, FrequencyJob
 from wavebie.methods.discretisation import Discretisation, OnWalls
 from wavebie.methods.frequency import Frequencies
+from wavebie.methods.tones import Tones
 from wavebie.resolution import costs, heuristics
 from wavebie.resolution.costs import Cost
 from wavebie.resolution.setup import Setup
@@ -84,6 +85,11 @@ class Engine:
                 raise
 
     @property
+    def width(self) -> int:
+        """How many tasks can run at once."""
+        return max(1, self._workers.count) if self._workers else self.cores
+
+    @property
     def seconds_left(self) -> float:
         return math.inf if self.deadline is None else self.deadline - time.monotonic()
 
@@ -130,16 +136,22 @@ class Engine:
     def solve_frequencies(
         self,
         discretisation: Discretisation,
-        plan: Frequencies,
+        plan: Frequencies | Tones,
         solver: str,
         reach: int,
         cost: Cost,
         stage: str,
+        accuracy: float = 0.0,
     ) -> Complex:
-        """The unknowns `(frequencies, size)`, solving only what no checkpoint holds."""
+        """The unknowns `(frequencies, size)`, solving only what no checkpoint holds.
+
+        `accuracy` is that of the hierarchical solver for steady tones.
+        """
         problem = self.case.problem
         rhs = discretisation.right_hand_side(plan)
-        unknowns, allowed = np.zeros_like(rhs), heuristics.compression(plan, rhs)
+        unknowns, allowed = np.zeros_like(rhs), np.full(plan.count, accuracy)
+        if isinstance(plan, Frequencies):
+            allowed = heuristics.compression(plan, rhs)
         if not rhs.any():
             return unknowns
         key, saved = self._resume(discretisation, plan, solver, rhs)
@@ -171,7 +183,7 @@ class Engine:
         return __version__ + dump_document(self.case.document)
 
     def _resume(
-        self, discretisation: Discretisation, plan: Frequencies, solver: str, rhs: Complex
+        self, discretisation: Discretisation, plan: Frequencies | Tones, solver: str, rhs: Complex
     ) -> tuple[str, dict[int, Complex]]:
         """The digest of everything that determines these unknowns, and the rows saved under it."""
         if not self._checkpoint:

@@ -17,7 +17,7 @@ from wavebie.solver.report import report, reserve_outputs
 from wavebie.solver.restore import case_of, expansions_of
 from wavebie.solver.solution import Solution
 
-_OUTPUT_KEYS = ("receivers", "time", "snapshots", "title", "tolerance")
+_OUTPUT_KEYS = ("receivers", "time", "snapshots", "far_field", "title", "tolerance")
 
 
 def changed_case(result: Result, settings: Sequence[str] | Mapping[str, Any] = ()) -> Case:
@@ -34,6 +34,10 @@ def changed_case(result: Result, settings: Sequence[str] | Mapping[str, Any] = (
 def evaluate(result: Result, case: Case, options: Options = DEFAULTS) -> Result:
     """The outputs of `case`, which comes from `changed_case`, with their error measured anew."""
     with Engine.open(case, options) as engine:
+        if case.harmonic is not None:
+            from wavebie.solver.tones import evaluate as of_tones
+
+            return of_tones.evaluate(result, case, engine)
         setup = Setup.of(case)
         reserve_outputs(setup, engine)
         primary, check = expansions_of(result, case.problem)

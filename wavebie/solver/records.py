@@ -59,11 +59,7 @@ def filled_case(setup: Setup, solution: Solution) -> str:
         document["check"] = "coarser"
     document["time"] = _times(outputs.times)
     if frames := outputs.frames:
-        axes = {"x": frames.x, "y": frames.y}
-        document["snapshots"] = {
-            "times": _times(frames.times),
-            **{name: [float(a[0]), float(a[-1]), len(a)] for name, a in axes.items()},
-        }
+        document["snapshots"] = {"times": _times(frames.times), **frames.axes}
     return dump_document(document)
 
 

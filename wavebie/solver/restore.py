@@ -19,6 +19,11 @@ from wavebie.methods.layouts import discretisation_of
 from wavebie.physics.problem import Problem
 from wavebie.results.model import Result
 
+DAMAGED = (
+    "the densities of this result do not fit its case, so the file is damaged or was edited; "
+    "solve the case again"
+)
+
 
 def case_of(result: Result, settings: Settings = ()) -> Case:
     """The case as it was solved. Curves that were solved as apart are not joined now."""
@@ -36,10 +41,7 @@ def expansions_of(result: Result, problem: Problem) -> tuple[Expansion, Expansio
         problem = problem.cut(result.expansion.get("cuts", ()))
         return _expansion(result, problem, 0), _expansion(result, problem, 1)
     except (KeyError, IndexError, TypeError, ValueError) as error:
-        raise ResultFileError(
-            "the densities of this result do not fit its case, so the file is damaged or was "
-            "edited; solve the case again"
-        ) from error
+        raise ResultFileError(DAMAGED) from error
 
 
 def _expansion(result: Result, problem: Problem, which: int) -> Expansion:

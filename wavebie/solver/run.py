@@ -18,6 +18,10 @@ from wavebie.solver.report import report, reserve_outputs
 def solve(case: Case, options: Options = DEFAULTS) -> Result:
     """The outputs of a case, with their measured error. A missed tolerance raises nothing."""
     with Engine.open(case, options) as engine:
+        if case.harmonic is not None:
+            from wavebie.solver.tones import loop  # a small case in time is spared the import
+
+            return loop.solve(case, engine)
         planner = _planner(case, engine)
         return report(planner.setup, refine(planner, engine), engine)
 

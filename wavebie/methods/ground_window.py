@@ -1,0 +1,51 @@
+"""The layer on an absorbing ground, for a wave that has had all time to spread along it.
+
+Far from the scene and the outputs the ground turns smoothly into the mirror that the kernel
+assumes, and there the layer ends. The echo of that change falls exponentially with its length in
+wavelengths. This is the windowed Green function method of Bruno, Lyon, Pérez-Arancibia and Turc.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import erfc
+
+from wavebie.arrays import Real
+from wavebie.geometry.edge_grid import lies_on_ground
+from wavebie.methods.on_edges import OnEdges
+from wavebie.operators.densities import MeshedEdge
+
+
+@dataclass(frozen=True)
+class GroundWindow:
+    """1 for `low <= x <= high`, then an erfc that falls to `exp(-steepness²)` within `taper`."""
+
+    low: float
+    high: float
+    taper: float
+    steepness: float
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.low - self.taper, self.high + self.taper
+
+    def __call__(self, x: Real) -> Real:
+        beyond = np.maximum(self.low - x, x - self.high) / self.taper
+        return erfc(self.steepness * (2 * beyond - 1)) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Windowed(OnEdges):
+    """Densities on a network whose ground fades out."""
+
+    window: GroundWindow | None = None
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Windowed, (self.problem, self.arcs, self.ground_span, self.window)
+
+    def _faded(self, on: MeshedEdge) -> MeshedEdge:
+        if self.window is None or not lies_on_ground(on.edge):
+            return on
+        return replace(on, window=self.window((on.grid.nodes.points + self.network.reference).real))

@@ -1,0 +1,1 @@
+"""Steady tones: bands of frequencies, each planned, solved and refined by itself."""

@@ -1,0 +1,102 @@
+"""Carrying out a task: two solves, their error, and whether a resonance is behind it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wavebie.arrays import Complex, Mask, Real
+from wavebie.estimate.tones import ToneMeasurement, measure
+from wavebie.methods.band import Band
+from wavebie.methods.discretisation import Discretisation
+from wavebie.methods.expansion import Expansion
+from wavebie.methods.sampling import Sampling
+from wavebie.methods.tones import Tones
+from wavebie.resolution import thresholds, tones
+from wavebie.solver.engine import Engine
+from wavebie.solver.tones.planner import Task
+
+_ACCURACY = 1e-4  # of the tolerance, for potentials and compression; outputs may be in a shadow
+_FINEST = 1e-14
+_MISMATCH = 1.5  # between the norms of two solves' unknowns, which other nodes alone do not cause
+_GROWTH = 100.0  # unknowns over data, for each node, beyond what a first-kind equation gives
+# How many times a little damping must shrink the unknowns. At first more nodes are the cheaper
+# cure for a mild resonance; once they have failed, a contour is.
+_STRONG, _MILD = 20.0, 3.0
+_NOTABLE = 1e3  # a true resonance with this gain is worth a word even if the tolerance is met
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A solved band, with its `errors` at each frequency."""
+
+    band: Band
+    found: ToneMeasurement
+    errors: Real
+    singular: Mask
+    """Where the equations are nearly singular, and the field is not known to be."""
+    resonant: Mask
+    """Where the field itself is."""
+
+
+def attempt(task: Task, engine: Engine) -> Outcome:
+    grids = [each.discretise(n) for each, n in zip(task.meshings, task.counts, strict=True)]
+    check, primary = (
+        _solve(task, engine, grids[checking], task.sampling.points(checking), checking)
+        for checking in (True, False)
+    )
+    band = Band(task.sampling, primary, check)
+    found = measure(task.setup, band)
+    none = np.zeros(len(task.frequencies), bool)
+    outcome = Outcome(band, found, found.total, none, none | task.resonant)
+    if type(task.sampling) is Sampling and primary.unknowns.size and not task.resonant:
+        with np.errstate(all="ignore"):
+            return _screened(task, engine, outcome)
+    return outcome
+
+
+def _solve(
+    task: Task, engine: Engine, discretisation: Discretisation, s: Complex, checking: bool
+) -> Expansion:
+    top = tones.TABLE_MARGINS[checking] * float(abs(s).max())
+    plan, cost = Tones.at(s, top), task.cost(checking)
+    accuracy = max(_ACCURACY * task.setup.tolerance / 10 ** len(task.history), _FINEST)
+    # A few tones are still shared among the workers.
+    cost = replace(cost, batch=min(cost.batch, -(-len(s) // engine.width)))
+    stage = f"{'checking' if checking else 'solving'} on {sum(discretisation.counts)} nodes"
+    unknowns = engine.solve_frequencies(
+        discretisation, plan, task.solver, tones.REACH, cost, stage, accuracy
+    )
+    return Expansion(discretisation, plan, unknowns, accuracy)
+
+
+def _screened(task: Task, engine: Engine, outcome: Outcome) -> Outcome:
+    """Look for resonances, by a third solve with a little damping where there is a sign of one.
+
+    On a resonance of a body's inside, both solves may lose the same part of the field, and so
+    agree. Their unknowns then do not.
+    """
+    band, errors = outcome.band, outcome.errors
+    first, second = (np.linalg.norm(each.unknowns, axis=1) for each in (band.primary, band.check))
+    size, grid = np.maximum(first, second), band.check.discretisation
+    unsettled = ~(size <= _MISMATCH * np.minimum(first, second))
+    data = np.linalg.norm(grid.right_hand_side(band.check.transform), axis=1)
+    missed = ~(errors <= thresholds.MET * task.setup.tolerance)
+    chosen = np.flatnonzero(missed | unsettled | (size > _GROWTH * grid.size * data))
+    if not len(chosen):
+        return outcome
+    part = band.take(chosen)
+    damping = tones.contour(task.setup, task.frequencies[chosen]).radius
+    damped = _solve(task, engine, grid, part.sampling.wanted + damping, True)
+    gain, louder = np.zeros((2, len(errors)))
+    gain[chosen] = np.nan_to_num(size[chosen] / np.linalg.norm(damped.unknowns, axis=1), nan=np.inf)
+    near = gain > np.where(unsettled | bool(task.history), _MILD, _STRONG)
+    if near.any():
+        quiet = measure(task.setup, Band(part.sampling, damped, damped)).scale
+        louder[chosen] = outcome.found.scale[chosen] / quiet
+    # A field that the solves agree on, and that the damping lowers too, is a true resonance.
+    true = near & (louder > _MILD) & (errors < thresholds.TRUSTED)
+    singular = near & ~true
+    errors = np.where(singular & unsettled, np.maximum(errors, 1.0), errors)
+    return replace(outcome, errors=errors, singular=singular, resonant=true & (louder > _NOTABLE))

@@ -1,0 +1,69 @@
+"""New outputs at the tones that a result holds, with no new solve."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from wavebie.case.model import Case
+from wavebie.errors import CaseError
+from wavebie.estimate.tones import measure
+from wavebie.methods.band import Band
+from wavebie.methods.ground_window import Windowed
+from wavebie.resolution import tones
+from wavebie.resolution.setup import Setup
+from wavebie.results.model import Result
+from wavebie.solver.engine import Engine
+from wavebie.solver.planner import Stop
+from wavebie.solver.tones.answers import Answers
+from wavebie.solver.tones.records import bands_of
+from wavebie.solver.tones.report import report, reserve_outputs
+
+
+def evaluate(result: Result, case: Case, engine: Engine) -> Result:
+    """The outputs of `case`, with their error measured anew."""
+    setup = tones.setup_of(case)
+    reserve_outputs(setup, engine)
+    answers, bands = Answers(setup), bands_of(result, case.problem)
+    solved = np.sort(np.concatenate([band.sampling.frequencies for band in bands]))
+    if len(missing := np.setdiff1d(answers.frequencies, solved)):
+        nearest = float(solved[abs(solved - missing[0]).argmin()])
+        raise CaseError(
+            f"the frequency {missing[0]:.10g} was not solved for; the nearest that was is "
+            f"{nearest!r}. Give that, or solve again"
+        )
+    for whole in bands:
+        if len(chosen := np.flatnonzero(np.isin(whole.sampling.frequencies, answers.frequencies))):
+            band = whole.take(chosen)
+            _check_window(setup, band)
+            found = measure(setup, band)
+            answers.offer(band, found, np.maximum(found.total, _unknown(result, band)))
+    answers.solves = result.resolution["solves"]
+    answers.resonant = np.isin(answers.frequencies, result.expansion["resonant"])
+    for frequency, why in result.expansion["stops"]:
+        answers.stop(np.intersect1d([frequency], answers.frequencies), Stop[why])
+    return report(setup, answers, engine)
+
+
+def _unknown(result: Result, band: Band) -> np.ndarray:
+    """1 where no digit was known, since there the two solves may agree and both be wrong."""
+    assert result.errors is not None
+    lost = result.errors.frequency[result.errors.estimate >= 1]
+    return np.isin(band.sampling.frequencies, lost).astype(float)
+
+
+def _check_window(setup: Setup, band: Band) -> None:
+    """Beyond its window the ground is wrong in both solves alike."""
+    grid, frames = band.check.discretisation, setup.outputs.frames
+    if not isinstance(grid, Windowed) or grid.window is None:
+        return
+    if frames and not np.isin(band.sampling.frequencies, frames.times).any():
+        setup = replace(setup, outputs=replace(setup.outputs, frames=None))
+    low, high = tones.plateau(setup)
+    if low < grid.window.low or high > grid.window.high:
+        raise CaseError(
+            f"the absorbing ground was solved from x = {grid.window.low:.4g} to "
+            f"{grid.window.high:.4g}, and these outputs need it from {low:.4g} to {high:.4g}; "
+            "solve again with them in the case (for a plot, with --set snapshots=true)"
+        )

@@ -1,0 +1,132 @@
+"""Bands of tones as the plain data that a result holds, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from wavebie.arrays import Complex, Real
+from wavebie.case.load import dump_document
+from wavebie.errors import ResultFileError
+from wavebie.geometry.grid import ArcGrid
+from wavebie.methods.band import Band
+from wavebie.methods.expansion import Expansion
+from wavebie.methods.ground_window import GroundWindow, Windowed
+from wavebie.methods.layouts import discretisation_of
+from wavebie.methods.sampling import Contour, Sampling, Sweep
+from wavebie.methods.tones import Tones
+from wavebie.physics.problem import Problem
+from wavebie.resolution.setup import Setup
+from wavebie.results.model import Result
+from wavebie.solver.restore import DAMAGED
+from wavebie.solver.tones.answers import Answers
+
+_SAMPLINGS: dict[str, type[Sampling]] = {"direct": Sampling, "sweep": Sweep, "contour": Contour}
+_NAMES = {kind: name for name, kind in _SAMPLINGS.items()}
+
+
+def describe(frequencies: Real, counts: Sequence[Sequence[int]], solves: int) -> dict[str, Any]:
+    """The resolution, for people and scripts. `counts` has each band's nodes by curve."""
+    most = max(counts, key=sum)
+    return {
+        "tones": len(frequencies),
+        "lowest": float(frequencies[0]),
+        "highest": float(frequencies[-1]),
+        "solves": solves,
+        "M": [count // 2 for count in most],
+        "nodes": sum(most),
+        "fewest_nodes": min(map(sum, counts)),
+    }
+
+
+def filled_case(setup: Setup) -> str:
+    """The case as YAML. The nodes differ from tone to tone, so it fixes none."""
+    document = dict(setup.case.document)
+    if frames := setup.outputs.frames:
+        document["snapshots"] = {"frequencies": frames.times.tolist(), **frames.axes}
+    return dump_document(document)
+
+
+def packed(bands: Sequence[Band]) -> tuple[Complex, tuple[Complex, Complex]]:
+    """The solves' `s`, and the unknowns of solves and checks, band below band, padded with 0."""
+
+    def stacked(parts: list[Complex]) -> Complex:
+        width = max(part.shape[1] for part in parts)
+        return np.vstack([np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in parts])
+
+    modes = np.concatenate([band.primary.transform.labels for band in bands])
+    solves = stacked([band.primary.unknowns for band in bands])
+    return modes, (solves, stacked([band.check.unknowns for band in bands]))
+
+
+def expansion_record(bands: Sequence[Band], answers: Answers) -> dict[str, Any]:
+    """The grids and samples themselves, so that no heuristic is needed to read the unknowns."""
+    return {
+        "format": 2,
+        "resonant": answers.frequencies[answers.resonant].tolist(),
+        "stops": [
+            [float(answers.frequencies[row]), why.name] for row, why in answers.stops.items()
+        ],
+        "bands": [
+            {
+                "kind": _NAMES[type(band.sampling)],
+                "sampling": asdict(band.sampling),
+                "solves": [_record(band.primary), _record(band.check)],
+            }
+            for band in bands
+        ],
+    }
+
+
+def _record(expansion: Expansion) -> dict[str, Any]:
+    grid, transform = expansion.discretisation, expansion.transform
+    assert isinstance(transform, Tones)
+    return {
+        "top": transform.top,
+        "accuracy": expansion.accuracy,
+        "cuts": grid.problem.cuts,
+        "ground_span": grid.ground_span,
+        "window": asdict(grid.window) if isinstance(grid, Windowed) and grid.window else None,
+        "arcs": [
+            [[arc.count, list(arc.orders), [[c.real, c.imag] for c in arc.warp]] for arc in curve]
+            for curve in grid.arcs
+        ],
+    }
+
+
+def bands_of(result: Result, problem: Problem) -> list[Band]:
+    """The bands that a result of steady tones holds."""
+    bands, starts = [], [0, 0]
+    try:
+        if result.unknowns is None:
+            raise ValueError("the unknowns are missing")
+        for record in result.expansion["bands"]:
+            keys = {**record["sampling"], "frequencies": tuple(record["sampling"]["frequencies"])}
+            sampling, pair = _SAMPLINGS[record["kind"]](**keys), []
+            for which, unknowns in enumerate(result.unknowns):
+                s = sampling.points(bool(which))
+                rows = unknowns[starts[which] : starts[which] + len(s)]
+                pair.append(_expansion(record["solves"][which], problem, s, rows))
+                starts[which] += len(s)
+            bands.append(Band(sampling, *pair))
+    except (KeyError, IndexError, TypeError, ValueError) as error:
+        raise ResultFileError(DAMAGED) from error
+    return bands
+
+
+def _expansion(record: Mapping[str, Any], problem: Problem, s: Complex, rows: Complex) -> Expansion:
+    arcs = tuple(
+        tuple(ArcGrid(n, tuple(orders), tuple(complex(*c) for c in warp)) for n, orders, warp in on)
+        for on in record["arcs"]
+    )
+    problem, span = problem.cut(record["cuts"]), record["ground_span"]
+    grid = discretisation_of(problem, arcs, (span[0], span[1]) if span else None)
+    if record["window"]:
+        grid = Windowed(problem, arcs, grid.ground_span, GroundWindow(**record["window"]))
+    unknowns = rows[:, : grid.size]
+    if unknowns.shape != (len(s), grid.size) or rows[:, grid.size :].any():
+        raise ValueError(rows.shape)
+    return Expansion(grid, Tones.at(s, record["top"]), unknowns, record["accuracy"])
