@@ -127,7 +127,7 @@ def cuts(setup: Setup) -> tuple[tuple[float, ...], ...]:
     problem, outputs, case = setup.problem, setup.outputs, setup.case
     found: list[list[float]] = [[] for _ in case.M]
     for index, outline, side, condition in problem.stretches:
-        if isinstance(condition.data, FormulaData) and case.method == "frequency":
+        if isinstance(condition.data, FormulaData) and case.method != "laguerre":
             close = outputs.frames or _gap(outputs.receivers, outline) < 0.05 * outline.size
             sharp = formula_profile(condition.data.expression, outline, side, setup.end).sharp
             # A cut at a corner adds no arc, but has a soft wall's density interpolated locally.
