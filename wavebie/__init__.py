@@ -19,6 +19,7 @@ from wavebie.errors import (
 from wavebie.version import __version__
 
 if TYPE_CHECKING:
+    from wavebie.analysis.api import modes, spectrum
     from wavebie.api import evaluate, solve
     from wavebie.case.load import load_case
     from wavebie.case.model import Case
@@ -40,7 +41,9 @@ __all__ = [
     "evaluate",
     "load_case",
     "load_result",
+    "modes",
     "solve",
+    "spectrum",
 ]
 
 # These need NumPy, which would make `wavebie --help` several times slower.
@@ -50,7 +53,9 @@ _ON_FIRST_USE = {
     "evaluate": "wavebie.api",
     "load_case": "wavebie.case.load",
     "load_result": "wavebie.results.hdf5",
+    "modes": "wavebie.analysis.api",
     "solve": "wavebie.api",
+    "spectrum": "wavebie.analysis.api",
 }
 
 

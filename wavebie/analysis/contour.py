@@ -18,8 +18,9 @@ from wavebie.arrays import Complex, Real
 
 NODES = 32
 # The rule also sees the poles out to about three radii, and the pencil needs room for them all.
-_PROBES, _BLOCKS = 32, 3
+_PROBES, _BLOCKS = 24, 4
 _ROUNDING = 1e-13  # of the resolvent's size; smaller singular values are dropped
+_PREDICTABLE = 3e-11  # of the same: what the dropped ones may add to a later moment
 _GHOST = 1e-7  # of the same; a pole in the disk with a smaller residue was fitted to noise
 _PHASE_SLACK = 0.5  # radians; one eigenvalue too few or too many turns the phase by 2π
 
@@ -62,17 +63,20 @@ def eigenpairs_in_disk(
     if not np.isfinite(solved).all():
         return None
     solved /= np.median(np.linalg.norm(solved, axis=(1, 2)))
-    moments = np.tensordot(z ** np.arange(1, 2 * _BLOCKS + 1)[:, None] / NODES, solved, 1)
+    moments = np.tensordot(z ** np.arange(1, 2 * _BLOCKS + 2)[:, None] / NODES, solved, 1)
     hankel, shifted = (
         np.block([[moments[i + j + shift] for j in range(_BLOCKS)] for i in range(_BLOCKS)])
         for shift in (0, 1)
     )
     left, sizes, right = linalg.svd(hankel, full_matrices=False, lapack_driver="gesvd")
-    if sizes[-1] > max(accuracy, _ROUNDING):
-        return None
     kept = sizes > _ROUNDING
     left, sizes, right = left[:, kept], sizes[kept], right[kept]
-    values, mixing = np.linalg.eig(left.conj().T @ shifted @ right.conj().T / sizes)
+    step = left.conj().T @ shifted @ right.conj().T / sizes
+    # The pencil has not seen the last moment, and predicts it only if it had room for every pole.
+    predicted = left[-size:] @ step @ step @ (sizes[:, None] * right[:, -probes.shape[1] :])
+    if np.linalg.norm(predicted - moments[-1]) > max(accuracy, _PREDICTABLE):
+        return None
+    values, mixing = np.linalg.eig(step)
     residues = np.linalg.norm(np.linalg.solve(mixing, np.diag(sizes)), axis=1)
     real = residues > _GHOST
     if not _accounts_for(logarithms, z, values[real]):

@@ -10,6 +10,7 @@ from wavebie.analysis.sector import Sector, crossing_time
 from wavebie.errors import CaseError, InputError
 from wavebie.physics.boundary import Condition, Patch
 from wavebie.physics.problem import Problem
+from wavebie.resolution.tones import is_lossless_room
 
 DEFAULT_Q = 5.0
 LOWEST_Q = 0.5
@@ -17,6 +18,7 @@ LOWEST_Q = 0.5
 # A mode grows by exp(decay × crossing time) across the scene, and rounding grows with it.
 _USUAL_GROWTH, _MOST_GROWTH = 6.0, 16.0
 _LONGEST_WAVE = 1e-2  # radians across the scene, where a search "from 0" starts
+_SMALLEST_SCENE = 1e-5  # radians; below it rounding in k² hides a hard room from its matrix
 
 
 def without_drives(problem: Problem) -> Problem:
@@ -46,16 +48,10 @@ def without_drives(problem: Problem) -> Problem:
     )
 
 
-def is_closed_and_lossless(problem: Problem) -> bool:
-    """Whether the problem is self-adjoint, so that no mode decays."""
-    absorbs = any(condition.admittance for condition in problem.conditions_in_force)
-    return not (problem.scene.exterior or absorbs) and all(m.is_lossless for m in problem.media)
-
-
 def choose_sector(
     problem: Problem, low: float, high: float, min_q: float | None
 ) -> tuple[Sector, list[str]]:
-    """What to search for a range of frequencies, and notes on how that differs from the request."""
+    """What to search for a range of frequencies, and notes on how that differs from it."""
     if not (isinstance(low, Real) and isinstance(high, Real) and 0 <= low < high < math.inf):
         raise InputError(
             f"the frequencies from {low!r} to {high!r} are no range; give two finite numbers that "
@@ -65,19 +61,17 @@ def choose_sector(
         raise InputError(f"the least Q must be a finite number from {LOWEST_Q}, not {min_q!r}")
     crossing, notes = crossing_time(problem), []
     start, stop = 2 * math.pi * low, 2 * math.pi * high
-    if stop * crossing < _LONGEST_WAVE**2:
+    if stop * crossing * _LONGEST_WAVE < _SMALLEST_SCENE:
         raise InputError(
-            f"at the frequency {high:g} the scene is only {high * crossing:.1g} wavelengths across; "
+            f"at the frequency {high:g} the scene is {high * crossing:.1g} wavelengths across; "
             "check that the range is in the units of c and the curves"
         )
-    if start < (least := _LONGEST_WAVE * min(1 / crossing, stop)) and (
-        start * crossing < _LONGEST_WAVE**3
-    ):
-        start = least
+    if start * crossing < _SMALLEST_SCENE:
+        start = _LONGEST_WAVE * min(1 / crossing, stop)
         notes.append(
-            f"the search starts at the frequency {start / (2 * math.pi):.3g}, since it cannot reach 0"
+            f"the search starts at the frequency {start / (2 * math.pi):.3g}, as 0 is singular"
         )
-    if is_closed_and_lossless(problem):
+    if is_lossless_room(problem):
         return Sector(start, stop, math.inf), notes
     growth = stop * crossing / 2
     if min_q is None:

@@ -111,4 +111,6 @@ def newest_modes(folder: Path) -> Path:
         with suppress(*HDF5_ERRORS), reading_hdf5(path) as file:
             if "modes_version" in file.attrs:
                 return path
-    raise ResultFileError(f"there are no modes in {folder}: run `wavebie modes` first, or name a file")
+    raise ResultFileError(
+        f"there are no modes in {folder}: run `wavebie modes` first, or name a file"
+    )

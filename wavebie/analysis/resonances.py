@@ -1,6 +1,6 @@
 """Every resonance in a range of frequencies, under the tolerance contract.
 
-The range is searched on more and more nodes, until two searches agree.
+The range is searched on more and more nodes, until the last searches agree.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from wavebie.analysis.free_problem import choose_sector, is_closed_and_lossless, without_drives
+from wavebie.analysis.free_problem import choose_sector, without_drives
 from wavebie.analysis.mode_files import Mode, Modes
 from wavebie.analysis.search import Search, groups, search
 from wavebie.analysis.sector import Sector, cover, crossing_time, largest_wavenumber
@@ -27,11 +27,15 @@ from wavebie.resolution import heuristics, thresholds
 from wavebie.resolution.meshing import Meshing
 from wavebie.resolution.outputs import Outputs
 from wavebie.resolution.setup import Setup
+from wavebie.resolution.tones import is_lossless_room
 from wavebie.runtime.memory import default_budget, format_size
 
 _OVERSAMPLING = 1.7  # a pulse is weak at the top of its band, but a mode there is not
 _STEP = 1.3  # the least ratio of the nodes of two searches
-_MOST_SEARCHES = 6
+_MOST_SEARCHES = 7
+# An error with two powers of the nodes has a turning point, where two searches agree by chance.
+# The change one step earlier is then several times the error. The limit spares fast convergence.
+_EARLIER_STEP, _MOST_LUCK = 1 / 6, 1000.0
 _STALLED = 1e-9  # an error below this that no longer halves is rounding
 _ROUNDING = 2e-13  # of the kernels, which all searches share
 _SAME = 1e-3  # of |s|; eigenvalues of two searches that are further apart do not confirm each other
@@ -41,7 +45,7 @@ _BYTES_PER_ENTRY = 400  # a batch of matrices, and the distances and factors beh
 
 @dataclass(frozen=True, eq=False)
 class _Comparison:
-    """The finer search's resonances in the sector, as groups of its pairs that cannot be told apart."""
+    """The finer search's resonances, as groups of its pairs that cannot be told apart."""
 
     groups: list[Index]
     values: Complex
@@ -68,7 +72,9 @@ def find_modes(
     sector, notes = choose_sector(problem, low, high, min_q)
     # However loose the tolerance, spurious eigenvalues are known by a field that is nearly zero.
     aim = min(tolerance, DEFAULT_TOLERANCE)
-    free = replace(case, problem=problem, M=(None,) * len(case.M), tolerance=aim, method="frequency")
+    free = replace(
+        case, problem=problem, M=(None,) * len(case.M), tolerance=aim, method="frequency"
+    )
     nowhere = Outputs(np.zeros(0, complex), np.zeros(0), None)
     setup = Setup(free, nowhere, 0.0, 0.0, 0.0, Spectrum([], 0.0, 0.0))
     budget = budget or default_budget()
@@ -82,22 +88,22 @@ def find_modes(
     searches: list[Search] = []
     comparisons: list[_Comparison] = []
     for number in range(_MOST_SEARCHES):
-        discretisation = meshing.discretise(meshing.counts(level * number))
+        discretisation = meshing.discretise(meshing.counts(level * (number - 1)))
         if comparisons and _BYTES_PER_ENTRY * discretisation.size**2 > budget:
             break
-        _require_room(discretisation.size * (1 if searches else _STEP), budget)
+        _require_room(discretisation.size * _STEP ** max(2 - number, 0), budget)
         report = partial(progress, f"contours on {discretisation.size} unknowns")
         searches.append(search(discretisation, sector, tiles, aim, number, report))
         tiles = tiles if searches[-1].uncounted else searches[-1].tiles
-        if number:
+        if number >= 2:
             safety = thresholds.SAFETY * heuristics.slowness(setup)
-            comparisons.append(_compare(searches[-2], searches[-1], sector, safety))
+            comparisons.append(_compare(searches[-3:], sector, safety))
             errors = [math.inf, *(each.error for each in comparisons)]
             if errors[-1] <= tolerance or errors[-2] / 2 < errors[-1] < _STALLED:
                 break
     best = min(reversed(range(len(comparisons))), key=lambda i: comparisons[i].error)
-    found, finest = comparisons[best], searches[best + 1]
-    closed = is_closed_and_lossless(problem)
+    found, finest = comparisons[best], searches[best + 2]
+    closed = is_lossless_room(problem)
     rows = zip(found.values.tolist(), found.errors.tolist(), found.groups, strict=True)
     modes = tuple(_mode(s, error, len(group), closed) for s, error, group in rows)
     if any(case.M):
@@ -126,7 +132,8 @@ def _require_room(unknowns: float, budget: int) -> None:
         )
 
 
-def _compare(coarse: Search, fine: Search, sector: Sector, safety: float) -> _Comparison:
+def _compare(searches: list[Search], sector: Sector, safety: float) -> _Comparison:
+    coarsest, coarse, fine = searches
     s, before = fine.pairs.values, coarse.pairs.values
     near = np.flatnonzero(sector.holds(s, _SAME / 2))
     partner, change = _partners(s[near], before)
@@ -134,10 +141,12 @@ def _compare(coarse: Search, fine: Search, sector: Sector, safety: float) -> _Co
     unsteady = fine.strength[near] < np.minimum(_FAINT, _STEADY * earlier)
     wanted = before[sector.holds(before)]
     doubtful = [
-        s[near][((change > _SAME) | unsteady) & sector.holds(s[near])],
+        s[near][(change > _SAME) | unsteady],
         wanted[_partners(wanted, s)[1] > _SAME],
         np.array([tile.centre for tile in coarse.uncounted + fine.uncounted], complex),
     ]
+    earlier_change = _EARLIER_STEP * _partners(s[near], coarsest.pairs.values)[1]
+    change = np.clip(earlier_change, change, _MOST_LUCK * change)
     error = np.minimum(safety * change + _ROUNDING, 1.0)
     reach = np.minimum(error, _SAME) * abs(s[near])
     sets = groups(abs(s[near, None] - s[near]) <= reach[:, None] + reach)
@@ -171,13 +180,15 @@ def _mode(s: complex, error: float, multiplicity: int, closed: bool) -> Mode:
     return Mode(s.imag / (2 * math.pi), decay, quality, multiplicity, error)
 
 
-def _warnings(found: _Comparison, modes: tuple[Mode, ...], tolerance: float, closed: bool) -> list[str]:
+def _warnings(
+    found: _Comparison, modes: tuple[Mode, ...], tolerance: float, closed: bool
+) -> list[str]:
     warnings, worst = [], max((mode.error_estimate for mode in modes), default=0.0)
     if len(found.doubtful):
         first, last = np.sort(found.doubtful.imag)[[0, -1]] / (2 * math.pi)
         warnings.append(
-            f"the list may lack a resonance or have a false one between the frequencies {first:.4g} "
-            f"and {last:.4g}, where the searches disagree; raise the least Q, or round sharp tips"
+            f"a resonance may be missing or false at frequencies from {first:.4g} "
+            f"to {last:.4g}, where the searches disagree; raise the least Q, or round sharp tips"
         )
     elif worst > tolerance:
         cause = "rounding limits" if worst < _STALLED else "the nodes limit"

@@ -7,9 +7,8 @@ nothing into the regions, and that tells it from a resonance.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
@@ -22,11 +21,11 @@ from wavebie.geometry.network import SOLID
 from wavebie.kernels.families import Wavenumbers
 from wavebie.linear.dense import modes_at_once
 from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.frequency import Frequencies
+from wavebie.methods.fields import Field
+from wavebie.methods.tones import Tones
 from wavebie.operators.equations import set_up
+from wavebie.resolution.tones import REACH, TABLE_MARGINS
 
-_REACH = 12  # of the rule for the logarithm, which then holds to rounding
-_TABLE_MARGIN = 2.0  # tables hold to rounding in the lower half of their band
 _MOST_HALVINGS = 5  # of a tile; if its count is still wrong, the nodes or rounding are at fault
 _CONTOUR_MARGIN = 1e-3  # of the tolerance: residues are small beside the resolvent's analytic part
 _SILENT = 3e-4  # the field beside the walls over the unknowns, below which there is no wave
@@ -55,10 +54,12 @@ def search(
     seed: int,
     progress: Callable[[int, int], None],
 ) -> Search:
-    """Searches with different seeds share no contour, probe or table."""
+    """Searches with consecutive seeds share no contour, probe or table."""
     c, size = discretisation.problem.c, discretisation.size
-    top = max(abs(tile.centre) + tile.radius for tile in tiles) / c * (_TABLE_MARGIN + 0.1 * seed)
-    prepared = set_up(discretisation.equations, Wavenumbers(np.zeros(0, complex), top).pieces, _REACH)
+    top = max(abs(tile.centre) + tile.radius for tile in tiles) / c * TABLE_MARGINS[seed % 2]
+    prepared = set_up(
+        discretisation.equations, Wavenumbers(np.zeros(0, complex), top).pieces, REACH
+    )
 
     def matrices(s: Complex) -> Iterator[Complex]:
         assemble, step = prepared.for_modes(Wavenumbers(s / c, top)), modes_at_once(size)
@@ -82,7 +83,9 @@ def search(
             uncounted.append(tile)
         done.append(tile)
     strength = _strengths(discretisation, found)
-    return Search(discretisation, found[strength > _SILENT], strength[strength > _SILENT], done, uncounted)
+    return Search(
+        discretisation, found[strength > _SILENT], strength[strength > _SILENT], done, uncounted
+    )
 
 
 def _merged(found: Eigenpairs, new: Eigenpairs, tile: Tile) -> Eigenpairs:
@@ -106,12 +109,16 @@ def _strengths(discretisation: Discretisation, pairs: Eigenpairs) -> Real:
         return strength
     for grid, _, _ in discretisation.boundaries:
         wide = grid.nodes.weight > _UNGRADED * np.median(grid.nodes.weight)
-        nodes += [(grid.nodes.points + side * grid.nodes.normal)[wide] for side in (_OFFSET, -_OFFSET)]
+        nodes += [
+            (grid.nodes.points + side * grid.nodes.normal)[wide] for side in (_OFFSET, -_OFFSET)
+        ]
     points = np.concatenate(nodes) + problem.scene.reference
     region = problem.region_of(points)
     # The unknowns are scaled like the root of the energy.
     scale = np.array([medium.density for medium in problem.media])[region[region != SOLID]] ** -0.5
-    values = fields(discretisation, pairs)(points[region != SOLID]) * scale[:, None]
+    values = (
+        fields(discretisation, pairs, _FIELD_ACCURACY)(points[region != SOLID]) * scale[:, None]
+    )
     apart = abs(pairs.values[:, None] - pairs.values)
     for group in groups(apart < _ALIKE / crossing_time(problem)):
         triangle, order = linalg.qr(values[:, group], mode="r", pivoting=True)
@@ -125,22 +132,7 @@ def groups(linked: Mask) -> list[Index]:
     return [np.flatnonzero(labels == label) for label in range(count)]
 
 
-def fields(discretisation: Discretisation, pairs: Eigenpairs) -> Callable[[Complex], Complex]:
+def fields(discretisation: Discretisation, pairs: Eigenpairs, accuracy: float) -> Field:
     """A function from points in the regions to the field of each pair, `(points, pairs)`."""
-    transform = _Listed(0.0, math.inf, math.inf, 0.0, len(pairs.values), s=pairs.values)
-    return discretisation.field(transform, pairs.vectors, _FIELD_ACCURACY)
-
-
-@dataclass(frozen=True)
-class _Listed(Frequencies):
-    """Any values of `s`, for fields by mode. They have no sum in time."""
-
-    s: Complex = field(kw_only=True, compare=False)
-
-    @property
-    def labels(self) -> Complex:
-        return self.s
-
-    @property
-    def top(self) -> float:
-        return _TABLE_MARGIN * float(abs(self.s).max())
+    transform = Tones.at(pairs.values, TABLE_MARGINS[0] * float(abs(pairs.values).max()))
+    return discretisation.field(transform, pairs.vectors, accuracy)

@@ -117,7 +117,7 @@ def cover(problem: Problem, sector: Sector) -> Iterator[Tile]:
 def largest_wavenumber(problem: Problem, sector: Sector) -> float:
     """Along any wall, in terms of the outer medium's nominal speed.
 
-    A wall with `Re κ < 0` carries a surface wave `exp(κ distance)`, which is shorter than a free one.
+    A wall with `Re κ < 0` carries a surface wave `exp(κ distance)`, shorter than a free one.
     """
     s = sector.samples
     found = [abs(medium.wavenumber(s)).max() * medium.c for medium in problem.media]

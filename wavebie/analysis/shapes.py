@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from wavebie.analysis.mode_files import Shapes
@@ -11,29 +9,30 @@ from wavebie.analysis.search import Search, fields
 from wavebie.arrays import Complex, Index
 from wavebie.case.model import Case, SnapshotRequest
 from wavebie.geometry.network import SOLID
-from wavebie.resolution.outputs import resolve_outputs
+from wavebie.resolution.outputs import default_axes
 
 _PIXELS = 1 << 14  # evaluated at once
+_PER_RADIAN = 2.0  # pixels
+_ACCURACY = 1e-5  # of the quadrature; more would make a picture cost more than the search
 
 
 def mode_shapes(case: Case, found: Search, groups: list[Index], real: bool) -> Shapes:
     """On the grid of the case's snapshots, or the default one; a group's shapes are orthogonal."""
     pairs = found.pairs[np.concatenate(groups)]
-    request = replace(case.snapshots or SnapshotRequest(), times=np.zeros(1))
-    only_grid = replace(case, snapshots=request, receivers=np.zeros((0, 2)), time=np.zeros(1))
-    frames = resolve_outputs(only_grid, [], 0.0, 2 * abs(pairs.values).max()).frames
-    assert frames is not None
-    points = (frames.x + 1j * frames.y[:, None]).ravel()
+    request, problem = case.snapshots or SnapshotRequest(), case.problem
+    across, up = default_axes(problem, _PER_RADIAN * abs(pairs.values).max() / problem.speeds[0])
+    x, y = np.linspace(*(request.x or across)), np.linspace(*(request.y or up))
+    points = (x + 1j * y[:, None]).ravel()
     live = np.flatnonzero(case.problem.region_of(points) != SOLID)
     shapes = np.full((len(pairs.values), len(points)), np.nan, complex)
-    field = fields(found.discretisation, pairs)
+    field = fields(found.discretisation, pairs, _ACCURACY)
     for start in range(0, len(live), _PIXELS):
         pixels = live[start : start + _PIXELS]
         shapes[:, pixels] = field(points[pixels]).T
     for group in np.split(shapes, np.cumsum([len(each) for each in groups])[:-1]):
         if len(live) >= len(group):
             group[:, live] = _basis(group[:, live], real)
-    return Shapes(frames.x, frames.y, shapes.reshape(-1, len(frames.y), len(frames.x)))
+    return Shapes(x, y, shapes.reshape(-1, len(y), len(x)))
 
 
 def _basis(shapes: Complex, real: bool) -> Complex:

@@ -20,7 +20,12 @@ __all__ = ["dump_document", "load_case", "load_case_text", "load_stored_case"]
 _NO_FILE = "case"
 
 
-def load_case(source: str | os.PathLike[str] | Mapping[str, Any], settings: Settings = (), *, driven: bool = True) -> Case:
+def load_case(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    settings: Settings = (),
+    *,
+    driven: bool = True,
+) -> Case:
     """Read and check a case file, or a mapping with the same keys.
 
     `settings` changes it first: `KEY=VALUE` strings as for `--set`, or a mapping from dotted keys

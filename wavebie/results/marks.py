@@ -14,6 +14,9 @@ CREATOR = "Made by wavebie"
 CSV_MARK = "wavebie_run"
 """Heads the first column of a table of runs, which numbers them. A comment would trip readers."""
 
+LEVELS_MARK = "frequency,receiver,x,y,"
+"""Starts the header of a table of levels."""
+
 HDF5_ERRORS = (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError)
 """What h5py raises on a damaged file."""
 
@@ -32,6 +35,7 @@ _PATTERNS = {
     ".xdmf": rb"<\?xml[^>]*>\s*<Xdmf[^>]*>\s*<!--" + _CREATOR,
     ".csv": CSV_MARK.encode() + rb",|time(,(total|scattered)_\d+ \(x=[^\s,]+ y=[^\s,]+\))+\r?\n",
 }
+_PATTERNS[".csv"] += b"|" + LEVELS_MARK.encode() + rb"(level|insertion_loss)_dB,uncertainty_dB"
 
 
 def figure_metadata(suffix: str) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 import click
 
-from wavebie.cli.plot import density, geometry, movie, snapshot, traces
+from wavebie.cli.plot import decay, density, geometry, modes, movie, snapshot, traces
 
 
 @click.group(
@@ -18,3 +18,7 @@ def plot() -> None:
       wavebie plot snapshot
       wavebie plot movie outputs/case.h5 -o wave.gif
     """
+
+
+plot.add_command(decay.decay)
+plot.add_command(modes.modes)

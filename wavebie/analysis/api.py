@@ -1,0 +1,64 @@
+"""`wavebie.modes` and `wavebie.spectrum`."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from contextlib import ExitStack
+from typing import Any
+
+from wavebie.analysis.levels import Levels, levels
+from wavebie.analysis.mode_files import Modes
+from wavebie.analysis.resonances import find_modes
+from wavebie.case.load import load_case
+from wavebie.case.model import Case
+from wavebie.errors import AccuracyWarning
+from wavebie.results.files import PathLike
+from wavebie.results.hdf5 import open_result
+from wavebie.results.model import Result
+from wavebie.runtime.memory import parse_size
+
+
+def modes(
+    case: Case | PathLike | Mapping[str, Any],
+    low: float,
+    high: float,
+    *,
+    min_q: float | None = None,
+    shapes: bool = True,
+    max_memory: int | str | None = None,
+) -> Modes:
+    """Every resonance with a frequency from `low` to `high`, and a Q of `min_q` or more.
+
+    The case needs no source. A missed tolerance, or a list that may not be complete, gives an
+    `AccuracyWarning`, and `within_tolerance` is False.
+    """
+    budget = None if max_memory is None else parse_size(str(max_memory))
+    if not isinstance(case, Case):
+        case = load_case(case, driven=False)
+    found = find_modes(case, low, high, min_q, shapes, budget)
+    if not found.within_tolerance:
+        warnings.warn("\n".join(found.warnings), AccuracyWarning, stacklevel=2)
+    return found
+
+
+def spectrum(
+    result: Result | PathLike,
+    *,
+    bands: int | None = None,
+    reference: Result | PathLike | None = None,
+) -> Levels:
+    """Levels in dB relative to the sources' free field, from tones or from traces.
+
+    `bands` is 1 for octaves or 3 for thirds. With a `reference` the level is the insertion loss.
+    Traces that end too early or are sampled too coarsely give an `AccuracyWarning`.
+    """
+    with ExitStack() as files:
+        ours, *theirs = (
+            each if isinstance(each, Result) else files.enter_context(open_result(each))
+            for each in ((result,) if reference is None else (result, reference))
+        )
+        found = levels(ours, bands, *theirs)
+    if found.warnings:
+        warnings.warn("\n".join(found.warnings), AccuracyWarning, stacklevel=2)
+    return found

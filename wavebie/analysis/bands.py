@@ -1,0 +1,72 @@
+"""Octaves and thirds of the base-ten series of IEC 61260, and integrals over them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from wavebie.arrays import Index, Mask, Real
+from wavebie.errors import InputError
+
+_REFERENCE = 1000.0  # the centre of a band
+_NOMINAL = (1, 1.25, 1.6, 2, 2.5, 3.15, 4, 5, 6.3, 8)
+SLACK = 1e-9
+"""Frequencies that differ by this share are the same."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """Each is so many `thirds` wide, and its centre `numbers` thirds from the reference."""
+
+    thirds: int
+    numbers: Index
+
+    @classmethod
+    def within(cls, low: float, high: float, per_octave: int) -> Bands:
+        """The whole bands between two frequencies."""
+        if per_octave not in (1, 3):
+            raise InputError(f"bands must be 1 for octaves or 3 for thirds, not {per_octave!r}")
+        thirds = 3 // int(per_octave)
+        first, last = (10 * math.log10(each / _REFERENCE) / thirds for each in (low, high))
+        numbers = np.arange(math.ceil(first + 0.5 - SLACK), math.floor(last - 0.5 + SLACK) + 1)
+        return cls(thirds, thirds * numbers)
+
+    def __getitem__(self, chosen: Mask) -> Bands:
+        return Bands(self.thirds, self.numbers[chosen])
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    @property
+    def nominal(self) -> Real:
+        """The round frequencies that name them."""
+        return np.array([float(f"{_NOMINAL[n % 10]}e{n // 10 + 3}") for n in self.numbers.tolist()])
+
+    @property
+    def edges(self) -> Real:
+        """`(bands, 2)`."""
+        return _REFERENCE * 10 ** (
+            (self.numbers[:, None] + self.thirds * np.array([-0.5, 0.5])) / 10
+        )
+
+    def runs(self, grid: Real) -> list[slice]:
+        """For each band, the shortest run of a rising grid that spans it."""
+        low, high = self.edges.T
+        starts = np.searchsorted(grid, low * (1 + SLACK), "right") - 1
+        stops = np.searchsorted(grid, high * (1 - SLACK)) + 1
+        return [slice(max(start, 0), stop) for start, stop in zip(starts, stops, strict=True)]
+
+
+def band_integral(frequency: Real, power: Real, edges: Real) -> tuple[Real, Real]:
+    """Of `power (frequencies, columns)`, and its largest change if half the samples are left out.
+
+    The interpolant keeps the samples' shape, and so stays positive beside a peak.
+    """
+    finite = np.isfinite(power).all(axis=0)
+    power, last = np.where(finite, power, 0.0), len(frequency) - 1
+    picks = (np.unique([0, *range(*run), last]) for run in ((last,), (0, last, 2), (1, last, 2)))
+    whole, *halves = (PchipInterpolator(frequency[i], power[i]).integrate(*edges) for i in picks)
+    return np.where(finite, whole, np.nan), np.max([abs(each - whole) for each in halves], axis=0)

@@ -1,0 +1,167 @@
+"""Levels in decibels by frequency or by band, and insertion loss, each with its uncertainty."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from wavebie.analysis.bands import SLACK, Bands, band_integral
+from wavebie.analysis.records import named, receivers_of
+from wavebie.analysis.responses import Response, ToneResponse
+from wavebie.analysis.trace_response import TraceResponse
+from wavebie.arrays import Complex, Real
+from wavebie.errors import InputError
+from wavebie.resolution.thresholds import SAFETY
+from wavebie.results.marks import LEVELS_MARK
+from wavebie.results.model import Result
+
+_FEWEST_IN_BAND = 7  # frequencies, so that half of them still show the error of the integral
+_UNRESOLVED = 0.1  # of a band's energy, or 0.4 dB: an error of the integral worth a warning
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """`level` and `uncertainty` are in decibels, `(frequencies, receivers)`."""
+
+    title: str
+    quantity: str
+    points: Real
+    frequency: Real
+    """For bands, their nominal centres."""
+    level: Real
+    uncertainty: Real
+    """Infinite where the error may be as large as the field."""
+    transfer: Complex | None
+    """The total field over the free one, for `exp(-iωt)`; None for bands and insertion loss."""
+    edges: Real | None
+    """Of the bands, `(bands, 2)`."""
+    warnings: tuple[str, ...]
+
+
+def levels(result: Result, bands: int | None = None, reference: Result | None = None) -> Levels:
+    """The level at each receiver or, with a `reference`, by how much it is lower than there."""
+    responses = [response_of(each) for each in (result, reference) if each is not None]
+    if reference is not None:
+        _require_same_receivers(*responses)
+    if bands is None:
+        # Traces know every frequency in their band, and tones only their own.
+        frequency = min(responses, key=lambda each: isinstance(each, TraceResponse)).frequencies
+        frequency = frequency[np.all([each.knows(frequency) for each in responses], axis=0)]
+        if not len(frequency):
+            raise InputError(
+                "the result and its reference share no frequency; solve both with the same "
+                "signal, or the same tones"
+            )
+        first, *others = (_by_frequency(result.title, each, frequency) for each in responses)
+    else:
+        whole = _whole_bands(responses, bands)
+        first, *others = (_by_band(result.title, each, whole) for each in responses)
+    for other in others:
+        with np.errstate(invalid="ignore"):
+            first = replace(
+                first,
+                quantity="insertion loss",
+                level=other.level - first.level,
+                uncertainty=first.uncertainty + other.uncertainty,
+                transfer=None,
+                warnings=first.warnings + tuple(f"in the reference, {w}" for w in other.warnings),
+            )
+    return first
+
+
+def response_of(result: Result) -> Response:
+    return ToneResponse(result) if receivers_of(result).time is None else TraceResponse(result)
+
+
+def _require_same_receivers(ours: Response, theirs: Response) -> None:
+    slack = SLACK * ours.problem.scene.size
+    if ours.points.shape != theirs.points.shape or abs(ours.points - theirs.points).max() > slack:
+        raise InputError(
+            "the result and its reference have different receivers; give both the same, with "
+            "`wavebie evaluate RESULT --set receivers=... -o FILE`"
+        )
+    if _quantity(ours) != _quantity(theirs):
+        raise InputError(
+            "one result is driven by sources and the other by boundary data; drive both alike"
+        )
+
+
+def _quantity(response: Response) -> str:
+    return f"level re {'free field' if response.references[0].source else 'boundary data'}"
+
+
+def _by_frequency(title: str, response: Response, frequency: Real) -> Levels:
+    with np.errstate(all="ignore"):
+        at = response.at(frequency)
+        transfer = at.total / at.free
+        level = 20 * np.log10(abs(transfer))
+        uncertainty = _decibels((at.solver_error + at.other_error) / abs(at.total), level)
+    shown = title, _quantity(response), response.points, frequency
+    return Levels(*shown, level, uncertainty, transfer, None, tuple(response.warnings))
+
+
+def _whole_bands(responses: list[Response], per_octave: int) -> Bands:
+    low, high = max(each.grid[0] for each in responses), min(each.grid[-1] for each in responses)
+    bands = Bands.within(low, high, per_octave)
+    for each in responses:
+        known = [each.knows(each.grid[run]) for run in bands.runs(each.grid)]
+        bands = bands[np.array([len(k) >= _FEWEST_IN_BAND and k.all() for k in known], bool)]
+    if not len(bands):
+        raise InputError(
+            "no band is covered whole: traces need a signal that excites all of it, and tones "
+            f"need harmonic: {{from, to, bands: {per_octave}}}"
+        )
+    return bands
+
+
+def _by_band(title: str, response: Response, bands: Bands) -> Levels:
+    """The energy in each band over that of the free field, for a signal with a flat spectrum."""
+    runs, warnings = bands.runs(response.grid), tuple(response.warnings)
+    level, uncertainty, unresolved = np.empty((3, len(bands), len(response.points)))
+    with np.errstate(all="ignore"):
+        at = response.at(response.grid)
+        for i, (run, edges) in enumerate(zip(runs, bands.edges, strict=True)):
+            (total, change), (free, free_change), (solver, _), (other, _) = (
+                band_integral(response.grid[run], abs(each[run]) ** 2, edges)
+                for each in (at.total, at.free, at.solver_error, at.other_error)
+            )
+            error = np.minimum(np.sqrt(solver), at.solver_norm[run].max()) + np.sqrt(other)
+            unresolved[i] = SAFETY * (change / total + free_change / free)
+            level[i] = 10 * np.log10(total / free)
+            share = error / np.sqrt(total)
+            uncertainty[i] = _decibels(share, level[i]) + _decibels(unresolved[i], level[i]) / 2
+    if (rough := (unresolved > _UNRESOLVED).any(axis=0)).any():
+        warnings += (
+            f"the frequencies are too far apart for the peaks in a band, at {named(rough)}; raise "
+            "harmonic.per_band",
+        )
+    shown = title, _quantity(response), response.points, bands.nominal
+    return Levels(*shown, level, uncertainty, None, bands.edges, warnings)
+
+
+def _decibels(share: Real, level: Real) -> Real:
+    """The larger of the two changes in level that this relative error of an amplitude allows."""
+    change = np.where(share < 1, -20 / math.log(10) * np.log1p(-share), math.inf)
+    return np.where(np.isnan(level), np.nan, change)
+
+
+def write_levels(found: Levels, path: Path) -> None:
+    """A CSV row for each frequency and receiver. No text is the user's, so none is a formula."""
+    shape = found.level.shape
+    columns = [found.frequency[:, None], np.arange(shape[1]), *found.points.T]
+    columns += [found.level, found.uncertainty]
+    header = LEVELS_MARK + ("level" if found.quantity.startswith("level") else "insertion_loss")
+    header += "_dB,uncertainty_dB"
+    if found.transfer is not None:
+        columns += [found.transfer.real, found.transfer.imag]
+        header += ",real,imaginary"
+    if found.edges is not None:
+        columns += [found.edges[:, :1], found.edges[:, 1:]]
+        header += ",lower_edge,upper_edge"
+    rows = zip(*(np.broadcast_to(each, shape).ravel().tolist() for each in columns), strict=True)
+    with path.open("w", encoding="ascii", newline="") as file:
+        print(header, file=file)
+        file.writelines(",".join(map(repr, row)) + "\n" for row in rows)
