@@ -15,11 +15,12 @@ SMOOTH = {**DISK, "sources": plane({"type": "ricker", "frequency": 1})}
 BURST = {**DISK, "sources": plane("sin(pi*t/2)^4 * step(2 - t)"), "tolerance": 1e-6}
 RODS = {
     "domain": "exterior",
-    "curve": circle(0.36, array={"count": [3, 3], "spacing": [1, 1]}),
-    "sources": plane({"type": "ricker", "frequency": 0.5}),
-    "receivers": [[4, 1]],
+    "curve": circle(0.4, array={"count": [4, 2], "spacing": [1, 1]}),
+    "sources": plane({"type": "ricker", "frequency": 0.45}),
+    "receivers": [[5, 0.5]],
     "time": {"end": 60},
     "tolerance": 1e-2,
+    "solver": "dense",
 }
 
 

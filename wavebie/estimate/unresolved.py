@@ -17,7 +17,8 @@ from wavebie.methods.projection import Projection
 from wavebie.physics.boundary import CoefficientData, FormulaData
 
 _VALUES = 1 << 20  # in one temporary array
-_GRADED = 6.0  # between graded nodes the density at a jump rings several times more than the data
+_BETWEEN = 2.0  # the data may be louder between the instants at which it is known
+_GRADED = 3.0  # between graded nodes the density at a jump rings several times more than the data
 _INSTANTS = 48  # at which a Laguerre series of data is summed
 
 
@@ -42,7 +43,7 @@ def unresolved_data(expansion: Expansion, points: Complex) -> float:
         decay = np.exp(-math.pi * np.maximum(nearest / nodes.weight - 0.5, 0))
         if decay.max() > 1e-16:
             total = max(total, float((_residual(projection) * decay).max()))
-    return total
+    return _BETWEEN * total
 
 
 def _residual(projection: Projection) -> Real:

@@ -22,9 +22,9 @@ def advice(setup: Setup, solution: Solution, wanted_nodes: float, stop: Stop) ->
     if in_space and heuristics.known_order(setup) < thresholds.SLOW_ORDER:
         where = place(setup.singularity[1], case.problem.scene.size)
         return (
-            f"the junction at {where} limits it: light and heavy media meet there in a point, where "
-            "the field is very singular; let them share a short face, move them apart, or loosen "
-            "the tolerance"
+            f"the junction at {where} limits it: light and heavy media meet there in a point, "
+            "where the field is very singular; let them share a short face, move them apart, or "
+            "loosen the tolerance"
         )
     if stop is Stop.TIME_LIMIT:
         return "the time limit stopped the refinement; allow more time, or loosen the tolerance"
