@@ -60,14 +60,16 @@ def evaluate(
     receivers: Any = None,
     time: Any = None,
     snapshots: Any = None,
+    harmonic: Any = None,
+    far_field: Any = None,
     output: PathLike | None = None,
     workers: int | None = None,
     max_memory: int | str | None = None,
 ) -> Result:
     """New outputs from the densities of a `Result` or a result file, with no new solve.
 
-    `receivers`, `time` and `snapshots` replace the case's keys of those names; None keeps one.
-    The error is measured anew. The other arguments are as for `solve`.
+    `receivers`, `time`, `snapshots`, `harmonic` and `far_field` replace the case's keys of those
+    names; None keeps one. The error is measured anew. The other arguments are as for `solve`.
     """
     options, inputs = _options(workers, None, max_memory), []
     if not isinstance(result, Result):
@@ -75,6 +77,7 @@ def evaluate(
         with open_result(result) as stored:
             result = replace(stored, snapshots=None)
     changes = {"receivers": receivers, "time": time, "snapshots": snapshots}
+    changes.update(harmonic=harmonic, far_field=far_field)
     case = evaluation.changed_case(
         result, {key: value for key, value in changes.items() if value is not None}
     )

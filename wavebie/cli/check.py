@@ -37,29 +37,24 @@ def check(
     """
     from wavebie.case.load import load_case
     from wavebie.solver.engine import Options
-    from wavebie.solver.records import describe
     from wavebie.solver.run import forecast
 
     case = load_case(path, settings)
     setup, expected = forecast(case, Options(workers, None, max_memory, allocate=_on_disk))
-    outputs = setup.outputs
-    first, last = (
-        describe(attempt.transform, attempt.counts, attempt.solver)
-        for attempt in (expected.attempts[0], expected.attempts[-1])
-    )
+    outputs, steady = setup.outputs, case.harmonic is not None
     plan = {
         "title": case.title,
         "method": case.method,
         "tolerance": case.tolerance,
-        "resolution": first,
-        "end": setup.end,
+        "resolution": expected.first,
+        "end": None if steady else setup.end,
         "receivers": len(outputs.receivers),
-        "times": len(outputs.times) if len(outputs.receivers) else 0,
+        "frequencies" if steady else "times": len(outputs.times) if len(outputs.receivers) else 0,
         "snapshots": outputs.frames.shape if outputs.frames else None,
         "memory": int(expected.memory),
         "seconds": expected.seconds,
-        "refinement_likely": None if expected.error is None else len(expected.attempts) > 1,
-        "final_resolution": last,
+        "refinement_likely": None if expected.error is None else expected.refines,
+        "final_resolution": expected.final,
         "expected_error": expected.error,
         "warnings": setup.notes,
     }
@@ -86,24 +81,30 @@ def _refinement(plan: dict[str, Any]) -> str:
     return text
 
 
-def _say_plan(plan: dict[str, Any]) -> None:
-    from wavebie.runtime.memory import format_size
-
-    traces = f"{plan['receivers']}, at {plan['times']} times" if plan["receivers"] else "none"
-    snapshots = "none"
-    if shape := plan["snapshots"]:
-        on_disk = format_size(2 * 8 * math.prod(shape))
-        snapshots = f"{shape[0]} of {shape[2]} x {shape[1]} pixels, {on_disk} on disk"
+def _window(plan: dict[str, Any]) -> str:
     start = plan["resolution"]["start"]
     if abs(start) < 1e-12 * abs(plan["end"]):  # rounding in a pulse's delay
         start = 0
+    return f"t = {start:.4g} to {plan['end']:.4g}"
+
+
+def _say_plan(plan: dict[str, Any]) -> None:
+    from wavebie.runtime.memory import format_size
+
+    steady = "frequencies" in plan
+    axis = "frequencies" if steady else "times"
+    traces = f"{plan['receivers']}, at {plan[axis]} {axis}" if plan["receivers"] else "none"
+    snapshots = "none"
+    if shape := plan["snapshots"]:
+        on_disk = format_size(2 * (16 if steady else 8) * math.prod(shape))
+        snapshots = f"{shape[0]} of {shape[2]} x {shape[1]} pixels, {on_disk} on disk"
     terminal.say_facts(
         {
             "case": plan["title"],
             "method": plan["method"],
             "tolerance": f"{plan['tolerance']:g}" if plan["tolerance"] else "none",
             "resolution": resolution_text(plan["resolution"]),
-            "solved for": f"t = {start:.4g} to {plan['end']:.4g}",
+            "solved for": "the steady state" if steady else _window(plan),
             "receivers": traces,
             "snapshots": snapshots,
             "refinement": _refinement(plan),

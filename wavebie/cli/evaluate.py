@@ -31,7 +31,8 @@ def evaluate(
 ) -> None:
     """Get new outputs from the densities in a result, with no new solve.
 
-    Set receivers, time, snapshots, title or tolerance. The error is measured anew.
+    Set receivers, time, snapshots, title or tolerance; for steady tones also far_field, and
+    harmonic to some of the same frequencies. The error is measured anew.
 
     \b
     Example:

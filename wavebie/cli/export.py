@@ -15,10 +15,10 @@ from wavebie.cli.progress import Progress
 )
 @click.option(
     "--field",
-    type=click.Choice(["total", "scattered"], case_sensitive=False),
+    type=click.Choice(["total", "scattered", "pattern"], case_sensitive=False),
     default="total",
     show_default=True,
-    help="The field to write.",
+    help="The field to write; pattern is the far field of steady tones.",
 )
 @click.option("--rate", type=click.IntRange(min=1), metavar="N", help="WAV samples a second.")
 @options.force

@@ -12,14 +12,15 @@ from wavebie.estimate.probes import Probes, neighbour_probes, pixel_probes, wall
 from wavebie.estimate.rounding import blur
 from wavebie.estimate.unresolved import unresolved_data
 from wavebie.methods.band import Band, travel_times
+from wavebie.methods.expansion import Expansion
 from wavebie.methods.far_field import Multipoles
 from wavebie.methods.sampling import Contour
 from wavebie.methods.steady_sources import free_field
 from wavebie.resolution import heuristics, thresholds, tones
 from wavebie.resolution.setup import Setup
 
-_ROUNDING = 2e-14  # of the largest unknown; what both solves may lose alike
-_FEW_RECEIVERS, _COMPANIONS = 16, 3
+_ROUNDING = 5e-14  # of the largest unknown; what both solves may lose alike
+_FEW_RECEIVERS, _COMPANIONS, _BESIDE_WALLS = 16, 3, 48
 _RESIDUE = 3.0  # a residue this many times the two solves' disagreement on it is the field's own
 _VALUES = 1 << 21  # in one temporary array
 
@@ -120,7 +121,13 @@ def _measure(setup: Setup, band: Band) -> ToneMeasurement:
     scale = np.where(faint, near.incident, near.peak)
     space, tail, rounding = (_relative(each, scale) for each in (error, near.tail, floor))
 
-    pattern, cross_section, has_pole = scattered[:0], np.zeros(len(wanted)), near.has_pole
+    cross_section: Real = np.zeros(len(wanted))
+    pattern, has_pole = scattered[:0], near.has_pole
+    if isinstance(band.sampling, Contour):
+        # A sharp resonance of the field may hardly show at the outputs, but does by the walls.
+        walls = _Sizes(band)
+        walls.read(beside_walls(band.check))
+        has_pole = has_pole | walls.has_pole
     if setup.case.far_field is not None:
         problem, far = setup.problem, _Sizes(band)
         multipoles = Multipoles(problem, abs(band.sampling.points(True)).max())
@@ -128,7 +135,7 @@ def _measure(setup: Setup, band: Band) -> ToneMeasurement:
         lags = travel_times(problem, np.full(len(solves[0]), sum(problem.scene.box) / 2))
         series, excess = far.compare(*solves, lags)
         pattern = multipoles.pattern(series, wanted, setup.case.far_field)
-        far.peak, cross_section = multipoles.peak(series), multipoles.cross_section(series)
+        far.peak[:], cross_section = multipoles.peak(series), multipoles.cross_section(series)
         # The cross-section is a square, so it has twice the relative error of the whole pattern.
         squares = 2 * np.sqrt(_relative(multipoles.cross_section(excess), cross_section))
         change = np.maximum(_relative(multipoles.peak(excess), far.peak), squares)
@@ -143,6 +150,12 @@ def _measure(setup: Setup, band: Band) -> ToneMeasurement:
     return ToneMeasurement(
         space, series_error, rounding, scale, faint, has_pole, scattered.T, pattern.T, cross_section
     )
+
+
+def beside_walls(expansion: Expansion) -> Complex:
+    """Points of the regions at which any resonance that the walls hold is loud."""
+    points = wall_probes(expansion, _BESIDE_WALLS, spacings=1.0).points
+    return points[expansion.problem.scene.place(points).beyond < 0]
 
 
 def _largest_unknown(band: Band) -> Real:

@@ -11,10 +11,11 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from wavebie.arrays import Real
-from wavebie.plotting.style import WAVE_COLOURS
+from wavebie.plotting.style import SIZE_COLOURS, WAVE_COLOURS
 from wavebie.plotting.ticks import Ruler
 
 _ROUND_LIMITS = (1, 1.2, 1.6, 2, 2.4, 3, 4, 5, 6, 8, 10)
+DECIBELS_SHOWN = 40.0
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,36 @@ class ColourScale:
             ScalarMappable(**self.mapping),
             extend="both" if self.clipped else "neither",
             ticks=self.limit * np.linspace(-1, 1, 5),
+            format=ruler.formatter(),
+            label=ruler.label(symbol, words),
+            **placement,
+        )
+
+
+@dataclass(frozen=True)
+class SizeScale(ColourScale):
+    """For magnitudes from 0 to `limit`, or for their levels in the decibels below it."""
+
+    in_decibels: bool = False
+
+    @property
+    def mapping(self) -> dict[str, Any]:
+        top = 20 * math.log10(self.limit)
+        ends = (top - DECIBELS_SHOWN, top) if self.in_decibels else (0, self.limit)
+        return {"cmap": SIZE_COLOURS, "norm": Normalize(*ends)}
+
+    def add_bar(self, figure: Figure, symbol: str, words: str, **placement: Any) -> None:
+        ruler, colours = Ruler.over(0, self.limit), ScalarMappable(**self.mapping)
+        if self.in_decibels:
+            extend = "both" if self.clipped else "min"
+            figure.colorbar(
+                colours, extend=extend, label=f"{words} ${symbol}$, dB re 1", **placement
+            )
+            return
+        figure.colorbar(
+            colours,
+            extend="max" if self.clipped else "neither",
+            ticks=self.limit * np.linspace(0, 1, 5),
             format=ruler.formatter(),
             label=ruler.label(symbol, words),
             **placement,

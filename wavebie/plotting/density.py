@@ -7,6 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.interpolate import Akima1DInterpolator
 
 from wavebie.arrays import Real
+from wavebie.errors import InputError
 from wavebie.geometry.outline import Outline
 from wavebie.plotting.colours import colour_scale
 from wavebie.plotting.frames import last_output_time
@@ -30,6 +31,11 @@ def density_figure(result: Result, limit: float | None = None) -> Figure:
     Soft walls have a single layer and the others a double one. Their densities differ in units,
     so each kind has its own colour scale.
     """
+    if result.errors:
+        raise InputError(
+            "plot density draws densities against time, and this result has steady tones; try "
+            "`wavebie plot snapshot`, `plot traces` or `plot polar`"
+        )
     problem = case_of(result).problem
     outlines, count = problem.scene.outlines, len(result.curves)
     abscissa, histories = _histories(result, problem.is_fundamental)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from wavebie.arrays import Real
+from wavebie.plotting.colours import ColourScale, colour_scale
+from wavebie.plotting.ticks import time_captions
 from wavebie.results.model import Field, Result, Snapshots
 from wavebie.solver.engine import Options
 from wavebie.solver.evaluate import changed_case, density_histories, evaluate, time_window
@@ -40,6 +42,24 @@ class Frames:
     def __iter__(self) -> Iterator[Real]:
         return (self[number] for number in range(len(self.places)))
 
+    @property
+    def captions(self) -> list[str]:
+        return time_captions(self.times)
+
+    @property
+    def symbol(self) -> str:
+        """What the colours stand for, as mathtext."""
+        return "u"
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """For the summary of a plot."""
+        return {"field": self.field, "times": self.times, "evaluated": self.evaluated}
+
+    def scale(self, limit: float | None, ignored: Any, floor: float) -> ColourScale:
+        """See `colour_scale`."""
+        return colour_scale(self, limit, ignored, floor)
+
 
 def _stride(count: int) -> int:
     return -(-count // _FINEST)
@@ -47,22 +67,22 @@ def _stride(count: int) -> int:
 
 def frames_of(snapshots: Snapshots, field: str, indices: Sequence[int] | None = None) -> Frames:
     """Some of the snapshots, or all of them."""
-    indices = range(len(snapshots.time)) if indices is None else indices
+    indices = range(len(snapshots.total)) if indices is None else indices
     x, y = (axis[:: _stride(len(axis))] for axis in (snapshots.x, snapshots.y))
     places = [(getattr(snapshots, field), int(index)) for index in indices]
-    return Frames(field, [float(snapshots.time[index]) for index in indices], x, y, places, [])
+    return Frames(field, [float(snapshots.axis[1][index]) for index in indices], x, y, places, [])
 
 
 def stored_order(result: Result) -> list[int]:
     """The indices of the stored snapshots in order of time, without repeats."""
     if result.snapshots is None:
         return []
-    return np.unique(result.snapshots.time, return_index=True)[1].tolist()
+    return np.unique(result.snapshots.axis[1], return_index=True)[1].tolist()
 
 
 def last_output_time(result: Result) -> float:
     """The latest time that the case asked for, or else the end of what was solved."""
-    outputs = [each.time for each in (result.receivers, result.snapshots) if each is not None]
+    outputs = [each.axis[1] for each in (result.receivers, result.snapshots) if each is not None]
     latest = max((float(times.max(initial=0.0)) for times in outputs), default=0.0)
     return latest or time_window(result)[1]
 
@@ -81,10 +101,15 @@ def lively_window(result: Result) -> tuple[float, float]:
 
 
 def evaluated_frames(
-    result: Result, field: str, request: dict[str, Any], options: Options
+    result: Result,
+    field: str,
+    request: dict[str, Any],
+    options: Options,
+    others: Mapping[str, Any] | None = None,
 ) -> Frames:
-    """Frames from the densities. `request` replaces keys of the case's `snapshots`."""
+    """Frames from the densities. `request` replaces keys of `snapshots`, and `others` any."""
     settings = {f"snapshots.{key}": value for key, value in request.items()}
+    settings.update(others or {})
     fresh = evaluate(result, changed_case(result, {"receivers": None, **settings}), options)
     assert fresh.snapshots is not None
     frames = frames_of(fresh.snapshots, field)
@@ -109,7 +134,7 @@ def panel_frames(
             order = [order[round(k * (len(order) - 1) / _FEW)] for k in range(1, _FEW + 1)]
         return frames_of(stored, field, order)
 
-    frames = frames_of(stored, field, [int(abs(stored.time - time).argmin()) for time in times])
+    frames = frames_of(stored, field, [int(abs(stored.axis[1] - time).argmin()) for time in times])
     missing = [n for n, t in enumerate(times) if not np.isclose(t, frames.times[n], 1e-9, 0)]
     if not missing:
         return frames

@@ -10,8 +10,11 @@ from wavebie.case.load import load_case
 from wavebie.case.model import Case
 from wavebie.errors import GeometryError, InputError, WavebieError
 from wavebie.results.hdf5 import open_result
+from wavebie.solver.engine import DEFAULTS, Engine
 from wavebie.solver.restore import case_of
 from wavebie.solver.run import first_attempt
+from wavebie.solver.tones.loop import plan
+from wavebie.solver.tones.records import bands_of
 
 _HDF5_START = b"\x89HDF"
 _NONE = np.empty(0, complex)
@@ -46,15 +49,25 @@ def read_layout(path: Path) -> Layout:
     if not _is_hdf5(path):
         return layout_of(load_case(path))
     with open_result(path) as result:
+        case = case_of(result)
+        if case.harmonic is not None:
+            highest = max(bands_of(result, case.problem), key=lambda b: b.sampling.frequencies[-1])
+            return Layout(
+                case, highest.primary.discretisation.nodes.points + case.problem.scene.reference
+            )
         nodes = np.concatenate([_NONE, *(to_complex(curve.nodes) for curve in result.curves)])
-        return Layout(case_of(result), nodes)
+        return Layout(case, nodes)
 
 
 def layout_of(case: Case) -> Layout:
-    """With the nodes that a solve would try first."""
+    """With the nodes that a solve would try first, for steady tones at the highest."""
     try:
-        attempt = first_attempt(case)
-        nodes = attempt.meshing.discretise(attempt.counts).nodes.points
+        if case.harmonic is None:
+            attempt = first_attempt(case)
+            nodes = attempt.meshing.discretise(attempt.counts).nodes.points
+        else:
+            task = max(plan(case, Engine(case, DEFAULTS))[1], key=lambda t: t.frequencies[-1])
+            nodes = task.meshings[0].discretise(task.counts[0]).nodes.points
     except InputError as fault:
         return Layout(case, _NONE, fault)
     return Layout(case, nodes + case.problem.scene.reference)

@@ -45,7 +45,7 @@ def movie_frames(
     """Frames evenly spaced in time: the stored ones if they will do, else new ones on the disk."""
     order, stored = stored_order(result), result.snapshots
     if stored is not None and (len(order) == count if count else len(order) >= _ENOUGH_STORED):
-        steps = np.diff(stored.time[order])
+        steps = np.diff(stored.axis[1][order])
         if np.ptp(steps) < 0.01 * steps.mean():
             yield frames_of(stored, field, order)
             return

@@ -5,13 +5,12 @@ from matplotlib.axes import Axes
 
 from wavebie.arrays import Complex
 from wavebie.physics.problem import Problem
-from wavebie.plotting.colours import ColourScale, colour_scale
+from wavebie.plotting.colours import ColourScale
 from wavebie.plotting.edges import Retoucher
 from wavebie.plotting.frames import Frames
 from wavebie.plotting.sheet import new_sheet
 from wavebie.plotting.strokes import Stroke, strokes_of
 from wavebie.plotting.style import INK, SOURCE, styled
-from wavebie.plotting.ticks import time_captions
 from wavebie.plotting.walls import cover_outside, curve_lines, draw_lines
 from wavebie.results.model import Result
 from wavebie.solver.restore import case_of
@@ -46,7 +45,7 @@ class FieldFigure:
         with styled():
             sheet = new_sheet(result.title, view, panels or len(frames.times), columns)
             self.figure, self._frames = sheet.figure, frames
-            self._captions = time_captions(frames.times)
+            self._captions = frames.captions
             self._retouched = Retoucher(x, y, screens, dpi * max(sheet.inches))
             for number, axes in enumerate(sheet.panels):
                 axes.imshow(
@@ -69,7 +68,7 @@ class FieldFigure:
                 if 0 < len(sources) <= _SOURCES_MARKED:
                     axes.plot(sources.real, sources.imag, "*", ms=7, mfc=SOURCE, mec=INK, mew=0.5)
                 self.put(number, axes)
-            sheet.add_bar(scale, "u", f"{frames.field} field")
+            sheet.add_bar(scale, frames.symbol, f"{frames.field} field")
 
     def put(self, number: int, panel: Axes) -> None:
         """Show one of the frames in a panel."""
@@ -104,11 +103,13 @@ def _field_scale(
     for source in sources if frames.field == "total" else ():
         columns, rows = abs(x - source.real) < radius, abs(y - source.imag) < radius
         near[np.ix_(rows, columns)] = True
-    return colour_scale(frames, limit, near, _noise_floor(result))
+    return frames.scale(limit, near, _noise_floor(result))
 
 
 def _noise_floor(result: Result) -> float:
     """A limit at which the error of the result is too pale to see."""
+    if result.errors:
+        return 0.0  # each tone has its own peak, and none is silent before a wave arrives
     outputs = [result.receivers.scattered] if result.receivers else []
     if (stored := result.snapshots) is not None:
         steps = [1 + count // 16 for count in stored.scattered.shape[:1]]

@@ -19,6 +19,8 @@ FAULT = "#d7191c"
 WAVE_COLOURS = matplotlib.colormaps["RdBu_r"].resampled(211).with_extremes(bad=OUTSIDE)
 """An odd number, so that noise about zero has one colour; few enough for a GIF's palette."""
 
+SIZE_COLOURS = matplotlib.colormaps["viridis"].with_extremes(bad=OUTSIDE)
+
 VERBATIM: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Properties of any text that a user wrote."""
 

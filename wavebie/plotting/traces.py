@@ -16,8 +16,8 @@ from wavebie.plotting.ticks import Ruler
 from wavebie.results.model import Result
 from wavebie.solver.restore import case_of
 
-_MOST_LINES = 8
-_MOST_DOTS = 40
+MOST_LINES = 8
+MOST_DOTS = 40
 _WIDTH = 7.5
 
 
@@ -29,20 +29,24 @@ def traces_figure(result: Result, field: str = "total", limit: float | None = No
             "this result has no receivers: add some with "
             "`wavebie evaluate RESULT --set receivers=... -o FILE`"
         )
+    if receivers.frequency is not None:
+        from wavebie.plotting.responses import response_figure  # which imports this module
+
+        return response_figure(result.title, receivers, field, limit)
     if receivers.coefficients is not None and case_of(result).problem.is_fundamental:
         values, name = receivers.coefficients, ("u_n", "coefficient")
         abscissa = Abscissa(np.arange(len(values), dtype=float), by_order=True)
     else:
-        times, order = np.unique(receivers.time, return_index=True)
+        times, order = np.unique(receivers.axis[1], return_index=True)
         values, name = getattr(receivers, field)[order], ("u", f"{field} field")
         abscissa = Abscissa(times)
 
     count = values.shape[1]
     with styled():
-        height = 4.8 if count > _MOST_LINES else max(3.4, 1.0 + 0.8 * count)
+        height = 4.8 if count > MOST_LINES else max(3.4, 1.0 + 0.8 * count)
         figure = Figure((_WIDTH, height), layout="constrained", facecolor="white")
         add_title(figure, result.title)
-        if count <= _MOST_LINES:
+        if count <= MOST_LINES:
             _draw_lines(figure, abscissa, values, receivers.points, name, limit)
         else:
             axes, scale = figure.add_subplot(), colour_scale([values], limit)
@@ -65,12 +69,10 @@ def _draw_lines(
     """One strip for each receiver, all on the same scale."""
     strips = figure.subplots(len(points), sharex=True, sharey=True, squeeze=False)[:, 0]
     # So few samples do not show the signal between them.
-    sparse = len(values) <= _MOST_DOTS
-    noise = 1e-4 * (np.ptp(points, axis=0).max() or 0.01 * abs(points).max() or 1.0)
-    for number, (axes, point) in enumerate(zip(strips, points, strict=True)):
+    sparse = len(values) <= MOST_DOTS
+    for number, (axes, caption) in enumerate(zip(strips, receiver_captions(points), strict=True)):
         axes.axhline(0, color="0.8", linewidth=0.6)
         axes.plot(abscissa.values, values[:, number], "o:" if sparse else "-", c=BLUE, lw=1.1, ms=4)
-        caption = f"receiver {number} at ({_digits(point[0], noise)}, {_digits(point[1], noise)})"
         if np.isnan(values[:, number]).all():
             caption += ": on a point source, where only the scattered field is finite"
             axes.update_datalim([(abscissa.values[0], 0), (abscissa.values[-1], 0)])
@@ -83,6 +85,14 @@ def _draw_lines(
     ruler = Ruler.over(*strips[0].get_ylim())
     ruler.mark(strips[0].yaxis, max(1.5, (figure.get_figheight() - 1) / len(strips)))
     figure.supylabel(ruler.label(*name), size=9)
+
+
+def receiver_captions(points: Real) -> list[str]:
+    noise = 1e-4 * (np.ptp(points, axis=0).max() or 0.01 * abs(points).max() or 1.0)
+    return [
+        f"receiver {number} at ({_digits(x, noise)}, {_digits(y, noise)})"
+        for number, (x, y) in enumerate(points)
+    ]
 
 
 def _digits(coordinate: float, noise: float) -> str:

@@ -97,7 +97,8 @@ def crossing(setup: Setup) -> float:
 
 def bands(setup: Setup, frequencies: Real) -> list[Index]:
     """Runs of rising frequencies that are worth the same nodes, the highest first."""
-    runs, stop = [], len(frequencies)
+    runs: list[Index] = []
+    stop = len(frequencies)
     while stop:
         top = frequencies[stop - 1]
         radians = 2 * math.pi * top * crossing(setup)

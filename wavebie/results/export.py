@@ -6,10 +6,10 @@ from pathlib import Path
 from wavebie.errors import InputError
 from wavebie.results.files import PathLike, replacing
 from wavebie.results.model import Result
-from wavebie.results.traces import write_csv, write_wav
+from wavebie.results.traces import write_csv, write_far_field, write_wav
 from wavebie.results.xdmf import companion, write_xdmf
 
-FIELDS = ("total", "scattered")
+FIELDS = ("total", "scattered", "pattern")
 SUFFIXES = (".csv", ".wav", ".xdmf")
 
 
@@ -35,9 +35,19 @@ def export(
             "or in .xdmf for snapshots"
         )
     if field not in FIELDS:
-        raise InputError(f"there is no field {field!r}: choose total or scattered")
+        raise InputError(f"there is no field {field!r}: choose total or scattered, or pattern")
     if rate is not None and suffix != ".wav":
         raise InputError("a rate applies only to a .wav file")
+
+    if field == "pattern":
+        if result.far_field is None or suffix != ".csv":
+            raise InputError(
+                "the pattern is the far field of steady tones, and goes to a .csv file: solve a "
+                "case with 'harmonic' and 'far_field', and end the name in .csv"
+            )
+        with replacing(path, force, inputs) as temporary:
+            write_far_field(temporary, result.far_field)
+        return [path]
 
     if suffix == ".xdmf":
         if result.snapshots is None:
@@ -50,6 +60,10 @@ def export(
         return [path, data]
 
     if result.receivers is None or not result.receivers.total.size:
+        if result.far_field:
+            raise InputError(
+                "this result has no receivers: for its far field, give --field pattern"
+            )
         raise _nothing_to_export("receivers")
     notes = []
     with replacing(path, force, inputs) as temporary:

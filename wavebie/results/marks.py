@@ -30,7 +30,9 @@ _PATTERNS = {
     ".mp4": rb"....ftyp.*\xa9cmt....data.{8}" + _CREATOR,
     ".wav": rb"RIFF.*INFOISFT...." + _CREATOR,
     ".xdmf": rb"<\?xml[^>]*>\s*<Xdmf[^>]*>\s*<!--" + _CREATOR,
-    ".csv": CSV_MARK.encode() + rb",|time(,(total|scattered)_\d+ \(x=[^\s,]+ y=[^\s,]+\))+\r?\n",
+    ".csv": CSV_MARK.encode()
+    + rb",|time(,(total|scattered)_\d+ \(x=[^\s,]+ y=[^\s,]+\))+\r?\n"
+    + rb"|frequency(,cross_section)?(,(re|im)_(total|scattered|pattern)_\d+ \([^,()\n]+\))+\r?\n",
 }
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from wavebie.arrays import Real
+from wavebie.arrays import Complex, Real
 from wavebie.errors import InputError
 from wavebie.results.marks import CREATOR
-from wavebie.results.model import Receivers
+from wavebie.results.model import FarField, Receivers
 
 PLAYABLE_RATES = range(1_000, 768_001)
 """From the lowest that carries a useful band of sound to the highest of audio hardware."""
@@ -24,21 +24,44 @@ _FFMPEG_CHANNELS = 512
 
 
 def write_csv(path: Path, receivers: Receivers, field: str) -> None:
-    """A header, and a row for each time, in digits that read back exactly.
+    """A header, and a row for each time or frequency, in digits that read back exactly.
 
     No text of the user's is written, so a spreadsheet finds no formula.
     """
     names = [f"{field}_{i} (x={x!r} y={y!r})" for i, (x, y) in enumerate(receivers.points.tolist())]
+    (axis, along), values = receivers.axis, getattr(receivers, field)
+    if receivers.frequency is not None:
+        names, values = _in_parts(names, values)
+    _write_table(path, [axis, *names], along, values)
+
+
+def write_far_field(path: Path, far: FarField) -> None:
+    """The same, with a row for each frequency: the cross-section, and then the pattern."""
+    names = [f"pattern_{i} (degrees={angle!r})" for i, angle in enumerate(far.angle.tolist())]
+    names, values = _in_parts(names, far.pattern)
+    table = np.column_stack([far.cross_section, values])
+    _write_table(path, ["frequency", "cross_section", *names], far.frequency, table)
+
+
+def _in_parts(names: list[str], values: Complex) -> tuple[list[str], Real]:
+    """Two columns for each: the real part, and the imaginary one."""
+    parts = [f"{part}_{name}" for name in names for part in ("re", "im")]
+    return parts, np.ascontiguousarray(values, complex).view(float)
+
+
+def _write_table(path: Path, names: list[str], first: Real, rest: Real) -> None:
     with path.open("w", encoding="ascii", newline="") as file:
-        print("time", *names, sep=",", file=file)
-        for time, row in zip(receivers.time.tolist(), getattr(receivers, field), strict=True):
-            print(",".join(map(repr, [time, *row.tolist()])), file=file)
+        print(*names, sep=",", file=file)
+        for value, row in zip(first.tolist(), rest, strict=True):
+            print(",".join(map(repr, [value, *row.tolist()])), file=file)
 
 
 def write_wav(path: Path, receivers: Receivers, field: str, rate: int | None) -> list[str]:
     """32-bit floats, a channel for each receiver, all on one scale. Returns notes for the user."""
     from scipy.io import wavfile  # Slow to import, and needed only here.
 
+    if receivers.time is None:
+        raise InputError("steady tones have no traces in time to play: export them to .csv")
     values = getattr(receivers, field)
     rate, notes = _choose_rate(receivers.time, rate)
     channels = values.shape[1]

@@ -2,7 +2,9 @@
 
 import re
 import zlib
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import Comment, Element, ElementTree, SubElement, indent
 
 import numpy as np
@@ -26,12 +28,17 @@ def write_xdmf(
 ) -> None:
     """Write a series in time of grids in the plane `z = 0`.
 
+    For steady tones the frequency stands for the time, and the field has three arrays.
     The description refers to `arrays` as `arrays_name`, the name that it will have.
     """
-    times, frames = np.unique(snapshots.time, return_index=True)
+    times, frames = np.unique(snapshots.axis[1], return_index=True)
     # Readers take a flat 3-D grid more consistently than a 2-D one.
     shape = (1, len(snapshots.y), len(snapshots.x))
     axes = {"x": snapshots.x, "y": snapshots.y, "z": np.zeros(1)}
+
+    parts: dict[str, Callable[[Any], Any]] = {field: np.real}
+    if snapshots.frequency is not None:
+        parts = {f"re_{field}": np.real, f"im_{field}": np.imag, f"abs_{field}": np.abs}
 
     output = GuardedFile(arrays)
     try:
@@ -39,9 +46,10 @@ def write_xdmf(
             file.attrs["creator"] = CREATOR
             file.update({name: np.asarray(axis, float) for name, axis in axes.items()})
         for index, frame in enumerate(frames):
-            values = np.asarray(getattr(snapshots, field)[frame], float).reshape(shape)
+            values = np.asarray(getattr(snapshots, field)[frame]).reshape(shape)
             with output.writing() as file:
-                file[f"{field}/{index}"] = values
+                for name, part in parts.items():
+                    file[f"{name}/{index}"] = np.asarray(part(values), float)
         output.close()
     finally:
         output.abandon()
@@ -61,8 +69,9 @@ def write_xdmf(
         geometry = SubElement(grid, "Geometry", GeometryType="VXVYVZ")
         for name, axis in axes.items():
             _refer(geometry, f"{arrays_name}:/{name}", axis.shape)
-        attribute = SubElement(grid, "Attribute", Name=field, AttributeType="Scalar", Center="Node")
-        _refer(attribute, f"{arrays_name}:/{field}/{index}", shape)
+        for name in parts:
+            kind = {"Name": name, "AttributeType": "Scalar", "Center": "Node"}
+            _refer(SubElement(grid, "Attribute", kind), f"{arrays_name}:/{name}/{index}", shape)
     indent(root)
     ElementTree(root).write(xml, encoding="utf-8", xml_declaration=True)
 

@@ -17,17 +17,19 @@ from wavebie.solver.report import report, reserve_outputs
 from wavebie.solver.restore import case_of, expansions_of
 from wavebie.solver.solution import Solution
 
-_OUTPUT_KEYS = ("receivers", "time", "snapshots", "far_field", "title", "tolerance")
+_OUTPUT_KEYS = ("receivers", "time", "snapshots", "harmonic", "far_field", "title", "tolerance")
 
 
 def changed_case(result: Result, settings: Sequence[str] | Mapping[str, Any] = ()) -> Case:
     """The case of a result with other outputs. Files are named from the working folder."""
     stored, case = case_of(result), case_of(result, settings)
+    if (stored.harmonic is None) != (case.harmonic is None):
+        raise CaseError("going between steady tones and time needs a new solve")
     for key in sorted({*stored.document, *case.document} - set(_OUTPUT_KEYS)):
         if stored.document.get(key) != case.document.get(key):
-            raise CaseError(
-                f"changing {key} needs a new solve; only {', '.join(_OUTPUT_KEYS)} can be set here"
-            )
+            others = ("harmonic", "far_field") if case.harmonic is None else ("time",)
+            free = ", ".join(name for name in _OUTPUT_KEYS if name not in others)
+            raise CaseError(f"changing {key} needs a new solve; only {free} can be set here")
     return case
 
 

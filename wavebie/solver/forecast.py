@@ -9,6 +9,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from wavebie.estimate.errors import Errors
 from wavebie.resolution import costs, thresholds
@@ -16,6 +17,7 @@ from wavebie.solver.attempts import Attempts
 from wavebie.solver.engine import Engine
 from wavebie.solver.pilot import pilot_errors
 from wavebie.solver.planner import Attempt, Planner, Stop
+from wavebie.solver.records import describe
 
 _TRIAL_SECONDS = 1.2  # of the cost model, for attempts that are run in full
 
@@ -29,6 +31,23 @@ class Forecast:
     """The estimate that the solve is likely to end with; None if nothing could be tried."""
     seconds: float
     memory: float
+
+    @property
+    def refines(self) -> bool:
+        return len(self.attempts) > 1
+
+    @property
+    def first(self) -> dict[str, Any]:
+        """As `Result.resolution`."""
+        return _described(self.attempts[0])
+
+    @property
+    def final(self) -> dict[str, Any]:
+        return _described(self.attempts[-1])
+
+
+def _described(attempt: Attempt) -> dict[str, Any]:
+    return describe(attempt.transform, attempt.counts, attempt.solver)
 
 
 def seconds_of(planner: Planner, attempt: Attempt) -> float:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from wavebie.case.model import Case
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
@@ -13,6 +15,9 @@ from wavebie.solver.laguerre_planner import LaguerrePlanner
 from wavebie.solver.loop import refine
 from wavebie.solver.planner import Attempt, Planner
 from wavebie.solver.report import report, reserve_outputs
+
+if TYPE_CHECKING:
+    from wavebie.solver.tones.forecast import ToneForecast
 
 
 def solve(case: Case, options: Options = DEFAULTS) -> Result:
@@ -32,9 +37,13 @@ def first_attempt(case: Case, options: Options = DEFAULTS) -> Attempt:
     return _first(_planner(case, engine), engine)
 
 
-def forecast(case: Case, options: Options = DEFAULTS) -> tuple[Setup, Forecast]:
+def forecast(case: Case, options: Options = DEFAULTS) -> tuple[Setup, Forecast | ToneForecast]:
     """The same, with all that is likely to follow. It solves for a few seconds at most."""
     with Engine.open(case, options) as engine:
+        if case.harmonic is not None:
+            from wavebie.solver.tones import forecast as of_tones
+
+            return of_tones.forecast(case, engine)
         planner = _planner(case, engine)
         return planner.setup, forecasting.forecast(planner, engine, _first(planner, engine))
 

@@ -1,5 +1,7 @@
 """Boundary conditions and their data."""
 
+from typing import Any
+
 from wavebie.case.formulas.expression import Formula
 from wavebie.case.grammar.kind import Either
 from wavebie.case.grammar.lists import PAIR
@@ -71,7 +73,7 @@ def _data(fields: Fields) -> BoundaryData | None:
 
 def _steady_data(fields: Fields) -> BoundaryData:
     data = fields["data"]
-    keys = {"amplitude": data} if isinstance(data, Formula) else data
+    keys: dict[str, Any] = {"amplitude": data} if isinstance(data, Formula) else data
     tone, amplitude = Tone(keys.get("phase", 0.0)), keys.get("amplitude", 1.0)
     variables = amplitude.variables if isinstance(amplitude, Formula) else frozenset()
     if "t" in variables or not keys.keys() <= _TRACE.keys():

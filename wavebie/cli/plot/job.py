@@ -100,5 +100,5 @@ class Job:
 
     def record(self, frames: Frames) -> None:
         """Add to the summary where the frames came from, and how far they can be trusted."""
-        self.facts.update(field=frames.field, times=frames.times, evaluated=frames.evaluated)
+        self.facts.update(frames.facts)
         self.warnings += frames.warnings

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from wavebie.cli.plot.job import Job
-from wavebie.cli.plot.parameters import common, field_option, finite, limit_option
+from wavebie.cli.plot.parameters import common, field_option, finite, limit_option, refuse_options
 
 
 @click.command()
@@ -28,10 +28,24 @@ from wavebie.cli.plot.parameters import common, field_option, finite, limit_opti
     metavar="N",
     help="Frames a second.",
 )
+@click.option(
+    "--frequency",
+    type=click.FloatRange(0, min_open=True),
+    callback=finite,
+    metavar="F",
+    help="The steady tone to show one period of.  [default: the highest drawn]",
+)
 @field_option
 @limit_option
 @common("movie")
-def movie(count: int | None, fps: float, field: str, limit: float | None, **shared: Any) -> None:
+def movie(
+    count: int | None,
+    fps: float,
+    frequency: float | None,
+    field: str,
+    limit: float | None,
+    **shared: Any,
+) -> None:
     """Animate the field, as a GIF or, with ffmpeg, an MP4.
 
     Where too few snapshots were stored, the frames are evaluated from the densities.
@@ -41,14 +55,21 @@ def movie(count: int | None, fps: float, field: str, limit: float | None, **shar
       wavebie plot movie outputs/case.h5 --frames 100 --fps 25 -o wave.gif
     """
     from wavebie.plotting.encoders import check_encoder
+    from wavebie.plotting.frames import Frames
     from wavebie.plotting.movie import Movie, movie_frames
+    from wavebie.plotting.tones import period_frames
     from wavebie.results.hdf5 import open_result
 
     job = Job("movie", **shared)
     check_encoder(job.output.suffix if job.output else ".gif", fps)
     with open_result(job.source) as result, ExitStack() as kept:
         with job.writing(job.source.parent) as temporary:
-            frames = kept.enter_context(movie_frames(result, field, count, job.solver_options))
+            frames: Frames
+            if result.errors:
+                frames = period_frames(result, field, frequency, count, job.solver_options)
+            else:
+                refuse_options(False, frequency=frequency)
+                frames = kept.enter_context(movie_frames(result, field, count, job.solver_options))
             job.warnings += result.warnings
             job.record(frames)
             film = Movie(result, frames, limit, job.dpi)

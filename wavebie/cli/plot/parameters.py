@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any
 
 import click
 
 from wavebie.cli import options
+from wavebie.errors import InputError
 
 SUFFIXES = {"figure": (".png", ".pdf", ".svg"), "movie": (".gif", ".mp4")}
 
@@ -49,6 +51,41 @@ def finite(_: click.Context, parameter: click.Parameter, value: Any) -> Any:
     return value
 
 
+def number_list(context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> Any:
+    """A callback for an option that is repeated, or has several numbers between commas."""
+    option = parameter.opts[0]
+    for text in texts:
+        if re.fullmatch(r"-?\d+,\d+", text):
+            first, second = text.split(",")
+            raise click.BadParameter(
+                f"{text!r} may be one {option[2:]} or two; write {first}.{second}, or "
+                f"{option} {first} {option} {second}"
+            )
+    try:
+        numbers = tuple(float(part) for text in texts for part in text.split(","))
+    except ValueError:
+        raise click.BadParameter("give numbers, as in 3.5 or 1.0,2.5") from None
+    return finite(context, parameter, numbers)
+
+
+def refuse_options(steady: bool, **given: Any) -> None:
+    """Refuse those of these options that are set, as being for the other kind of result."""
+    for name in (name for name, value in given.items() if value):
+        raise InputError(
+            f"--{name} is for a result in time, and this one has steady tones; give --frequency"
+            if steady
+            else f"--{name} is for steady tones, and this result is in time; leave it out"
+        )
+
+
+frequencies_option = click.option(
+    "--frequency",
+    "frequencies",
+    multiple=True,
+    callback=number_list,
+    metavar="F",
+    help="A steady tone to draw; or several, as in 125.0,250.0.  [default: a few]",
+)
 field_option = click.option(
     "--field",
     type=click.Choice(["total", "scattered"], case_sensitive=False),

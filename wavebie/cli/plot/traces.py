@@ -17,6 +17,8 @@ from wavebie.cli.plot.parameters import common, field_option, limit_option
 def traces(field: str, limit: float | None, **shared: Any) -> None:
     """Draw what the receivers record: a few as lines, many as an image.
 
+    Steady tones are drawn against frequency.
+
     \b
     Example:
       wavebie plot traces outputs/case.h5 --field scattered -o traces.svg

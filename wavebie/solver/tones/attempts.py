@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real
-from wavebie.estimate.tones import ToneMeasurement, measure
+from wavebie.estimate.tones import ToneMeasurement, beside_walls, measure
 from wavebie.methods.band import Band
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
@@ -50,7 +50,7 @@ def attempt(task: Task, engine: Engine) -> Outcome:
     found = measure(task.setup, band)
     none = np.zeros(len(task.frequencies), bool)
     outcome = Outcome(band, found, found.total, none, none | task.resonant)
-    if type(task.sampling) is Sampling and primary.unknowns.size and not task.resonant:
+    if type(task.sampling) is Sampling and primary.unknowns.size:
         with np.errstate(all="ignore"):
             return _screened(task, engine, outcome)
     return outcome
@@ -81,6 +81,8 @@ def _screened(task: Task, engine: Engine, outcome: Outcome) -> Outcome:
     first, second = (np.linalg.norm(each.unknowns, axis=1) for each in (band.primary, band.check))
     size, grid = np.maximum(first, second), band.check.discretisation
     unsettled = ~(size <= _MISMATCH * np.minimum(first, second))
+    if task.resonant:
+        return replace(outcome, errors=np.where(unsettled, np.maximum(errors, 1.0), errors))
     data = np.linalg.norm(grid.right_hand_side(band.check.transform), axis=1)
     missed = ~(errors <= thresholds.MET * task.setup.tolerance)
     chosen = np.flatnonzero(missed | unsettled | (size > _GROWTH * grid.size * data))
@@ -93,10 +95,12 @@ def _screened(task: Task, engine: Engine, outcome: Outcome) -> Outcome:
     gain[chosen] = np.nan_to_num(size[chosen] / np.linalg.norm(damped.unknowns, axis=1), nan=np.inf)
     near = gain > np.where(unsettled | bool(task.history), _MILD, _STRONG)
     if near.any():
-        quiet = measure(task.setup, Band(part.sampling, damped, damped)).scale
-        louder[chosen] = outcome.found.scale[chosen] / quiet
+        points = beside_walls(damped)
+        fine, coarse, quiet = (each.field(points) for each in (part.primary, part.check, damped))
+        peak, change, least = (abs(u).max(axis=0, initial=0) for u in (fine, fine - coarse, quiet))
+        louder[chosen] = np.where(change < thresholds.TRUSTED * peak, peak / least, 0.0)
     # A field that the solves agree on, and that the damping lowers too, is a true resonance.
-    true = near & (louder > _MILD) & (errors < thresholds.TRUSTED)
+    true = near & (louder > _MILD)
     singular = near & ~true
     errors = np.where(singular & unsettled, np.maximum(errors, 1.0), errors)
     return replace(outcome, errors=errors, singular=singular, resonant=true & (louder > _NOTABLE))
