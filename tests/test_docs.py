@@ -24,6 +24,8 @@ from cli.command_runs import CONFIGS, PATIENCE, ROOT, wavebie
 
 from wavebie.case.load import load_case_text
 from wavebie.solver.run import first_attempt
+from wavebie.solver.engine import DEFAULTS, Engine
+from wavebie.solver.tones.loop import plan
 
 BLOCK = re.compile(r"^ *```(\w*)[^\n]*\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 
@@ -45,7 +47,8 @@ def run_page(text):
         if language == "yaml":
             if named := re.match(r"# (\S+\.yaml)\n", code):
                 Path(named[1]).write_text(code, encoding="utf-8")
-            first_attempt(load_case_text(code))
+            case = load_case_text(code)
+            first_attempt(case) if case.harmonic is None else plan(case, Engine(case, DEFAULTS))
         elif language == "console":
             for line in re.findall(r"^\$ (wavebie\b.*)", code.replace("\\\n", ""), re.MULTILINE):
                 run_command(line)

@@ -44,6 +44,11 @@ class Sweep:
     ) -> Sweep:
         """Load every case, so that a bad value is found before anything is solved."""
         case = load_case(source, settings)
+        if case.harmonic is not None:
+            raise InputError(
+                "a convergence sweep is for a case in time, and this one has steady tones; solve it "
+                "with each --set tolerance=..., and read /errors/estimate in the results"
+            )
         ladder = Ladder.of(case, lists)
         times = Setup.of(case).outputs.times
         samples, area = sample_region(case.problem.scene)
@@ -148,11 +153,6 @@ class Sweep:
 
 def _check_rung(case: Case, ladder: Ladder) -> None:
     """Refuse a sweep whose runs would be all alike, or could not be compared."""
-    if case.harmonic is not None:
-        raise InputError(
-            "a convergence sweep is for a case in time, and this one has steady tones; solve it "
-            "with each --set tolerance=..., and read /errors/estimate in the results"
-        )
     if case.method == "frequency" and {"kappa", "N"} & set(ladder.values):
         raise InputError("only the Laguerre method has kappa and N; add --set method=laguerre")
     fixed_in_time = case.frequencies or (case.kappa is not None and case.N is not None)
