@@ -95,11 +95,12 @@ def test_laguerre_orders_are_the_taylor_coefficients_of_the_frequency_response()
     assert relative(z**series.labels @ orders, expected) < 1e-9
 
 
-def test_a_porous_wall_takes_the_edge_equations_and_refuses_the_laguerre_method():
+def test_a_porous_patch_takes_the_edge_equations_and_refuses_the_laguerre_method():
     scene = problem([circle()], point(2j), boundary=absorbing(0.3 * abs(S)))
     porous = replace(
-        scene, conditions=(with_admittance(scene.conditions[0], lambda s: 0.3 * abs(s)),)
+        scene, conditions=(with_admittance(scene.conditions[0], lambda s, c: 0.3 * abs(s)),)
     )
+    porous = replace(porous, patches=((Patch(1.0, 2.0, porous.conditions[0]),),))
     walls, edges = discretised(scene), discretised(porous)
     assert isinstance(walls, OnWalls) and isinstance(edges, OnEdges)
     fields = (

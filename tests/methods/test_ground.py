@@ -62,7 +62,7 @@ def test_free_space_scatters_nothing():
     assert tone.discretisation.counts == () and not tone.scattered(POINTS).any()
 
 
-def layer(s):
+def layer(s, c=1.0):
     return 0.8 * np.tanh(0.3 * s)
 
 

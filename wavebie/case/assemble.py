@@ -11,10 +11,11 @@ from wavebie.case.formulas.expression import Formula
 from wavebie.case.grammar.records import Fields
 from wavebie.case.grammar.scalars import one_line
 from wavebie.case.keys.curves import Body
-from wavebie.case.keys.media import build_medium
+from wavebie.case.keys.media import build_loss, build_medium
 from wavebie.case.keys.sources import SOURCE
 from wavebie.case.keys.times import build_snapshots, build_times, last_time
 from wavebie.case.keys.top import CASE
+from wavebie.case.materials import check_materials
 from wavebie.case.method import choose_method
 from wavebie.case.model import DEFAULT_TOLERANCE, Case, FixedFrequencies
 from wavebie.case.reporting import Invalid, Place
@@ -35,6 +36,7 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
     bodies = _bodies(fields)
     walls = read_walls(fields, bodies)
     choose_method(fields, walls.stated)
+    check_materials(fields, bodies, walls)
     fields.setdefault("snapshots", not fields.get("receivers"))
     if fields.get("receivers") and fields.get("time") == []:
         fields.at("time").report("the list is empty; give a time, or remove the key")
@@ -106,6 +108,7 @@ def _problem(fields: Fields, bodies: list[Body], walls: Walls, scene: Scene) -> 
         patches=tuple(tuple(part.patch for part in body.parts) for body in bodies),
         insides=tuple(None if each is None else build_medium(each, outer) for each in insides),
         ground=walls.ground,
+        loss=build_loss(fields),
     )
 
 

@@ -39,3 +39,5 @@ TOTAL_PIXELS = 20_000_000_000
 
 PROBLEMS = 50
 """Reading stops after this many: by then the first few have one common cause."""
+BANDS = 40
+"""Of a table of absorption. The thirds of an octave over all that is audible are 31."""

@@ -95,6 +95,8 @@ def _converted(value: Any, place: Place) -> Any:
         except OverflowError:
             return math.inf
         return int(value) if isinstance(value, numbers.Integral) else number
+    if isinstance(value, numbers.Complex):
+        return str(complex(value))
     if isinstance(value, Mapping):
         block = Block()
         for key, part in value.items():

@@ -150,7 +150,8 @@ class ErrorEstimator:
     def _in_reach(self, probes: Probes) -> bool:
         """Whether a wave could get from the walls to any of these outputs in time."""
         problem, x, y = self._setup.problem, probes.points.real, probes.points.imag
-        way = problem.speeds[1] * (probes.times[: probes.shown].max() - self._setup.arrival)
+        speed = problem.front_speed(self._setup.end - self._setup.origin)
+        way = speed * (probes.times[: probes.shown].max() - self._setup.arrival)
         return problem.ground is not None or any(
             (np.hypot(x - x.clip(low.real, high.real), y - y.clip(low.imag, high.imag)) < way).any()
             for low, high in (outline.box for outline in problem.scene.outlines)

@@ -28,7 +28,8 @@ G, H = Term(0), Term(1)
 class Table:
     """Coefficients of a family's kernels, or of their factors of `ln r`, made as they are needed.
 
-    `transform` is a linear map that is then applied along the axis of the modes.
+    `transform` is a linear map that is then applied along the axis of the modes. The first power of
+    `k` comes only from absorbing walls, and is multiplied by their `admittance (modes,)`, if any.
     """
 
     def __init__(
@@ -36,11 +37,13 @@ class Table:
         modes: KernelFamily,
         log_factors: bool = False,
         transform: Callable[[Values], Values] = lambda values: values,
+        admittance: Values | None = None,
     ) -> None:
         self.modes = modes
         self.pieces = modes.pieces
         self._log_factors = log_factors
         self._transform = transform
+        self._admittance = admittance
         self._known: dict[int, Values] = {}
         self._combined: dict[tuple[tuple[Term, ...], int], dict[int, Values]] = {}
 
@@ -74,6 +77,8 @@ class Table:
     def _times_power(self, values: Values, power: int) -> Values:
         for _ in range(power):
             values = self.modes.times_wavenumber(values)
+        if power == 1 and self._admittance is not None:
+            return (values.T * self._admittance).T
         return values
 
     def _fill(self, edges: Real, pieces: list[int]) -> None:

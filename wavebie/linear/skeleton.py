@@ -24,7 +24,7 @@ from wavebie.linear.factorise import solve_system
 from wavebie.linear.tree import merges
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
 from wavebie.operators.laplace import hypersingular_between
-from wavebie.operators.matrices import BoundaryMatrices, facing_pairs
+from wavebie.operators.matrices import BoundaryMatrices, facing_pairs, wall_tables
 from wavebie.operators.walls import Wall
 
 _WORTHWHILE = 48  # nodes; fewer are nearly all in the skeleton
@@ -94,8 +94,8 @@ class SkeletonJob(FrequencyJob[_Scene]):
         )
 
     def solve(self, prepared: _Scene, batch: Batch) -> Complex:
-        work = _Sweep(prepared, batch)
-        log_factors = Table(batch.modes, log_factors=True)
+        table, log_factors = wall_tables(self.walls, batch.modes)
+        work = _Sweep(prepared, batch, table)
         clusters = [
             _Cluster(nodes, own.assemble(work.table, log_factors))
             for nodes, own in zip(prepared.nodes, prepared.own_blocks, strict=True)
@@ -109,9 +109,9 @@ class SkeletonJob(FrequencyJob[_Scene]):
 class _Sweep:
     """One pass up the tree and down again, for a batch."""
 
-    def __init__(self, scene: _Scene, batch: Batch) -> None:
+    def __init__(self, scene: _Scene, batch: Batch, table: Table) -> None:
         functionals = scene.functionals
-        self.functionals, self.maue, self.table = functionals, scene.maue, Table(batch.modes)
+        self.functionals, self.maue, self.table = functionals, scene.maue, table
         self.k, self.allowed = batch.modes.k, batch.allowed
         self.x = batch.rhs.copy()[..., None]
         self.points = functionals.points

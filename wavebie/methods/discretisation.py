@@ -110,7 +110,11 @@ class OnWalls(Discretisation):
         scene, cuts = self.problem.scene, self.problem.cuts or [()] * len(self.arcs)
         # Where a soft wall's data jumps, the flux is like 1/r.
         return tuple(
-            Wall(Grid(scene, i, arcs, bool(cuts[i]) and each.kind == "dirichlet"), each)
+            Wall(
+                Grid(scene, i, arcs, bool(cuts[i]) and each.kind == "dirichlet"),
+                each,
+                self.problem.c,
+            )
             for i, (arcs, each) in rows
         )
 

@@ -61,7 +61,8 @@ class Field(ABC):
         """A potential whose sources are in a disk, at the targets that it reaches in time."""
         out, (centre, radius) = self._zeros(len(targets), inverse), disk
         distance = abs(targets - centre)
-        within = np.flatnonzero(distance < self._transform.horizon(medium.c) + radius)
+        speed = medium.front_speed(self._transform.end - self._transform.origin)
+        within = np.flatnonzero(distance < self._transform.horizon(speed) + radius)
         for run, table in (
             self._tables(medium, distance[within].max() + radius) if len(within) else ()
         ):

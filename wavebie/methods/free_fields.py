@@ -17,10 +17,13 @@ from wavebie.methods.transform import Transform
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
 from wavebie.operators.media import kernels_in
 from wavebie.physics.boundary import SourceTrace
+from wavebie.physics.drives import plane_drive
 from wavebie.physics.media import Medium
 from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Signal
 from wavebie.physics.sources import PlaneWave, PointSource
+
+_MOST_GAIN = 250.0  # nepers upstream; a band that gets so far shows as an error, not an overflow
 
 
 def tables_in(medium: Medium, transform: Transform, reach: float) -> Iterator[tuple[slice, Table]]:
@@ -67,11 +70,14 @@ def plane_trace(problem: Problem, transform: Transform, wave: PlaneWave, at: Fun
     path = wave.path(at.points)
     lead = float(path.min())
     start = float(wave.path(np.array(problem.scene.reference)))
-    signal = wave.amplitude * transform.of_signal(wave.signal, (start + lead) / medium.c)
-    values = transform.convolve(transform.delays((path - lead) / medium.c), signal)
-    if isinstance(transform, Frequencies) and not medium.is_lossless:
-        excess = medium.wavenumber(transform.labels) - transform.labels / medium.c
-        values = values * np.exp(-np.outer(excess, start + path))
+    lag = plane_drive(medium, wave, start + lead).lag
+    signal = wave.amplitude * transform.of_signal(wave.signal, lag)
+    if medium.is_lossless:
+        values = transform.convolve(transform.delays((path - lead) / medium.c), signal)
+    else:
+        s = transform.labels[:, None]
+        exponent = s * lag - medium.wavenumber(s) * (start + path)
+        values = signal * np.exp(np.minimum(exponent.real, _MOST_GAIN) + 1j * exponent.imag)
     rates = kernels_in(medium, transform.modes(medium.c), medium.c).times_wavenumber(values)
     return values * at.value + rates * (at.rate - wave.path(at.slope))
 

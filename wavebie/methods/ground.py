@@ -13,7 +13,7 @@ from wavebie.physics.boundary import Condition, Ground
 from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave
 
-# A lossy medium's front outruns its nominal speed, and the end of the layer scatters.
+# The end of the layer scatters, so it is kept a little beyond the front.
 _CAUSAL_MARGIN = 1.05
 
 
@@ -59,10 +59,10 @@ def ground_span(problem: Problem, duration: float) -> tuple[float, float] | None
     low, high = min(held) - 0.1 * scene.size, max(held) + 0.1 * scene.size
     if _is_mirrored(ground, ground.condition):
         return low, high
-    way = _CAUSAL_MARGIN * duration * problem.c
+    way = _CAUSAL_MARGIN * duration * problem.media[OUTER].front_speed(duration)
     first, last = min(held) - way, max(held) + way
     if len(points) == len(problem.sources) and not any(c.data for c in problem.all_conditions):
-        way = _CAUSAL_MARGIN * duration * max(medium.c for medium in problem.media)
+        way = _CAUSAL_MARGIN * duration * problem.front_speed(duration)
         first, last = (
             max(first, min(points, default=0) - way),
             min(last, max(points, default=0) + way),

@@ -130,7 +130,9 @@ def design_curves(
     network = problem.network(span)
     curves = edges_by_curve(problem, network)
     edges = [edge for curve in curves for edge in curve]
-    speeds = (min(problem.media[at].c for at in (e.left, e.right) if at != SOLID) for e in edges)
+    omega = math.pi * demand.per_length * problem.c  # two nodes a wavelength
+    by_region = [medium.mesh_speed(omega) for medium in problem.media]
+    speeds = (min(by_region[at] for at in (e.left, e.right) if at != SOLID) for e in edges)
     demands = [replace(demand, per_length=demand.per_length * problem.c / c) for c in speeds]
     # At the tip of an absorbing screen the flux is bounded, and so not smooth in cos θ.
     plain_tips = [not problem.condition_of(edge).admittance for edge in edges]

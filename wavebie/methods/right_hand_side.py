@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from wavebie.methods.free_fields import emitted, plane_trace, point_trace
 from wavebie.methods.projection import Projection
 from wavebie.methods.transform import Transform
 from wavebie.operators.couplings import Functionals
-from wavebie.operators.walls import Wall
+from wavebie.operators.walls import Wall, shared_admittance
 from wavebie.physics.boundary import CoefficientData, FormulaData, SignalData, SourceTrace
 from wavebie.physics.drives import switched_on
 from wavebie.physics.problem import Problem
@@ -32,19 +33,28 @@ def right_hand_side(problem: Problem, walls: Sequence[Wall], transform: Transfor
         position = emitter.position - problem.scene.reference
         return point_trace(problem.media[OUTER], transform, position, strength, at)
 
+    modes = transform.modes(problem.c)
+    beta = shared_admittance(walls, modes)
+
+    def tested(trace: Callable[[Functionals], Values], at: Functionals) -> Values:
+        if beta is None:
+            return trace(at)
+        absorbed = trace(replace(at, value=0 * at.value, slope=0 * at.slope))
+        return trace(replace(at, rate=0 * at.rate)) + beta[:, None] * absorbed
+
     functionals = Functionals.join([wall.functionals for wall in walls])
-    out = np.zeros((len(transform.labels), len(functionals)), transform.modes(problem.c).one.dtype)
+    out = np.zeros((len(transform.labels), len(functionals)), modes.one.dtype)
     for source in problem.sources:
         if isinstance(source, PlaneWave):
-            out -= plane_trace(problem, transform, source, functionals)
+            out -= tested(partial(plane_trace, problem, transform, source), functionals)
         else:
-            out -= of_point(source, functionals)
+            out -= tested(partial(of_point, source), functionals)
 
     ends = np.cumsum([wall.grid.count for wall in walls])
     for wall, block in zip(walls, np.split(out, ends[:-1], axis=1), strict=True):
         match data := wall.condition.data:
             case SourceTrace():
-                block += of_point(data, wall.functionals)
+                block += tested(partial(of_point, data), wall.functionals)
             case SignalData():
                 block += data.amplitude * of_signal(switched_on(data.signal)) * wall.row_scale
             case FormulaData() | CoefficientData():

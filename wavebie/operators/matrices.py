@@ -22,7 +22,7 @@ from wavebie.kernels.table import Table
 from wavebie.operators import laplace
 from wavebie.operators.correction import LogCorrection, slab_rows
 from wavebie.operators.couplings import Functionals, couple_pairs, laplace_parts
-from wavebie.operators.walls import Wall
+from wavebie.operators.walls import Wall, shared_admittance
 
 HELD_ENTRIES = 1 << 20  # a held basis takes 256 bytes an entry or more
 _FACING = 0.1  # of the larger curve's size
@@ -37,6 +37,7 @@ class BoundaryMatrices:
     def __init__(self, walls: Sequence[Wall], pieces: Pieces, reach: int | None) -> None:
         ends = np.cumsum([0, *(wall.grid.count for wall in walls)]).tolist()
         self.size = size = ends[-1]
+        self._walls = walls
         self._blocks = [slice(start, stop) for start, stop in pairwise(ends)]
         functionals = Functionals.join([wall.functionals for wall in walls])
         weight = np.concatenate([wall.grid.nodes.weight for wall in walls])
@@ -72,10 +73,10 @@ class BoundaryMatrices:
 
     def for_modes(self, modes: KernelFamily) -> Callable[[slice], Values]:
         """A function from a run of these modes to their matrices."""
-        return partial(self.assemble, Table(modes), Table(modes, log_factors=True))
+        return partial(self.assemble, *wall_tables(self._walls, modes))
 
     def of_constant(self, modes: KernelFamily, run: slice, matrices: Values) -> Values:
-        rest = self.assemble(Table(modes), Table(modes, log_factors=True), run, whole=False)
+        rest = self.assemble(*wall_tables(self._walls, modes), run, whole=False)
         return np.where(self.constant, rest @ self.constant, matrices @ self.constant)
 
     def assemble(
@@ -95,6 +96,12 @@ class BoundaryMatrices:
                 correction.add(slab[:, block], stencils, rows)
                 matrices[:, block][:, rows] = slab.transpose(2, 0, 1)
         return matrices
+
+
+def wall_tables(walls: Sequence[Wall], modes: KernelFamily) -> tuple[Table, Table]:
+    """The tables of the kernels and of their factors of `ln r`, with the walls' material."""
+    beta = shared_admittance(walls, modes)
+    return Table(modes, admittance=beta), Table(modes, log_factors=True, admittance=beta)
 
 
 def facing_pairs(walls: Sequence[Wall]) -> list[tuple[int, int]]:

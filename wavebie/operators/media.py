@@ -49,7 +49,7 @@ class Absorption:
 
     def at(self, s: Values) -> Values:
         """`κ` at some frequencies."""
-        beta = self.admittance(s) if callable(self.admittance) else self.admittance
+        beta = self.admittance(s, self.speed) if callable(self.admittance) else self.admittance
         return s / self.speed * beta
 
     def times(self, values: Values, modes: KernelFamily, c: float) -> Values:

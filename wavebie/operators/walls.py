@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real, Values
+from wavebie.errors import CaseError
 from wavebie.geometry.grid import Grid
+from wavebie.kernels.families import KernelFamily, Wavenumbers
 from wavebie.operators.couplings import Functionals
 from wavebie.operators.laplace import potential_of_one
 from wavebie.physics.boundary import Condition
@@ -21,6 +24,8 @@ class Wall:
 
     grid: Grid
     condition: Condition
+    c: float = 1.0
+    """The wave speed beside it."""
 
     @property
     def soft(self) -> bool:
@@ -70,3 +75,18 @@ class Wall:
     def unknown_scale(self) -> Real | float:
         """What the density is multiplied by to give the unknowns."""
         return self.grid.nodes.weight if self.soft else 1.0
+
+
+def shared_admittance(walls: Sequence[Wall], modes: KernelFamily) -> Complex | None:
+    """`β (modes,)` if it depends on the frequency: a factor that the walls' functionals lack.
+
+    All the absorbing walls of a plain problem then have the same.
+    """
+    for wall in walls:
+        if callable(admittance := wall.condition.admittance):
+            if not isinstance(modes, Wavenumbers):
+                raise CaseError(
+                    "an admittance that depends on the frequency needs method: frequency"
+                )
+            return admittance(modes.k * wall.c, wall.c)
+    return None

@@ -49,8 +49,8 @@ BoundaryData = SignalData | FormulaData | CoefficientData | SourceTrace
 class Admittance(Protocol):
     """A wall whose admittance depends on the frequency."""
 
-    def __call__(self, s: Complex) -> Complex:
-        """`β(s)`, analytic and with `Re β >= 0` where `Re s > 0`."""
+    def __call__(self, s: Complex, c: float) -> Complex:
+        """`β(s)` beside a medium of speed `c`: analytic and with `Re β >= 0` where `Re s > 0`."""
 
 
 @dataclass(frozen=True)
@@ -66,10 +66,8 @@ class Condition:
 
     @property
     def constant_admittance(self) -> float:
-        """The admittance, for code that needs it to be a number."""
-        if callable(self.admittance):
-            raise TypeError("this admittance depends on the frequency")
-        return self.admittance
+        """The admittance, or 1 if that depends on the frequency and so is a factor by mode."""
+        return 1.0 if callable(self.admittance) else self.admittance
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from wavebie.arrays import Real
 from wavebie.enclosure import Partition
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import FormulaData, SignalData, SourceTrace
+from wavebie.physics.media import Medium
 from wavebie.physics.problem import Problem
 from wavebie.physics.profiles import formula_profile
 from wavebie.physics.signals import Expression, Pulse, Signal, SwitchedOn
@@ -18,6 +21,7 @@ from wavebie.physics.sources import PlaneWave, PointSource
 # A formula may be loud on a narrow stretch only, so many points are searched for a few to watch.
 _SEARCHED, _WATCHED = 4096, 17
 _CROSSINGS = (1e-3, 1e2, 100)  # the first and last time of that search, and how many
+_MOST_GAIN = 20.0  # nepers; more would lift the rounding in a spectrum above any tolerance
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +58,8 @@ class Drive:
     travel: float = 0.0
     complete: bool = True
     """False if its formula could only be sampled along its wall."""
+    gain: Callable[[Real], Real] | None = None
+    """A factor on its spectrum, by angular frequency."""
 
     @property
     def start(self) -> float:
@@ -77,10 +83,22 @@ def plane_lead(scene: Scene, wave: PlaneWave) -> float:
     return min(leads, default=0.0)
 
 
-def plane_lag(problem: Problem, wave: PlaneWave) -> float:
-    """The time that the wave takes from where it is `g(t)` to the end of that path."""
-    reference = wave.path(np.array(problem.scene.reference))
-    return float(reference + plane_lead(problem.scene, wave)) / problem.c
+def plane_path(problem: Problem, wave: PlaneWave) -> float:
+    """From where the wave is `g(t)` to the end of that path."""
+    return float(wave.path(np.array(problem.scene.reference)) + plane_lead(problem.scene, wave))
+
+
+def plane_drive(medium: Medium, wave: PlaneWave, path: float) -> Drive:
+    """The wave after that path. Upstream, it still has all that a lossy medium will take."""
+    start, stop = wave.signal.support
+    gain = None if path >= 0 or medium.is_lossless else partial(_upstream_gain, medium, -path)
+    return Drive(wave.signal, medium.earliest(path, stop - start), gain=gain)
+
+
+def _upstream_gain(medium: Medium, way: float, omega: Real) -> Real:
+    """Relative to the lowest frequency but zero."""
+    nepers = way * medium.wavenumber(1j * np.maximum(omega, omega[1])).real
+    return np.exp(np.minimum(nepers - nepers[0], _MOST_GAIN))
 
 
 def find_drives(problem: Problem, end: float | None = None) -> list[Drive]:
@@ -89,12 +107,13 @@ def find_drives(problem: Problem, end: float | None = None) -> list[Drive]:
     emitters: list[PointSource | SourceTrace] = list(dict.fromkeys(problem.traces))
     for source in problem.sources:
         if isinstance(source, PlaneWave):
-            drives.append(Drive(source.signal, plane_lag(problem, source)))
+            drives.append(plane_drive(problem.media[0], source, plane_path(problem, source)))
         else:
             emitters.append(source)
     for emitter in emitters:
         if emitter.signal is not None:
-            travel = _way_to_wall(scene, emitter.position) / problem.speeds[1]
+            way = _way_to_wall(scene, emitter.position)
+            travel = max(min(medium.earliest(way) for medium in problem.media), 0.0)
             drives.append(Drive(emitter.signal, travel=travel))
     for data in dict.fromkeys(condition.data for condition in problem.conditions_in_force):
         if isinstance(data, SignalData):

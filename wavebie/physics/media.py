@@ -2,9 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import astuple, dataclass
+from functools import cached_property
 
-from wavebie.arrays import Complex
+import numpy as np
+
+from wavebie.arrays import Complex, Real
+
+DECIBELS_PER_NEPER = 20 / math.log(10)
+
+_SILENT = 32.0  # nepers below a wave's peak, where its precursor is lost in rounding
+_RATES = np.geomspace(1e-12, 1e12, 553)  # real `s/2π frequency`, a tenth apart, for the bounds
+_LONGEST = 100  # periods of the stated frequency: stands for the length of a signal with no end
 
 
 @dataclass(frozen=True)
@@ -20,5 +30,112 @@ class Medium:
         return True
 
     def wavenumber(self, s: Complex) -> Complex:
-        """`k(s)`, analytic and with `Re k > 0` where `Re s > 0`."""
+        """`k(s)`, analytic where `Re s > 0`, and with `Re k > 0` up to `Re s = most_damping`."""
         return s / self.c
+
+    def __str__(self) -> str:
+        return f"c = {self.c:.4g}, ρ = {self.density:.4g}"
+
+    @property
+    def most_damping(self) -> float:
+        """The real `s` at which `k` comes back to zero."""
+        return math.inf
+
+    @property
+    def precursor(self) -> float:
+        """How long before its cause a field may stir: as `exp(most_damping t)`, to rounding."""
+        return _SILENT / self.most_damping
+
+    def front_speed(self, duration: float) -> float:
+        """Nothing above rounding travels further in this time than it would at this speed."""
+        return self.c
+
+    def earliest(self, path: float, duration: float = math.inf) -> float:
+        """The least delay of a plane wave's signal, so long, over a path; negative upstream."""
+        return path / self.c
+
+    def mesh_speed(self, omega: float) -> float:
+        """The speed of a lossless medium that needs as many nodes for a band up to `omega`."""
+        return self.c
+
+
+@dataclass(frozen=True)
+class Loss:
+    """`attenuation` decibels per unit length at `frequency`, growing like that `power`."""
+
+    attenuation: float
+    frequency: float
+    power: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class LossyMedium(Medium):
+    """`k = s/c + α (z^y - z sin(πy/2)) / cos(πy/2)`, with `z = s/(2π frequency)`.
+
+    `α` is the attenuation in nepers, `y` its power, and `c` the phase speed at that frequency.
+    `exp(-kx)` is the Laplace transform of a positive function of time, a stable density, so its
+    mass before `t` is at most `exp(σt - k(σ) x)` for any real `σ > 0` (Chernoff's bound). That
+    gives the fronts, which outrun `c` and for `y >= 1` are not sharp.
+    """
+
+    loss: Loss
+
+    @property
+    def is_lossless(self) -> bool:
+        return False
+
+    def wavenumber(self, s: Complex) -> Complex:
+        z, excess = s / (2 * math.pi * self.loss.frequency), self.loss.power - 1
+        if excess:
+            # In terms of y - 1, so that nothing cancels near y = 1.
+            half = math.pi * excess / 2
+            shape = (np.expm1(excess * np.log(z)) + 2 * math.sin(half / 2) ** 2) / math.sin(half)
+        else:
+            shape = 2 / math.pi * np.log(z)
+        return s / self.c - self.loss.attenuation / DECIBELS_PER_NEPER * z * shape
+
+    def __str__(self) -> str:
+        attenuation, frequency, power = astuple(self.loss)
+        return f"{super().__str__()}, {attenuation:g} dB at {frequency:g}, power {power:g}"
+
+    @cached_property
+    def most_damping(self) -> float:
+        sigma, _ = self._on_real_axis
+        return math.inf if len(sigma) == len(_RATES) else float(sigma[-1])
+
+    def front_speed(self, duration: float) -> float:
+        sigma, k = self._on_real_axis
+        speeds = (sigma + _SILENT / duration) / k if duration > 0 else np.zeros(1)
+        return max(self.c, float(speeds.min()))
+
+    def earliest(self, path: float, duration: float = math.inf) -> float:
+        if path < 0:  # the lowest frequencies are the slowest, so upstream they come first
+            omega = 2 * math.pi / (duration if 0 < duration < math.inf else self._long_time)
+            return path * max(1 / self.c, self._at(omega).imag / omega)
+        sigma, k = self._on_real_axis
+        return min(path / self.c, float(((k * path - _SILENT) / sigma).max()))
+
+    def mesh_speed(self, omega: float) -> float:
+        # A decay needs twice the nodes of an oscillation, as the damping does.
+        k = self._at(omega)
+        return min(self.c, omega / max(abs(k), 2 * k.real))
+
+    @property
+    def _long_time(self) -> float:
+        return _LONGEST / self.loss.frequency
+
+    def _at(self, omega: float) -> complex:
+        return complex(self.wavenumber(np.array([1j * omega]))[0])
+
+    @cached_property
+    def _on_real_axis(self) -> tuple[Real, Real]:
+        """`σ` and `k(σ)`, as far as that is positive."""
+        sigma = 2 * math.pi * self.loss.frequency * _RATES
+        k = self.wavenumber(sigma + 0j).real
+        count = max(int((k > 0).sum()), 1)
+        return sigma[:count], abs(k[:count])
+
+
+def medium_with(c: float, density: float, loss: Loss | None) -> Medium:
+    """A lossless medium, unless there is some attenuation."""
+    return LossyMedium(c, density, loss=loss) if loss and loss.attenuation else Medium(c, density)

@@ -15,7 +15,7 @@ from wavebie.geometry.network import GROUND, Edge, Network, Span
 from wavebie.geometry.outline import Outline
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import Condition, Ground, Patch, SourceTrace, patch_slack
-from wavebie.physics.media import Medium
+from wavebie.physics.media import Loss, Medium, medium_with
 from wavebie.physics.sources import PointSource, Source
 
 _SOLID_FACE, _THIN_WALL, _INTERFACE = range(3)  # who prevails on a shared edge, first to last
@@ -34,8 +34,8 @@ class Stretch(NamedTuple):
 class Problem:
     """`u_tt / c² = Δu + sources` in each region of the scene, with a condition on each edge.
 
-    `c` and `density` are the outer medium's. `conditions`, `patches` and `insides` have an entry
-    for each curve, though the last two may be empty. A patch overrides its curve's condition.
+    `c`, `density` and `loss` are the outer medium's. `conditions`, `patches` and `insides` have an
+    entry for each curve, though the last two may be empty. A patch overrides its curve's condition.
     """
 
     scene: Scene
@@ -48,6 +48,7 @@ class Problem:
     ground: Ground | None = None
     cuts: tuple[tuple[float, ...], ...] = ()
     """For each curve, and last for the ground, more values of `s` that are to be corners."""
+    loss: Loss | None = None
 
     @property
     def point_sources(self) -> list[PointSource]:
@@ -87,25 +88,36 @@ class Problem:
     @cached_property
     def media(self) -> tuple[Medium, ...]:
         """One for each region of the network, the outer one first."""
-        return Medium(self.c, self.density), *(each for each in self.insides if each is not None)
+        outer = medium_with(self.c, self.density, self.loss)
+        return outer, *(each for each in self.insides if each is not None)
 
     @property
     def speeds(self) -> tuple[float, float]:
         """Of the slowest medium and the fastest."""
         return min(each.c for each in self.media), max(each.c for each in self.media)
 
+    def front_speed(self, duration: float) -> float:
+        """Nothing gets further in this time than it would at this speed, in any medium."""
+        return max(each.front_speed(duration) for each in self.media)
+
+    @property
+    def precursor(self) -> float:
+        """How long before its cause a field may stir, in any medium."""
+        return max(each.precursor for each in self.media)
+
     @cached_property
     def is_plain(self) -> bool:
         """Whether separate curves, each with one condition, bound one medium; so needs no network.
 
-        A screen must also be hard or soft, and nothing may depend on the frequency.
+        A screen must also be hard or soft, and the medium lossless. If a wall depends on the
+        frequency, all that absorb must be of that material.
         """
         pairs = zip(self.scene.curves, self.conditions, strict=True)
         lossy_screen = any(each.kind == "impedance" and not curve.closed for curve, each in pairs)
-        steady = self.media[0].is_lossless and not any(
-            callable(c.admittance) for c in self.conditions
-        )
-        return steady and not lossy_screen and not self._patches and self.scene.is_plain
+        materials = {each.admittance for each in self.conditions if each.admittance}
+        alike = len(materials) == 1 or not any(map(callable, materials))
+        simple = alike and self.media[0].is_lossless
+        return simple and not lossy_screen and not self._patches and self.scene.is_plain
 
     def cut(self, cuts: Sequence[Sequence[float]]) -> Problem:
         """The same problem, with nodes to be crowded at these values of `s`."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class _Record:
     chief: bool = True
     """False for a detail that rides on a larger signal."""
     complete: bool = True
+    gain: Callable[[Real], Real] | None = None
 
     def spectrum(self, damping: float, end: float) -> tuple[Real, Real]:
         """`ω`, and `|F(damping + iω)|` with time counted from `end`, below the aliases."""
@@ -40,7 +41,12 @@ class _Record:
         size = abs(np.fft.rfft(weighted, 2 * len(self.t), axis=0)).max(axis=1)[: len(self.t) // 2]
         # What is left of a decayed spectrum is rounding, and the cut at 1e-12 of a pulse.
         size[size < 1e-13 * size.max()] = 0
-        return math.pi / (step * len(self.t)) * np.arange(len(size)), size * step
+        omega = math.pi / (step * len(self.t)) * np.arange(len(size))
+        if self.gain and size.any():
+            # The field's own peak rises about as much as that of its spectrum.
+            gain = self.gain(omega)
+            size = size * gain / gain[size.argmax()]
+        return omega, size * step
 
 
 class Spectrum:
@@ -52,7 +58,11 @@ class Spectrum:
     def __init__(self, drives: Sequence[Drive], end: float, span: float) -> None:
         self.end = end
         started = (drive for drive in drives if drive.start < end)
-        self._records = [record for drive in started for record in _record(drive, end, span)]
+        self._records = [
+            replace(record, gain=drive.gain)
+            for drive in started
+            for record in _record(drive, end, span)
+        ]
         self.complete = all(r.complete for r in self._records) and all(d.complete for d in drives)
         """False if some formula could only be sampled."""
         self._spectra = [record.spectrum(0.0, end) for record in self._records]

@@ -50,6 +50,14 @@ def read_layout(path: Path) -> Layout:
         return Layout(case_of(result), nodes)
 
 
+def read_case(path: Path) -> Case:
+    """From a result file or a case file."""
+    if not _is_hdf5(path):
+        return load_case(path)
+    with open_result(path) as result:
+        return case_of(result)
+
+
 def layout_of(case: Case) -> Layout:
     """With the nodes that a solve would try first."""
     try:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from wavebie.case.model import DEFAULT_TOLERANCE, Case
@@ -12,6 +12,7 @@ from wavebie.physics.exponents import lowest_exponent
 from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Pulse
 from wavebie.physics.spectrum import Spectrum
+from wavebie.resolution.materials import check_media, material_notes
 from wavebie.resolution.outputs import Outputs, check_sources, last_time, resolve_outputs
 
 
@@ -53,10 +54,12 @@ class Setup:
             "quantity that is zero all along"
         )
         dense = (
-            "solver: hierarchical takes only separate walls in one medium; the dense one is used"
+            "solver: hierarchical takes only separate walls in one lossless medium, with constant "
+            "admittances or of one material; the dense one is used"
         )
         refused = self.case.solver == "hierarchical" and not self.problem.is_plain
-        return self.case.notes + (unsure,) * (not self.spectrum.complete) + (dense,) * refused
+        notes = self.case.notes + tuple(material_notes(self.problem, self.spectrum.bulk()))
+        return notes + (unsure,) * (not self.spectrum.complete) + (dense,) * refused
 
     @classmethod
     def of(cls, case: Case) -> Setup:
@@ -65,19 +68,28 @@ class Setup:
         check_sources(problem)
         last = last_time(case, find_drives(problem))
         drives = find_drives(problem, last)
-        origin, end = window(drives, last, problem.scene.size / problem.c)
+        origin, end = window(drives, last, problem.scene.size / problem.c, problem.precursor)
         spectrum = Spectrum(drives, end, end - origin)
         visible = min(spectrum.band(1e-3), 4 * spectrum.bulk())
         outputs = resolve_outputs(case, drives, last, visible)
+        if not all(medium.is_lossless for medium in problem.media):
+            own = Spectrum([replace(drive, gain=None) for drive in drives], end, end - origin)
+            damping = case.frequencies.damping if case.frequencies else 0.0
+            check_media(problem, own.bulk(), outputs.extremes, damping)
         arrival = min((drive.arrival for drive in drives), default=0.0)
         return cls(case, outputs, origin, arrival, end, spectrum)
 
 
-def window(drives: list[Drive], last: float, crossing: float) -> tuple[float, float]:
+def window(
+    drives: list[Drive], last: float, crossing: float, precursor: float = 0.0
+) -> tuple[float, float]:
     """The stretch of time to solve for, which covers `last`.
 
     It is long enough for the first wave to reach a wall, so that the error has a scale, and for
     every pulse in it to end, so that the damping cannot outweigh a pulse's own decay.
+
+    A medium's `precursor` widens it at both ends. At the start it counts twice, since the damping
+    amplifies what comes before; that also keeps the damping below half of the medium's limit.
     """
     if not drives:
         return 0.0, last if last > 0 else crossing
@@ -92,4 +104,4 @@ def window(drives: list[Drive], last: float, crossing: float) -> tuple[float, fl
     for drive in sorted(drives, key=lambda drive: drive.start):
         if isinstance(drive.signal, Pulse) and drive.start < end:
             end = max(end, drive.start + 2 * drive.signal.half_duration)
-    return origin, end
+    return origin - 2 * precursor, end + precursor

@@ -15,7 +15,7 @@ from wavebie.geometry.network import OUTER
 from wavebie.methods.fields import Field, PlaneField, PointField
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.ground import reflection_coefficient
-from wavebie.physics.drives import Drive
+from wavebie.physics.drives import Drive, plane_drive
 from wavebie.physics.sources import PlaneWave, PointSource, Source
 from wavebie.physics.spectrum import Spectrum
 from wavebie.resolution import heuristics, thresholds
@@ -76,9 +76,11 @@ class FreeWaves:
         ground = problem.ground.condition if self._reflected and problem.ground else None
         if problem.media[OUTER].is_lossless and not (ground and callable(ground.admittance)):
             return _Wave(source, OUTER, partial(self._delayed, source)), 0.0
-        lag = float(source.path(self._setup.outputs.extremes).min(initial=0.0)) / problem.c
+        path = float(source.path(self._setup.outputs.extremes).min(initial=0.0))
         plane = partial(PlaneField, problem, source, self._reflected)
-        return self._series(source, OUTER, Drive(source.signal, lag), plane, allowed)
+        return self._series(
+            source, OUTER, plane_drive(problem.media[OUTER], source, path), plane, allowed
+        )
 
     def _delayed(self, wave: PlaneWave, points: Complex, times: Real) -> Real:
         problem, factor = self._setup.problem, wave.amplitude
@@ -96,7 +98,7 @@ class FreeWaves:
         allowed: float,
     ) -> tuple[_Wave, float]:
         setup = self._setup
-        origin, end = window([drive], setup.end, setup.end - setup.origin)
+        origin, end = window([drive], setup.end, setup.end - setup.origin, setup.problem.precursor)
         spectrum = Spectrum([drive], end, end - origin)
         samples = [(self._sample(source, region, each.points), each.times) for each in self._probes]
         # The second is for a direct wave that is far louder than its echo.

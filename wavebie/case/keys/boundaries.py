@@ -4,7 +4,8 @@ from wavebie.case.formulas.expression import Formula
 from wavebie.case.grammar.kind import Either
 from wavebie.case.grammar.lists import PAIR
 from wavebie.case.grammar.records import Fields, Key, Record, Tagged, Variant, required
-from wavebie.case.grammar.scalars import NON_NEGATIVE, FormulaIn
+from wavebie.case.grammar.scalars import FormulaIn
+from wavebie.case.keys.materials import MATERIAL_KEYS, build_admittance
 from wavebie.case.keys.signals import AMPLITUDE, DESCRIBED_SIGNAL, SIGNAL, build_signal
 from wavebie.physics.boundary import (
     BoundaryData,
@@ -57,12 +58,8 @@ BOUNDARY = Tagged(
         "neumann": Variant({}, lambda fields: Condition("neumann", data=_data(fields))),
         "dirichlet": Variant({}, lambda fields: Condition("dirichlet", data=_data(fields))),
         "impedance": Variant(
-            {
-                "admittance": required(
-                    NON_NEGATIVE, "0 is hard, 1 absorbs a wave that comes head-on"
-                )
-            },
-            lambda fields: Condition("impedance", fields["admittance"], _data(fields)),
+            MATERIAL_KEYS,
+            lambda fields: Condition("impedance", build_admittance(fields), _data(fields)),
         ),
     },
     common={"data": Key(_DATA, "the right-hand side of the condition; zero if not given")},

@@ -5,6 +5,7 @@ from wavebie.case.grammar.records import Key, Record, required
 from wavebie.case.grammar.scalars import POSITIVE, Choice, Flag, Number, Text, count
 from wavebie.case.keys.boundaries import BOUNDARY
 from wavebie.case.keys.curves import HALF_NODES, Curves
+from wavebie.case.keys.media import LOSS
 from wavebie.case.keys.patches import GROUND
 from wavebie.case.keys.receivers import RECEIVERS
 from wavebie.case.keys.sources import SOURCES
@@ -31,6 +32,7 @@ CASE = Record(
         "ground": Key(GROUND, "an endless floor, with the wave above it"),
         "c": Key(POSITIVE, "the wave speed", default=1.0),
         "density": Key(POSITIVE, "the density of the outer medium; 1 by default"),
+        "loss": Key(LOSS, "the attenuation in the outer medium; none by default"),
         "boundary": Key(BOUNDARY, "the condition on every curve that has none", default="neumann"),
         "sources": Key(SOURCES, "the incident waves", default=[]),
         "receivers": Key(RECEIVERS, "where traces are recorded", default=[]),

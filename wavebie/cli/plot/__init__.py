@@ -2,14 +2,21 @@
 
 import click
 
-from wavebie.cli.plot import density, geometry, movie, snapshot, traces
+from wavebie.cli.plot import density, geometry, material, movie, snapshot, traces
 
 
 @click.group(
-    commands=[snapshot.snapshot, traces.traces, density.density, geometry.geometry, movie.movie]
+    commands=[
+        snapshot.snapshot,
+        traces.traces,
+        density.density,
+        geometry.geometry,
+        material.material,
+        movie.movie,
+    ]
 )
 def plot() -> None:
-    """Draw snapshots, traces, densities, geometry or a movie.
+    """Draw snapshots, traces, densities, geometry, materials or a movie.
 
     With no RESULT, each command takes the newest one in outputs/.
 

@@ -1,0 +1,132 @@
+"""Walls whose admittance `β` depends on the frequency. A new one is one more class."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wavebie.arrays import Complex, Real
+
+# Miki's model was fitted for f/σ from 0.01 to 1, and is in common use for ground well below that.
+_MIKI_RANGE = (1e-5, 10.0)
+_NEARLY_SOFT = 1e3  # an admittance above which Paris's closed form cancels
+
+
+class Material:
+    """An `Admittance` that can tell whether it suits a signal."""
+
+    def doubt(self, frequency: float) -> str | None:
+        """What the user should know if the signal is mostly at this frequency."""
+        return None
+
+
+@dataclass(frozen=True)
+class Porous(Material):
+    """A porous half-space, or a layer on a hard backing, in SI units.
+
+    With `z = s/(2πσ)`, `Z = 1 + 0.070 z^-0.632 / cos(0.316π)` and
+    `q = (s/c)(1 + 0.109 z^-0.618 / cos(0.309π))`, `β` is `1/Z` or `tanh(qd)/Z`
+    (Miki, J. Acoust. Soc. Jpn. (E) 11, 1990).
+    """
+
+    flow_resistivity: float
+    thickness: float | None = None
+
+    def __call__(self, s: Complex, c: float) -> Complex:
+        z = s / (2 * math.pi * self.flow_resistivity)
+        impedance = 1 + 0.070 / math.cos(0.316 * math.pi) * z**-0.632
+        if self.thickness is None:
+            return 1 / impedance
+        q = s / c * (1 + 0.109 / math.cos(0.309 * math.pi) * z**-0.618)
+        return np.tanh(q * self.thickness) / impedance
+
+    def doubt(self, frequency: float) -> str | None:
+        ratio = frequency / self.flow_resistivity
+        if _MIKI_RANGE[0] <= ratio <= _MIKI_RANGE[1]:
+            return None
+        return (
+            f"the signal's frequency over the flow resistivity is {ratio:.1g}, far outside the "
+            "0.01 to 1 for which Miki's model was made; it needs metres, seconds and Pa·s/m²"
+        )
+
+    def __str__(self) -> str:
+        layer = "" if self.thickness is None else f", thickness {self.thickness:g}"
+        return f"flow resistivity {self.flow_resistivity:g}{layer}"
+
+
+@dataclass(frozen=True)
+class Oscillator(Material):
+    """`β = 1 / (resistance + mass s + stiffness / s)`."""
+
+    resistance: float
+    mass: float = 0.0
+    stiffness: float = 0.0
+
+    def __call__(self, s: Complex, c: float) -> Complex:
+        return 1 / (self.resistance + self.mass * s + self.stiffness / s)
+
+    def __str__(self) -> str:
+        return ", ".join(f"{name} {value:g}" for name, value in vars(self).items() if value)
+
+
+@dataclass(frozen=True)
+class Fitted(Material):
+    """Oscillators side by side, whose admittances add, for a `table` of (frequency, absorption)."""
+
+    branches: tuple[Oscillator, ...]
+    table: tuple[tuple[float, float], ...]
+
+    def __call__(self, s: Complex, c: float) -> Complex:
+        return sum((branch(s, c) for branch in self.branches), np.zeros(np.shape(s), complex))
+
+    @property
+    def reached(self) -> Real:
+        """The coefficients at the table's frequencies."""
+        return random_incidence(self(2j * math.pi * np.array(self.table)[:, 0], 1.0))
+
+    def doubt(self, frequency: float) -> str | None:
+        low, high = self.table[0][0], self.table[-1][0]
+        if low / 4 <= frequency <= 4 * high:
+            return None
+        return (
+            f"the signal, at about {frequency:.3g}, is more than two octaves outside the table, so "
+            "the absorption there is a guess; extend the table, in cycles per unit of time"
+        )
+
+    def __str__(self) -> str:
+        (low, first), (high, last) = self.table[0], self.table[-1]
+        return f"absorption {first:g} at {low:g} to {last:g} at {high:g}"
+
+
+@dataclass(frozen=True)
+class ComplexConstant(Material):
+    """`β = value` for the field `Re U exp(-iωt)`, where `s = -iω`. It is not causal.
+
+    The field is real, so at `s = iω` it is the conjugate.
+    """
+
+    value: complex
+
+    def __call__(self, s: Complex, c: float) -> Complex:
+        return np.where(np.imag(s) > 0, self.value.conjugate(), self.value)
+
+    def __str__(self) -> str:
+        return f"admittance {self.value:g}"
+
+
+def normal_incidence(beta: Complex) -> Real:
+    """The share of a head-on wave's energy that a wall absorbs."""
+    return 4 * beta.real / abs(1 + beta) ** 2
+
+
+def random_incidence(beta: Complex) -> Real:
+    """The same for a diffuse field in three dimensions, as tables list it (Paris's formula).
+
+    It is `∫ 8 Re β μ² / |μ + β|² dμ` over `0 < μ < 1`, with `μ` the cosine of the angle.
+    """
+    g, b, square = beta.real, abs(beta.imag) + 1e-100, abs(beta) ** 2 + 1e-200
+    angle = np.arctan2(b, g + square)
+    closed = 1 - g * np.log(abs(1 + beta) ** 2 / square) + (g**2 - b**2) / b * angle
+    return 8 * g * np.where(square < _NEARLY_SOFT**2, closed, 1 / (3 * abs(beta + 0.75) ** 2))

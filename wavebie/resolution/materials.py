@@ -1,0 +1,77 @@
+"""Whether the walls and media of a problem make sense over the band of its signals."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from wavebie.arrays import Complex
+from wavebie.errors import CaseError
+from wavebie.physics.drives import plane_path
+from wavebie.physics.materials import Material, normal_incidence
+from wavebie.physics.media import DECIBELS_PER_NEPER
+from wavebie.physics.problem import Problem
+from wavebie.physics.sources import PlaneWave
+
+# In units of `Spectrum.bulk`: a Ricker pulse peaks near the first and is 1e-10 at the second.
+_MIDDLE, _TOP = 0.5, 3.0
+_MOST_TILT = math.log(1e9)  # a greater gain of the top over the middle undoes the pulse's decay
+_MOST_GAIN = 200.0  # nepers, which leave room for products in a float
+_OPAQUE = 30.0  # decibels a wavelength; tissue has under 1, and rubber a few
+_ACTIVE = -1e-3  # an absorption coefficient that is worth a word
+
+
+def check_media(problem: Problem, bulk: float, outputs: Complex, damping: float) -> None:
+    """Refuse a loss whose law breaks down within the band, or at a `damping` that is fixed."""
+    if not bulk:
+        return
+    s = 1j * bulk * np.array([_MIDDLE, _TOP])
+    for medium in problem.media:
+        if medium.wavenumber(s)[1].imag <= 0:
+            raise CaseError(
+                f"loss: at the frequency {s[1].imag / (2 * math.pi):.3g}, within the signal's "
+                "band, so strong a loss has a negative phase speed and would feed energy in; lower "
+                "the attenuation, which is in decibels per unit length, or check its frequency"
+            )
+        if damping > medium.most_damping / 2:
+            raise CaseError(
+                f"frequencies.damping: with this loss it can be {medium.most_damping / 2:.3g} at "
+                "most; lower it, or leave the key frequencies out"
+            )
+    middle, top = problem.media[0].wavenumber(s).real
+    for wave in (each for each in problem.sources if isinstance(each, PlaneWave)):
+        way = -float(wave.path(outputs).min(initial=plane_path(problem, wave)))
+        if way * (top - middle) > _MOST_TILT or way * top > _MOST_GAIN:
+            raise CaseError(
+                f"a plane wave has its signal at the origin, so {way:.3g} upstream the loss makes "
+                f"the top of its band {way * top * DECIBELS_PER_NEPER:.0f} dB louder, too much to "
+                "compute; move the scene and its outputs downstream of the origin"
+            )
+
+
+def material_notes(problem: Problem, bulk: float) -> Iterator[str]:
+    """Likely slips of units, and models that are used far from their range."""
+    if not bulk:
+        return
+    omega = _MIDDLE * bulk
+    for wall in dict.fromkeys(condition.admittance for condition in problem.all_conditions):
+        if isinstance(wall, Material) and (doubt := wall.doubt(omega / (2 * math.pi))):
+            yield f"the wall with {wall}: {doubt}"
+        band = omega * np.geomspace(0.1, 2, 32)
+        if (
+            callable(wall)
+            and (least := normal_incidence(wall(1j * band, problem.c)).min()) < _ACTIVE
+        ):
+            yield (
+                f"the wall with {wall} gives back up to {-least:.1%} more energy than it receives "
+                "in the signal's band, where its model does not hold; use a table of absorption"
+            )
+    for medium in dict.fromkeys(problem.media):
+        k = medium.wavenumber(np.array([1j * omega]))[0]
+        if (loss := 2 * math.pi * DECIBELS_PER_NEPER * k.real * medium.c / omega) > _OPAQUE:
+            yield (
+                f"the medium with c = {medium.c:g} takes {loss:.3g} dB from each wavelength of the "
+                "signal; the attenuation is per unit length, and its frequency per unit time"
+            )
