@@ -23,8 +23,8 @@ import pytest
 from cli.command_runs import CONFIGS, PATIENCE, ROOT, wavebie
 
 from wavebie.case.load import load_case_text
-from wavebie.solver.run import first_attempt
 from wavebie.solver.engine import DEFAULTS, Engine
+from wavebie.solver.run import first_attempt
 from wavebie.solver.tones.loop import plan
 
 BLOCK = re.compile(r"^ *```(\w*)[^\n]*\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)

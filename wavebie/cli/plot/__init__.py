@@ -2,7 +2,7 @@
 
 import click
 
-from wavebie.cli.plot import density, geometry, movie, polar, snapshot, traces
+from wavebie.cli.plot import density, geometry, material, movie, polar, snapshot, traces
 
 
 @click.group(
@@ -11,12 +11,13 @@ from wavebie.cli.plot import density, geometry, movie, polar, snapshot, traces
         traces.traces,
         density.density,
         geometry.geometry,
+        material.material,
         movie.movie,
         polar.polar,
     ]
 )
 def plot() -> None:
-    """Draw snapshots, traces, densities, far fields, geometry or a movie.
+    """Draw snapshots, traces, densities, far fields, geometry, materials or a movie.
 
     With no RESULT, each command takes the newest one in outputs/.
 
