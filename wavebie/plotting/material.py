@@ -18,6 +18,7 @@ from wavebie.plotting.style import INK, add_title, styled
 from wavebie.resolution.setup import Setup
 
 _POINTS = 600
+_OCTAVE = 2.0  # shown on each side of steady tones
 _BAND = (1 / 20, 2.0)  # in units of `Spectrum.bulk`; a Ricker pulse is above 1e-3 of its peak there
 _MOST_KEYS = 10  # as many as there are colours
 _PANEL, _KEY_ROW = (4.2, 3.2), 0.17  # inches
@@ -25,6 +26,8 @@ _PANEL, _KEY_ROW = (4.2, 3.2), 0.17  # inches
 
 def band_of(case: Case) -> tuple[float, float]:
     """The frequencies that the signals of a case hold, in cycles per unit time."""
+    if case.harmonic is not None:
+        return float(case.harmonic.min()) / _OCTAVE, float(case.harmonic.max()) * _OCTAVE
     bulk = Setup.of(case).spectrum.bulk() / (2 * math.pi)
     if not bulk:
         raise InputError("this case has no signal in time to take a band from; give --band")

@@ -51,6 +51,12 @@ def check_media(problem: Problem, bulk: float, outputs: Complex, damping: float)
             )
 
 
+def check_tones(problem: Problem, omega: float, outputs: Complex) -> None:
+    """The same for steady tones up to `omega`."""
+    if not all(medium.is_lossless for medium in problem.media):
+        check_media(problem, omega / _TOP, outputs, 0.0)
+
+
 def material_notes(problem: Problem, bulk: float) -> Iterator[str]:
     """Likely slips of units, and models that are used far from their range."""
     if not bulk:

@@ -6,6 +6,8 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from wavebie.case.model import DEFAULT_TOLERANCE, Case
 from wavebie.physics.drives import Drive, find_drives
 from wavebie.physics.exponents import lowest_exponent
@@ -58,7 +60,9 @@ class Setup:
             "admittances or of one material; the dense one is used"
         )
         refused = self.case.solver == "hierarchical" and not self.problem.is_plain
-        notes = self.case.notes + tuple(material_notes(self.problem, self.spectrum.bulk()))
+        tones = self.case.harmonic  # a pulse's bulk ends at twice its middle frequency
+        bulk = self.spectrum.bulk() if tones is None else 4 * math.pi * float(np.median(tones))
+        notes = self.case.notes + tuple(material_notes(self.problem, bulk))
         return notes + (unsure,) * (not self.spectrum.complete) + (dense,) * refused
 
     @classmethod

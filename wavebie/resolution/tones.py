@@ -21,6 +21,7 @@ from wavebie.methods.sampling import Contour, Sampling, Sweep
 from wavebie.physics.problem import Problem
 from wavebie.physics.spectrum import Spectrum
 from wavebie.resolution import heuristics
+from wavebie.resolution.materials import check_tones
 from wavebie.resolution.meshing import Meshing
 from wavebie.resolution.outputs import Frames, Outputs, default_axes
 from wavebie.resolution.points import check_sources, place_receivers
@@ -61,7 +62,9 @@ def setup_of(case: Case) -> Setup:
         x, y = default_axes(problem, 2 * math.pi * drawn.max() / problem.speeds[0])
         frames = Frames(drawn, np.linspace(*(request.x or x)), np.linspace(*(request.y or y)))
     outputs = Outputs(place_receivers(problem, to_complex(case.receivers)), case.harmonic, frames)
-    return Setup(case, outputs, 0.0, 0.0, 0.0, Spectrum((), 0.0, 0.0))
+    setup = Setup(case, outputs, 0.0, 0.0, 0.0, Spectrum((), 0.0, 0.0))
+    check_tones(problem, 2 * math.pi * every_frequency(setup)[-1], outputs.extremes)
+    return setup
 
 
 def _check_far_field(problem: Problem) -> None:
@@ -80,9 +83,11 @@ def every_frequency(setup: Setup) -> Real:
     return np.union1d(outputs.times, outputs.frames.times if outputs.frames else [])
 
 
-def is_lossless_room(problem: Problem) -> bool:
+def is_lossless_room(setup: Setup) -> bool:
     """Whether no energy can leave, so that there are resonances at real frequencies."""
-    absorbs = any(each.admittance for each in problem.conditions_in_force)
+    problem, s = setup.problem, -2j * math.pi * setup.outputs.times[:1]
+    walls = (each.admittance for each in problem.conditions_in_force)
+    absorbs = any(beta(s, problem.c).real.any() if callable(beta) else beta for beta in walls)
     return not (problem.scene.exterior or absorbs) and all(m.is_lossless for m in problem.media)
 
 
@@ -114,7 +119,7 @@ def bands(setup: Setup, frequencies: Real) -> list[Index]:
 def samplings(setup: Setup, frequencies: Real, interpolate: bool) -> list[Sampling]:
     """Series where they take far fewer solves than there are frequencies, and else solves."""
     low, high = float(frequencies[0]), float(frequencies[-1])
-    sure = setup.tolerance >= _FINEST_SWEEP and not is_lossless_room(setup.problem)
+    sure = setup.tolerance >= _FINEST_SWEEP and not is_lossless_room(setup)
     if interpolate and sure and low < high:
         # A term for each radian that the latest echo turns in half the range, and then the
         # digits, which come at the rate that the branch point at zero frequency allows.

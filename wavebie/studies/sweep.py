@@ -46,8 +46,8 @@ class Sweep:
         case = load_case(source, settings)
         if case.harmonic is not None:
             raise InputError(
-                "a convergence sweep is for a case in time, and this one has steady tones; solve it "
-                "with each --set tolerance=..., and read /errors/estimate in the results"
+                "a convergence sweep is for a case in time, and this one has steady tones; solve "
+                "it with each --set tolerance=..., and read /errors/estimate in the results"
             )
         ladder = Ladder.of(case, lists)
         times = Setup.of(case).outputs.times
