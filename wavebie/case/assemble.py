@@ -11,11 +11,12 @@ from wavebie.case.formulas.expression import Formula
 from wavebie.case.grammar.records import Fields
 from wavebie.case.grammar.scalars import one_line
 from wavebie.case.keys.curves import Body
-from wavebie.case.keys.media import build_medium
+from wavebie.case.keys.media import build_loss, build_medium
 from wavebie.case.keys.sources import SOURCE
 from wavebie.case.keys.times import build_snapshots, build_times, last_time
 from wavebie.case.keys.tones import build_angles, build_harmonic
 from wavebie.case.keys.top import CASE
+from wavebie.case.materials import check_materials
 from wavebie.case.method import choose_method
 from wavebie.case.model import DEFAULT_TOLERANCE, Case, FixedFrequencies
 from wavebie.case.reporting import Invalid, Place
@@ -38,6 +39,7 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
     walls = read_walls(fields, bodies)
     if not steady:
         choose_method(fields, walls.stated)
+    check_materials(fields, bodies, walls)
     fields.setdefault("snapshots", not (fields.get("receivers") or "far_field" in fields))
     if fields.get("receivers") and fields.get("time") == []:
         fields.at("time").report("the list is empty; give a time, or remove the key")
@@ -112,6 +114,7 @@ def _problem(fields: Fields, bodies: list[Body], walls: Walls, scene: Scene) -> 
         patches=tuple(tuple(part.patch for part in body.parts) for body in bodies),
         insides=tuple(None if each is None else build_medium(each, outer) for each in insides),
         ground=walls.ground,
+        loss=build_loss(fields),
     )
 
 

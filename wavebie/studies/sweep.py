@@ -44,6 +44,11 @@ class Sweep:
     ) -> Sweep:
         """Load every case, so that a bad value is found before anything is solved."""
         case = load_case(source, settings)
+        if case.harmonic is not None:
+            raise InputError(
+                "a convergence sweep is for a case in time, and this one has steady tones; solve "
+                "it with each --set tolerance=..., and read /errors/estimate in the results"
+            )
         ladder = Ladder.of(case, lists)
         times = Setup.of(case).outputs.times
         samples, area = sample_region(case.problem.scene)

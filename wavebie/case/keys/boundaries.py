@@ -1,10 +1,13 @@
 """Boundary conditions and their data."""
 
+from typing import Any
+
 from wavebie.case.formulas.expression import Formula
 from wavebie.case.grammar.kind import Either
 from wavebie.case.grammar.lists import PAIR
 from wavebie.case.grammar.records import Fields, Key, Record, Tagged, Variant, required
-from wavebie.case.grammar.scalars import NON_NEGATIVE, FormulaIn
+from wavebie.case.grammar.scalars import FormulaIn
+from wavebie.case.keys.materials import MATERIAL_KEYS, build_admittance
 from wavebie.case.keys.signals import (
     AMPLITUDE,
     DESCRIBED_SIGNAL,
@@ -71,7 +74,7 @@ def _data(fields: Fields) -> BoundaryData | None:
 
 def _steady_data(fields: Fields) -> BoundaryData:
     data = fields["data"]
-    keys = {"amplitude": data} if isinstance(data, Formula) else data
+    keys: dict[str, Any] = {"amplitude": data} if isinstance(data, Formula) else data
     tone, amplitude = Tone(keys.get("phase", 0.0)), keys.get("amplitude", 1.0)
     variables = amplitude.variables if isinstance(amplitude, Formula) else frozenset()
     if "t" in variables or not keys.keys() <= _TRACE.keys():
@@ -92,12 +95,8 @@ BOUNDARY = Tagged(
         "neumann": Variant({}, lambda fields: Condition("neumann", data=_data(fields))),
         "dirichlet": Variant({}, lambda fields: Condition("dirichlet", data=_data(fields))),
         "impedance": Variant(
-            {
-                "admittance": required(
-                    NON_NEGATIVE, "0 is hard, 1 absorbs a wave that comes head-on"
-                )
-            },
-            lambda fields: Condition("impedance", fields["admittance"], _data(fields)),
+            MATERIAL_KEYS,
+            lambda fields: Condition("impedance", build_admittance(fields), _data(fields)),
         ),
     },
     common={"data": Key(_DATA, "the right-hand side of the condition; zero if not given")},

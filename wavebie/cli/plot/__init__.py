@@ -2,14 +2,34 @@
 
 import click
 
-from wavebie.cli.plot import decay, density, geometry, modes, movie, snapshot, traces
+from wavebie.cli.plot import (
+    decay,
+    density,
+    geometry,
+    material,
+    modes,
+    movie,
+    polar,
+    snapshot,
+    traces,
+)
 
 
 @click.group(
-    commands=[snapshot.snapshot, traces.traces, density.density, geometry.geometry, movie.movie]
+    commands=[
+        snapshot.snapshot,
+        traces.traces,
+        density.density,
+        geometry.geometry,
+        material.material,
+        movie.movie,
+        polar.polar,
+        decay.decay,
+        modes.modes,
+    ]
 )
 def plot() -> None:
-    """Draw snapshots, traces, densities, geometry or a movie.
+    """Draw snapshots, traces, densities, far fields, decays, modes, geometry, materials or a movie.
 
     With no RESULT, each command takes the newest one in outputs/.
 
@@ -18,7 +38,3 @@ def plot() -> None:
       wavebie plot snapshot
       wavebie plot movie outputs/case.h5 -o wave.gif
     """
-
-
-plot.add_command(decay.decay)
-plot.add_command(modes.modes)
