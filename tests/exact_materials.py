@@ -12,7 +12,8 @@ def wavenumber(s, c=1.0, loss=None, **others):
     z = s / (2 * np.pi * loss["frequency"])
     if y == 1:
         return s / c - 2 * alpha / np.pi * z * np.log(z)
-    return s / c + alpha * (z**y - z * np.sin(np.pi * y / 2)) / np.cos(np.pi * y / 2)
+    z, angle = np.clongdouble(z), np.arccos(np.longdouble(0)) * y  # it cancels near y = 1
+    return s / c + alpha * np.complex128((z**y - z * np.sin(angle)) / np.cos(angle))
 
 
 def admittance(s, wall, c=1.0):
@@ -44,25 +45,35 @@ def disk_fields(s, points, case):
     """
     (curve,), (source,) = case["curves"], case["sources"]
     a, centre, k = curve["radius"], complex(*curve.get("center", (0, 0))), wavenumber(s, **case)
-    n = np.arange(int(abs(k) * a + 6 * abs(k * a) ** (1 / 3)) + 24)[:, None]
+    n = np.arange(int(abs(k) * a + 6 * abs(k * a) ** (1 / 3)) + 20)[:, None]
+
+    def outgoing(z):
+        values = [special.kv(0, z), special.kv(1, z)]
+        for order in range(1, len(n)):
+            values.append(values[-2] + 2 * order / z * values[-1])
+        return np.array(values).reshape(len(n) + 1, -1)
+
+    def regular(k):
+        values = special.iv(np.arange(len(n) + 1)[:, None], k * a)
+        return values[:-1], k * values[1:] + n / a * values[:-1]
+
     if inside := curve.get("inside"):
-        inner = wavenumber(s, **inside)
-        kappa = inner * special.ivp(n, inner * a) / special.iv(n, inner * a) / inside["density"]
+        value, slope = regular(wavenumber(s, **inside))
+        kappa = slope / value / inside["density"]
     else:
         kappa = s / case["c"] * admittance(s, curve["boundary"], case["c"])
-    ratio = (k * special.ivp(n, k * a) - kappa * special.iv(n, k * a)) / (
-        k * special.kvp(n, k * a) - kappa * special.kv(n, k * a)
-    )
+    (value, slope), wall = regular(k), outgoing(k * a)
+    ratio = (slope - kappa * value) / ((n / a - kappa) * wall[:-1] - k * wall[1:])
     if source["type"] == "plane":
         incident, towards = np.exp(-k * points.real), -1
         strength = np.exp(-k * centre.real)
     else:
         towards = complex(*source["position"]) - centre
         incident = special.kv(0, k * abs(points - centre - towards)) / (2 * np.pi)
-        strength = special.kv(n, k * abs(towards)) / (2 * np.pi)
-    outgoing = special.kv(n, k * abs(points - centre))
+        strength = outgoing(k * abs(towards))[:-1] / (2 * np.pi)
+    radial = outgoing(k * abs(points - centre))[:-1]
     angles = np.where(n, 2, 1) * np.cos(n * np.angle((points - centre) / towards))
-    return np.stack([incident, -(ratio * strength * outgoing * angles).sum(axis=0)])
+    return np.stack([incident, -(ratio * strength * radial * angles).sum(axis=0)])
 
 
 def response(transfer, times, signal, early=8.0, top=6.3):

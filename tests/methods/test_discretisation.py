@@ -31,6 +31,7 @@ from wavebie.methods.laguerre import Laguerre
 from wavebie.methods.layouts import discretisation_of, lay_out
 from wavebie.methods.on_edges import OnEdges
 from wavebie.operators.equations import set_up
+from wavebie.physics.boundary import Patch
 
 PULSE, G, SUPPORT = exact_fields.ricker(0.5, 4.0)
 PLAN = Frequencies(0.0, 8.0, period=16.0, damping=1.3, count=46)

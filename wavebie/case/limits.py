@@ -39,5 +39,6 @@ TOTAL_PIXELS = 20_000_000_000
 
 PROBLEMS = 50
 """Reading stops after this many: by then the first few have one common cause."""
+BRANCHES = 2_000
 BANDS = 40
 """Of a table of absorption. The thirds of an octave over all that is audible are 31."""

@@ -16,10 +16,12 @@ BEST_ADMITTANCE, MOST_ABSORPTION = 0.6382, 0.9512
 CLOSE = 0.02
 """A fit this near to every coefficient is as good as a measured table."""
 
-_BETWEEN = 4  # points for each band at which the curve is kept near the table's interpolant
+_SPACING = 0.18  # of the resonances in ln(frequency): about a quarter of an octave
+_MOST_PER_BAND = 12  # resonances, however far apart two bands are
+_BETWEEN = 2  # points for each resonance at which the curve is kept near the table's interpolant
 _BEYOND = (2.0, 4.0)  # factors past the table's ends at which its last values are aimed for
 _SMOOTHING = (0.1, 0.03, 0.01, 0.003, 0.001)  # the weight of those points, lowered until it fits
-_QUALITIES = (1.0, 3.0)  # of the resonances, over their relative spacing
+_QUALITIES = (0.5, 2.5)  # of the resonances, times their spacing
 _RIDGE = 0.01  # of that weight, on the branches: of equal fits it picks the one nearest to hard
 _NEGLIGIBLE = 1e-6  # a branch's peak admittance
 _STEP = 1e-7  # of the admittance, for derivatives
@@ -45,8 +47,7 @@ def fit_branches(table: tuple[tuple[float, float], ...]) -> tuple[Oscillator, ..
     """
     bands, listed = np.array(table).T
     wanted, logs = np.minimum(listed, MOST_ABSORPTION), np.log(bands)
-    steps = np.arange(_BETWEEN * (len(bands) - 1)) / _BETWEEN
-    between = np.exp(np.interp(steps[steps % 1 > 0], np.arange(len(bands)), logs))
+    between = np.exp(np.setdiff1d(_subdivided(logs, _BETWEEN), logs))
     beyond = np.array(_BEYOND)
     frequencies = np.concatenate([bands, between, bands[0] / beyond, bands[-1] * beyond])
     target = np.interp(np.log(frequencies), logs, wanted)
@@ -66,13 +67,15 @@ def fit_branches(table: tuple[tuple[float, float], ...]) -> tuple[Oscillator, ..
         return np.vstack([rows, ridge * np.eye(len(x))])
 
     x = np.full(len(candidates), real_admittance(float(wanted.mean())) / len(candidates) + _STEP)
+    # A coefficient just above the maximum leaves less room; one far above it cannot be met.
+    room = CLOSE - (listed - wanted)
+    allowed = np.where(room > 0, np.clip(room, CLOSE / 20, CLOSE / 2), CLOSE / 2)
     fits, stress = [], np.ones(len(bands))
     for smoothing in _SMOOTHING:
         weight = np.append(stress, np.full(len(frequencies) - len(bands), smoothing))
         arguments = weight, _RIDGE * smoothing
         x = least_squares(residual, x, jacobian, (0, np.inf), max_nfev=60, args=arguments).x
         miss = abs(random_incidence(basis[: len(bands)] @ x) - wanted)
-        allowed = np.clip(CLOSE - (listed - wanted), CLOSE / 4, CLOSE / 2)
         fits.append((float((miss / allowed).max()), x))
         if fits[-1][0] <= 1:
             break
@@ -87,14 +90,21 @@ def fit_branches(table: tuple[tuple[float, float], ...]) -> tuple[Oscillator, ..
     )
 
 
+def _subdivided(logs: Real, factor: int) -> Real:
+    """These logarithms of frequencies, with `factor` points for each resonance between them."""
+    counts = factor * np.clip(np.ceil(np.diff(logs) / _SPACING), 1, _MOST_PER_BAND).astype(int)
+    parts = zip(logs[:-1], logs[1:], counts, strict=True)
+    return np.concatenate([*(np.linspace(*part, endpoint=False) for part in parts), logs[-1:]])
+
+
 def _candidates(omega: Real) -> list[Oscillator]:
     """With a peak admittance of 1: a constant, steps up and down, and resonances."""
     logs = np.log(np.concatenate([[omega[0] / 2], omega, [2 * omega[-1]]]))
-    centres = np.interp(np.arange(2 * len(logs) - 1) / 2, np.arange(len(logs)), logs)
+    centres = _subdivided(logs, 1)
     found = [Oscillator(1.0)]
     for corner in np.exp(logs).tolist():
         found += [Oscillator(1.0, mass=1 / corner), Oscillator(1.0, stiffness=corner)]
-    spacings = np.minimum(2 * np.gradient(centres), 1.0)
+    spacings = np.gradient(centres)
     for centre, spacing in zip(np.exp(centres).tolist(), spacings.tolist(), strict=True):
         found += [Oscillator(1.0, q / spacing / centre, q / spacing * centre) for q in _QUALITIES]
     return found

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -79,7 +80,12 @@ class Fitted(Material):
     table: tuple[tuple[float, float], ...]
 
     def __call__(self, s: Complex, c: float) -> Complex:
-        return sum((branch(s, c) for branch in self.branches), np.zeros(np.shape(s), complex))
+        (resistance, mass, stiffness), each = self._columns, s[..., None]
+        return (1 / (resistance + mass * each + stiffness / each)).sum(axis=-1)
+
+    @cached_property
+    def _columns(self) -> Real:
+        return np.array([astuple(branch) for branch in self.branches]).reshape(-1, 3).T
 
     @property
     def reached(self) -> Real:

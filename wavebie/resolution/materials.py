@@ -14,20 +14,22 @@ from wavebie.physics.materials import Material, normal_incidence
 from wavebie.physics.media import DECIBELS_PER_NEPER
 from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave
+from wavebie.physics.spectrum import Spectrum
 
 # In units of `Spectrum.bulk`: a Ricker pulse peaks near the first and is 1e-10 at the second.
 _MIDDLE, _TOP = 0.5, 3.0
+_FAINT = 1e-10  # of its peak: the top of a narrower band
 _MOST_TILT = math.log(1e9)  # a greater gain of the top over the middle undoes the pulse's decay
 _MOST_GAIN = 200.0  # nepers, which leave room for products in a float
 _OPAQUE = 30.0  # decibels a wavelength; tissue has under 1, and rubber a few
 _ACTIVE = -1e-3  # an absorption coefficient that is worth a word
 
 
-def check_media(problem: Problem, bulk: float, outputs: Complex, damping: float) -> None:
+def check_media(problem: Problem, spectrum: Spectrum, outputs: Complex, damping: float) -> None:
     """Refuse a loss whose law breaks down within the band, or at a `damping` that is fixed."""
-    if not bulk:
+    if not (bulk := spectrum.bulk()):
         return
-    s = 1j * bulk * np.array([_MIDDLE, _TOP])
+    s = 1j * np.array([_MIDDLE * bulk, min(_TOP * bulk, max(spectrum.band(_FAINT), bulk))])
     for medium in problem.media:
         if medium.wavenumber(s)[1].imag <= 0:
             raise CaseError(
@@ -42,7 +44,9 @@ def check_media(problem: Problem, bulk: float, outputs: Complex, damping: float)
             )
     middle, top = problem.media[0].wavenumber(s).real
     for wave in (each for each in problem.sources if isinstance(each, PlaneWave)):
-        way = -float(wave.path(outputs).min(initial=plane_path(problem, wave)))
+        # With no wall, the scene's extent is only nominal.
+        first = plane_path(problem, wave) if problem.stretches else 0.0
+        way = -float(wave.path(outputs).min(initial=first))
         if way * (top - middle) > _MOST_TILT or way * top > _MOST_GAIN:
             raise CaseError(
                 f"a plane wave has its signal at the origin, so {way:.3g} upstream the loss makes "

@@ -75,7 +75,7 @@ class Setup:
         if not all(medium.is_lossless for medium in problem.media):
             own = Spectrum([replace(drive, gain=None) for drive in drives], end, end - origin)
             damping = case.frequencies.damping if case.frequencies else 0.0
-            check_media(problem, own.bulk(), outputs.extremes, damping)
+            check_media(problem, own, outputs.extremes, damping)
         arrival = min((drive.arrival for drive in drives), default=0.0)
         return cls(case, outputs, origin, arrival, end, spectrum)
 

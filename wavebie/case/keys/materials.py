@@ -97,7 +97,7 @@ MATERIAL_KEYS = {
         "the random-incidence coefficient, or one for each frequency",
     ),
     "branches": Key(
-        ListOf(_BRANCH, "a list of [resistance, mass, stiffness]", 0, 10 * limits.BANDS),
+        ListOf(_BRANCH, "a list of [resistance, mass, stiffness]", 0, limits.BRANCHES),
         "the fit to a table of absorption; filled in by wavebie",
     ),
 }
