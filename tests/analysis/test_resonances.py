@@ -1,7 +1,6 @@
 """Resonances against separable problems: every one, no other, and within its estimate."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,7 +12,6 @@ from wavebie.analysis import contour, resonances
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import G, H, Table
-from wavebie.physics.boundary import Condition
 
 DISK = {"shape": "circle", "radius": 1}
 L_SHAPE = {"shape": "polygon", "vertices": [[0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2]]}
@@ -166,38 +164,43 @@ def test_a_penetrable_disk_has_none_of_the_problem_with_its_media_exchanged(c, d
     assert_exactly(search(case, 0.1 * top, top, 1), by_order(matching, 7 * top, 3 * top, 8))
 
 
-class Resonator:
-    """A wall with resistance, mass and stiffness."""
-
-    def __call__(self, s):
-        return 1 / (6 + s + 9 / s)
+def lined_disk(**keys):
+    return {"curve": DISK, "boundary": {"type": "impedance", **keys}}
 
 
-class Membrane:
-    """The same with little resistance, so that its pole at `-0.05 + 3i` is near the axis."""
-
-    def __call__(self, s):
-        return 1 / (0.1 + s + 9 / s)
-
-
-def lined_disk(admittance):
-    case = wavebie.load_case({"curve": DISK}, driven=False)
-    problem = replace(case.problem, conditions=(Condition("impedance", admittance),))
-    return replace(case, problem=problem)
-
-
-@pytest.mark.parametrize("beta", [0.2, Resonator()], ids=["constant", "by frequency"])
-def test_an_absorbing_room(beta):
+@pytest.mark.parametrize(
+    "keys",
+    [{"admittance": 0.2}, {"resistance": 6, "mass": 1, "stiffness": 9}],
+    ids=["constant", "by frequency"],
+)
+def test_an_absorbing_room(keys):
     def wall(n, w):
-        at = beta(-1j * w) if callable(beta) else beta
-        return special.jvp(n, w) - 1j * at * special.jv(n, w)
+        beta = keys.get("admittance") or 1 / (6 - 1j * w + 9j / w)
+        return special.jvp(n, w) - 1j * beta * special.jv(n, w)
 
-    assert_exactly(search(lined_disk(beta), 0.15, 0.9, 2), by_order(wall, 6, 1.5))
+    assert_exactly(search(lined_disk(**keys), 0.15, 0.9, 2), by_order(wall, 6, 1.5))
 
 
-def test_a_pole_of_the_admittance_in_the_range_is_refused():
+def test_the_search_keeps_clear_of_a_pole_of_the_admittance():
+    def wall(n, w):
+        return special.jvp(n, w) * (3 - 10j * w + 90j / w) - 1j * special.jv(n, w)
+
+    membrane = lined_disk(resistance=3, mass=10, stiffness=90)  # its own Q is 10, at ω = 3
     with pytest.raises(wavebie.InputError, match=r"singular near the frequency 0\.47"):
-        search(lined_disk(Membrane()), 0.2, 0.9)
+        search(membrane, 0.4, 0.55, 5)
+    found = search(membrane, 0.4, 0.55)
+    assert 10 < found.min_q < 17 and "a wall's own resonances" in found.warnings[0]
+    assert_exactly(found, by_order(wall, 4, 0.2))
+
+
+def test_a_drum_in_a_lossy_medium():
+    loss = {"attenuation": 1, "frequency": 0.5, "power": 1.5}
+    case = wavebie.load_case({"curve": DISK, "boundary": "soft", "loss": loss}, driven=False)
+
+    def wall(n, w):
+        return special.iv(n, case.problem.media[0].wavenumber(-1j * w))
+
+    assert_exactly(search(case, 0.3, 0.9), by_order(wall, 6, 1, 4))
 
 
 def test_a_room_with_a_soft_wall_and_an_absorbing_one():

@@ -84,7 +84,7 @@ def emitters_of(problem: Problem, end: float) -> list[Emitter]:
 
 
 def _strongest(data: FormulaData, profile: Profile, end: float) -> Emitter:
-    places = np.append(profile.watched, np.linspace(*profile.edges[[0, -1]], _PLACES))
+    places = np.append(profile.watched, np.linspace(profile.edges[0], profile.edges[-1], _PLACES))
     times = np.linspace(0, end, 1 if data.tone else _PLACES)
     values = finite_values(WallFormula(data.expression, profile.wall.at(places)), times, end)
     best = (values**2).sum(axis=0).argmax(keepdims=True)

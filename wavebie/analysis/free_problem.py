@@ -6,17 +6,18 @@ import math
 from dataclasses import replace
 from numbers import Real
 
-from wavebie.analysis.sector import Sector, crossing_time
+from wavebie.analysis.sector import Sector, SingularMaterial, cover, crossing_time
 from wavebie.errors import CaseError, InputError
 from wavebie.physics.boundary import Condition, Patch
 from wavebie.physics.problem import Problem
-from wavebie.resolution.tones import is_lossless_room
 
 DEFAULT_Q = 5.0
 LOWEST_Q = 0.5
 """Below it a resonance dies within a sixth of a period, and the kernel's branch cut is near."""
 # A mode grows by exp(decay × crossing time) across the scene, and rounding grows with it.
 _USUAL_GROWTH, _MOST_GROWTH = 6.0, 16.0
+_POLE_MARGIN, _Q_STEP = 1.3, 1.15  # closer to a pole, surface waves need ever more nodes
+_SHARPEST_WALL = 300.0  # a Q; a pole above it is as good as on the axis
 _LONGEST_WAVE = 1e-2  # radians across the scene, where a search "from 0" starts
 _SMALLEST_SCENE = 1e-5  # radians; below it rounding in k² hides a hard room from its matrix
 
@@ -48,10 +49,27 @@ def without_drives(problem: Problem) -> Problem:
     )
 
 
-def choose_sector(
-    problem: Problem, low: float, high: float, min_q: float | None
-) -> tuple[Sector, list[str]]:
-    """What to search for a range of frequencies, and notes on how that differs from it."""
+def keeps_its_energy(problem: Problem) -> bool:
+    """Whether it is a lossless room of hard and soft walls, so that no mode decays."""
+    absorbs = any(condition.admittance for condition in problem.conditions_in_force)
+    return not (problem.scene.exterior or absorbs) and all(m.is_lossless for m in problem.media)
+
+
+def _clear_of_poles(problem: Problem, sector: Sector) -> float:
+    """The least Q, from the sector's own, that keeps well away from the poles of every material."""
+    min_q = sector.min_q
+    if not any(callable(each.admittance) for each in problem.conditions_in_force):
+        return min_q
+    while min_q < _SHARPEST_WALL:
+        try:
+            list(cover(problem, replace(sector, min_q=min_q / _POLE_MARGIN)))
+            break
+        except SingularMaterial:
+            min_q = math.ceil(min_q * _Q_STEP)
+    return min_q
+
+
+def check_request(low: float, high: float, min_q: float | None) -> None:
     if not (isinstance(low, Real) and isinstance(high, Real) and 0 <= low < high < math.inf):
         raise InputError(
             f"the frequencies from {low!r} to {high!r} are no range; give two finite numbers that "
@@ -59,6 +77,12 @@ def choose_sector(
         )
     if min_q is not None and not (isinstance(min_q, Real) and LOWEST_Q <= min_q < math.inf):
         raise InputError(f"the least Q must be a finite number from {LOWEST_Q}, not {min_q!r}")
+
+
+def choose_sector(
+    problem: Problem, low: float, high: float, min_q: float | None
+) -> tuple[Sector, list[str]]:
+    """What to search for a range of frequencies, and notes on how that differs from it."""
     crossing, notes = crossing_time(problem), []
     start, stop = 2 * math.pi * low, 2 * math.pi * high
     if stop * crossing * _LONGEST_WAVE < _SMALLEST_SCENE:
@@ -68,14 +92,17 @@ def choose_sector(
         )
     if start * crossing < _SMALLEST_SCENE:
         start = _LONGEST_WAVE * min(1 / crossing, stop)
-        notes.append(
-            f"the search starts at the frequency {start / (2 * math.pi):.3g}, as 0 is singular"
-        )
-    if is_lossless_room(problem):
+        notes += [f"the search starts at the frequency {start / (2 * math.pi):.3g}"] * bool(low)
+    if keeps_its_energy(problem):
         return Sector(start, stop, math.inf), notes
     growth = stop * crossing / 2
     if min_q is None:
         min_q = max(DEFAULT_Q, math.ceil(growth / _USUAL_GROWTH))
+        if (clear := _clear_of_poles(problem, Sector(start, stop, min_q))) > min_q:
+            min_q = clear
+            notes.append(
+                f"the search ends at Q = {clear:g}, since a wall's own resonances lie below that"
+            )
     elif growth / min_q > _MOST_GROWTH:
         raise InputError(
             f"a resonance with Q = {min_q:g} at the frequency {high:g} dies away long before it "

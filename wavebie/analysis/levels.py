@@ -133,7 +133,7 @@ def _by_band(title: str, response: Response, bands: Bands) -> Levels:
             level[i] = 10 * np.log10(total / free)
             share = error / np.sqrt(total)
             uncertainty[i] = _decibels(share, level[i]) + _decibels(unresolved[i], level[i]) / 2
-    if (rough := (unresolved > _UNRESOLVED).any(axis=0)).any():
+    if (rough := np.fmax.reduce(unresolved) > _UNRESOLVED).any():
         warnings += (
             f"the frequencies are too far apart for the peaks in a band, at {named(rough)}; raise "
             "harmonic.per_band",

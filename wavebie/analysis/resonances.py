@@ -13,7 +13,12 @@ from functools import partial
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from wavebie.analysis.free_problem import choose_sector, without_drives
+from wavebie.analysis.free_problem import (
+    check_request,
+    choose_sector,
+    keeps_its_energy,
+    without_drives,
+)
 from wavebie.analysis.mode_files import Mode, Modes
 from wavebie.analysis.search import Search, groups, search
 from wavebie.analysis.sector import Sector, cover, crossing_time, largest_wavenumber
@@ -27,7 +32,6 @@ from wavebie.resolution import heuristics, thresholds
 from wavebie.resolution.meshing import Meshing
 from wavebie.resolution.outputs import Outputs
 from wavebie.resolution.setup import Setup
-from wavebie.resolution.tones import is_lossless_room
 from wavebie.runtime.memory import default_budget, format_size
 
 _OVERSAMPLING = 1.7  # a pulse is weak at the top of its band, but a mode there is not
@@ -69,6 +73,11 @@ def find_modes(
 ) -> Modes:
     """The resonances from the frequency `low` to `high`, with `Q >= min_q`."""
     problem, tolerance = without_drives(case.problem), case.tolerance or DEFAULT_TOLERANCE
+    check_request(low, high, min_q)
+    low, high = float(low), float(high)
+    budget = budget or default_budget()
+    # No grid has under two nodes a wavelength across the scene; this spares laying out a huge one.
+    _require_room(2 * high * crossing_time(problem), budget)
     sector, notes = choose_sector(problem, low, high, min_q)
     # However loose the tolerance, spurious eigenvalues are known by a field that is nearly zero.
     aim = min(tolerance, DEFAULT_TOLERANCE)
@@ -77,9 +86,6 @@ def find_modes(
     )
     nowhere = Outputs(np.zeros(0, complex), np.zeros(0), None)
     setup = Setup(free, nowhere, 0.0, 0.0, 0.0, Spectrum([], 0.0, 0.0))
-    budget = budget or default_budget()
-    # No grid has under two nodes a wavelength across the scene; this spares laying out a huge one.
-    _require_room(sector.high * crossing_time(problem) / math.pi, budget)
     tiles = list(cover(problem, sector))
     wavenumber = _OVERSAMPLING * largest_wavenumber(problem, sector)
     meshing = Meshing(setup, heuristics.demand(setup, wavenumber))
@@ -103,7 +109,7 @@ def find_modes(
                 break
     best = min(reversed(range(len(comparisons))), key=lambda i: comparisons[i].error)
     found, finest = comparisons[best], searches[best + 2]
-    closed = is_lossless_room(problem)
+    closed = keeps_its_energy(problem)
     rows = zip(found.values.tolist(), found.errors.tolist(), found.groups, strict=True)
     modes = tuple(_mode(s, error, len(group), closed) for s, error, group in rows)
     if any(case.M):
@@ -112,7 +118,7 @@ def find_modes(
     return Modes(
         case.title,
         dump_document(case.document),
-        (sector.low / (2 * math.pi), high),
+        (low if sector.low == 2 * math.pi * low else sector.low / (2 * math.pi), high),
         None if closed else sector.min_q,
         modes,
         tolerance,
@@ -175,7 +181,8 @@ def _mode(s: complex, error: float, multiplicity: int, closed: bool) -> Mode:
     decay = -s.real
     if closed or decay <= error * abs(s):
         # Setting the decay to zero moves the value, unless zero is known to be right.
-        decay, error = 0.0, max(error, abs(decay / s)) if closed else error + max(decay, 0) / abs(s)
+        moved = abs(decay / s)
+        decay, error = 0.0, max(error, moved) if closed else error + moved
     quality = s.imag / (2 * decay) if decay else math.inf
     return Mode(s.imag / (2 * math.pi), decay, quality, multiplicity, error)
 

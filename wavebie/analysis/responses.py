@@ -82,7 +82,8 @@ class ToneResponse(Response):
     def at(self, frequency: Real) -> Samples:
         phasors = [np.full(len(frequency), each.phasor) for each in self.references]
         rows, size = self._rows(frequency), modulus(phasors)[:, None]
-        total, free = self._total[rows] / size, self._free(phasors, frequency) / size
+        total: Complex = self._total[rows] / size
+        free = self._free(phasors, frequency) / size
         error = np.broadcast_to(self._errors[rows, None] / size, total.shape)
         return Samples(total, free, error, np.zeros(total.shape), np.full(len(rows), math.inf))
 

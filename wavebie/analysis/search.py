@@ -67,7 +67,9 @@ def search(
             yield from assemble(slice(start, start + step))
 
     found = Eigenpairs(np.zeros(0, complex), np.zeros((0, size), complex))
-    pending, done, uncounted = [(tile, 0) for tile in reversed(tiles)], [], []
+    pending = [(tile, 0) for tile in reversed(tiles)]
+    done: list[Tile] = []
+    uncounted: list[Tile] = []
     while pending:
         progress(len(done), len(done) + len(pending))
         tile, halvings = pending.pop()

@@ -25,6 +25,10 @@ _CIRCLE = np.exp(2j * math.pi * np.arange(128) / 128)
 _ANALYTIC = 1e-9  # the share of negative powers in a Laurent series that is put down to aliasing
 
 
+class SingularMaterial(InputError):
+    """A pole of an admittance is in the sector. Surface waves have resonances without end there."""
+
+
 @dataclass(frozen=True)
 class Sector:
     """`low <= ω <= high` and `Q = ω/(2 decay) >= min_q`."""
@@ -107,7 +111,7 @@ def cover(problem: Problem, sector: Sector) -> Iterator[Tile]:
         elif radius > _SMALLEST * abs(s):
             pending += tile.halves(sector)[::-1]
         else:
-            raise InputError(
+            raise SingularMaterial(
                 f"a material is singular near the frequency {s.imag / (2 * math.pi):.3g} and "
                 f"Q = {s.imag / (-2 * s.real):.3g}, where resonances may crowd without end; raise "
                 "the least Q well above that, or keep the range clear of that frequency"
@@ -121,16 +125,21 @@ def largest_wavenumber(problem: Problem, sector: Sector) -> float:
     """
     s = sector.samples
     found = [abs(medium.wavenumber(s)).max() * medium.c for medium in problem.media]
-    for condition in problem.conditions_in_force:
-        kappa = Absorption(condition.admittance, 1.0).at(s)
+    for wall in _absorptions(problem):
+        kappa = wall.at(s) * wall.speed
         found.append(np.sqrt(kappa**2 - s**2).real[kappa.real < 0].max(initial=0.0))
     return float(max(found)) / problem.c
 
 
+def _absorptions(problem: Problem) -> set[Absorption]:
+    """Of each wall in each medium."""
+    walls = {each.admittance for each in problem.conditions_in_force if each.admittance}
+    return {Absorption(wall, medium.c) for wall in walls for medium in problem.media}
+
+
 def _materials(problem: Problem) -> list[Callable[[Complex], Complex]]:
-    walls = (each.admittance for each in problem.conditions_in_force)
     lossy = [medium.wavenumber for medium in problem.media if not medium.is_lossless]
-    return [*dict.fromkeys(each for each in walls if callable(each)), *lossy]
+    return [*(each.at for each in _absorptions(problem) if callable(each.admittance)), *lossy]
 
 
 def _is_analytic(function: Callable[[Complex], Complex], centre: complex, radius: float) -> bool:

@@ -34,7 +34,9 @@ COARSE = (
 )
 _NOTICEABLE = 0.03  # of a spectrum's peak, or a quarter of a decibel: an error worth a warning
 _QUIET = 1e-3  # of a trace's peak, or -60 dB: where sound has died away
-_STRETCH = 0.1  # of the record; the last two such stretches show how the sound dies away
+_RINGING = 0.05  # of the same: a record that ends louder does not show how the rest dies away
+_STRETCH = 0.1  # of the record; the last few such stretches show how the sound dies away
+_LAGS = (1, 2, 3)  # stretches before the last; beats can make any one of them look far louder
 _SLOWEST = 0.98  # the ratio of those stretches that stands for no decay at all
 _PER_FRINGE = 8  # frequencies in one over the record's length
 _PER_OCTAVE = 96  # at least
@@ -71,11 +73,9 @@ class TraceResponse(Response):
                 "the signals excite no frequency that these traces can show: they are silent, or "
                 "the traces are too short or too coarse; raise time.end or time.samples"
             )
-        self._survey = self._survey[: np.flatnonzero(self._excited)[-1] + 1]
-        self._excited, signals, aliases = (
-            each[: len(self._survey)] for each in (self._excited, signals, aliases)
-        )
-        self._errors = self._survey_errors(signals, aliases)
+        shown = slice(np.flatnonzero(self._excited)[-1] + 1)
+        self._survey, self._excited = self._survey[shown], self._excited[shown]
+        self._errors = self._survey_errors(signals[shown], aliases[shown])
         self.frequencies, self.grid = self._choose_frequencies()
 
     def knows(self, frequency: Real) -> Mask:
@@ -154,7 +154,9 @@ class TraceResponse(Response):
                 "a longer delay"
             )
         cut = tail[self._excited].max(axis=0) > np.maximum(_NOTICEABLE * peak, noise)
-        cut &= abs(self._values[-self._stretch :]).max(axis=0) > quiet
+        ending = abs(self._values[-self._stretch :]).max(axis=0)
+        cut &= ending > quiet
+        self._unknown |= cut & (ending > _RINGING * abs(self._values).max(axis=0))
         if cut.any():
             self.warnings.append(ENDS_EARLY.format(named(cut)))
         if aliases[self._excited].max() > EXCITED / SAFETY:
@@ -162,7 +164,7 @@ class TraceResponse(Response):
         return folded + tail + head
 
     def _tail(self) -> Real:
-        """The sound after the end, if it goes on dying away as in the last two stretches.
+        """The sound after the end, if it goes on dying away as in the last stretches.
 
         Far from its frequency, what follows the end is at most half of what the last stretch leaks.
         Near it, the stretches form a geometric series, which a window shows free of leaks.
@@ -175,8 +177,11 @@ class TraceResponse(Response):
             return maximum_filter1d(abs(spectrum), width, axis=0)
 
         final = slice(-count, None)
-        before, last = envelope(slice(-2 * count, -count), hann), envelope(final, hann)
-        ratio = np.minimum(last / np.where(before > 0, before, math.inf), _SLOWEST)
+        last, ratio = envelope(final, hann), np.zeros(())
+        for lag in _LAGS:
+            before = envelope(slice(-(lag + 1) * count, -lag * count), hann)
+            ratio = np.maximum(ratio, (last / np.where(before > 0, before, math.inf)) ** (1 / lag))
+        ratio = np.minimum(ratio, _SLOWEST)
         return SAFETY * (envelope(final, 1.0) / 2 + last * ratio / (1 - ratio))
 
     def _choose_frequencies(self) -> tuple[Real, Real]:

@@ -2,28 +2,44 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from wavebie.analysis.mode_files import Modes
+from wavebie.analysis.mode_files import Mode, Modes
 from wavebie.case.load import load_stored_case
 from wavebie.errors import InputError
-from wavebie.plotting.colours import ColourScale
-from wavebie.plotting.edges import Retoucher
-from wavebie.plotting.sheet import new_sheet
-from wavebie.plotting.snapshot import _jumps, _width
-from wavebie.plotting.strokes import strokes_of
-from wavebie.plotting.style import INK, styled
-from wavebie.plotting.walls import cover_outside, curve_lines, draw_lines
+from wavebie.plotting.colours import ColourScale, SizeScale
+from wavebie.plotting.frames import Frames
+from wavebie.plotting.snapshot import FieldPanels
 
 _MOST_PANELS = 64
-_DPI = 200
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Shapes(Frames):
+    """Its `times` are the frequencies."""
+
+    names: list[str] = field(default_factory=list)
+    magnitude: bool = False
+
+    def __getitem__(self, number: int) -> np.ndarray:
+        values, index = self.places[number]
+        return abs(values[index]) if self.magnitude else values[index].real
+
+    @property
+    def captions(self) -> list[str]:
+        return self.names
+
+    @property
+    def symbol(self) -> str:
+        return "|U|" if self.magnitude else r"\mathrm{Re}\,U"
 
 
 def modes_figure(found: Modes, numbers: Sequence[int], magnitude: bool = False) -> Figure:
     """A panel for each shape of these modes, which are counted from 1."""
-    if found.shapes is None:
+    if (shapes := found.shapes) is None:
         cure = "leave out --no-shapes" if found.modes else "search a range that has a resonance"
         raise InputError(f"there are no shapes to draw; {cure}")
     if max(numbers) > len(found.modes):
@@ -31,36 +47,22 @@ def modes_figure(found: Modes, numbers: Sequence[int], magnitude: bool = False) 
     ends = np.cumsum([0, *(mode.multiplicity for mode in found.modes)])
     panels = [(number, row) for number in numbers for row in range(*ends[number - 1 : number + 1])]
     if len(panels) > _MOST_PANELS:
-        raise InputError(
-            f"{len(panels)} shapes are too many for a page; draw {_MOST_PANELS} or fewer"
-        )
-    problem, x, y = (
-        load_stored_case(found.case, driven=False).problem,
-        found.shapes.x,
-        found.shapes.y,
+        raise InputError(f"{len(panels)} shapes are too many for a page; draw up to {_MOST_PANELS}")
+    frames = _Shapes(
+        "total",
+        [found.modes[number - 1].frequency for number, _ in panels],
+        shapes.x,
+        shapes.y,
+        [(shapes.values, row) for _, row in panels],
+        [],
+        names=[_caption(number, found.modes[number - 1]) for number, _ in panels],
+        magnitude=magnitude,
     )
-    view = complex(x[0], y[0]), complex(x[-1], y[-1])
-    lines, strokes = curve_lines(problem.scene), strokes_of(problem, view)
-    screens, scale = _jumps(problem, strokes, lines, "total"), ColourScale(1.0, False)
-    dx, dy = (x[1] - x[0]) / 2, (y[1] - y[0]) / 2
-    with styled():
-        sheet = new_sheet(found.title, view, len(panels))
-        retouched = Retoucher(x, y, screens, _DPI * max(sheet.inches))
-        for axes, (number, row) in zip(sheet.panels, panels, strict=True):
-            mode, shape = found.modes[number - 1], found.shapes.values[row]
-            axes.imshow(
-                retouched(abs(shape) if magnitude else shape.real),
-                extent=(x[0] - dx, x[-1] + dx, y[0] - dy, y[-1] + dy),
-                origin="lower",
-                interpolation="bilinear" if screens else "catrom",
-                interpolation_stage="data",
-                **scale.mapping,
-            )
-            cover_outside(axes, problem.scene, lines, view)
-            draw_lines(
-                axes, [s.line for s in strokes], color=INK, linewidth=list(map(_width, strokes))
-            )
-            quality = f", $Q$ = {mode.Q:.4g}" if math.inf > mode.Q else ""
-            axes.set_title(f"{number}: $f$ = {mode.frequency:.5g}{quality}")
-        sheet.add_bar(scale, "U", "magnitude of" if magnitude else "real part of")
-    return sheet.figure
+    problem = replace(load_stored_case(found.case, driven=False).problem, sources=())
+    scale = (SizeScale if magnitude else ColourScale)(1.0, False)
+    return FieldPanels(found.title, problem, frames, scale).figure
+
+
+def _caption(number: int, mode: Mode) -> str:
+    quality = f", $Q$ = {float(f'{mode.Q:.3g}'):g}" if math.inf > mode.Q else ""
+    return f"{number}: $f$ = {mode.frequency:.4g}{quality}"

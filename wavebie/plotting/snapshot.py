@@ -19,31 +19,30 @@ _SOURCE_RADIUS = 0.05  # of the view's longer side; pixels within it do not set 
 _SOURCES_MARKED = 100
 
 
-class FieldFigure:
+class FieldPanels:
     """A panel for each frame, or only the first `panels`, on one colour scale for all frames."""
 
     def __init__(
         self,
-        result: Result,
+        title: str,
+        problem: Problem,
         frames: Frames,
-        limit: float | None = None,
+        scale: ColourScale,
         columns: int | None = None,
         panels: int | None = None,
         dpi: float = 200,
     ) -> None:
-        problem = case_of(result).problem
         scene, x, y = problem.scene, frames.x, frames.y
         view = complex(x[0], y[0]), complex(x[-1], y[-1])
         dx, dy = (x[-1] - x[0]) / (len(x) - 1), (y[-1] - y[0]) / (len(y) - 1)
         sources = np.array([s.position for s in problem.point_sources])
-        scale = _field_scale(result, frames, sources, limit)
         lines = curve_lines(scene)
         strokes = strokes_of(problem, view)
         screens = _jumps(problem, strokes, lines, frames.field)
         widths = [_width(stroke) for stroke in strokes]
 
         with styled():
-            sheet = new_sheet(result.title, view, panels or len(frames.times), columns)
+            sheet = new_sheet(title, view, panels or len(frames.times), columns)
             self.figure, self._frames = sheet.figure, frames
             self._captions = frames.captions
             self._retouched = Retoucher(x, y, screens, dpi * max(sheet.inches))
@@ -74,6 +73,24 @@ class FieldFigure:
         """Show one of the frames in a panel."""
         panel.images[0].set_data(self._retouched(self._frames[number]))
         panel.title.set_text(self._captions[number])
+
+
+class FieldFigure(FieldPanels):
+    """The frames of a result, with a scale that suits them unless there is a `limit`."""
+
+    def __init__(
+        self,
+        result: Result,
+        frames: Frames,
+        limit: float | None = None,
+        columns: int | None = None,
+        panels: int | None = None,
+        dpi: float = 200,
+    ) -> None:
+        problem = case_of(result).problem
+        sources = np.array([s.position for s in problem.point_sources])
+        scale = _field_scale(result, frames, sources, limit)
+        super().__init__(result.title, problem, frames, scale, columns, panels, dpi)
 
 
 def _width(stroke: Stroke) -> float:
