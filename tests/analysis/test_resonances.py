@@ -267,6 +267,7 @@ def test_too_few_nodes_are_reported(monkeypatch):
     [
         ({"ground": {"boundary": {"type": "impedance", "admittance": 1}}}, (1, 2), "branch cut"),
         ({"curve": None}, (1, 2), "nothing to resonate"),
+        ({"curve": None, "ground": "soft"}, (1, 2), "nothing to resonate"),
         ({}, (2, 1), "no range"),
         ({}, (0, math.nan), "no range"),
         ({}, (0, 1e-9), "units"),

@@ -8,6 +8,7 @@ from numbers import Real
 
 from wavebie.analysis.sector import Sector, SingularMaterial, cover, crossing_time
 from wavebie.errors import CaseError, InputError
+from wavebie.methods.ground import needs_nodes
 from wavebie.physics.boundary import Condition, Patch
 from wavebie.physics.problem import Problem
 
@@ -19,7 +20,7 @@ _USUAL_GROWTH, _MOST_GROWTH = 6.0, 16.0
 _POLE_MARGIN, _Q_STEP = 1.3, 1.15  # closer to a pole, surface waves need ever more nodes
 _SHARPEST_WALL = 300.0  # a Q; a pole above it is as good as on the axis
 _LONGEST_WAVE = 1e-2  # radians across the scene, where a search "from 0" starts
-_SMALLEST_SCENE = 1e-5  # radians; below it rounding in k² hides a hard room from its matrix
+_SMALLEST_SCENE = 1e-3  # radians; below it rounding in k² hides a hard room from its matrix
 
 
 def without_drives(problem: Problem) -> Problem:
@@ -37,16 +38,17 @@ def without_drives(problem: Problem) -> Problem:
             "an endless absorbing ground gives the response a branch cut, and resonances cannot be "
             "counted over it; make the ground hard, with an absorbing patch under the scene"
         )
-    if not problem.scene.curves and not (ground and ground.patches):
-        raise CaseError("there is no curve, and so nothing to resonate; add one")
     problem.scene.validate()
-    return replace(
+    free = replace(
         problem,
         sources=(),
         conditions=tuple(map(quiet, problem.conditions)),
         patches=tuple(map(quiet_patches, problem.patches)),
         ground=ground and replace(ground, patches=quiet_patches(ground.patches)),
     )
+    if not (free.scene.curves or any(needs_nodes(free, edge) for edge in free.network().edges)):
+        raise CaseError("there is no curve, and so nothing to resonate; add one")
+    return free
 
 
 def keeps_its_energy(problem: Problem) -> bool:
@@ -85,13 +87,14 @@ def choose_sector(
     """What to search for a range of frequencies, and notes on how that differs from it."""
     crossing, notes = crossing_time(problem), []
     start, stop = 2 * math.pi * low, 2 * math.pi * high
-    if stop * crossing * _LONGEST_WAVE < _SMALLEST_SCENE:
+    if stop * crossing <= _SMALLEST_SCENE:
         raise InputError(
             f"at the frequency {high:g} the scene is {high * crossing:.1g} wavelengths across; "
             "check that the range is in the units of c and the curves"
         )
     if start * crossing < _SMALLEST_SCENE:
-        start = _LONGEST_WAVE * min(1 / crossing, stop)
+        radians = 0.0 if low else _LONGEST_WAVE * min(1, stop * crossing)
+        start = max(radians, _SMALLEST_SCENE) / crossing
         notes += [f"the search starts at the frequency {start / (2 * math.pi):.3g}"] * bool(low)
     if keeps_its_energy(problem):
         return Sector(start, stop, math.inf), notes

@@ -8,7 +8,7 @@ nothing into the regions, and that tells it from a resonance.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import linalg
@@ -28,6 +28,8 @@ from wavebie.resolution.tones import REACH, TABLE_MARGINS
 
 _MOST_HALVINGS = 5  # of a tile; if its count is still wrong, the nodes or rounding are at fault
 _CONTOUR_MARGIN = 1e-3  # of the tolerance: residues are small beside the resolvent's analytic part
+# Halving does not cure rounding, so it also relaxes that. The searches' differences show the cost.
+_RELAXING, _ROUGHEST = 30.0, 1e-7
 _SILENT = 3e-4  # the field beside the walls over the unknowns, below which there is no wave
 _ALIKE = 0.02  # radians across the scene; eigenvectors that are closer in frequency may mix
 _OFFSET, _UNGRADED = 0.7, 0.4  # probes are so many spacings off the nodes that are spaced so widely
@@ -67,19 +69,19 @@ def search(
             yield from assemble(slice(start, start + step))
 
     found = Eigenpairs(np.zeros(0, complex), np.zeros((0, size), complex))
-    pending = [(tile, 0) for tile in reversed(tiles)]
+    pending = list(reversed(tiles))
     done: list[Tile] = []
     uncounted: list[Tile] = []
     while pending:
         progress(len(done), len(done) + len(pending))
-        tile, halvings = pending.pop()
-        accuracy = _CONTOUR_MARGIN * tolerance
+        tile = pending.pop()
+        accuracy = min(_CONTOUR_MARGIN * tolerance * _RELAXING**tile.failures, _ROUGHEST)
         with np.errstate(all="ignore"):
             pairs = eigenpairs_in_disk(matrices, size, tile.centre, tile.radius, accuracy, seed)
         if pairs is not None:
             found = _merged(found, pairs, tile)
-        elif halvings < _MOST_HALVINGS and not uncounted:
-            pending += [(half, halvings + 1) for half in reversed(tile.halves(sector))]
+        elif tile.failures < _MOST_HALVINGS and not uncounted:
+            pending += replace(tile, failures=tile.failures + 1).halves(sector)[::-1]
             continue
         else:
             uncounted.append(tile)

@@ -57,6 +57,8 @@ class Tile:
     high: float
     shallow: float
     deep: float
+    failures: int = 0
+    """How many contours round it have failed."""
 
     @property
     def centre(self) -> complex:
