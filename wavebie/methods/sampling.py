@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebvander
+from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from wavebie.arrays import Complex, Index, Real
 
@@ -54,7 +54,8 @@ class Sampling:
 class Sweep(Sampling):
     """A Chebyshev series through `count` frequencies between `low` and `high`.
 
-    The solve is at the zeros of `T_count`, and the check at its extrema, which lie between them.
+    The solve is at the zeros of `T_count`, and the check at those of the next, between them.
+    Neither is at an end, which may have been chosen for being a resonance.
     """
 
     low: float
@@ -77,8 +78,7 @@ class Sweep(Sampling):
         return abs(self._series(values, lags, False)[:, -_TAIL:]).max(axis=1)
 
     def _nodes(self, checking: bool) -> Real:
-        steps = np.arange(self.count + 1) if checking else np.arange(self.count) + 0.5
-        return -np.cos(math.pi * steps / self.count)
+        return chebpts1(self.count + checking)
 
     def _series(self, values: Complex, lags: Real, checking: bool) -> Complex:
         nodes = self._nodes(checking)

@@ -38,7 +38,11 @@ _ALL_DRAWN, _FEW_DRAWN = 9, 6
 _OVERSAMPLING = 1.25  # a tone is at full strength, where the top of a pulse's band is faint
 _SMALL, _LARGE = 6.0, 40.0  # radians across a scene whose nodes follow its shape, or the wave
 _MOST_DIRECT = 512  # frequencies in a band, whose unknowns are in memory together
+_SHORTEST_SERIES = 16  # with fewer terms, the tail that measures it is a large part of it
 _LONGEST_SERIES = 160  # beyond this, two series on half the range converge sooner
+_HALF_SERIES = 0.6  # of the terms, for half the range
+_LENGTHENING = (1.4, 4.0)
+_SERIES_SHARE = 0.01  # of the tolerance: what a longer series aims at
 _SWEEP_GAIN = 1.5  # frequencies for each sample, below which a failed series is not worth the risk
 _FINEST_SWEEP = 1e-11  # the tolerance below which rounding in a series' tail always fails it
 # Rounding is amplified by the inverse of the radius, and the rule's error is its eighth power.
@@ -116,28 +120,35 @@ def bands(setup: Setup, frequencies: Real) -> list[Index]:
     return runs
 
 
-def samplings(setup: Setup, frequencies: Real, interpolate: bool) -> list[Sampling]:
-    """Series where they take far fewer solves than there are frequencies, and else solves."""
+def samplings(setup: Setup, frequencies: Real, fewest: float = _SHORTEST_SERIES) -> list[Sampling]:
+    """Series of at least `fewest` terms where they save many solves, and else solves."""
     low, high = float(frequencies[0]), float(frequencies[-1])
     sure = setup.tolerance >= _FINEST_SWEEP and not is_lossless_room(setup)
-    if interpolate and sure and low < high:
+    if fewest < len(frequencies) and sure and low < high:
         # A term for each radian that the latest echo turns in half the range, and then the
         # digits, which come at the rate that the branch point at zero frequency allows.
         radians = math.pi * (high - low) * crossing(setup)
         rate = min(math.acosh((high + low) / (high - low)), math.asinh(6 / radians))
-        count = math.ceil(radians + math.log(HIDDEN / setup.tolerance) / rate) + 4
+        count = math.ceil(max(radians + math.log(HIDDEN / setup.tolerance) / rate + 4, fewest))
         if _SWEEP_GAIN * count <= len(frequencies):
             if count <= _LONGEST_SERIES:
                 return [Sweep(tuple(frequencies.tolist()), low, high, count)]
-            return halves(setup, frequencies)
+            return halves(setup, frequencies, count)
     parts = np.array_split(frequencies, -(-len(frequencies) // _MOST_DIRECT))
     return [Sampling(tuple(part.tolist())) for part in parts]
 
 
-def halves(setup: Setup, frequencies: Real) -> list[Sampling]:
-    """For a range that one series does not hold."""
+def longer(setup: Setup, count: int, error: float, frequencies: Real) -> list[Sampling]:
+    """After a series of `count` terms with that error, as if its terms fell geometrically."""
+    reached = math.log(min(error / HIDDEN, 0.5))
+    factor = math.log(_SERIES_SHARE * setup.tolerance / HIDDEN) / reached
+    return samplings(setup, frequencies, count * float(np.clip(factor, *_LENGTHENING)))
+
+
+def halves(setup: Setup, frequencies: Real, count: int) -> list[Sampling]:
+    """In place of one series of `count` terms."""
     parts = np.array_split(frequencies, min(2, len(frequencies)))
-    return [each for part in parts for each in samplings(setup, part, True)]
+    return [each for part in parts for each in samplings(setup, part, _HALF_SERIES * count)]
 
 
 def contour(setup: Setup, frequencies: Real) -> Contour:

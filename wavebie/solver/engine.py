@@ -189,7 +189,9 @@ class Engine:
         if not self._checkpoint:
             return "", {}
         grids = discretisation.arcs, discretisation.ground_span, discretisation.problem.cuts
-        key = hashlib.sha256(repr((self._fingerprint, plan, solver, grids)).encode()).hexdigest()
+        # Sources are added to a problem to test it for resonances.
+        inputs = self._fingerprint, plan, solver, grids, len(discretisation.problem.sources)
+        key = hashlib.sha256(repr(inputs).encode()).hexdigest()
         damaged = self._checkpoint.damaged
         saved = self._checkpoint.load(key)
         if self._checkpoint.damaged > damaged:

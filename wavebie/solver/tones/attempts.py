@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from wavebie.arrays import Complex, Mask, Real
-from wavebie.estimate.tones import ToneMeasurement, beside_walls, measure
+from wavebie.arrays import Complex, Real, evenly
+from wavebie.estimate.tones import beside_walls, measure
 from wavebie.methods.band import Band
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.sampling import Sampling
 from wavebie.methods.tones import Tones
+from wavebie.physics.signals import Tone
+from wavebie.physics.sources import PointSource
 from wavebie.resolution import thresholds, tones
 from wavebie.solver.engine import Engine
-from wavebie.solver.tones.planner import Task
+from wavebie.solver.tones.task import Outcome, Task
 
 _ACCURACY = 1e-4  # of the tolerance, for potentials and compression; outputs may be in a shadow
 _FINEST = 1e-14
@@ -25,19 +27,8 @@ _GROWTH = 100.0  # unknowns over data, for each node, beyond what a first-kind e
 # cure for a mild resonance; once they have failed, a contour is.
 _STRONG, _MILD = 20.0, 3.0
 _NOTABLE = 1e3  # a true resonance with this gain is worth a word even if the tolerance is met
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """A solved band, with its `errors` at each frequency."""
-
-    band: Band
-    found: ToneMeasurement
-    errors: Real
-    singular: Mask
-    """Where the equations are nearly singular, and the field is not known to be."""
-    resonant: Mask
-    """Where the field itself is."""
+_RADIATES = 0.01  # of the unknowns' gain; a false mode's field is only the error of the nodes
+_TEST_SOURCES = 5
 
 
 def attempt(task: Task, engine: Engine) -> Outcome:
@@ -88,19 +79,35 @@ def _screened(task: Task, engine: Engine, outcome: Outcome) -> Outcome:
     chosen = np.flatnonzero(missed | unsettled | (size > _GROWTH * grid.size * data))
     if not len(chosen):
         return outcome
-    part = band.take(chosen)
-    damping = tones.contour(task.setup, task.frequencies[chosen]).radius
-    damped = _solve(task, engine, grid, part.sampling.wanted + damping, True)
+    s, damping = task.sampling.wanted, tones.contour(task.setup, task.frequencies[chosen]).radius
+    damped = _solve(task, engine, grid, s[chosen] + damping, True)
     gain, louder = np.zeros((2, len(errors)))
-    gain[chosen] = np.nan_to_num(size[chosen] / np.linalg.norm(damped.unknowns, axis=1), nan=np.inf)
+    gain[chosen] = _ratio(size[chosen], np.linalg.norm(damped.unknowns, axis=1))
     near = gain > np.where(unsettled | bool(task.history), _MILD, _STRONG)
-    if near.any():
-        points = beside_walls(damped)
-        fine, coarse, quiet = (each.field(points) for each in (part.primary, part.check, damped))
-        peak, change, least = (abs(u).max(axis=0, initial=0) for u in (fine, fine - coarse, quiet))
-        louder[chosen] = np.where(change < thresholds.TRUSTED * peak, peak / least, 0.0)
-    # A field that the solves agree on, and that the damping lowers too, is a true resonance.
-    true = near & (louder > _MILD)
-    singular = near & ~true
-    errors = np.where(singular & unsettled, np.maximum(errors, 1.0), errors)
-    return replace(outcome, errors=errors, singular=singular, resonant=true & (louder > _NOTABLE))
+    # A mode of a lossless room that the sources hardly excite still amplifies their rounding.
+    if (tested := near | (missed & bool(task.history) & tones.is_lossless_room(task.setup))).any():
+        louder[tested] = _true_gain(task, engine, band.check, s[tested], damping)
+    singular = near & ~(louder > _MILD)
+    errors = np.where(near & unsettled, np.maximum(errors, 1.0), errors)
+    return replace(outcome, errors=errors, singular=singular, resonant=louder > _NOTABLE)
+
+
+def _true_gain(task: Task, engine: Engine, solve: Expansion, s: Complex, damping: float) -> Real:
+    """How many times the damping lowers the field of sources that excite every mode.
+
+    It is 0 if the unknowns fall far more than the field, as at a resonance of a body's inside.
+    """
+    points = beside_walls(solve)
+    places = evenly(points[1:-1], _TEST_SOURCES).tolist()
+    sources = tuple(PointSource(place, Tone(), n + 1.0) for n, place in enumerate(places))
+    problem = replace(solve.problem, sources=solve.problem.sources + sources)
+    grid = replace(solve.discretisation, problem=problem)
+    pair = [_solve(task, engine, grid, each, True) for each in (s, s + damping)]
+    unknowns = _ratio(*(np.linalg.norm(each.unknowns, axis=1) for each in pair))
+    field = _ratio(*(abs(each.field(points)).max(axis=0, initial=0.0) for each in pair))
+    return np.where(field >= _RADIATES * unknowns, field, 0.0)
+
+
+def _ratio(first: Real, second: Real) -> Real:
+    """Infinite where a solve has failed."""
+    return np.nan_to_num(first / second, nan=np.inf, posinf=np.inf)

@@ -16,7 +16,7 @@ from wavebie.solver.engine import Engine
 from wavebie.solver.tones import records
 from wavebie.solver.tones.attempts import attempt
 from wavebie.solver.tones.loop import drawing_seconds, plan
-from wavebie.solver.tones.planner import Task
+from wavebie.solver.tones.task import Task
 
 _TRIAL_SECONDS = 1.2  # of the cost model
 
@@ -49,7 +49,7 @@ def forecast(case: Case, engine: Engine) -> tuple[Setup, ToneForecast]:
         waiting = [task]
         while waiting and (left := left - waiting[-1].seconds) >= 0:
             outcome = attempt(latest := waiting.pop(), engine)
-            following = planner.after(latest, outcome.found, outcome.errors, outcome.singular)
+            following = planner.after(latest, outcome)
             again = [then for _, then in following if isinstance(then, Task)]
             redone = {each for then in again for each in then.sampling.frequencies}
             pairs = zip(latest.sampling.frequencies, outcome.errors.tolist(), strict=True)

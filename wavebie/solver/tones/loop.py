@@ -15,8 +15,9 @@ from wavebie.solver.engine import Engine, OutOfTime
 from wavebie.solver.planner import Stop
 from wavebie.solver.tones.answers import Answers
 from wavebie.solver.tones.attempts import attempt
-from wavebie.solver.tones.planner import Task, TonePlanner
+from wavebie.solver.tones.planner import TonePlanner
 from wavebie.solver.tones.report import report, reserve_outputs
+from wavebie.solver.tones.task import Task
 
 _PRIOR_SECONDS = 1.0  # of the cost model; shorter tasks say little about the machine's pace
 _WORTH_A_WORD = 2.0  # seconds of a refinement
@@ -103,7 +104,7 @@ class _Refinement:
         answers.offer(outcome.band, outcome.found, outcome.errors)
         answers.resonant[answers.rows(task.frequencies)] |= outcome.resonant
         answers.solves += len(outcome.band.primary.unknowns) + len(outcome.band.check.unknowns)
-        following = self._planner.after(task, outcome.found, outcome.errors, outcome.singular)
+        following = self._planner.after(task, outcome)
         for frequencies, then in following:
             if isinstance(then, Stop):
                 answers.stop(frequencies, then)

@@ -4,78 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from wavebie.arrays import Index, Mask, Real
-from wavebie.estimate.tones import ToneMeasurement
 from wavebie.methods.ground import has_endless_layer
 from wavebie.methods.sampling import Contour, Sampling, Sweep
-from wavebie.resolution import costs, heuristics, thresholds, tones
+from wavebie.resolution import heuristics, thresholds, tones
 from wavebie.resolution.costs import Cost
-from wavebie.resolution.meshing import Meshing
 from wavebie.resolution.setup import Setup
 from wavebie.solver.planner import Stop
+from wavebie.solver.tones.task import Outcome, Task
 
+_AT_RESONANCE = 1.5  # the most by which nodes are raised, since there they may be of no use
 _NARROWER = 0.25  # a contour that stalls may pass near a true resonance
 
 
-@dataclass(frozen=True, eq=False)
-class Task:
-    """Two solves of some tones. `meshings` and `counts` have the solve's and then the check's."""
-
-    setup: Setup
-    """Without the snapshots, unless they are of these tones."""
-    sampling: Sampling
-    meshings: tuple[Meshing, Meshing]
-    counts: tuple[tuple[int, ...], tuple[int, ...]]
-    level: float
-    solver: str = "dense"
-    history: tuple[tuple[float, float], ...] = ()
-    """The factor on the nodes and the error, of the attempts before it."""
-    stalls: int = 0
-    allowance: float = math.inf
-    """Seconds of the cost model that are left for this task and those that follow from it."""
-    resonant: bool = False
-    """Whether the field itself is known to have a resonance here."""
-
-    @property
-    def frequencies(self) -> Real:
-        return np.array(self.sampling.frequencies)
-
-    def cost(self, checking: bool) -> Cost:
-        layouts, counts = self.meshings[checking].layouts, self.counts[checking]
-        s = abs(self.sampling.points(checking))
-        if self.solver == "dense":
-            return costs.dense(layouts, counts, len(s))
-        return costs.hierarchical(layouts.problem, counts, len(s), s.max() / layouts.problem.c)
-
-    @property
-    def seconds(self) -> float:
-        """On one core, with the measurement of the error."""
-        nodes, samples = sum(map(sum, self.counts)), len(self.sampling.points(False))
-        solves = self.cost(False).seconds + self.cost(True).seconds
-        return solves + costs.measuring_modes(self.setup, nodes, samples, 0)
-
-    @property
-    def largest(self) -> Cost:
-        return max(self.cost(False), self.cost(True), key=Cost.memory)
-
-    @property
-    def kept(self) -> float:
-        """Bytes for its unknowns, of which a result makes a padded copy."""
-        return 100.0 * sum(self.counts[0]) * len(self.sampling.points(False))
-
-    def describe(self) -> str:
-        return f"{tones_text(self.frequencies)} on {sum(self.counts[0]):,} nodes"
-
-
-def tones_text(frequencies: Real) -> str:
-    """Rising frequencies, for a message."""
-    if len(frequencies) == 1:
-        return f"the frequency {frequencies[0]:.10g}"
-    return f"{len(frequencies):,} frequencies from {frequencies[0]:.6g} to {frequencies[-1]:.6g}"
+def _solved_each(setup: Setup, frequencies: Real) -> list[Sampling]:
+    return tones.samplings(setup, frequencies, math.inf)
 
 
 class TonePlanner:
@@ -95,17 +43,17 @@ class TonePlanner:
         plain = replace(self.setup, outputs=replace(outputs, frames=None))
         for setup, frequencies in ((self.setup, every[drawn]), (plain, every[~drawn])):
             for run in tones.bands(setup, frequencies):
-                for sampling in tones.samplings(setup, frequencies[run], setup is plain):
+                choose = tones.samplings if setup is plain else _solved_each
+                for sampling in choose(setup, frequencies[run]):
                     task = self._task(setup, sampling, 0.0)
                     patience = max(thresholds.PATIENCE, thresholds.PATIENCE_FACTOR * task.seconds)
                     tasks.append(task if self._patient else replace(task, allowance=patience))
         return tasks
 
-    def after(
-        self, task: Task, found: ToneMeasurement, errors: Real, singular: Mask
-    ) -> list[tuple[Real, Task | Stop]]:
-        """What follows for the tones that missed. At `singular` ones the equations nearly are."""
+    def after(self, task: Task, outcome: Outcome) -> list[tuple[Real, Task | Stop]]:
+        """What follows for the tones that missed."""
         setup, sampling, frequencies = task.setup, task.sampling, task.frequencies
+        found, errors = outcome.found, outcome.errors
         allowed = thresholds.MET * setup.tolerance
         left = ~(errors <= allowed)
         following: list[tuple[Real, Task | Stop]] = []
@@ -119,13 +67,18 @@ class TonePlanner:
 
         if isinstance(sampling, Sweep):
             rough = found.series > thresholds.MINOR * allowed
-            resample(rough, lambda f: tones.halves(setup, f), False)
-        resample(singular, lambda f: [tones.contour(setup, f)], False)
-        resample(found.has_pole, lambda f: tones.samplings(setup, f, False), True)
+            resample(rough, partial(tones.longer, setup, sampling.count, found.series.max()), False)
+            # If more nodes have not helped, a sample of the check may lie on a resonance.
+            stuck = left & task.stalled_at(errors.max())
+            resample(stuck, lambda f: tones.halves(setup, f, 2 * sampling.count), False)
+        resample(outcome.singular, lambda f: [tones.contour(setup, f)], False)
+        resample(found.has_pole, partial(_solved_each, setup), True)
         floored = left & (found.rounding > allowed) & (found.space < found.rounding)
         following.append((frequencies[floored], Stop.NOISE))
-        if len(rest := np.flatnonzero(left & ~floored)):
-            following.append((frequencies[rest], self._finer(task, rest, errors[rest].max())))
+        for pole in (False, True):
+            if len(rest := np.flatnonzero(left & ~floored & (outcome.resonant == pole))):
+                finer = self._finer(replace(task, resonant=pole), rest, errors[rest].max())
+                following.append((frequencies[rest], finer))
         return following
 
     def _finer(self, task: Task, chosen: Index, error: float) -> Task | Stop:
@@ -135,7 +88,7 @@ class TonePlanner:
         sampling, error = task.sampling.take(chosen)[0], min(error, 1e3)
         if isinstance(sampling, Sweep) and len(chosen) <= sampling.count:
             sampling = Sampling(sampling.frequencies)
-        stalled = bool(task.history) and error > thresholds.STALLED * task.history[-1][1]
+        stalled = task.stalled_at(error)
         stalls = task.stalls + (stalled and (error < thresholds.RESOLVED or task.resonant))
         if stalls >= thresholds.MOST_STALLS:
             return Stop.NOISE
@@ -144,6 +97,7 @@ class TonePlanner:
         if isinstance(sampling, Contour) and stalled:
             sampling = replace(sampling, radius=_NARROWER * sampling.radius)
         scale = heuristics.next_scale(history, thresholds.NODE_TARGET * setup.tolerance, step)
+        scale = min(scale, _AT_RESONANCE) if task.resonant else scale
         for steps in (math.log(scale) / math.log(step), 1.0):
             new = self._task(setup, sampling, task.level + max(steps, 1.0))
             new = replace(new, history=history, stalls=stalls, resonant=task.resonant)

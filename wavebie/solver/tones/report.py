@@ -21,7 +21,7 @@ from wavebie.solver.planner import Stop
 from wavebie.solver.snapshots import in_memory
 from wavebie.solver.tones import records
 from wavebie.solver.tones.answers import Answers
-from wavebie.solver.tones.planner import tones_text
+from wavebie.solver.tones.task import tones_text
 
 _BLOCK_PIXELS, _BLOCK_VALUES = 20_000, 1 << 20
 _ADVICE = {
