@@ -12,15 +12,16 @@ def point_field(k, points, source):
     return 0.25j * hankel1(0, np.outer(k, abs(points - source)))
 
 
+@np.errstate(all="ignore")  # orders that overflow add nothing
 def disk_field(k, points, wall):
     """What the unit disk scatters of `exp(ikx)`. `wall` is "soft", or an admittance."""
-    k, n = np.asarray(k)[:, None, None], np.arange(int(np.max(k)) + 25)
+    k, n = np.asarray(k)[:, None, None], np.arange(int(1.3 * np.max(k)) + 30)
     if wall == "soft":
         ratio = jv(n, k) / hankel1(n, k)
     else:
         ratio = (jvp(n, k) + 1j * wall * jv(n, k)) / (h1vp(n, k) + 1j * wall * hankel1(n, k))
     waves = hankel1(n, k * abs(points)[:, None]) * np.cos(np.outer(np.angle(points), n))
-    return -(np.where(n, 2, 1) * 1j**n * ratio * waves).sum(axis=-1)
+    return -np.nansum(np.where(n, 2, 1) * 1j**n * ratio * waves, axis=-1)
 
 
 def rod_field(k, points, index, density):

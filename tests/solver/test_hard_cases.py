@@ -22,7 +22,10 @@ def test_a_case_meets_the_table_beside_it(path):
     field, gap = re.search(r"(\w+) field; .* agree to (\S+)", table.read_text()).groups()
     expected, found = np.loadtxt(table, delimiter=",")[:, 1:], result.receivers
     unsure = 2 * float(gap) * abs(expected).max()
-    error = (abs(getattr(found, field) - expected).max() - unsure) / abs(found.scattered).max()
+    axis = None if found.frequency is None else 1  # each tone has its own peak
+    expected = expected.copy().view(found.total.dtype)
+    excess = abs(getattr(found, field) - expected).max(axis) - unsure
+    error = np.max(excess / abs(found.scattered).max(axis))
     assert error <= result.error_estimate <= result.tolerance
 
 

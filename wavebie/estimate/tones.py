@@ -19,7 +19,7 @@ from wavebie.methods.steady_sources import free_field
 from wavebie.resolution import heuristics, thresholds, tones
 from wavebie.resolution.setup import Setup
 
-_ROUNDING = 5e-14  # of the largest unknown; what both solves may lose alike
+_ROUNDING = 5e-14  # of the field and its unknowns; what both solves may lose alike
 _FEW_RECEIVERS, _COMPANIONS, _BESIDE_WALLS = 16, 3, 48
 _RESIDUE = 3.0  # a residue this many times the two solves' disagreement on it is the field's own
 _VALUES = 1 << 21  # in one temporary array
@@ -115,8 +115,9 @@ def _measure(setup: Setup, band: Band) -> ToneMeasurement:
 
     safety = thresholds.SAFETY * (heuristics.slowness(setup) if setup.exponent < 1 else 1.0)
     error = safety * near.difference + (len(points) and unresolved_data(band.primary, points))
+    error += band.primary.accuracy * _largest_unknown(band) * (near.peak > 0)
     nothing = (near.peak <= thresholds.UNREACHED * near.incident) & (near.incident > 0)
-    floor = _ROUNDING * _largest_unknown(band) * (near.peak > 0)
+    floor = _ROUNDING * (_largest_unknown(band) + 2 * near.peak) * (near.peak > 0)
     faint = nothing & ~(error + floor < thresholds.MET * setup.tolerance * near.peak)
     scale = np.where(faint, near.incident, near.peak)
     space, tail, rounding = (_relative(each, scale) for each in (error, near.tail, floor))

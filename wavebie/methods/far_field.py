@@ -13,7 +13,9 @@ import numpy as np
 from scipy.special import hankel1
 
 from wavebie.arrays import Complex, Real
+from wavebie.geometry.network import OUTER
 from wavebie.methods.expansion import Expansion
+from wavebie.methods.fields import PointField
 from wavebie.methods.ground import parity
 from wavebie.physics.problem import Problem
 
@@ -44,8 +46,10 @@ class Multipoles:
         angles = math.pi * (np.arange(2 * self._half) + 0.5) / self._half
         points = self._centre + radius * np.exp(1j * angles)
         if problem.ground:
-            above = expansion.field(points[: self._half])
-            values = np.vstack([above, parity(problem.ground) * above[::-1]])
+            # With the point sources' own field, whose images it holds, it is even or odd.
+            direct = _direct(expansion, points)
+            above = expansion.field(points[: self._half]) + direct[: self._half]
+            values = np.vstack([above, parity(problem.ground) * above[::-1]]) - direct
         else:
             values = expansion.field(points)
         on_circle = np.fft.fft(values, axis=0, norm="forward") * np.exp(-1j * n * angles[0])
@@ -67,9 +71,25 @@ class Multipoles:
         return sums * np.exp(np.outer(ahead, s) / self._problem.c)
 
     def peak(self, coefficients: Complex) -> Real:
-        """The largest `|pattern|` round the circle, at each frequency."""
-        return abs(np.fft.ifft(coefficients, axis=0, norm="forward")).max(axis=0)
+        """The largest `|pattern|` above any ground, at each frequency."""
+        values = np.fft.ifft(coefficients, axis=0, norm="forward")
+        return abs(values[: self._half + 1 if self._problem.ground else None]).max(axis=0)
 
     def cross_section(self, coefficients: Complex) -> Real:
-        """`∫ |pattern|² dθ` over the directions above any ground, by Parseval's identity."""
-        return (1 if self._problem.ground else 2) * math.pi * (abs(coefficients) ** 2).sum(axis=0)
+        """`∫ |pattern|² dθ` over the directions above any ground."""
+        if not self._problem.ground:
+            return 2 * math.pi * (abs(coefficients) ** 2).sum(axis=0)
+        # The square has twice the orders, and each integrates exactly over half a turn.
+        count = 4 * self._half
+        values = np.fft.ifft(np.fft.fftshift(coefficients, 0), count, axis=0, norm="forward")
+        square = np.fft.rfft(abs(values) ** 2, axis=0, norm="forward")
+        return math.pi * square[0].real - 4 / np.arange(1, count // 2, 2) @ square[1::2].imag
+
+
+def _direct(expansion: Expansion, points: Complex) -> Complex:
+    """The free field of the outer medium's point sources, `(points, modes)`."""
+    problem, total = expansion.problem, np.zeros((len(points), len(expansion.unknowns)), complex)
+    for source in problem.point_sources:
+        if problem.region_of(np.array([source.position]))[0] == OUTER:
+            total += PointField(problem, problem.media[OUTER], source, expansion.transform)(points)
+    return total

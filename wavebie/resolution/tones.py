@@ -47,7 +47,7 @@ _SWEEP_GAIN = 1.5  # frequencies for each sample, below which a failed series is
 _FINEST_SWEEP = 1e-11  # the tolerance below which rounding in a series' tail always fails it
 # Rounding is amplified by the inverse of the radius, and the rule's error is its eighth power.
 _CONTOUR_RADIANS, _CONTOUR_POINTS = 0.05, 8
-_TAPER_STEP = 1.15  # with each step up the meshing; the window's echo falls fivefold or more
+_TAPER_STEP = 2.0  # nepers by which the window's echo falls with each step up the meshing
 
 
 def setup_of(case: Case) -> Setup:
@@ -180,7 +180,7 @@ def meshing(setup: Setup, sampling: Sampling, level: float) -> Meshing:
         return Meshing(setup, demand, lay_out(problem, demand, (0.0, 0.0)))
     # The echo is the erfc's spectrum at 2k, exp(-(k taper / 2 steepness)²), and the step at its
     # end is exp(-steepness²). These are equal, and the echo's own decay gains two digits more.
-    digits = max(demand.digits - 4, 3.0) * _TAPER_STEP**level
+    digits = max(demand.digits - 4, 3.0) + _TAPER_STEP * level
     low, high = plateau(setup)
     window = GroundWindow(min(low, held[0]), max(high, held[1]), 2 * digits / lowest, digits**0.5)
     layouts = lay_out_edges(problem, demand, window.span)

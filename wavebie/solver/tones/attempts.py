@@ -28,6 +28,7 @@ _GROWTH = 100.0  # unknowns over data, for each node, beyond what a first-kind e
 _STRONG, _MILD = 20.0, 3.0
 _NOTABLE = 1e3  # a true resonance with this gain is worth a word even if the tolerance is met
 _RADIATES = 0.01  # of the unknowns' gain; a false mode's field is only the error of the nodes
+_NOISY = 4.0  # more safety there, since the finer solve's rounding is no less than the check's
 _TEST_SOURCES = 5
 
 
@@ -73,6 +74,7 @@ def _screened(task: Task, engine: Engine, outcome: Outcome) -> Outcome:
     size, grid = np.maximum(first, second), band.check.discretisation
     unsettled = ~(size <= _MISMATCH * np.minimum(first, second))
     if task.resonant:
+        errors = errors * _NOISY
         return replace(outcome, errors=np.where(unsettled, np.maximum(errors, 1.0), errors))
     data = np.linalg.norm(grid.right_hand_side(band.check.transform), axis=1)
     missed = ~(errors <= thresholds.MET * task.setup.tolerance)
@@ -89,6 +91,7 @@ def _screened(task: Task, engine: Engine, outcome: Outcome) -> Outcome:
         louder[tested] = _true_gain(task, engine, band.check, s[tested], damping)
     singular = near & ~(louder > _MILD)
     errors = np.where(near & unsettled, np.maximum(errors, 1.0), errors)
+    errors = errors * np.where(louder > _NOTABLE, _NOISY, 1.0)
     return replace(outcome, errors=errors, singular=singular, resonant=louder > _NOTABLE)
 
 
