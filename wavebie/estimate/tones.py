@@ -66,8 +66,14 @@ class _Sizes:
             _raise(self.doubt, residue - sampling.moment(others, lags, True, 1))
         return first, first - sampling.combine(others, lags, True)
 
-    def read(self, points: Complex, counted: Mask | float = 1.0, shown: bool = True) -> Complex:
-        """The scattered field at points that count at those frequencies, or with that weight."""
+    def read(
+        self, points: Complex, counted: Mask | bool = True, shown: int | None = None
+    ) -> Complex:
+        """The scattered field at points that are outputs at the `counted` frequencies.
+
+        Those after the first `shown` are only compared, as neighbours of the others.
+        """
+        is_output = np.arange(len(points))[:, None] < (len(points) if shown is None else shown)
         band, problem, wanted = self._band, self._band.primary.problem, self._band.sampling.wanted
         out = np.empty((len(points), len(wanted)), complex)
         step = max(1, _VALUES // max(len(band.check.unknowns), len(wanted)))
@@ -75,12 +81,15 @@ class _Sizes:
             part = points[run]
             solves = band.primary.field(part), band.check.field(part)
             out[run], excess = self.compare(*solves, travel_times(problem, part))
-            _raise(self.difference, excess * counted)
-            if shown:
-                out[run] += free_field(problem, wanted, part, reflected=True)
-                _raise(self.peak, out[run] * counted)
-                _raise(self.incident, np.nan_to_num(free_field(problem, wanted, part)) * counted)
-        return out
+            _raise(
+                self.difference,
+                excess * counted / np.where(is_output[run], 1, thresholds.NEIGHBOURS),
+            )
+            out[run] += free_field(problem, wanted, part, reflected=True)
+            seen = is_output[run] & counted
+            _raise(self.peak, out[run] * seen)
+            _raise(self.incident, np.nan_to_num(free_field(problem, wanted, part)) * seen)
+        return out[:shown]
 
     @property
     def has_pole(self) -> Mask:
@@ -104,8 +113,7 @@ def measure(setup: Setup, band: Band) -> ToneMeasurement:
 def _measure(setup: Setup, band: Band) -> ToneMeasurement:
     outputs, wanted, near = setup.outputs, band.sampling.wanted, _Sizes(band)
     points = outputs.receivers
-    scattered = near.read(points)
-    near.read(_beside(band, points), 1 / thresholds.NEIGHBOURS, shown=False)
+    scattered = near.read(np.append(points, _beside(band, points)), shown=len(points))
     if outputs.frames and (drawn := np.isin(band.sampling.frequencies, outputs.frames.times)).any():
         pixels = pixel_probes(band.primary, outputs.frames, 0.0).points
         near.read(pixels, drawn)

@@ -31,11 +31,13 @@ REACH = 12
 """Of the rule for the logarithm. The short one's error is the same in both solves."""
 TABLE_MARGINS = (2.0, 2.13)
 """Tables hold 1e-14 up to half of their band. The check has its own, which shows their error."""
+FIRST_LEVEL = 0.6
+"""Steps up the meshing to begin with. At 0, half of the first attempts missed narrowly."""
 HIDDEN = 300.0
 """A sharp resonance between the samples of a sweep may be this much louder than it is at them."""
 
 _ALL_DRAWN, _FEW_DRAWN = 9, 6
-_OVERSAMPLING = 1.25  # a tone is at full strength, where the top of a pulse's band is faint
+_OVERSAMPLING = 1.35  # a tone is at full strength, where the top of a pulse's band is faint
 _SMALL, _LARGE = 6.0, 40.0  # radians across a scene whose nodes follow its shape, or the wave
 _MOST_DIRECT = 512  # frequencies in a band, whose unknowns are in memory together
 _SHORTEST_SERIES = 16  # with fewer terms, the tail that measures it is a large part of it

@@ -77,7 +77,8 @@ def _screened(task: Task, engine: Engine, outcome: Outcome) -> Outcome:
         errors = errors * _NOISY
         return replace(outcome, errors=np.where(unsettled, np.maximum(errors, 1.0), errors))
     data = np.linalg.norm(grid.right_hand_side(band.check.transform), axis=1)
-    missed = ~(errors <= thresholds.MET * task.setup.tolerance)
+    # A first attempt that misses narrowly is not worth a third solve.
+    missed = ~(errors <= (thresholds.MET if task.history else _STRONG) * task.setup.tolerance)
     chosen = np.flatnonzero(missed | unsettled | (size > _GROWTH * grid.size * data))
     if not len(chosen):
         return outcome

@@ -45,7 +45,7 @@ class TonePlanner:
             for run in tones.bands(setup, frequencies):
                 choose = tones.samplings if setup is plain else _solved_each
                 for sampling in choose(setup, frequencies[run]):
-                    task = self._task(setup, sampling, 0.0)
+                    task = self._task(setup, sampling, tones.FIRST_LEVEL)
                     patience = max(thresholds.PATIENCE, thresholds.PATIENCE_FACTOR * task.seconds)
                     tasks.append(task if self._patient else replace(task, allowance=patience))
         return tasks
