@@ -19,7 +19,7 @@ from wavebie.methods.steady_sources import free_field
 from wavebie.resolution import heuristics, thresholds, tones
 from wavebie.resolution.setup import Setup
 
-_ROUNDING = 5e-14  # of the largest unknown; what both solves may lose alike
+_ROUNDING = 5e-14  # of the field and its unknowns; what both solves may lose alike
 _FEW_RECEIVERS, _COMPANIONS, _BESIDE_WALLS = 16, 3, 48
 _RESIDUE = 3.0  # a residue this many times the two solves' disagreement on it is the field's own
 _VALUES = 1 << 21  # in one temporary array
@@ -66,8 +66,14 @@ class _Sizes:
             _raise(self.doubt, residue - sampling.moment(others, lags, True, 1))
         return first, first - sampling.combine(others, lags, True)
 
-    def read(self, points: Complex, counted: Mask | float = 1.0, shown: bool = True) -> Complex:
-        """The scattered field at points that count at those frequencies, or with that weight."""
+    def read(
+        self, points: Complex, counted: Mask | bool = True, shown: int | None = None
+    ) -> Complex:
+        """The scattered field at points that are outputs at the `counted` frequencies.
+
+        Those after the first `shown` are only compared, as neighbours of the others.
+        """
+        is_output = np.arange(len(points))[:, None] < (len(points) if shown is None else shown)
         band, problem, wanted = self._band, self._band.primary.problem, self._band.sampling.wanted
         out = np.empty((len(points), len(wanted)), complex)
         step = max(1, _VALUES // max(len(band.check.unknowns), len(wanted)))
@@ -75,12 +81,15 @@ class _Sizes:
             part = points[run]
             solves = band.primary.field(part), band.check.field(part)
             out[run], excess = self.compare(*solves, travel_times(problem, part))
-            _raise(self.difference, excess * counted)
-            if shown:
-                out[run] += free_field(problem, wanted, part, reflected=True)
-                _raise(self.peak, out[run] * counted)
-                _raise(self.incident, np.nan_to_num(free_field(problem, wanted, part)) * counted)
-        return out
+            _raise(
+                self.difference,
+                excess * counted / np.where(is_output[run], 1, thresholds.NEIGHBOURS),
+            )
+            out[run] += free_field(problem, wanted, part, reflected=True)
+            seen = is_output[run] & counted
+            _raise(self.peak, out[run] * seen)
+            _raise(self.incident, np.nan_to_num(free_field(problem, wanted, part)) * seen)
+        return out[:shown]
 
     @property
     def has_pole(self) -> Mask:
@@ -104,8 +113,7 @@ def measure(setup: Setup, band: Band) -> ToneMeasurement:
 def _measure(setup: Setup, band: Band) -> ToneMeasurement:
     outputs, wanted, near = setup.outputs, band.sampling.wanted, _Sizes(band)
     points = outputs.receivers
-    scattered = near.read(points)
-    near.read(_beside(band, points), 1 / thresholds.NEIGHBOURS, shown=False)
+    scattered = near.read(np.append(points, _beside(band, points)), shown=len(points))
     if outputs.frames and (drawn := np.isin(band.sampling.frequencies, outputs.frames.times)).any():
         pixels = pixel_probes(band.primary, outputs.frames, 0.0).points
         near.read(pixels, drawn)
@@ -115,8 +123,9 @@ def _measure(setup: Setup, band: Band) -> ToneMeasurement:
 
     safety = thresholds.SAFETY * (heuristics.slowness(setup) if setup.exponent < 1 else 1.0)
     error = safety * near.difference + (len(points) and unresolved_data(band.primary, points))
+    error += band.primary.accuracy * _largest_unknown(band) * (near.peak > 0)
     nothing = (near.peak <= thresholds.UNREACHED * near.incident) & (near.incident > 0)
-    floor = _ROUNDING * _largest_unknown(band) * (near.peak > 0)
+    floor = _ROUNDING * (_largest_unknown(band) + 2 * near.peak) * (near.peak > 0)
     faint = nothing & ~(error + floor < thresholds.MET * setup.tolerance * near.peak)
     scale = np.where(faint, near.incident, near.peak)
     space, tail, rounding = (_relative(each, scale) for each in (error, near.tail, floor))

@@ -31,19 +31,25 @@ REACH = 12
 """Of the rule for the logarithm. The short one's error is the same in both solves."""
 TABLE_MARGINS = (2.0, 2.13)
 """Tables hold 1e-14 up to half of their band. The check has its own, which shows their error."""
+FIRST_LEVEL = 0.6
+"""Steps up the meshing to begin with. At 0, half of the first attempts missed narrowly."""
 HIDDEN = 300.0
 """A sharp resonance between the samples of a sweep may be this much louder than it is at them."""
 
 _ALL_DRAWN, _FEW_DRAWN = 9, 6
-_OVERSAMPLING = 1.25  # a tone is at full strength, where the top of a pulse's band is faint
+_OVERSAMPLING = 1.35  # a tone is at full strength, where the top of a pulse's band is faint
 _SMALL, _LARGE = 6.0, 40.0  # radians across a scene whose nodes follow its shape, or the wave
 _MOST_DIRECT = 512  # frequencies in a band, whose unknowns are in memory together
+_SHORTEST_SERIES = 16  # with fewer terms, the tail that measures it is a large part of it
 _LONGEST_SERIES = 160  # beyond this, two series on half the range converge sooner
+_HALF_SERIES = 0.6  # of the terms, for half the range
+_LENGTHENING = (1.4, 4.0)
+_SERIES_SHARE = 0.01  # of the tolerance: what a longer series aims at
 _SWEEP_GAIN = 1.5  # frequencies for each sample, below which a failed series is not worth the risk
 _FINEST_SWEEP = 1e-11  # the tolerance below which rounding in a series' tail always fails it
 # Rounding is amplified by the inverse of the radius, and the rule's error is its eighth power.
 _CONTOUR_RADIANS, _CONTOUR_POINTS = 0.05, 8
-_TAPER_STEP = 1.15  # with each step up the meshing; the window's echo falls fivefold or more
+_TAPER_STEP = 2.0  # nepers by which the window's echo falls with each step up the meshing
 
 
 def setup_of(case: Case) -> Setup:
@@ -116,28 +122,35 @@ def bands(setup: Setup, frequencies: Real) -> list[Index]:
     return runs
 
 
-def samplings(setup: Setup, frequencies: Real, interpolate: bool) -> list[Sampling]:
-    """Series where they take far fewer solves than there are frequencies, and else solves."""
+def samplings(setup: Setup, frequencies: Real, fewest: float = _SHORTEST_SERIES) -> list[Sampling]:
+    """Series of at least `fewest` terms where they save many solves, and else solves."""
     low, high = float(frequencies[0]), float(frequencies[-1])
     sure = setup.tolerance >= _FINEST_SWEEP and not is_lossless_room(setup)
-    if interpolate and sure and low < high:
+    if fewest < len(frequencies) and sure and low < high:
         # A term for each radian that the latest echo turns in half the range, and then the
         # digits, which come at the rate that the branch point at zero frequency allows.
         radians = math.pi * (high - low) * crossing(setup)
         rate = min(math.acosh((high + low) / (high - low)), math.asinh(6 / radians))
-        count = math.ceil(radians + math.log(HIDDEN / setup.tolerance) / rate) + 4
+        count = math.ceil(max(radians + math.log(HIDDEN / setup.tolerance) / rate + 4, fewest))
         if _SWEEP_GAIN * count <= len(frequencies):
             if count <= _LONGEST_SERIES:
                 return [Sweep(tuple(frequencies.tolist()), low, high, count)]
-            return halves(setup, frequencies)
+            return halves(setup, frequencies, count)
     parts = np.array_split(frequencies, -(-len(frequencies) // _MOST_DIRECT))
     return [Sampling(tuple(part.tolist())) for part in parts]
 
 
-def halves(setup: Setup, frequencies: Real) -> list[Sampling]:
-    """For a range that one series does not hold."""
+def longer(setup: Setup, count: int, error: float, frequencies: Real) -> list[Sampling]:
+    """After a series of `count` terms with that error, as if its terms fell geometrically."""
+    reached = math.log(min(error / HIDDEN, 0.5))
+    factor = math.log(_SERIES_SHARE * setup.tolerance / HIDDEN) / reached
+    return samplings(setup, frequencies, count * float(np.clip(factor, *_LENGTHENING)))
+
+
+def halves(setup: Setup, frequencies: Real, count: int) -> list[Sampling]:
+    """In place of one series of `count` terms."""
     parts = np.array_split(frequencies, min(2, len(frequencies)))
-    return [each for part in parts for each in samplings(setup, part, True)]
+    return [each for part in parts for each in samplings(setup, part, _HALF_SERIES * count)]
 
 
 def contour(setup: Setup, frequencies: Real) -> Contour:
@@ -169,7 +182,7 @@ def meshing(setup: Setup, sampling: Sampling, level: float) -> Meshing:
         return Meshing(setup, demand, lay_out(problem, demand, (0.0, 0.0)))
     # The echo is the erfc's spectrum at 2k, exp(-(k taper / 2 steepness)²), and the step at its
     # end is exp(-steepness²). These are equal, and the echo's own decay gains two digits more.
-    digits = max(demand.digits - 4, 3.0) * _TAPER_STEP**level
+    digits = max(demand.digits - 4, 3.0) + _TAPER_STEP * level
     low, high = plateau(setup)
     window = GroundWindow(min(low, held[0]), max(high, held[1]), 2 * digits / lowest, digits**0.5)
     layouts = lay_out_edges(problem, demand, window.span)
