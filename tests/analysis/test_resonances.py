@@ -254,6 +254,12 @@ def test_the_shape_of_a_resonance_goes_outwards():
     assert shape / shape[0] == pytest.approx(outgoing / outgoing[0], abs=1e-5)
 
 
+def test_shapes_that_do_not_fit_in_memory_are_left_out():
+    case = {"curve": DISK, "snapshots": {"x": [-1, 1, 999], "y": [-1, 1, 999]}}
+    found = wavebie.modes(case, 0.28, 0.3, max_memory="20MB")
+    assert found.modes and found.shapes is None and "left out" in found.warnings[0]
+
+
 def test_too_few_nodes_are_reported(monkeypatch):
     monkeypatch.setattr(resonances, "_MOST_SEARCHES", 3)
     monkeypatch.setattr(resonances, "_OVERSAMPLING", 0.1)

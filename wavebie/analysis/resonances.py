@@ -40,7 +40,9 @@ _MOST_SEARCHES = 7
 # An error with two powers of the nodes has a turning point, where two searches agree by chance.
 # The change one step earlier is then several times the error. The limit spares fast convergence.
 _EARLIER_STEP, _MOST_LUCK = 1 / 6, 1000.0
-_STALLED = 1e-9  # an error below this that no longer halves is rounding
+_MOST_DOUBTS = 3  # comparisons in a row that disagree on the count
+_OPTIMISM = 1.5  # on the rate so far, which rises where convergence is exponential
+_STALLED = 1e-10  # an error below this that no longer falls is rounding
 _ROUNDING = 2e-13  # of the kernels, which all searches share
 _SAME = 1e-3  # of |s|; eigenvalues of two searches that are further apart do not confirm each other
 _FAINT, _STEADY = 0.1, 0.6  # a faint field that falls by more than this with the nodes is an error
@@ -104,8 +106,7 @@ def find_modes(
         if number >= 2:
             safety = thresholds.SAFETY * heuristics.slowness(setup)
             comparisons.append(_compare(searches[-3:], sector, safety))
-            errors = [math.inf, *(each.error for each in comparisons)]
-            if errors[-1] <= tolerance or errors[-2] / 2 < errors[-1] < _STALLED:
+            if _is_over([each.error for each in comparisons], tolerance):
                 break
     best = min(reversed(range(len(comparisons))), key=lambda i: comparisons[i].error)
     found, finest = comparisons[best], searches[best + 2]
@@ -114,7 +115,12 @@ def find_modes(
     modes = tuple(_mode(s, error, len(group), closed) for s, error, group in rows)
     if any(case.M):
         notes.append("M is ignored: the search chooses its own nodes")
-    progress("shapes", 0, 1)
+    stored = None
+    if shapes and modes:
+        try:
+            stored = mode_shapes(free, finest, found.groups, closed, budget, progress)
+        except ResourceError as error:  # the list is worth having without them
+            notes.append(str(error))
     return Modes(
         case.title,
         dump_document(case.document),
@@ -125,8 +131,18 @@ def find_modes(
         not len(found.doubtful),
         finest.discretisation.size,
         (*case.notes, *notes, *_warnings(found, modes, tolerance, closed)),
-        mode_shapes(free, finest, found.groups, closed) if shapes and modes else None,
+        stored,
     )
+
+
+def _is_over(errors: list[float], tolerance: float) -> bool:
+    """Whether the tolerance is met, or out of reach of the searches that are left."""
+    if errors[-1] <= tolerance or len(errors) < 2:
+        return errors[-1] <= tolerance
+    if math.inf in errors[-2:]:
+        return errors[-_MOST_DOUBTS:] == [math.inf] * _MOST_DOUBTS
+    left = _MOST_SEARCHES - 2 - len(errors)
+    return errors[-1] * min(errors[-1] / errors[-2], 1) ** (_OPTIMISM * left) > tolerance
 
 
 def _require_room(unknowns: float, budget: int) -> None:

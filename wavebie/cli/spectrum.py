@@ -92,7 +92,7 @@ def _cell(level: float, uncertainty: float) -> str:
     if not math.isfinite(level + uncertainty):
         return "unknown" if not math.isfinite(level) else f"{level:.2f} +-  inf"
     bound = math.ceil(100 * (uncertainty + abs(level - round(level, 2)))) / 100
-    return f"{level:.2f} +- {bound:.2f}"
+    return f"{round(level, 2) + 0:.2f} +- {bound:.2f}"
 
 
 def _write(found: Levels, output: Path, force: bool, inputs: list[Path], notes: list[str]) -> None:

@@ -33,6 +33,8 @@ def levels_figure(found: Levels) -> Figure:
             figure.legend(loc="outside lower center", ncols=4)
         else:
             known = np.where(np.isfinite(found.uncertainty), level, np.nan).T
+            if len(x) == 1:  # a lone column has no neighbour to take its width from
+                x, known = x * np.array([0.99, 1.01]), np.repeat(known, 2, axis=1)
             image = axes.pcolormesh(
                 x, np.arange(len(known)), known, shading="nearest", rasterized=True
             )
@@ -40,7 +42,7 @@ def levels_figure(found: Levels) -> Figure:
             axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
             figure.colorbar(image, label=f"{label}; grey is unknown", aspect=28, pad=0.02)
         if found.edges is not None:
-            mark_bands(axes, x, found.frequency)
+            _mark_bands(axes, found.edges, found.frequency)
         elif x[-1] > _WIDE * x[0] and np.ptp(np.diff(x)) > np.diff(x).min():
             axes.set(xscale="log", xlabel="frequency")
         else:
@@ -48,9 +50,9 @@ def levels_figure(found: Levels) -> Figure:
     return figure
 
 
-def mark_bands(axes: Axes, centres: Real, nominal: Real, most: int = _MOST_LABELS) -> None:
+def _mark_bands(axes: Axes, edges: Real, nominal: Real) -> None:
     """A logarithmic axis of frequency, with the bands' names on it."""
-    step = -(-len(centres) // most)
+    centres, step = np.sqrt(edges.prod(axis=1)), -(-len(edges) // _MOST_LABELS)
     axes.set(xscale="log", xlabel="centre of band")
     axes.set_xticks(centres[::step], [f"{each:g}" for each in nominal[::step]])
     axes.xaxis.set_minor_locator(NullLocator())

@@ -40,7 +40,11 @@ class _Shapes(Frames):
 def modes_figure(found: Modes, numbers: Sequence[int], magnitude: bool = False) -> Figure:
     """A panel for each shape of these modes, which are counted from 1."""
     if (shapes := found.shapes) is None:
-        cure = "leave out --no-shapes" if found.modes else "search a range that has a resonance"
+        cure = (
+            "search again without --no-shapes"
+            if found.modes
+            else "search a range that has a resonance"
+        )
         raise InputError(f"there are no shapes to draw; {cure}")
     if max(numbers) > len(found.modes):
         raise InputError(f"there is no mode {max(numbers)}; give 1 to {len(found.modes)}")
