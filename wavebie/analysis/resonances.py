@@ -6,6 +6,7 @@ The range is searched on more and more nodes, until the last searches agree.
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -40,6 +41,10 @@ _MOST_SEARCHES = 7
 # An error with two powers of the nodes has a turning point, where two searches agree by chance.
 # The change one step earlier is then several times the error. The limit spares fast convergence.
 _EARLIER_STEP, _MOST_LUCK = 1 / 6, 1000.0
+_PATIENCE, _TIMES_THE_FIRST = (
+    80.0,
+    5.0,
+)  # seconds, as for a solve; or times the first three searches
 _MOST_DOUBTS = 3  # comparisons in a row that disagree on the count
 _OPTIMISM = 1.5  # on the rate so far, which rises where convergence is exponential
 _STALLED = 1e-10  # an error below this that no longer falls is rounding
@@ -95,6 +100,7 @@ def find_modes(
 
     searches: list[Search] = []
     comparisons: list[_Comparison] = []
+    clock = [time.thread_time()]
     for number in range(_MOST_SEARCHES):
         discretisation = meshing.discretise(meshing.counts(level * (number - 1)))
         if comparisons and _BYTES_PER_ENTRY * discretisation.size**2 > budget:
@@ -102,11 +108,12 @@ def find_modes(
         _require_room(discretisation.size * _STEP ** max(2 - number, 0), budget)
         report = partial(progress, f"contours on {discretisation.size} unknowns")
         searches.append(search(discretisation, sector, tiles, aim, number, report))
+        clock.append(time.thread_time())
         tiles = tiles if searches[-1].uncounted else searches[-1].tiles
         if number >= 2:
             safety = thresholds.SAFETY * heuristics.slowness(setup)
             comparisons.append(_compare(searches[-3:], sector, safety))
-            if _is_over([each.error for each in comparisons], tolerance):
+            if _is_over([each.error for each in comparisons], tolerance) or _is_too_long(clock):
                 break
     best = min(reversed(range(len(comparisons))), key=lambda i: comparisons[i].error)
     found, finest = comparisons[best], searches[best + 2]
@@ -143,6 +150,12 @@ def _is_over(errors: list[float], tolerance: float) -> bool:
         return errors[-_MOST_DOUBTS:] == [math.inf] * _MOST_DOUBTS
     left = _MOST_SEARCHES - 2 - len(errors)
     return errors[-1] * min(errors[-1] / errors[-2], 1) ** (_OPTIMISM * left) > tolerance
+
+
+def _is_too_long(clock: list[float]) -> bool:
+    """Whether one more search would outlast patience. `clock` was read before and after each."""
+    expected = clock[-1] - clock[0] + _STEP**3 * (clock[-1] - clock[-2])
+    return expected > max(_PATIENCE, _TIMES_THE_FIRST * (clock[3] - clock[0]))
 
 
 def _require_room(unknowns: float, budget: int) -> None:
