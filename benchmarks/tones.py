@@ -36,10 +36,10 @@ PRISM = {
 }
 # The fastest `Settings` that a search found to reach 1e-6.
 ELEMENTS = [
-    ("lens", LENS, 1.7, ()),
-    ("lens", LENS, 6, ()),
-    ("prism", PRISM, 1.7, ()),
-    ("prism", PRISM, 6, ()),
+    ("lens", LENS, 1.7, (9, 0.7, 1.2, 8)),
+    ("lens", LENS, 6, (10, 0.95, 1.2, 9.5)),
+    ("prism", PRISM, 1.7, (8, 0.6, 1.2, 8, 4)),
+    ("prism", PRISM, 6, (11, 1.0, 0.8, 8, 4)),
 ]
 
 

@@ -106,6 +106,21 @@ def test_a_resonance_of_a_lossless_room_is_named():
     assert (result.errors.estimate <= result.tolerance).tolist() == [True, False]
 
 
+def test_a_false_resonance_beside_a_true_one_of_a_room():
+    source = {"source": [-0.4, 0.2]}
+    body = {**DISK, "center": [-0.5, 0], "boundary": {"type": "soft", "data": source}}
+    room = {**DISK, "radius": 3, "boundary": {"data": source}}
+    result = solve_tones(ZEROS[:1], domain="interior", curves=[room, body], receivers=AROUND[:1])
+    assert_contract(result, point_field(ZEROS[:1], places(result), -0.4 + 0.2j))
+
+
+def test_a_body_of_the_outer_medium_scatters_nothing():
+    keys = {"sources": PLANE, "receivers": AROUND, "far_field": [0]}
+    result = solve_tones(3.0, curve={**DISK, "inside": {"c": 1}}, **keys)
+    assert abs(result.receivers.scattered).max() <= result.error_estimate <= result.tolerance
+    assert "below a millionth of the incident" in result.warnings[0]
+
+
 def test_an_absorbing_ground_meets_sommerfelds_integral():
     k, ground = [0.3, 4], {"boundary": {"type": "impedance", "admittance": 0.2}}
     keys = {"sources": {"type": "point", "position": [0, 0.5]}, "receivers": [[4, 1], [-2, 0.1]]}

@@ -13,7 +13,7 @@ import numpy as np
 
 from wavebie.arrays import Index, Real, evenly, to_complex
 from wavebie.case.model import Case
-from wavebie.errors import CaseError
+from wavebie.errors import CaseError, ResourceError
 from wavebie.methods.ground import ground_span, has_endless_layer
 from wavebie.methods.ground_window import GroundWindow, Windowed
 from wavebie.methods.layouts import lay_out, lay_out_edges
@@ -36,6 +36,7 @@ FIRST_LEVEL = 0.6
 HIDDEN = 300.0
 """A sharp resonance between the samples of a sweep may be this much louder than it is at them."""
 
+_MOST_WAVELENGTHS = 1e6  # no machine has the memory, and planning alone would overflow
 _ALL_DRAWN, _FEW_DRAWN = 9, 6
 _OVERSAMPLING = 1.35  # a tone is at full strength, where the top of a pulse's band is faint
 _SMALL, _LARGE = 6.0, 40.0  # radians across a scene whose nodes follow its shape, or the wave
@@ -60,6 +61,7 @@ def setup_of(case: Case) -> Setup:
     check_sources(problem)
     if case.far_field is not None:
         _check_far_field(problem)
+    _check_size(problem, case)
     if request := case.snapshots:
         drawn = request.frequencies
         if drawn is None:
@@ -71,6 +73,16 @@ def setup_of(case: Case) -> Setup:
     setup = Setup(case, outputs, 0.0, 0.0, 0.0, Spectrum((), 0.0, 0.0))
     check_tones(problem, 2 * math.pi * every_frequency(setup)[-1], outputs.extremes)
     return setup
+
+
+def _check_size(problem: Problem, case: Case) -> None:
+    lists = case.harmonic, case.snapshots.frequencies if case.snapshots else None
+    top = max(float(each.max()) for each in lists if each is not None)
+    if (across := top * problem.scene.size / problem.speeds[0]) > _MOST_WAVELENGTHS:
+        raise ResourceError(
+            f"at the frequency {top:g} the scene is {across:.2g} wavelengths across, far more than "
+            "can be solved; give lengths, frequencies and c in the same units"
+        )
 
 
 def _check_far_field(problem: Problem) -> None:

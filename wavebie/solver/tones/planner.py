@@ -19,11 +19,16 @@ from wavebie.solver.planner import Stop
 from wavebie.solver.tones.task import Outcome, Task
 
 _AT_RESONANCE = 1.5  # the most by which nodes are raised, since there they may be of no use
-_NARROWER = 0.25  # a contour that stalls may pass near a true resonance
+# A contour that fails may hold a true resonance beside the false one, or pass near it.
+_NARROWER, _NARROWEST = 1 / 8, 1 / 100
 
 
 def _solved_each(setup: Setup, frequencies: Real) -> list[Sampling]:
     return tones.samplings(setup, frequencies, math.inf)
+
+
+def _narrower(contour: Contour, frequencies: Real) -> list[Sampling]:
+    return [Contour(tuple(frequencies.tolist()), _NARROWER * contour.radius, contour.count)]
 
 
 class TonePlanner:
@@ -72,6 +77,14 @@ class TonePlanner:
             stuck = left & task.stalled_at(errors.max())
             resample(stuck, lambda f: tones.halves(setup, f, 2 * sampling.count), False)
         resample(outcome.singular, lambda f: [tones.contour(setup, f)], False)
+        if isinstance(sampling, Contour):
+            widest = tones.contour(setup, frequencies).radius
+            # The first failure is put down to the circle, and later ones if nodes do not help.
+            crowded = (
+                found.has_pole | (sampling.radius > widest / 2) | task.stalled_at(errors.max())
+            )
+            if sampling.radius > _NARROWEST * widest:
+                resample(crowded, partial(_narrower, sampling), False)
         resample(found.has_pole, partial(_solved_each, setup), True)
         floored = left & (found.rounding > allowed) & (found.space < found.rounding)
         following.append((frequencies[floored], Stop.NOISE))
@@ -94,8 +107,6 @@ class TonePlanner:
             return Stop.NOISE
         if len(history := (*task.history, (step**task.level, error))) >= thresholds.MOST_ATTEMPTS:
             return Stop.PATIENCE
-        if isinstance(sampling, Contour) and stalled:
-            sampling = replace(sampling, radius=_NARROWER * sampling.radius)
         scale = heuristics.next_scale(history, thresholds.NODE_TARGET * setup.tolerance, step)
         scale = min(scale, _AT_RESONANCE) if task.resonant else scale
         for steps in (math.log(scale) / math.log(step), 1.0):

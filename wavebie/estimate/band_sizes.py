@@ -1,0 +1,76 @@
+"""The two solves of a band of tones, compared at some points."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from wavebie.arrays import Complex, Mask, Real
+from wavebie.methods.band import Band, travel_times
+from wavebie.methods.sampling import Contour
+from wavebie.methods.steady_sources import free_field
+from wavebie.resolution import thresholds
+
+ROUNDING = 5e-14
+"""Of the field and its unknowns: what both solves may lose alike."""
+_RESIDUE = 3.0  # a residue this many times the two solves' disagreement on it is the field's own
+_VALUES = 1 << 21  # in one temporary array
+
+
+class BandSizes:
+    """The largest of each kind so far, at each frequency of a band."""
+
+    def __init__(self, band: Band) -> None:
+        self._band = band
+        sizes = np.zeros((6, len(band.sampling.frequencies)))
+        self.peak, self.incident, self.difference, self.tail, self.residue, self.doubt = sizes
+
+    def compare(self, values: Complex, others: Complex, lags: Real) -> tuple[Complex, Complex]:
+        """From the samples of the two solves, the first one's values and its excess."""
+        sampling = self._band.sampling
+        first = sampling.combine(values, lags, False)
+        raise_to(self.tail, sampling.tail(values, lags)[:, None])
+        if isinstance(sampling, Contour):
+            residue = sampling.moment(values, lags, False, 1)
+            raise_to(self.residue, residue)
+            raise_to(self.doubt, residue - sampling.moment(others, lags, True, 1))
+        return first, first - sampling.combine(others, lags, True)
+
+    def read(
+        self, points: Complex, counted: Mask | bool = True, shown: int | None = None
+    ) -> Complex:
+        """The scattered field at points that are outputs at the `counted` frequencies.
+
+        Those after the first `shown` are only compared, as neighbours of the others.
+        """
+        is_output = np.arange(len(points))[:, None] < (len(points) if shown is None else shown)
+        band, problem, wanted = self._band, self._band.primary.problem, self._band.sampling.wanted
+        out = np.empty((len(points), len(wanted)), complex)
+        step = max(1, _VALUES // max(len(band.check.unknowns), len(wanted)))
+        for run in (slice(start, start + step) for start in range(0, len(points), step)):
+            part = points[run]
+            solves = band.primary.field(part), band.check.field(part)
+            out[run], excess = self.compare(*solves, travel_times(problem, part))
+            raise_to(
+                self.difference,
+                excess * counted / np.where(is_output[run], 1, thresholds.NEIGHBOURS),
+            )
+            out[run] += free_field(problem, wanted, part, reflected=True)
+            seen = is_output[run] & counted
+            raise_to(self.peak, out[run] * seen)
+            raise_to(self.incident, np.nan_to_num(free_field(problem, wanted, part)) * seen)
+        return out[:shown]
+
+    def scale(self, error: Real, tolerance: float) -> tuple[Real, Mask]:
+        """The peak; or the incident one, and True, where the other is too faint to resolve."""
+        faint = (self.peak <= thresholds.UNREACHED * self.incident) & (self.incident > 0)
+        faint &= ~(error < thresholds.MET * tolerance * self.peak)
+        return np.where(faint, self.incident, self.peak), faint
+
+    @property
+    def has_pole(self) -> Mask:
+        return self.residue > _RESIDUE * self.doubt + 100 * ROUNDING * self.peak
+
+
+def raise_to(largest: Real, values: Complex | Real) -> None:
+    """In place, for each column of the values."""
+    np.maximum(largest, abs(values).max(axis=0, initial=0.0), out=largest)
