@@ -107,6 +107,36 @@ def test_the_jumps_that_stay_put_on_a_wall(data, jumps):
     assert profile.jumps.tolist() == pytest.approx(jumps, abs=1e-12)
 
 
+@pytest.mark.parametrize(
+    "text", ["1 - t + 2*(t^2 - sin(t) + 3)/(1 + t^2)", "-(t + t^2 + 1)*exp(-t)"]
+)
+def test_the_terms_add_up(text):
+    t, terms = np.linspace(-2, 2, 9), formula(text).terms()
+    assert len(terms) > 2
+    assert sum(term(t=t) for term in terms) == pytest.approx(formula(text)(t=t))
+
+
+def test_every_one_of_many_patches_is_found_at_its_own_time():
+    places, times = np.linspace(0.3, 6, 20), np.random.default_rng(1).uniform(2, 28, 20)
+    patches = (
+        f"exp(-((s - {s})/1e-3)^2) * step(0.1 - abs(t - {t}))"
+        for s, t in zip(places, times, strict=True)
+    )
+    data = parse(" + ".join(["exp(-(t - 3)^2)", *patches]), ("t", "s"))
+    profile = formula_profile(data, scene_of({"shape": "circle", "radius": 1}).outlines[0], 1, 30)
+    assert profile.complete
+    assert profile.sharp == pytest.approx(places, abs=4e-3)
+    assert (abs(profile.watched[:, None] - places).min(axis=0) < 3e-3).all()
+
+
+@pytest.mark.parametrize("data", ["step(t - 1 - x) * sin(t - 1 - x)^4", "(1 - cos(x/1000)) * t"])
+def test_a_moving_onset_and_rounding_noise_leave_few_panels(data):
+    outline = scene_of({"shape": "circle", "radius": 0.5}).outlines[0]
+    profile = formula_profile(parse(data, ("t", "x")), outline, 1, 6)
+    assert profile.complete
+    assert len(profile.edges) < 20
+
+
 def test_a_formula_that_cannot_be_searched_gets_a_note():
     case = {"curve": "kite", "boundary": {"data": "max(sin(t), sin(t))^8"}, "time": [3]}
     assert "could go unseen" in Setup.of(load_case(case)).notes[-1]

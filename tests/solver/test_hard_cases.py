@@ -142,3 +142,21 @@ def test_the_parameter_of_a_fitted_curve_starts_at_its_first_point():
         for shift, where in ((6, "step(s) * step(2*pi - s)"), (1, "1"))
     ]
     assert_contract(results[0], results[1].receivers.scattered)
+
+
+@pytest.mark.parametrize(("data", "same"), [("sign(ny)", "ny"), ("step(-ny)", "1 - max(ny, 0)")])
+def test_a_switch_on_a_normal_that_is_exactly_zero(data, same):
+    case = {**DISK, "curve": {"shape": "rectangle", "width": 0.8, "height": 0.8}, "time": [5, 6, 7]}
+    first, second = (
+        solve(**case, boundary={"data": f"({f}) * exp(-(t - 5)^2)"}) for f in (data, same)
+    )
+    assert relative(first.receivers.total, second.receivers.total) < 1e-12
+    assert not first.warnings
+
+
+def test_a_steep_smooth_edge_costs_what_a_step_does():
+    steep, step = (
+        run.first_attempt(load_case({**DISK, "boundary": {"data": data}, "tolerance": 0.03}))
+        for data in ("tanh((t - 1)/1e-4) - tanh((t - 3)/1e-4)", "2*step(t - 1)*step(3 - t)")
+    )
+    assert steep.transform.count < 2 * step.transform.count

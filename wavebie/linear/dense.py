@@ -19,7 +19,8 @@ from wavebie.operators.walls import Wall
 
 Prepared = TypeVar("Prepared")
 _PREPARING = threading.Lock()
-_SMALL_ROOM = 0.2  # radians across; in a larger one rounding is amplified less than a hundredfold
+SMALL_ROOM = 0.2
+"""Radians across; in a larger room rounding is amplified less than a hundredfold."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,7 @@ class DenseJob(FrequencyJob[Matrices]):
         for start in range(0, len(unknowns), step):
             run = slice(start, start + step)
             matrices = assemble(run)
-            small = abs(batch.modes.k[run]).min() * prepared.room < _SMALL_ROOM
+            small = abs(batch.modes.k[run]).min() * prepared.room < SMALL_ROOM
             images = prepared.of_constant(batch.modes, run, matrices) if small else None
             for i, (matrix, rhs) in enumerate(zip(matrices, batch.rhs[run], strict=True)):
                 unknowns[start + i] = (

@@ -25,6 +25,7 @@ from wavebie.physics.profiles import Profile, coefficient_profile, formula_profi
 _RESOLVED = 6.0  # node spacings on a polynomial panel of the data, for samples to do
 _SPACINGS = 3.0  # on a Gauss panel, which then integrates the data times any mode of the grid
 _COLUMNS = 512  # points of the wall that are taken at once
+_MOVING_COLUMNS = 24  # each of these brings its own switches in time, which all must then follow
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +95,8 @@ class Projection:
     def scaled(self, data: Callable[[dict[str, Real]], Values], positions: Real) -> Values:
         """The right-hand side at rising positions, `(rows, positions)`."""
         parts = []
-        for part in np.array_split(positions, 1 + len(positions) // _COLUMNS):
+        columns = _MOVING_COLUMNS if self.profile.moving else _COLUMNS
+        for part in np.array_split(positions, 1 + len(positions) // columns):
             nodes = self.grid.sample(part)
             values = data(self.profile.wall.at(self._off_jumps(part, nodes.parameter)))
             parts.append(values * (np.ones(len(nodes)) if self.soft else nodes.weight))

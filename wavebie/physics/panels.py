@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import erfc
 
-from wavebie.arrays import Mask, Real
+from wavebie.arrays import Mask, Real, evenly
 from wavebie.enclosure import Partition, first_singularity
 from wavebie.errors import CaseError
 from wavebie.physics.signals import Signal
@@ -23,6 +23,7 @@ _TO_COEFFICIENTS = np.linalg.inv(np.polynomial.chebyshev.chebvander(1 - 2 * _PRO
 _SMOOTH = 1e-11  # of the peak; Gauss's rule squares what interpolation leaves
 _NEGLIGIBLE = 1e-15  # of the peak times the range
 _FIRST_PANELS, _MOST_HALVINGS = 32, 1 << 16
+_NOISE_PANELS = 48
 _VALUES = 1 << 19  # in one temporary array
 
 
@@ -69,11 +70,14 @@ def polynomial_panels(
     """
     edges, peak = [found.edges], 0.0
     low, width, span = found.edges[:-1], np.diff(found.edges), np.ptp(found.edges)
+    noise = _noise(function, found.edges)
     while len(low) and sum(map(len, edges)) < len(found.edges) + _MOST_HALVINGS:
         size, tail = _sizes(function, low, width)
         peak = max(peak, size[low < needed].max(initial=0.0))
         scale = np.maximum(size, peak)
-        rough = (tail > _SMOOTH * scale) & (tail * width > _NEGLIGIBLE * scale * span)
+        rough = (tail > np.maximum(_SMOOTH * scale, noise)) & (
+            tail * width > _NEGLIGIBLE * scale * span
+        )
         low, width = low[rough], width[rough] / 2
         edges.append(low + width)
         low, width = np.concatenate([low, low + width]), np.tile(width, 2)
@@ -82,7 +86,7 @@ def polynomial_panels(
 
 def merged_panels(function: Callable[[Real], Real], edges: Real, kept: Real) -> Real:
     """Fewer edges, the `kept` among them: two panels join if one polynomial follows both."""
-    peak = _sizes(function, edges[:-1], np.diff(edges))[0].max()
+    allowed = smooth_level(function, edges)
     idle, parity = 0, 0
     while idle < 2:
         parity = 1 - parity
@@ -94,14 +98,26 @@ def merged_panels(function: Callable[[Real], Real], edges: Real, kept: Real) -> 
             both = np.hstack([low + (cut - low) * _PROBES, cut + (high - cut) * _PROBES])
             basis = np.polynomial.chebyshev.chebvander(1 - 2 * (both - low) / (high - low), 16)
             fitted = basis @ (_TO_COEFFICIENTS @ function(low + (high - low) * _PROBES))
-            joins[run] = abs(fitted - function(both)).max(axis=(1, 2)) <= _SMOOTH * peak
+            joins[run] = abs(fitted - function(both)).max(axis=(1, 2)) <= 4 * allowed
         edges, idle = np.delete(edges, middle[joins]), 0 if joins.any() else idle + 1
     return edges
 
 
-def breaks_at(function: Callable[[Real], Real], places: Real, reach: Real, peak: float) -> Mask:
+def breaks_at(function: Callable[[Real], Real], places: Real, reach: Real, level: float) -> Mask:
     """Whether the function, or a low derivative, jumps at places that are smooth `reach` around."""
-    return _sizes(function, places - 0.9 * reach, 2 * reach)[1] > _SMOOTH * peak
+    return _sizes(function, places - 0.9 * reach, 2 * reach)[1] > level
+
+
+def smooth_level(function: Callable[[Real], Real], edges: Real) -> float:
+    """What may be left of a function beyond a polynomial on each of these panels."""
+    peak = _sizes(function, edges[:-1], np.diff(edges))[0].max()
+    return max(_SMOOTH * peak, _noise(function, edges))
+
+
+def _noise(function: Callable[[Real], Real], edges: Real) -> float:
+    """Rounding in the function, which is all that a polynomial misses on a hundredth of a panel."""
+    low, width = evenly(edges[:-1], _NOISE_PANELS), evenly(np.diff(edges), _NOISE_PANELS)
+    return 10 * float(np.quantile(_sizes(function, low + 0.4 * width, width / 100)[1], 0.9))
 
 
 def _sizes(function: Callable[[Real], Real], low: Real, width: Real) -> tuple[Real, Real]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
@@ -27,6 +28,9 @@ class Expression(Protocol):
 
     def __call__(self, **values: Real | float) -> Real:
         """Its values, broadcast over all arguments, used or not; NaN or inf where undefined."""
+
+    def terms(self) -> Sequence[Expression]:
+        """Formulas whose sum it is."""
 
     def enclose(self, frozen: bool, **balls: Ball) -> Ball:
         """A ball that holds its values on these."""

@@ -167,6 +167,12 @@ def _features(function: Callable[[Real], Real], found: Partition, knots: bool) -
     # Panels shrink towards a singularity, and a switch cuts one short: neither is a feature.
     own = np.isin(edges, found.switches) | np.isin(edges, edges[[0, -1]])
     alike = own[1:] == own[:-1]
+    # Between two switches there is a pulse only if the signal goes there and comes back.
+    gaps = np.flatnonzero(own[1:] & own[:-1])
+    if len(gaps):
+        t = (low[gaps, None] + np.outer(width[gaps], [-0.25, 0.5, 1.25])).T
+        before, inside, after = function(t)
+        alike[gaps] = ((inside - before) * np.sign(inside - after) > 0).any(axis=-1)
     if len(found.singular):
         after = np.searchsorted(found.singular, low).clip(max=len(found.singular) - 1)
         nearest = np.minimum(*(abs(found.singular[i] - low) for i in (after, after - 1)))

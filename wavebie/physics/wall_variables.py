@@ -12,6 +12,7 @@ from wavebie.enclosure import Ball
 from wavebie.geometry.curve import Curve
 
 _SPREAD = np.array([0, -1, -0.5, 0.5, 1])
+_NEARBY = 1e-5  # of the range; what is the same over this much of a curve is constant there
 _MARGIN = 1.3  # for what a nearly straight stretch does between those samples
 
 
@@ -49,7 +50,8 @@ class WallVariables:
         for index, here, u in self.curve.by_arc(parameters):
             arc = self.curve.arcs[index]
             points[here], tangents[here] = arc.at(u), arc.at(arc.inside(u), 1)
-        normals = -1j * self.side * np.exp(1j * np.angle(tangents))
+        # A quotient keeps the zeros of a level face exact, on which a sign or a step may depend.
+        normals = -1j * self.side * tangents / np.maximum(abs(tangents), 1e-300)
         points, seam = points + self.curve.origin, self.curve.seam
         s = np.where(parameters > seam, parameters - seam, parameters)
         return {"x": points.real, "y": points.imag, "s": s, "nx": normals.real, "ny": normals.imag}
@@ -59,12 +61,13 @@ class WallVariables:
         after = np.searchsorted(self.joints, centres, side="right").clip(1, len(self.joints) - 1)
         low, high = self.joints[after - 1, None], self.joints[after, None]
         rounding = 2 * np.spacing(abs(self.joints).max())
-        around = np.clip(
-            centres[:, None] + np.outer(radii, _SPREAD), low + rounding, high - rounding
-        )
+        nearby = np.maximum(radii, _NEARBY * np.ptp(self.joints))
+        offsets = np.hstack([np.outer(radii, _SPREAD), np.outer(nearby, [-1, 1])])
+        around = np.clip(centres[:, None] + offsets, low + rounding, high - rounding)
         balls = {}
         for name, values in self.at(around).items():
-            centre = values[:, 0]
-            radius = _MARGIN * abs(values - centre[:, None]).max(axis=1)
-            balls[name] = Ball(centre, radius + np.where(radii > 0, np.spacing(abs(centre)), 0))
+            centre, change = values[:, 0], abs(values - values[:, :1])
+            constant = ~change.any(axis=1)
+            radius = _MARGIN * change[:, : len(_SPREAD)].max(axis=1) + np.spacing(abs(centre))
+            balls[name] = Ball(centre, np.where(constant, 0.0, radius), constant=constant)
         return balls

@@ -1,5 +1,8 @@
 """The layer densities along the curves, against time or Laguerre order."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -7,7 +10,10 @@ from matplotlib.ticker import MaxNLocator
 from scipy.interpolate import Akima1DInterpolator
 
 from wavebie.arrays import Real
+from wavebie.errors import InputError
+from wavebie.geometry.network import GROUND
 from wavebie.geometry.outline import Outline
+from wavebie.physics.problem import Problem
 from wavebie.plotting.colours import colour_scale
 from wavebie.plotting.frames import last_output_time
 from wavebie.plotting.history import Abscissa, draw_history
@@ -24,20 +30,31 @@ _TIMES = (200, 1200)
 _MOST_VALUES = 10_000_000
 
 
+class _Piece(NamedTuple):
+    curve: int
+    outline: Outline
+    layer: str
+    s: Real
+    density: Real
+
+
 def density_figure(result: Result, limit: float | None = None) -> Figure:
-    """A panel for each of a few curves; many are stacked in one panel for each kind of layer.
+    """A panel for each of a few curves or edges; many share one panel for each kind of layer.
 
     Soft walls have a single layer and the others a double one. Their densities differ in units,
     so each kind has its own colour scale.
     """
     problem = case_of(result).problem
-    outlines, count = problem.scene.outlines, len(result.curves)
     abscissa, histories = _histories(result, problem.is_fundamental)
-    layers = ["single" if each.kind == "dirichlet" else "double" for each in problem.conditions]
+    pieces = list(_pieces(problem, histories))
+    if not pieces:
+        raise InputError("this scene has no curve with a density; try `wavebie plot snapshot`")
+    outlines, layers = [piece.outline for piece in pieces], [piece.layer for piece in pieces]
+    count = len(pieces)
     kinds = {kind: [i for i in range(count) if layers[i] == kind] for kind in dict.fromkeys(layers)}
     groups = [[i] for i in range(count)] if count <= _MOST_PANELS else list(kinds.values())
     images = {
-        i: _by_length(outlines[i], *histories[i], max(4, _ROWS // len(group)))
+        i: _by_length(outlines[i], pieces[i].s, pieces[i].density, max(4, _ROWS // len(group)))
         for group in groups
         for i in group
     }
@@ -61,11 +78,22 @@ def density_figure(result: Result, limit: float | None = None) -> Figure:
             if len(group) == 1:
                 _label_curve(axes, outlines[first], inches)
             else:
-                _label_stack(axes, group)
+                _label_stack(axes, [pieces[i].curve for i in group])
             words = f"{kind}-layer density"
             scales[kind].add_bar(figure, symbol, words, ax=axes, aspect=8 * inches, pad=0.02)
         abscissa.label(panels[-1])
     return figure
+
+
+def _pieces(problem: Problem, histories: list[tuple[Real, Real]]) -> Iterator[_Piece]:
+    """Each curve or, in a network, each of its edges. The ground has no end, and is left out."""
+    for index, outline, _, condition in sorted(problem.stretches, key=lambda each: each.curve):
+        if index != GROUND:
+            (s, density), joints = histories[index], outline.curve.joints
+            here = ((s > joints.min()) & (s < joints.max())) | problem.is_plain
+            layer = "single" if condition.kind == "dirichlet" else "double"
+            if here.sum() > 1:
+                yield _Piece(index, outline, layer, s[here], density[:, here])
 
 
 def _histories(result: Result, by_order: bool) -> tuple[Abscissa, list[tuple[Real, Real]]]:
@@ -74,7 +102,7 @@ def _histories(result: Result, by_order: bool) -> tuple[Abscissa, list[tuple[Rea
         nodes = density_histories(result, np.zeros(1))
         pairs = [(s, curve.density) for (s, _), curve in zip(nodes, result.curves, strict=True)]
         return Abscissa(result.modes.astype(float), by_order=True), pairs
-    affordable = _MOST_VALUES // sum(len(curve.nodes) for curve in result.curves)
+    affordable = _MOST_VALUES // (1 + sum(len(curve.nodes) for curve in result.curves))
     times = np.linspace(0, last_output_time(result), int(np.clip(affordable, *_TIMES)))
     return Abscissa(times), density_histories(result, times)
 

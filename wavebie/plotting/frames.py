@@ -71,7 +71,7 @@ def lively_window(result: Result) -> tuple[float, float]:
     """The part of the output times in which the wave is at the walls, or has just left them."""
     end, problem = last_output_time(result), case_of(result).problem
     times = np.linspace(0, end, 241)
-    sizes = np.array([abs(values).mean(axis=1) for _, values in density_histories(result, times)])
+    sizes = np.array([abs(v).mean(axis=1) for s, v in density_histories(result, times) if len(s)])
     sizes = sizes.reshape(-1, len(times))  # a scene may have no wall
     lively = times[(sizes > _LIVELY * sizes.max(axis=1, keepdims=True)).any(axis=0)]
     if not len(lively):

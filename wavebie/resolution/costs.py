@@ -13,6 +13,7 @@ from wavebie.methods.frequency import Frequencies
 from wavebie.methods.layouts import Layouts
 from wavebie.methods.transform import Transform
 from wavebie.operators.matrices import HELD_ENTRIES
+from wavebie.physics.boundary import FormulaData
 from wavebie.physics.problem import Problem
 from wavebie.resolution.setup import Setup
 
@@ -117,6 +118,8 @@ def measuring(setup: Setup, nodes: int, transform: Transform) -> float:
     wanted, modes = setup.outputs, _modes(transform)
     points = len(wanted.receivers) + len(setup.problem.singular_points) + 8
     seconds = 0.05 + 4e-4 * modes + 4e-9 * len(wanted.receivers) * modes * len(wanted.times)
+    formulas = sum(isinstance(each.data, FormulaData) for each in setup.problem.all_conditions)
+    seconds += formulas * (0.08 + 5e-4 * modes)
     points += 4000 * bool(wanted.frames)  # most of these probes are close to a wall
     return seconds + nodes * modes * 12e-9 * points
 

@@ -55,7 +55,9 @@ def rule_reach(setup: Setup, plan: Frequencies) -> int:
 def rounding(setup: Setup, transform: Transform) -> float:
     """The error of that rule and of the Bessel functions, which both solves share."""
     if not isinstance(transform, Frequencies):
-        return 2e-12  # a Laguerre series and its check also share their tables
+        # These solves share their tables too, and in a room the rounding of its constant mode.
+        crossings = setup.problem.c * (setup.end - setup.origin) / setup.problem.scene.size
+        return 2e-12 + 1e-15 * crossings**2 * (not setup.problem.scene.exterior)
     return 2e-9 if rule_reach(setup, transform) == _SHORT_REACH else 5e-14
 
 
@@ -129,13 +131,13 @@ def cuts(setup: Setup) -> tuple[tuple[float, ...], ...]:
     for index, outline, side, condition in problem.stretches:
         if isinstance(condition.data, FormulaData) and case.method == "frequency":
             close = outputs.frames or _gap(outputs.receivers, outline) < 0.05 * outline.size
+            if problem.is_plain and not close:
+                continue
             sharp = formula_profile(condition.data.expression, outline, side, setup.end).sharp
             # A cut at a corner adds no arc, but has a soft wall's density interpolated locally.
             marked = outline.curve.periodic or (condition.kind == "dirichlet" and problem.is_plain)
             joints = outline.curve.joints[: 0 if marked else None]
-            found[index] += (
-                np.setdiff1d(sharp, joints).tolist() if close or not problem.is_plain else []
-            )
+            found[index] += np.setdiff1d(sharp, joints).tolist()
     return tuple(
         tuple(places * (len(places) <= min(_MOST_CUTS, 2 * (M or math.inf) / _FEWEST_PER_ARC - 1)))
         for places, M in zip(found, case.M, strict=True)
@@ -191,7 +193,7 @@ _FEWEST_FILTERED = 96  # frequencies that leave room for a filter and the one th
 
 def solvers(setup: Setup) -> list[str]:
     """Those worth pricing. With fewer than eight curves there is no tree to speak of."""
-    if not setup.problem.is_plain:
+    if setup.needs_dense:
         return ["dense"]
     if setup.case.solver != "auto":
         return [setup.case.solver]
@@ -216,7 +218,9 @@ def frequencies(
     needed = spectrum.band(accuracy / 10)
     sharp = spectrum.band(1.5 * accuracy, plan.damping) / (1 - SPARE)
     # The check's filter passes half of the band untouched.
-    if sharp < 2 * needed or needed == 0:
+    # A steep edge has an end to its band, but as far out as if it had none.
+    steep = needed > 20 * spectrum.bulk() and needed * span > 6000
+    if (sharp < 2 * needed and not steep) or needed == 0:
         return with_band(plan, sharp if needed else 0, 12)
     period = max(ratio, 1.5 * stretch) * span
     plan = replace(plan, period=period, damping=fading / period, filtered=True)

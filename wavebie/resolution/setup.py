@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from wavebie.case.model import DEFAULT_TOLERANCE, Case
+from wavebie.linear.dense import SMALL_ROOM
 from wavebie.physics.drives import Drive, find_drives
 from wavebie.physics.exponents import lowest_exponent
 from wavebie.physics.problem import Problem
@@ -45,6 +46,13 @@ class Setup:
         return self.singularity[0]
 
     @property
+    def needs_dense(self) -> bool:
+        """Only the dense solver takes a network, and deflates the constant in a small room."""
+        scene = self.problem.scene
+        radians = self.spectrum.bulk() * scene.size / self.problem.c
+        return not self.problem.is_plain or (not scene.exterior and bool(radians < SMALL_ROOM))
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """The case's notes, and those of this analysis."""
         unsure = (
@@ -53,9 +61,10 @@ class Setup:
             "quantity that is zero all along"
         )
         dense = (
-            "solver: hierarchical takes only separate walls in one medium; the dense one is used"
+            "solver: hierarchical takes only separate walls in one medium, and no room that is far "
+            "smaller than the wavelength; the dense solver is used"
         )
-        refused = self.case.solver == "hierarchical" and not self.problem.is_plain
+        refused = self.case.solver == "hierarchical" and self.needs_dense
         return self.case.notes + (unsure,) * (not self.spectrum.complete) + (dense,) * refused
 
     @classmethod

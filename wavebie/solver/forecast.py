@@ -50,8 +50,9 @@ def course(
         attempt, errors = following, planner.expect(attempt, errors, following)
 
 
-def forecast(planner: Planner, engine: Engine, first: Attempt) -> Forecast:
-    attempts, began, left = Attempts(planner.setup, engine), time.process_time(), _TRIAL_SECONDS
+def forecast(planner: Planner, engine: Engine, first: Attempt, began: float) -> Forecast:
+    """`began` is the reading of `time.process_time()` before the case was set up."""
+    attempts, left = Attempts(planner.setup, engine), _TRIAL_SECONDS
     tried: list[tuple[Attempt, Errors]] = []
     following: Attempt | Stop = first
     latest = None

@@ -65,8 +65,10 @@ def _outputs(setup: Setup, attempt: Attempt) -> float:
 def _announce(
     planner: Planner, engine: Engine, following: Attempt, best: Errors, seconds: float
 ) -> None:
+    tolerance = planner.setup.tolerance
+    verdict = "above" if best.total > tolerance else "too near"
     engine.options.notify(
-        f"refining: the estimated error is {best.total:.1e} so far, for a tolerance of "
-        f"{planner.setup.tolerance:g}; next is {planner.describe(following)}, with about "
+        f"refining: the estimated error is {best.total:.1e} so far, {verdict} the tolerance "
+        f"{tolerance:g}; next is {planner.describe(following)}, with about "
         f"{duration(seconds)} to come"
     )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import time
+
 from wavebie.case.model import Case
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
@@ -30,9 +32,10 @@ def first_attempt(case: Case, options: Options = DEFAULTS) -> Attempt:
 
 def forecast(case: Case, options: Options = DEFAULTS) -> tuple[Setup, Forecast]:
     """The same, with all that is likely to follow. It solves for a few seconds at most."""
+    began = time.process_time()
     with Engine.open(case, options) as engine:
         planner = _planner(case, engine)
-        return planner.setup, forecasting.forecast(planner, engine, _first(planner, engine))
+        return planner.setup, forecasting.forecast(planner, engine, _first(planner, engine), began)
 
 
 def _planner(case: Case, engine: Engine) -> Planner:

@@ -9,7 +9,7 @@ import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.case.formulas import balls as ball_arithmetic
-from wavebie.case.formulas import offsets, taylor
+from wavebie.case.formulas import offsets, taylor, terms
 from wavebie.case.formulas.functions import BINARY, FUNCTIONS
 from wavebie.enclosure import Ball, Partition, partition
 
@@ -40,6 +40,16 @@ class Formula:
         s = np.asarray(s, dtype=float)
         jet = self._run({"s": [s, *np.array([1.0, 0.0, 0.0])[:order]]})
         return np.full(s.shape, jet[order] if order < len(jet) else 0.0)
+
+    def terms(self) -> list["Formula"]:
+        """Formulas whose sum this is: its outer sums, with any factor of theirs multiplied in."""
+        parts = self._interpret(
+            {name: [(name,)] for name in self.variables},
+            lambda value: [(float(value),)],
+            terms.call,
+            terms.combine,
+        )
+        return [replace(self, steps=steps) for steps in parts]
 
     def without_constant(self) -> tuple[float, "Formula"]:
         """`(a, g)` with `a + g` this formula: `a` gathers the constant terms of its outer sums."""
