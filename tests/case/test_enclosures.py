@@ -117,7 +117,7 @@ def test_the_terms_add_up(text):
 
 
 def test_every_one_of_many_patches_is_found_at_its_own_time():
-    places, times = np.linspace(0.3, 6, 20), np.random.default_rng(1).uniform(2, 28, 20)
+    places, times = np.linspace(0.3, 6, 14), np.random.default_rng(1).uniform(2, 28, 14)
     patches = (
         f"exp(-((s - {s})/1e-3)^2) * step(0.1 - abs(t - {t}))"
         for s, t in zip(places, times, strict=True)

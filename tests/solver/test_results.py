@@ -134,3 +134,18 @@ def test_results_of_every_format_still_open_evaluate_and_solve(name):
 
 def test_nodes_take_one_step_when_their_own_error_is_already_below_the_target():
     assert heuristics.next_scale([(1.0, 1.5e-13), (1.3, 1e-13)], target=1e-12, step=1.3) == 1.3
+
+
+@pytest.mark.parametrize("name", ["format-2-network.h5", "format-2-cut.h5"])
+def test_results_of_format_2_evaluate_to_their_own_fields(name):
+    stored = wavebie.load_result(STORED / name)
+    assert stored.format_version == 2
+    assert relative(wavebie.evaluate(stored).receivers.total, stored.receivers.total) < 1e-9
+    again = run.solve(load_case_text(stored.case))
+    assert relative(again.receivers.total, stored.receivers.total) < stored.tolerance
+
+
+def test_a_near_miss_that_format_1_solved_as_a_gap_is_still_evaluated_as_one():
+    stored = wavebie.load_result(STORED / "format-1-near-miss.h5")
+    assert not load_case_text(stored.case).problem.is_plain
+    assert relative(wavebie.evaluate(stored).receivers.total, stored.receivers.total) < 1e-6

@@ -96,7 +96,7 @@ def formula_profile(expression: Expression, outline: Outline, side: int, end: fl
             wall,
             cells,
             {"t": events.instants},
-            lambda s: stays(s, _LAPSE, _SLOW * np.ptp(cells)),
+            lambda s: stays(s, _LAPSE, _SLOW * float(np.ptp(cells))),
         )
         return replace(
             profile,

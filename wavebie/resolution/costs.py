@@ -130,4 +130,5 @@ def outputs(setup: Setup, nodes: int, transform: Transform) -> float:
         return 0.0
     times, ny, nx = frames.shape
     per_pixel = min(30e-9 * math.ceil(times / 64) + 4e-9 * times, 6e-9 * _modes(transform))
+    nodes *= 1 + bool(setup.problem.ground)  # and their images
     return nodes * (1.5 * nx * ny * per_pixel + 2e-3) + 0.02 * len(setup.problem.scene.curves)

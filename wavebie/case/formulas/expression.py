@@ -43,7 +43,7 @@ class Formula:
 
     def terms(self) -> list["Formula"]:
         """Formulas whose sum this is: its outer sums, with any factor of theirs multiplied in."""
-        parts = self._interpret(
+        parts: terms.Terms = self._interpret(
             {name: [(name,)] for name in self.variables},
             lambda value: [(float(value),)],
             terms.call,
