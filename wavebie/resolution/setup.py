@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from wavebie.case.model import DEFAULT_TOLERANCE, Case
+from wavebie.linear.dense import SMALL_ROOM
 from wavebie.physics.drives import Drive, find_drives
 from wavebie.physics.exponents import lowest_exponent
 from wavebie.physics.problem import Problem
@@ -48,6 +49,13 @@ class Setup:
         return self.singularity[0]
 
     @property
+    def needs_dense(self) -> bool:
+        """Only the dense solver takes a network, and deflates the constant in a small room."""
+        scene = self.problem.scene
+        radians = self.spectrum.bulk() * scene.size / self.problem.c
+        return not self.problem.is_plain or (not scene.exterior and bool(radians < SMALL_ROOM))
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """The case's notes, and those of this analysis."""
         unsure = (
@@ -57,9 +65,10 @@ class Setup:
         )
         dense = (
             "solver: hierarchical takes only separate walls in one lossless medium, with constant "
-            "admittances or of one material; the dense one is used"
+            "admittances or of one material, and no room that is far smaller than the wavelength; "
+            "the dense solver is used"
         )
-        refused = self.case.solver == "hierarchical" and not self.problem.is_plain
+        refused = self.case.solver == "hierarchical" and self.needs_dense
         tones = self.case.harmonic  # a pulse's bulk ends at twice its middle frequency
         bulk = self.spectrum.bulk() if tones is None else 4 * math.pi * float(np.median(tones))
         notes = self.case.notes + tuple(material_notes(self.problem, bulk))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from typing import TYPE_CHECKING
 
 from wavebie.case.model import Case
@@ -39,13 +40,14 @@ def first_attempt(case: Case, options: Options = DEFAULTS) -> Attempt:
 
 def forecast(case: Case, options: Options = DEFAULTS) -> tuple[Setup, Forecast | ToneForecast]:
     """The same, with all that is likely to follow. It solves for a few seconds at most."""
+    began = time.process_time()
     with Engine.open(case, options) as engine:
         if case.harmonic is not None:
             from wavebie.solver.tones import forecast as of_tones
 
             return of_tones.forecast(case, engine)
         planner = _planner(case, engine)
-        return planner.setup, forecasting.forecast(planner, engine, _first(planner, engine))
+        return planner.setup, forecasting.forecast(planner, engine, _first(planner, engine), began)
 
 
 def _planner(case: Case, engine: Engine) -> Planner:
