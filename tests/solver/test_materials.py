@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from exact_materials import admittance, disk_errors, response, wavenumber
+from exact_fields import inverted
+from exact_materials import admittance, disk_errors, disk_fields, response, wavenumber
 from scenes import assert_contract, circle, pairs, plane, point, relative, solve
 from scipy import special
 
@@ -147,6 +148,32 @@ def test_a_formula_is_attenuated_as_the_pulse_that_it_spells(power):
     result, pulse = solve(**keys, sources=plane(formula)), solve(**keys, sources=plane(PULSE))
     assert result.error_estimate <= result.tolerance
     assert relative(result.receivers.total, pulse.receivers.total) < 2e-6
+
+
+def test_an_abrupt_signal_needs_only_the_band_that_the_medium_lets_through():
+    keys = {"curve": circle(0.3, 2), "receivers": [[1, 0], [3, 0.2]], "time": {"end": 5}}
+    case = load_case(
+        AROUND | keys | {"loss": loss(1.5), "sources": plane("exp(-6*t)")}, ["tolerance=1e-4"]
+    )
+    result, points = run.solve(case), np.array([1, 3 + 0.2j])
+
+    def spectra(s):
+        return np.array([disk_fields(each, points, case.document)[1] / (each + 6) for each in s])
+
+    assert len(result.modes) < 200
+    assert_contract(result, inverted(spectra, result.receivers.time, -1, 90))
+
+
+def test_a_signal_with_a_faint_kink_is_not_amplified_without_end_upstream():
+    keys = {"loss": loss(2, 0.1), "sources": plane("t^6 * exp(-6*t)"), "time": {"end": 3}}
+    result = solve(**keys, receivers=[[-1, 0]], tolerance=1e-3)
+
+    def spectra(s):
+        return (720 / (s + 6) ** 7 * np.exp(wavenumber(s, loss=keys["loss"])))[:, None]
+
+    assert_contract(
+        result, inverted(spectra, result.receivers.time, -2, 100), result.receivers.total
+    )
 
 
 @pytest.mark.parametrize("name", ["layer", "table"])

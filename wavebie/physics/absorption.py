@@ -47,9 +47,9 @@ def fit_branches(table: tuple[tuple[float, float], ...]) -> tuple[Oscillator, ..
     """
     bands, listed = np.array(table).T
     wanted, logs = np.minimum(listed, MOST_ABSORPTION), np.log(bands)
-    between = np.exp(np.setdiff1d(_subdivided(logs, _BETWEEN), logs))
-    beyond = np.array(_BEYOND)
-    frequencies = np.concatenate([bands, between, bands[0] / beyond, bands[-1] * beyond])
+    beyond = np.log(_BEYOND)
+    knots = np.concatenate([logs[0] - beyond[::-1], logs, logs[-1] + beyond])
+    frequencies = np.append(bands, np.exp(np.setdiff1d(_subdivided(knots, _BETWEEN), logs)))
     target = np.interp(np.log(frequencies), logs, wanted)
     candidates = _candidates(2 * math.pi * bands)
     basis = np.array([each(2j * math.pi * frequencies, 1.0) for each in candidates]).T

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -21,7 +21,7 @@ from wavebie.physics.sources import PlaneWave, PointSource
 # A formula may be loud on a narrow stretch only, so many points are searched for a few to watch.
 _SEARCHED, _WATCHED = 4096, 17
 _CROSSINGS = (1e-3, 1e2, 100)  # the first and last time of that search, and how many
-_MOST_GAIN = 20.0  # nepers; more would lift the rounding in a spectrum above any tolerance
+_GAINS = (-30.0, 20.0)  # nepers; beyond them the rounding in a spectrum would decide its band
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,14 +91,20 @@ def plane_path(problem: Problem, wave: PlaneWave) -> float:
 def plane_drive(medium: Medium, wave: PlaneWave, path: float) -> Drive:
     """The wave after that path. Upstream, it still has all that a lossy medium will take."""
     start, stop = wave.signal.support
-    gain = None if path >= 0 or medium.is_lossless else partial(_upstream_gain, medium, -path)
-    return Drive(wave.signal, medium.earliest(path, stop - start), gain=gain)
+    return Drive(wave.signal, medium.earliest(path, stop - start), gain=_gain([medium], path))
 
 
-def _upstream_gain(medium: Medium, way: float, omega: Real) -> Real:
-    """Relative to the lowest frequency but zero."""
-    nepers = way * medium.wavenumber(1j * np.maximum(omega, omega[1])).real
-    return np.exp(np.minimum(nepers - nepers[0], _MOST_GAIN))
+def _gain(media: Sequence[Medium], path: float) -> Callable[[Real], Real] | None:
+    """What the clearest of the media leaves after a path, relative to the lowest frequency."""
+    if any(medium.is_lossless for medium in media):
+        return None
+    return partial(_transmitted, media, path)
+
+
+def _transmitted(media: Sequence[Medium], path: float, omega: Real) -> Real:
+    s = 1j * np.maximum(omega, omega[1])
+    nepers = path * np.min([medium.wavenumber(s).real for medium in media], axis=0)
+    return np.exp(np.clip(nepers[0] - nepers, *_GAINS))
 
 
 def find_drives(problem: Problem, end: float | None = None) -> list[Drive]:
@@ -114,7 +120,7 @@ def find_drives(problem: Problem, end: float | None = None) -> list[Drive]:
         if emitter.signal is not None:
             way = _way_to_wall(scene, emitter.position)
             travel = max(min(medium.earliest(way) for medium in problem.media), 0.0)
-            drives.append(Drive(emitter.signal, travel=travel))
+            drives.append(Drive(emitter.signal, travel=travel, gain=_gain(problem.media, way)))
     for data in dict.fromkeys(condition.data for condition in problem.conditions_in_force):
         if isinstance(data, SignalData):
             drives.append(Drive(switched_on(data.signal)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -43,10 +44,18 @@ class _Record:
         size[size < 1e-13 * size.max()] = 0
         omega = math.pi / (step * len(self.t)) * np.arange(len(size))
         if self.gain and size.any():
-            # The field's own peak rises about as much as that of its spectrum.
-            gain = self.gain(omega)
-            size = size * gain / gain[size.argmax()]
+            size = _with_gain(size, self.gain(omega))
         return omega, size * step
+
+    @cached_property
+    def limit(self) -> float:
+        """The frequency from which a rising gain outgrows the spectrum's decay."""
+        if self.gain is None:
+            return math.inf
+        omega, size = replace(self, gain=None).spectrum(0.0, 0.0)
+        gain = self.gain(omega)
+        turn = _turn(size, gain)
+        return float(omega[turn]) if size[turn:].any() and gain[-1] > gain[0] else math.inf
 
 
 class Spectrum:
@@ -81,7 +90,11 @@ class Spectrum:
             tail = np.cumsum(size[::-1])[::-1] * omega[1] / math.pi
             enough = int((tail > level).sum())
             ends = enough < len(omega) / 2 if record.chief else not enough
-            top = max(top, omega[enough] if ends else math.inf)
+            if ends and omega[enough] > record.limit:
+                # No sharp cut will do under damping, and a filter must stop short of the limit.
+                top = max(top, math.inf if damping else record.limit / 2)
+            else:
+                top = max(top, omega[enough] if ends else math.inf)
         return top
 
     def growth(self) -> float:
@@ -120,6 +133,26 @@ class Spectrum:
                 within = content[(omega >= low - omega[1]) & (omega <= high)].max(initial=0.0)
                 ratio = max(ratio, beyond / max(within, 1e-3 * level))
         return ratio
+
+
+def _turn(size: Real, gain: Real) -> int:
+    """Where the spectrum's envelope, times the gain, is least after its peak.
+
+    A rising gain is capped somewhere, and says nothing beyond that.
+    """
+    envelope, peak = np.maximum.accumulate(size[::-1])[::-1], size.argmax()
+    last = max(gain.argmax(), peak) if gain[-1] > gain[0] else len(gain)
+    return int(peak + (envelope * gain)[peak : last + 1].argmin())
+
+
+def _with_gain(size: Real, gain: Real) -> Real:
+    """A spectrum times a gain, scaled to the same area, so that its signal has about the same peak.
+
+    Where the gain outgrows the spectrum's decay no wider band can help, so it is held from there.
+    """
+    turn = _turn(size, gain)
+    changed = size * np.append(gain[:turn], np.minimum(gain[turn:], gain[turn]))
+    return changed * (size.sum() / changed.sum())
 
 
 def _record(drive: Drive, end: float, span: float) -> list[_Record]:

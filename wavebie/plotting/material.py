@@ -25,7 +25,7 @@ _PANEL, _KEY_ROW = (4.2, 3.2), 0.17  # inches
 
 def band_of(case: Case) -> tuple[float, float]:
     """The frequencies that the signals of a case hold, in cycles per unit time."""
-    bulk = Setup.of(case).spectrum.bulk() / (2 * math.pi)
+    bulk = Setup.of(case).emitted.bulk() / (2 * math.pi)
     if not bulk:
         raise InputError("this case has no signal in time to take a band from; give --band")
     return _BAND[0] * bulk, _BAND[1] * bulk

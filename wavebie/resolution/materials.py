@@ -21,6 +21,7 @@ _MIDDLE, _TOP = 0.5, 3.0
 _FAINT = 1e-10  # of its peak: the top of a narrower band
 _MOST_TILT = math.log(1e9)  # a greater gain of the top over the middle undoes the pulse's decay
 _MOST_GAIN = 200.0  # nepers, which leave room for products in a float
+_MOVE = "move the scene and its outputs downstream of the origin"
 _OPAQUE = 30.0  # decibels a wavelength; tissue has under 1, and rubber a few
 _ACTIVE = -1e-3  # an absorption coefficient that is worth a word
 
@@ -43,16 +44,28 @@ def check_media(problem: Problem, spectrum: Spectrum, outputs: Complex, damping:
                 "most; lower it, or leave the key frequencies out"
             )
     middle, top = problem.media[0].wavenumber(s).real
-    for wave in (each for each in problem.sources if isinstance(each, PlaneWave)):
-        # With no wall, the scene's extent is only nominal.
-        first = plane_path(problem, wave) if problem.stretches else 0.0
-        way = -float(wave.path(outputs).min(initial=first))
-        if way * (top - middle) > _MOST_TILT or way * top > _MOST_GAIN:
-            raise CaseError(
-                f"a plane wave has its signal at the origin, so {way:.3g} upstream the loss makes "
-                f"the top of its band {way * top * DECIBELS_PER_NEPER:.0f} dB louder, too much to "
-                "compute; move the scene and its outputs downstream of the origin"
-            )
+    way = _way_upstream(problem, outputs)
+    if way * (top - middle) > _MOST_TILT or way * top > _MOST_GAIN:
+        raise CaseError(
+            f"a plane wave has its signal at the origin, so {way:.3g} upstream the loss makes the "
+            f"top of its band {way * top * DECIBELS_PER_NEPER:.0f} dB louder, too much to compute; "
+            + _MOVE
+        )
+
+
+def upstream_notes(problem: Problem, outputs: Complex) -> list[str]:
+    """A possible cause of a missed tolerance."""
+    note = "upstream of the origin, the loss amplifies a plane wave's high frequencies; " + _MOVE
+    return [note] if not problem.media[0].is_lossless and _way_upstream(problem, outputs) else []
+
+
+def _way_upstream(problem: Problem, outputs: Complex) -> float:
+    """How far before the origin any plane wave meets a wall or an output."""
+    waves = [each for each in problem.sources if isinstance(each, PlaneWave)]
+    paths = [float(wave.path(outputs).min(initial=0.0)) for wave in waves]
+    # With no wall, the scene's extent is only nominal.
+    paths += [plane_path(problem, wave) for wave in waves if problem.stretches]
+    return -min(paths, default=0.0)
 
 
 def material_notes(problem: Problem, bulk: float) -> Iterator[str]:

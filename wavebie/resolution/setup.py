@@ -26,6 +26,9 @@ class Setup:
     arrival: float
     end: float
     spectrum: Spectrum
+    """Of the drives as they reach the walls."""
+    emitted: Spectrum
+    """The same before any medium's loss."""
 
     @property
     def problem(self) -> Problem:
@@ -58,7 +61,7 @@ class Setup:
             "admittances or of one material; the dense one is used"
         )
         refused = self.case.solver == "hierarchical" and not self.problem.is_plain
-        notes = self.case.notes + tuple(material_notes(self.problem, self.spectrum.bulk()))
+        notes = self.case.notes + tuple(material_notes(self.problem, self.emitted.bulk()))
         return notes + (unsure,) * (not self.spectrum.complete) + (dense,) * refused
 
     @classmethod
@@ -69,15 +72,16 @@ class Setup:
         last = last_time(case, find_drives(problem))
         drives = find_drives(problem, last)
         origin, end = window(drives, last, problem.scene.size / problem.c, problem.precursor)
-        spectrum = Spectrum(drives, end, end - origin)
-        visible = min(spectrum.band(1e-3), 4 * spectrum.bulk())
+        spectrum = emitted = Spectrum(drives, end, end - origin)
+        if any(drive.gain for drive in drives):
+            emitted = Spectrum([replace(drive, gain=None) for drive in drives], end, end - origin)
+        visible = min(emitted.band(1e-3), 4 * emitted.bulk())
         outputs = resolve_outputs(case, drives, last, visible)
         if not all(medium.is_lossless for medium in problem.media):
-            own = Spectrum([replace(drive, gain=None) for drive in drives], end, end - origin)
             damping = case.frequencies.damping if case.frequencies else 0.0
-            check_media(problem, own, outputs.extremes, damping)
+            check_media(problem, emitted, outputs.extremes, damping)
         arrival = min((drive.arrival for drive in drives), default=0.0)
-        return cls(case, outputs, origin, arrival, end, spectrum)
+        return cls(case, outputs, origin, arrival, end, spectrum, emitted)
 
 
 def window(

@@ -22,6 +22,7 @@ from wavebie.resolution import heuristics, thresholds
 from wavebie.resolution.setup import Setup, window
 
 _MOST_FREQUENCIES = 3000
+_DIVERGING = 10  # times the least error so far: upstream, a lossy medium outgrows a signal's decay
 _MOST_POINTS = 200  # at which a series is checked
 _ON_SOURCE = 1e-12  # of the scene's size: a grid point that only rounding keeps off a source
 
@@ -104,10 +105,15 @@ class FreeWaves:
         # The second is for a direct wave that is far louder than its echo.
         for accuracy in (max(setup.tolerance / 100, thresholds.FINEST), thresholds.FINEST):
             plan = heuristics.frequencies(spectrum, origin, end, accuracy, stretch=1.3)
+            best: tuple[float, float, Frequencies] | None = None
             while True:
                 errors = [(0.0, 0.0), *(_errors(field, plan, *each) for each in samples)]
                 cut, difference = np.max(errors, axis=0)
                 cut *= heuristics.band_tail_ratio(spectrum, plan, accuracy)
+                if best and drive.gain and cut > _DIVERGING * best[0]:
+                    cut, difference, plan = best
+                    break
+                best = best if best and best[0] < cut else (cut, difference, plan)
                 if cut <= max(allowed, difference) or plan.count > _MOST_FREQUENCIES:
                     break
                 plan = heuristics.wider(plan, 2 if plan.filtered else 1.2)

@@ -9,12 +9,13 @@ import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.errors import SolveError
-from wavebie.estimate.readings import Reading
+from wavebie.estimate.readings import Reading, largest
 from wavebie.geometry.network import OUTER
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.fields import PlaneField
 from wavebie.physics.sources import PlaneWave
 from wavebie.resolution import costs, thresholds
+from wavebie.resolution.materials import upstream_notes
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import NOTICEABLE, Receivers, Result
 from wavebie.solver import records
@@ -47,7 +48,11 @@ def report(setup: Setup, solution: Solution, engine: Engine) -> Result:
     probes = [reading.probes for reading in found.readings]
     allowed = thresholds.DIRECT_SHARE * max(setup.tolerance, found.total) * found.scale
     incident, reflected = (FreeWaves(setup, probes, allowed, each) for each in (False, True))
-    notes = list(setup.notes)
+    notes, upstream = list(setup.notes), upstream_notes(setup.problem, outputs.extremes)
+    if upstream and found.reached and found.readings:
+        # The scale may have come from an unchecked series, which upstream can diverge.
+        peak = max(_most(reading, incident, reflected) for reading in found.readings)
+        found = replace(found, scale=min(found.scale, peak))
 
     receivers = snapshots = None
     mismatch = 0.0
@@ -99,6 +104,7 @@ def report(setup: Setup, solution: Solution, engine: Engine) -> Result:
         )
     if estimate > (case.tolerance or NOTICEABLE):
         missed = f", above the tolerance {case.tolerance:.1e}" if case.tolerance else ""
+        notes += upstream
         notes.append(f"the estimated error is {estimate:.1e}{missed}: {advice}")
     return Result(
         title=case.title,
@@ -115,6 +121,12 @@ def report(setup: Setup, solution: Solution, engine: Engine) -> Result:
         warnings=tuple(notes),
         unknowns=records.network_unknowns(solution),
     )
+
+
+def _most(reading: Reading, *waves: FreeWaves) -> float:
+    """A bound on the peak of any sum of a reading and these waves."""
+    points, times = reading.probes.points, reading.probes.times
+    return reading.sizes.peak + sum(largest(np.nan_to_num(wave(points, times))) for wave in waves)
 
 
 def _coefficients(setup: Setup, primary: Expansion, reading: Reading) -> Real | None:
