@@ -172,7 +172,7 @@ def test_a_signal_with_a_faint_kink_is_not_amplified_without_end_upstream():
         return (720 / (s + 6) ** 7 * np.exp(wavenumber(s, loss=keys["loss"])))[:, None]
 
     assert_contract(
-        result, inverted(spectra, result.receivers.time, -2, 100), result.receivers.total
+        result, inverted(spectra, result.receivers.time, -2, 110), result.receivers.total
     )
 
 
@@ -241,3 +241,9 @@ def test_a_loss_that_cannot_be_computed_is_refused(keys, cause):
     sources = SOURCES["frequencies" in keys]
     with pytest.raises(CaseError, match=cause):
         solve(**AROUND | keys, curve=circle(0.5), sources=sources)
+
+
+def test_a_signal_that_diverges_upstream_misses_the_tolerance_and_says_why():
+    keys = {"loss": loss(2), "sources": plane("t * exp(-2*t)"), "time": {"end": 3}}
+    result = solve(**keys, receivers=[[-1, 0]], tolerance=0.1)
+    assert result.error_estimate > 1 and "downstream of the origin" in result.warnings[0]
