@@ -167,13 +167,13 @@ def test_an_abrupt_signal_needs_only_the_band_that_the_medium_lets_through():
 def test_a_signal_with_a_faint_kink_is_not_amplified_without_end_upstream():
     keys = {"loss": loss(2, 0.1), "sources": plane("t^6 * exp(-6*t)"), "time": {"end": 3}}
     result = solve(**keys, receivers=[[-1, 0]], tolerance=1e-3)
-
-    def spectra(s):
-        return (720 / (s + 6) ** 7 * np.exp(wavenumber(s, loss=keys["loss"])))[:, None]
-
-    assert_contract(
-        result, inverted(spectra, result.receivers.time, -2, 110), result.receivers.total
-    )
+    # After the kink it is exp(-a d²/dt²) applied to the signal, by its power series.
+    a, t = 0.1 * np.log(10) / 20 / (2 * np.pi) ** 2, result.receivers.time[:, None] + 1
+    term, exact = np.polynomial.Polynomial.basis(6), 0
+    for n in range(1, 12):
+        exact = exact + term(t) * np.exp(-6 * t)
+        term = -a / n * (term.deriv(2) - 12 * term.deriv() + 36 * term)
+    assert_contract(result, exact, result.receivers.total)
 
 
 @pytest.mark.parametrize("name", ["layer", "table"])

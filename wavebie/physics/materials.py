@@ -36,8 +36,8 @@ class Porous(Material):
     thickness: float | None = None
 
     def __call__(self, s: Complex, c: float) -> Complex:
-        z = s / (2 * math.pi * self.flow_resistivity)
-        impedance: Complex = 1 + 0.070 / math.cos(0.316 * math.pi) * z**-0.632
+        z: Complex = s / (2 * math.pi * self.flow_resistivity)
+        impedance = 1 + 0.070 / math.cos(0.316 * math.pi) * np.power(z, -0.632)
         if self.thickness is None:
             return 1 / impedance
         q = s / c * (1 + 0.109 / math.cos(0.309 * math.pi) * z**-0.618)
