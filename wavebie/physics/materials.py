@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,8 +36,8 @@ class Porous(Material):
     thickness: float | None = None
 
     def __call__(self, s: Complex, c: float) -> Complex:
-        z = s / (2 * math.pi * self.flow_resistivity)
-        impedance = 1 + 0.070 / math.cos(0.316 * math.pi) * z**-0.632
+        z: Complex = s / (2 * math.pi * self.flow_resistivity)
+        impedance = 1 + 0.070 / math.cos(0.316 * math.pi) * np.power(z, -0.632)
         if self.thickness is None:
             return 1 / impedance
         q = s / c * (1 + 0.109 / math.cos(0.309 * math.pi) * z**-0.618)
@@ -79,7 +80,12 @@ class Fitted(Material):
     table: tuple[tuple[float, float], ...]
 
     def __call__(self, s: Complex, c: float) -> Complex:
-        return sum((branch(s, c) for branch in self.branches), np.zeros(np.shape(s), complex))
+        (resistance, mass, stiffness), each = self._columns, s[..., None]
+        return (1 / (resistance + mass * each + stiffness / each)).sum(axis=-1)
+
+    @cached_property
+    def _columns(self) -> Real:
+        return np.array([astuple(branch) for branch in self.branches]).reshape(-1, 3).T
 
     @property
     def reached(self) -> Real:

@@ -29,6 +29,9 @@ class Setup:
     arrival: float
     end: float
     spectrum: Spectrum
+    """Of the drives as they reach the walls."""
+    emitted: Spectrum
+    """The same before any medium's loss."""
 
     @property
     def problem(self) -> Problem:
@@ -52,7 +55,9 @@ class Setup:
     def needs_dense(self) -> bool:
         """Only the dense solver takes a network, and deflates the constant in a small room."""
         scene = self.problem.scene
-        radians = self.spectrum.bulk() * scene.size / self.problem.c
+        tones = self.case.harmonic
+        omega = self.spectrum.bulk() if tones is None else 2 * math.pi * float(tones.min())
+        radians = omega * scene.size / self.problem.c
         return not self.problem.is_plain or (not scene.exterior and bool(radians < SMALL_ROOM))
 
     @property
@@ -64,13 +69,13 @@ class Setup:
             "quantity that is zero all along"
         )
         dense = (
-            "solver: hierarchical takes only separate walls in one lossless medium, with constant "
-            "admittances or of one material, and no room that is far smaller than the wavelength; "
-            "the dense solver is used"
+            "solver: hierarchical takes only separate walls in one medium with no loss, of one "
+            "material or with constant admittances, and no room that is far smaller than the "
+            "wavelength; the dense solver is used"
         )
         refused = self.case.solver == "hierarchical" and self.needs_dense
         tones = self.case.harmonic  # a pulse's bulk ends at twice its middle frequency
-        bulk = self.spectrum.bulk() if tones is None else 4 * math.pi * float(np.median(tones))
+        bulk = self.emitted.bulk() if tones is None else 4 * math.pi * float(np.median(tones))
         notes = self.case.notes + tuple(material_notes(self.problem, bulk))
         return notes + (unsure,) * (not self.spectrum.complete) + (dense,) * refused
 
@@ -82,15 +87,16 @@ class Setup:
         last = last_time(case, find_drives(problem))
         drives = find_drives(problem, last)
         origin, end = window(drives, last, problem.scene.size / problem.c, problem.precursor)
-        spectrum = Spectrum(drives, end, end - origin)
-        visible = min(spectrum.band(1e-3), 4 * spectrum.bulk())
+        spectrum = emitted = Spectrum(drives, end, end - origin)
+        if any(drive.gain for drive in drives):
+            emitted = Spectrum([replace(drive, gain=None) for drive in drives], end, end - origin)
+        visible = min(emitted.band(1e-3), 4 * emitted.bulk())
         outputs = resolve_outputs(case, drives, last, visible)
         if not all(medium.is_lossless for medium in problem.media):
-            own = Spectrum([replace(drive, gain=None) for drive in drives], end, end - origin)
             damping = case.frequencies.damping if case.frequencies else 0.0
-            check_media(problem, own.bulk(), outputs.extremes, damping)
+            check_media(problem, emitted, outputs.extremes, damping)
         arrival = min((drive.arrival for drive in drives), default=0.0)
-        return cls(case, outputs, origin, arrival, end, spectrum)
+        return cls(case, outputs, origin, arrival, end, spectrum, emitted)
 
 
 def window(
