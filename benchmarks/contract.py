@@ -34,14 +34,19 @@ def main(count: int = CYCLE, first: int = 0) -> None:
             by_kind[kind].append((estimate / error, met))
             if not error <= estimate:
                 print(f"seed {seed} ({kind}): true error {error:.1e}, estimate {estimate:.1e}")
+    conclude(by_kind, "accuracy.md" if (count, first) == (CYCLE, 0) else None)
+
+
+def conclude(by_kind: dict[str, list[tuple[float, bool]]], page: str | None) -> None:
+    """Tabulate each case's estimate over its error, and whether it met the tolerance; and exit."""
     rows = []
     for kind, found in by_kind.items():
         ratios, met = np.array(found).T
         figures = f"{ratios.min():.1f}", f"{np.median(ratios):.0f}"
         rows.append([f"`{kind}`", str(len(met)), f"{met.sum():.0f}", *figures])
     header = ["kind", "cases", "within tolerance", "least estimate / error", "median"]
-    if (count, first) == (CYCLE, 0):
-        publish("contract", header, rows, ROOT / "docs" / "accuracy.md")
+    if page:
+        publish("contract", header, rows, ROOT / "docs" / page)
     else:
         print(*map(" | ".join, [header, *rows]), sep="\n")
     sys.exit(any(not ratio >= 1 for found in by_kind.values() for ratio, _ in found))

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import jn_zeros, jnp_zeros
 
 import wavebie
-from benchmarks.harness import ROOT, publish
+from benchmarks.contract import conclude
 from benchmarks.random_cases import Random, pairs, spread
 from benchmarks.random_scenes import scene
 from tests import exact_tones
@@ -162,17 +162,7 @@ def main(count: int = COUNT, first: int = 0) -> None:
         if not (ratio >= 1 and met):
             verdict = "met" if met else "missed"
             print(f"seed {seed} ({kind}): {verdict}, estimate / error {ratio:.2g}", flush=True)
-    rows = []
-    for kind, found in by_kind.items():
-        ratios, met = np.array(found).T
-        figures = f"{ratios.min():.1f}", f"{np.median(ratios):.0f}"
-        rows.append([f"`{kind}`", str(len(met)), f"{met.sum():.0f}", *figures])
-    header = ["kind", "cases", "within tolerance", "least estimate / error", "median"]
-    if (count, first) == (COUNT, 0):
-        publish("tones_contract", header, rows, ROOT / "docs" / "tones.md")
-    else:
-        print(*map(" | ".join, [header, *rows]), sep="\n")
-    sys.exit(any(not ratio >= 1 for found in by_kind.values() for ratio, _ in found))
+    conclude(by_kind, "tones.md" if (count, first) == (COUNT, 0) else None)
 
 
 if __name__ == "__main__":

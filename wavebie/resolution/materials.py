@@ -31,6 +31,11 @@ def check_media(problem: Problem, spectrum: Spectrum, outputs: Complex, damping:
     if not (bulk := spectrum.bulk()):
         return
     s = 1j * np.array([_MIDDLE * bulk, min(_TOP * bulk, max(spectrum.band(_FAINT), bulk))])
+    _check_band(problem, s, outputs, damping)
+
+
+def _check_band(problem: Problem, s: Complex, outputs: Complex, damping: float) -> None:
+    """`s` has the middle of the band and its top."""
     for medium in problem.media:
         if medium.wavenumber(s)[1].imag <= 0:
             raise CaseError(
@@ -69,9 +74,8 @@ def _way_upstream(problem: Problem, outputs: Complex) -> float:
 
 
 def check_tones(problem: Problem, omega: float, outputs: Complex) -> None:
-    """The same for steady tones up to `omega`."""
-    if not all(medium.is_lossless for medium in problem.media):
-        check_media(problem, omega / _TOP, outputs, 0.0)
+    """As `check_media`, for steady tones up to `omega`."""
+    _check_band(problem, np.full(2, 1j * omega), outputs, 0.0)
 
 
 def material_notes(problem: Problem, bulk: float) -> Iterator[str]:

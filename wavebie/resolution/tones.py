@@ -70,7 +70,8 @@ def setup_of(case: Case) -> Setup:
         x, y = default_axes(problem, 2 * math.pi * drawn.max() / problem.speeds[0])
         frames = Frames(drawn, np.linspace(*(request.x or x)), np.linspace(*(request.y or y)))
     outputs = Outputs(place_receivers(problem, to_complex(case.receivers)), case.harmonic, frames)
-    setup = Setup(case, outputs, 0.0, 0.0, 0.0, Spectrum((), 0.0, 0.0))
+    no_signal = Spectrum((), 0.0, 0.0)
+    setup = Setup(case, outputs, 0.0, 0.0, 0.0, no_signal, no_signal)
     check_tones(problem, 2 * math.pi * every_frequency(setup)[-1], outputs.extremes)
     return setup
 
