@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from exact_materials import admittance, disk_errors, response, wavenumber
+from exact_fields import inverted
+from exact_materials import admittance, disk_errors, disk_fields, response, wavenumber
 from scenes import assert_contract, circle, pairs, plane, point, relative, solve
 from scipy import special
 
@@ -149,6 +150,32 @@ def test_a_formula_is_attenuated_as_the_pulse_that_it_spells(power):
     assert relative(result.receivers.total, pulse.receivers.total) < 2e-6
 
 
+def test_an_abrupt_signal_needs_only_the_band_that_the_medium_lets_through():
+    keys = {"curve": circle(0.3, 2), "receivers": [[1, 0], [3, 0.2]], "time": {"end": 5}}
+    case = load_case(
+        AROUND | keys | {"loss": loss(1.5), "sources": plane("exp(-6*t)")}, ["tolerance=1e-4"]
+    )
+    result, points = run.solve(case), np.array([1, 3 + 0.2j])
+
+    def spectra(s):
+        return np.array([disk_fields(each, points, case.document)[1] / (each + 6) for each in s])
+
+    assert len(result.modes) < 200
+    assert_contract(result, inverted(spectra, result.receivers.time, -1, 90))
+
+
+def test_a_signal_with_a_faint_kink_is_not_amplified_without_end_upstream():
+    keys = {"loss": loss(2, 0.1), "sources": plane("t^6 * exp(-6*t)"), "time": {"end": 3}}
+    result = solve(**keys, receivers=[[-1, 0]], tolerance=1e-3)
+    # After the kink it is exp(-a d²/dt²) applied to the signal, by its power series.
+    a, t = 0.1 * np.log(10) / 20 / (2 * np.pi) ** 2, result.receivers.time[:, None] + 1
+    term, exact = np.polynomial.Polynomial.basis(6), 0
+    for n in range(1, 12):
+        exact = exact + term(t) * np.exp(-6 * t)
+        term = -a / n * (term.deriv(2) - 12 * term.deriv() + 36 * term)
+    assert_contract(result, exact, result.receivers.total)
+
+
 @pytest.mark.parametrize("name", ["layer", "table"])
 def test_a_lined_room_decays_over_a_hundred_crossings(name):
     result = solve(
@@ -214,3 +241,9 @@ def test_a_loss_that_cannot_be_computed_is_refused(keys, cause):
     sources = SOURCES["frequencies" in keys]
     with pytest.raises(CaseError, match=cause):
         solve(**AROUND | keys, curve=circle(0.5), sources=sources)
+
+
+def test_a_signal_that_diverges_upstream_misses_the_tolerance_and_says_why():
+    keys = {"loss": loss(2), "sources": plane("t * exp(-2*t)"), "time": {"end": 3}}
+    result = solve(**keys, receivers=[[-1, 0]], tolerance=0.1)
+    assert result.error_estimate > 1 and "downstream of the origin" in result.warnings[0]

@@ -28,7 +28,7 @@ def band_of(case: Case) -> tuple[float, float]:
     """The frequencies that the signals of a case hold, in cycles per unit time."""
     if case.harmonic is not None:
         return float(case.harmonic.min()) / _OCTAVE, float(case.harmonic.max()) * _OCTAVE
-    bulk = Setup.of(case).spectrum.bulk() / (2 * math.pi)
+    bulk = Setup.of(case).emitted.bulk() / (2 * math.pi)
     if not bulk:
         raise InputError("this case has no signal in time to take a band from; give --band")
     return _BAND[0] * bulk, _BAND[1] * bulk
