@@ -39,7 +39,7 @@ class Porous(Material):
         z: Complex = s / (2 * math.pi * self.flow_resistivity)
         impedance = 1 + 0.070 / math.cos(0.316 * math.pi) * np.power(z, -0.632)
         if self.thickness is None:
-            return 1 / impedance
+            return np.reciprocal(impedance)
         q = s / c * (1 + 0.109 / math.cos(0.309 * math.pi) * z**-0.618)
         return np.tanh(q * self.thickness) / impedance
 
