@@ -11,7 +11,7 @@ from cli.command_runs import strict_json, wavebie, write_case
 from scipy.special import jn_zeros
 
 from wavebie import spectrum
-from wavebie.analysis import resonances
+from wavebie.analysis import comparison
 from wavebie.analysis.mode_files import read_modes
 from wavebie.plotting.modes import modes_figure
 
@@ -49,8 +49,7 @@ def test_modes_are_listed_stored_and_drawn():
 
 
 def test_a_missed_tolerance_has_status_3(monkeypatch):
-    monkeypatch.setattr(resonances, "_ROUNDING", 1e-5)
-    monkeypatch.setattr(resonances, "_MOST_SEARCHES", 3)
+    monkeypatch.setattr(comparison, "_ROUNDING", 1e-5)
     run = wavebie("modes", "drum.yaml", *RANGE, "--no-shapes", status=3)
     assert "above the tolerance" in run.stderr and Path("outputs/drum-modes.h5").exists()
 

@@ -8,12 +8,12 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
+from wavebie.analysis.comparison import Comparison, compare
 from wavebie.analysis.free_problem import (
     check_request,
     choose_sector,
@@ -21,10 +21,9 @@ from wavebie.analysis.free_problem import (
     without_drives,
 )
 from wavebie.analysis.mode_files import Mode, Modes
-from wavebie.analysis.search import Search, groups, search
-from wavebie.analysis.sector import Sector, cover, crossing_time, largest_wavenumber
+from wavebie.analysis.search import Search, search
+from wavebie.analysis.sector import cover, crossing_time, largest_wavenumber
 from wavebie.analysis.shapes import mode_shapes
-from wavebie.arrays import Complex, Index, Real
 from wavebie.case.load import dump_document
 from wavebie.case.model import DEFAULT_TOLERANCE, Case
 from wavebie.errors import ResourceError
@@ -38,35 +37,12 @@ from wavebie.runtime.memory import default_budget, format_size
 _OVERSAMPLING = 1.7  # a pulse is weak at the top of its band, but a mode there is not
 _STEP = 1.3  # the least ratio of the nodes of two searches
 _MOST_SEARCHES = 7
-# An error with two powers of the nodes has a turning point, where two searches agree by chance.
-# The change one step earlier is then several times the error. The limit spares fast convergence.
-_EARLIER_STEP, _MOST_LUCK = 1 / 6, 1000.0
-_PATIENCE, _TIMES_THE_FIRST = (
-    80.0,
-    5.0,
-)  # seconds, as for a solve; or times the first three searches
+# Refinement ends after these seconds, as for a solve, or so many times the first three searches.
+_PATIENCE, _TIMES_THE_FIRST = 80.0, 5.0
 _MOST_DOUBTS = 3  # comparisons in a row that disagree on the count
 _OPTIMISM = 1.5  # on the rate so far, which rises where convergence is exponential
 _STALLED = 1e-10  # an error below this that no longer falls is rounding
-_ROUNDING = 2e-13  # of the kernels, which all searches share
-_SAME = 1e-3  # of |s|; eigenvalues of two searches that are further apart do not confirm each other
-_FAINT, _STEADY = 0.1, 0.6  # a faint field that falls by more than this with the nodes is an error
 _BYTES_PER_ENTRY = 400  # a batch of matrices, and the distances and factors behind them
-
-
-@dataclass(frozen=True, eq=False)
-class _Comparison:
-    """The finer search's resonances, as groups of its pairs that cannot be told apart."""
-
-    groups: list[Index]
-    values: Complex
-    errors: Real
-    doubtful: Complex
-    """Where the two searches disagree on whether there is one, or one could not count."""
-
-    @property
-    def error(self) -> float:
-        return math.inf if len(self.doubtful) else float(self.errors.max(initial=0.0))
 
 
 def find_modes(
@@ -92,14 +68,15 @@ def find_modes(
         case, problem=problem, M=(None,) * len(case.M), tolerance=aim, method="frequency"
     )
     nowhere = Outputs(np.zeros(0, complex), np.zeros(0), None)
-    setup = Setup(free, nowhere, 0.0, 0.0, 0.0, Spectrum([], 0.0, 0.0))
+    no_signal = Spectrum((), 0.0, 0.0)
+    setup = Setup(free, nowhere, 0.0, 0.0, 0.0, no_signal, no_signal)
     tiles = list(cover(problem, sector))
     wavenumber = _OVERSAMPLING * largest_wavenumber(problem, sector)
     meshing = Meshing(setup, heuristics.demand(setup, wavenumber))
     level = math.ceil(math.log(_STEP) / math.log(min(meshing.steps)) - 1e-9)
 
     searches: list[Search] = []
-    comparisons: list[_Comparison] = []
+    comparisons: list[Comparison] = []
     clock = [time.thread_time()]
     for number in range(_MOST_SEARCHES):
         discretisation = meshing.discretise(meshing.counts(level * (number - 1)))
@@ -112,7 +89,7 @@ def find_modes(
         tiles = tiles if searches[-1].uncounted else searches[-1].tiles
         if number >= 2:
             safety = thresholds.SAFETY * heuristics.slowness(setup)
-            comparisons.append(_compare(searches[-3:], sector, safety))
+            comparisons.append(compare(searches[-3:], sector, safety))
             if _is_over([each.error for each in comparisons], tolerance) or _is_too_long(clock):
                 break
     best = min(reversed(range(len(comparisons))), key=lambda i: comparisons[i].error)
@@ -167,45 +144,6 @@ def _require_room(unknowns: float, budget: int) -> None:
         )
 
 
-def _compare(searches: list[Search], sector: Sector, safety: float) -> _Comparison:
-    coarsest, coarse, fine = searches
-    s, before = fine.pairs.values, coarse.pairs.values
-    near = np.flatnonzero(sector.holds(s, _SAME / 2))
-    partner, change = _partners(s[near], before)
-    earlier = np.append(coarse.strength, math.inf)[partner]
-    unsteady = fine.strength[near] < np.minimum(_FAINT, _STEADY * earlier)
-    wanted = before[sector.holds(before)]
-    doubtful = [
-        s[near][(change > _SAME) | unsteady],
-        wanted[_partners(wanted, s)[1] > _SAME],
-        np.array([tile.centre for tile in coarse.uncounted + fine.uncounted], complex),
-    ]
-    earlier_change = _EARLIER_STEP * _partners(s[near], coarsest.pairs.values)[1]
-    change = np.clip(earlier_change, change, _MOST_LUCK * change)
-    error = np.minimum(safety * change + _ROUNDING, 1.0)
-    reach = np.minimum(error, _SAME) * abs(s[near])
-    sets = groups(abs(s[near, None] - s[near]) <= reach[:, None] + reach)
-    means = np.array([s[near[each]].mean() for each in sets], complex)
-    errors = np.array(
-        [(error[i] + abs(s[near[i]] / mean - 1)).max() for i, mean in zip(sets, means, strict=True)]
-    )
-    kept = np.flatnonzero(sector.holds(means, np.minimum(errors, _SAME)))
-    kept = kept[np.argsort(means[kept].imag)]
-    return _Comparison(
-        [near[sets[i]] for i in kept], means[kept], errors[kept], np.concatenate(doubtful)
-    )
-
-
-def _partners(values: Complex, others: Complex) -> tuple[Index, Real]:
-    """One to one, the nearest of the others and its relative distance; else -1 and infinity."""
-    distances = abs(others / values[:, None] - 1)
-    # Capped, so that one with no partner does not shift all the other pairs.
-    rows, columns = linear_sum_assignment(np.minimum(distances, 2 * _SAME))
-    partner, change = np.full(len(values), -1), np.full(len(values), math.inf)
-    partner[rows], change[rows] = columns, distances[rows, columns]
-    return partner, change
-
-
 def _mode(s: complex, error: float, multiplicity: int, closed: bool) -> Mode:
     decay = -s.real
     if closed or decay <= error * abs(s):
@@ -217,7 +155,7 @@ def _mode(s: complex, error: float, multiplicity: int, closed: bool) -> Mode:
 
 
 def _warnings(
-    found: _Comparison, modes: tuple[Mode, ...], tolerance: float, closed: bool
+    found: Comparison, modes: tuple[Mode, ...], tolerance: float, closed: bool
 ) -> list[str]:
     warnings, worst = [], max((mode.error_estimate for mode in modes), default=0.0)
     if len(found.doubtful):

@@ -82,7 +82,7 @@ class ToneResponse(Response):
     def at(self, frequency: Real) -> Samples:
         phasors = [np.full(len(frequency), each.phasor) for each in self.references]
         rows, size = self._rows(frequency), modulus(phasors)[:, None]
-        total: Complex = self._total[rows] / size
+        total = (self._total[rows] / size).astype(complex)
         free = self._free(phasors, frequency) / size
         error = np.broadcast_to(self._errors[rows, None] / size, total.shape)
         return Samples(total, free, error, np.zeros(total.shape), np.full(len(rows), math.inf))
