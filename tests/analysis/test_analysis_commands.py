@@ -41,6 +41,8 @@ def test_modes_are_listed_stored_and_drawn():
         assert file["modes/frequency"][1] == second["frequency"]
     assert strict_json(wavebie("plot", "modes", "--json", "--dpi", 40).stdout)["modes"] == [1, 2]
     found = read_modes(Path("outputs/drum-modes.h5"))
+    found.save("copy.h5")
+    assert read_modes(Path("copy.h5")).modes == found.modes
     panels = modes_figure(found, [2], magnitude=True).axes[:-1]
     assert [axes.get_title() for axes in panels] == ["2: $f$ = 0.6098"] * 2
     assert "no mode 3" in wavebie("plot", "modes", "--mode", 3, status=2).stderr
