@@ -24,6 +24,7 @@ COUNT = 210
 Drawn = tuple[np.ndarray, dict[str, Any], Callable[[np.ndarray, np.ndarray], np.ndarray]]
 """Wavenumbers, the other keys of a case, and its scattered field at wavenumbers and points."""
 
+_REFERENCE_SECONDS = 20
 _DISK = {"shape": "circle", "radius": 1}
 _PLANE = {"type": "plane", "direction": 0}
 
@@ -132,7 +133,7 @@ def junctions(random: Random) -> Drawn:
 
     def tighter(k: np.ndarray, at: np.ndarray) -> np.ndarray:
         tight = {**case, "tolerance": 1e-3 * case["tolerance"]}
-        return exact_tones.solve_tones(k, **tight).receivers.scattered
+        return exact_tones.solve_tones(k, _REFERENCE_SECONDS, **tight).receivers.scattered
 
     return np.array([4 * np.pi * frequency]), case, tighter
 

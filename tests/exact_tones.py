@@ -51,10 +51,12 @@ def impedance_echo(k, point, source, admittance):
     return image + 0.5j / np.pi * (travelling - 1j * evanescent)
 
 
-def solve_tones(k, **keys):
+def solve_tones(k, time_limit=None, **keys):
     """With `c = 1`, at these wavenumbers."""
     harmonic = (np.atleast_1d(k) / (2 * np.pi)).tolist()
-    return wavebie.solve({"domain": "exterior", "harmonic": harmonic, **keys}, workers=1)
+    return wavebie.solve(
+        {"domain": "exterior", "harmonic": harmonic, **keys}, workers=1, time_limit=time_limit
+    )
 
 
 def places(result):

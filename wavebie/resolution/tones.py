@@ -43,6 +43,8 @@ _SMALL, _LARGE = 6.0, 40.0  # radians across a scene whose nodes follow its shap
 _MOST_DIRECT = 512  # frequencies in a band, whose unknowns are in memory together
 _SHORTEST_SERIES = 16  # with fewer terms, the tail that measures it is a large part of it
 _LONGEST_SERIES = 160  # beyond this, two series on half the range converge sooner
+# Fitted on a hard kite: its poles' decay times the crossing time, and nepers a term in wide bands.
+_POLE_DEPTH, _SLOWEST_RATE = 2.5, 0.45
 _HALF_SERIES = 0.6  # of the terms, for half the range
 _LENGTHENING = (1.4, 4.0)
 _SERIES_SHARE = 0.01  # of the tolerance: what a longer series aims at
@@ -141,9 +143,10 @@ def samplings(setup: Setup, frequencies: Real, fewest: float = _SHORTEST_SERIES)
     sure = setup.tolerance >= _FINEST_SWEEP and not is_lossless_room(setup)
     if fewest < len(frequencies) and sure and low < high:
         # A term for each radian that the latest echo turns in half the range, and then the
-        # digits, which come at the rate that the branch point at zero frequency allows.
+        # digits, at the rate that the nearest resonance or the branch point at zero allows.
         radians = math.pi * (high - low) * crossing(setup)
-        rate = min(math.acosh((high + low) / (high - low)), math.asinh(6 / radians))
+        rate = max(math.asinh(_POLE_DEPTH / radians), _SLOWEST_RATE)
+        rate = min(math.acosh((high + low) / (high - low)), rate)
         count = math.ceil(max(radians + math.log(HIDDEN / setup.tolerance) / rate + 4, fewest))
         if _SWEEP_GAIN * count <= len(frequencies):
             if count <= _LONGEST_SERIES:

@@ -19,18 +19,25 @@ OTHER_METHOD = "use method: frequency (leave out kappa and N)"
 def advice(setup: Setup, solution: Solution, wanted_nodes: float, stop: Stop) -> str:
     case, errors = setup.case, solution.measurement.errors
     in_space = errors.space > max(errors.time, errors.rounding)
-    if in_space and heuristics.known_order(setup) < thresholds.SLOW_ORDER:
-        where = place(setup.singularity[1], case.problem.scene.size)
-        return (
-            f"the junction at {where} limits it: light and heavy media meet there in a point, "
-            "where the field is very singular; let them share a short face, move them apart, or "
-            "loosen the tolerance"
-        )
+    if in_space and (junction := junction_advice(setup)):
+        return junction
     if stop is Stop.TIME_LIMIT:
         return "the time limit stopped the refinement; allow more time, or loosen the tolerance"
     if case.method == "laguerre":
         return _laguerre_advice(case, solution)
     return _frequency_advice(case, solution, wanted_nodes, stop)
+
+
+def junction_advice(setup: Setup) -> str:
+    """Empty unless media meet in a singularity that the nodes barely resolve."""
+    if heuristics.known_order(setup) < thresholds.SLOW_ORDER:
+        where = place(setup.singularity[1], setup.problem.scene.size)
+        return (
+            f"the junction at {where} limits it: light and heavy media meet there in a point, "
+            "where the field is very singular; let them share a short face, move them apart, or "
+            "loosen the tolerance"
+        )
+    return ""
 
 
 def _frequency_advice(case: Case, solution: Solution, wanted_nodes: float, stop: Stop) -> str:

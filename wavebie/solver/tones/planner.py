@@ -31,6 +31,15 @@ def _narrower(contour: Contour, frequencies: Real) -> list[Sampling]:
     return [Contour(tuple(frequencies.tolist()), _NARROWER * contour.radius, contour.count)]
 
 
+def _is_out_of_reach(task: Task, history: tuple[tuple[float, float], ...]) -> bool:
+    """Whether the order seen so far needs more time than is left, at the square of the nodes."""
+    (before, worse), (scale, error) = history[max(len(history) - 2, 0)], history[-1]
+    if not error < worse < thresholds.RESOLVED:
+        return False
+    steps = math.log(error / task.setup.tolerance) / math.log(worse / error)
+    return 2 * steps * math.log(scale / before) > math.log(task.allowance / task.seconds)
+
+
 class TonePlanner:
     """Makes tasks, and runs none. `fits` says whether there is the memory for a cost."""
 
@@ -114,7 +123,8 @@ class TonePlanner:
             new = replace(new, history=history, stalls=stalls, resonant=task.resonant)
             if isinstance(following := self._allowed(task, new), Task):
                 break
-        return following
+        slow = isinstance(following, Task) and following.seconds > thresholds.CONSOLATION
+        return Stop.PATIENCE if slow and _is_out_of_reach(task, history) else following
 
     def _allowed(self, task: Task, new: Task) -> Task | Stop:
         if not self._fits(new.largest):

@@ -16,6 +16,7 @@ from wavebie.resolution.outputs import Frames
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import FarField, Receivers, Result, Snapshots, ToneErrors
 from wavebie.runtime.workers import LocalWorkers
+from wavebie.solver.advice import junction_advice
 from wavebie.solver.engine import Engine
 from wavebie.solver.planner import Stop
 from wavebie.solver.snapshots import in_memory
@@ -128,7 +129,7 @@ def _advice(setup: Setup, answers: Answers) -> str:
             return "the resonance limits it"
         if answers.rounded[worst]:
             return "rounding limits it, the more so where outputs are faint; loosen the tolerance"
-    return _OTHER_OUTPUTS if stop is None else _ADVICE[stop]
+    return _OTHER_OUTPUTS if stop is None else junction_advice(setup) or _ADVICE[stop]
 
 
 def _snapshots(bands: list[Band], frames: Frames, engine: Engine, notes: list[str]) -> Snapshots:
