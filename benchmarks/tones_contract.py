@@ -129,6 +129,8 @@ def junctions(random: Random) -> Drawn:
     """A far tighter solve is the reference."""
     case = {key: value for key, value in scene(random).case.items() if key != "time"}
     case.setdefault("domain", "exterior" if "ground" in case else "interior")
+    if "inside" not in case["curves"][0]:  # a wall could then seal the second block off
+        case["curves"][1]["edges"] = {}
     frequency = case["sources"].pop("signal")["frequency"]
 
     def tighter(k: np.ndarray, at: np.ndarray) -> np.ndarray:
