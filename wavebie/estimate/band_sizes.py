@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real
@@ -13,6 +15,7 @@ from wavebie.resolution import thresholds
 ROUNDING = 5e-14
 """Of the field and its unknowns: what both solves may lose alike."""
 _RESIDUE = 3.0  # a residue this many times the two solves' disagreement on it is the field's own
+_SHARED = 1e-11  # the most of that error which was seen in both solves alike
 _VALUES = 1 << 21  # in one temporary array
 
 
@@ -68,7 +71,18 @@ class BandSizes:
 
     @property
     def has_pole(self) -> Mask:
-        return self.residue > _RESIDUE * self.doubt + 100 * ROUNDING * self.peak
+        """A false pole leaves a residue too: its large unknowns times the error of their field."""
+        primary = self._band.primary
+        shared = (primary.accuracy + _SHARED) * (largest_unknown(self._band) + self.peak)
+        return self.residue > _RESIDUE * self.doubt + shared
+
+
+def largest_unknown(band: Band) -> Real:
+    """At each frequency, in the units of the field. Near a resonance it outgrows the field."""
+    problem, sampling = band.primary.problem, band.sampling
+    sizes = abs(band.primary.unknowns).max(axis=1, initial=0.0)
+    sizes *= 1.0 if problem.is_plain else math.sqrt(min(each.density for each in problem.media))
+    return abs(sampling.combine(sizes[None], np.zeros(1), False)[0])
 
 
 def raise_to(largest: Real, values: Complex | Real) -> None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real, evenly
-from wavebie.estimate.band_sizes import ROUNDING, BandSizes, raise_to
+from wavebie.estimate.band_sizes import ROUNDING, BandSizes, largest_unknown, raise_to
 from wavebie.estimate.probes import Probes, neighbour_probes, pixel_probes, wall_probes
 from wavebie.estimate.rounding import blur
 from wavebie.estimate.unresolved import unresolved_data
@@ -68,8 +68,8 @@ def _measure(setup: Setup, band: Band) -> ToneMeasurement:
 
     safety = thresholds.SAFETY * (heuristics.slowness(setup) if setup.exponent < 1 else 1.0)
     error = safety * near.difference + (len(points) and unresolved_data(band.primary, points))
-    error += band.primary.accuracy * _largest_unknown(band) * (near.peak > 0)
-    floor = ROUNDING * (_largest_unknown(band) + 2 * near.peak) * (near.peak > 0)
+    error += band.primary.accuracy * largest_unknown(band) * (near.peak > 0)
+    floor = ROUNDING * (largest_unknown(band) + 2 * near.peak) * (near.peak > 0)
     scale, faint = near.scale(error + floor, setup.tolerance)
     space, tail, rounding = (_relative(each, scale) for each in (error, near.tail, floor))
 
@@ -102,7 +102,7 @@ def _with_far_field(
     error = safety * np.fmax(multipoles.peak(excess), squares)
     # A field a wavelength or the scene's size away makes a pattern the root of that times larger.
     root = np.sqrt(np.maximum(problem.c / abs(wanted), problem.scene.size))
-    floor = ROUNDING * (root * _largest_unknown(band) + 2 * far.peak)
+    floor = ROUNDING * (root * largest_unknown(band) + 2 * far.peak)
     corners = np.array(problem.scene.box) + 1e-3j * problem.scene.size
     raise_to(far.incident, root * np.nan_to_num(free_field(problem, wanted, corners)))
     scale, faint = far.scale(error + floor, setup.tolerance)
@@ -123,14 +123,6 @@ def beside_walls(expansion: Expansion) -> Complex:
     """Points of the regions at which any resonance that the walls hold is loud."""
     points = wall_probes(expansion, _BESIDE_WALLS, spacings=1.0).points
     return points[expansion.problem.scene.place(points).beyond < 0]
-
-
-def _largest_unknown(band: Band) -> Real:
-    """At each frequency, in the units of the field. Near a resonance it outgrows the field."""
-    problem, sampling = band.primary.problem, band.sampling
-    sizes = abs(band.primary.unknowns).max(axis=1, initial=0.0)
-    sizes *= 1.0 if problem.is_plain else math.sqrt(min(each.density for each in problem.media))
-    return abs(sampling.combine(sizes[None], np.zeros(1), False)[0])
 
 
 def _beside(band: Band, receivers: Complex) -> Complex:

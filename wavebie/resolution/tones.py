@@ -27,8 +27,9 @@ from wavebie.resolution.outputs import Frames, Outputs, default_axes
 from wavebie.resolution.points import check_sources, place_receivers
 from wavebie.resolution.setup import Setup
 
-REACH = 12
-"""Of the rule for the logarithm. The short one's error is the same in both solves."""
+REACHES = (16, 12)
+"""Of the rule for the logarithm, in a solve and its check. Its error, 1e-13 and 1e-12, hardly
+changes with the nodes, and a resonance amplifies it; so the two must not share it."""
 TABLE_MARGINS = (2.0, 2.13)
 """Tables hold 1e-14 up to half of their band. The check has its own, which shows their error."""
 FIRST_LEVEL = 0.6

@@ -7,7 +7,7 @@ import numpy as np
 from wavebie.arrays import Index, Real
 from wavebie.estimate.tones import ToneMeasurement
 from wavebie.methods.band import Band
-from wavebie.resolution import tones
+from wavebie.resolution import thresholds, tones
 from wavebie.resolution.setup import Setup
 from wavebie.solver.planner import Stop
 
@@ -37,6 +37,8 @@ class Answers:
         """Keep whatever is better than what there is."""
         rows = self.rows(band.sampling.frequencies)
         better = (errors < self.errors[rows]) | (self._owners[rows] < 0)
+        # Where a further attempt is no better, the earlier estimate may have been a lucky one.
+        self.errors[rows] = np.minimum(errors, thresholds.SAFETY * self.errors[rows])
         rows, number = rows[better], max(self._bands, default=-1) + 1
         self._owners[rows], self.errors[rows] = number, errors[better]
         self.rounded[rows] = (found.rounding > found.space)[better]

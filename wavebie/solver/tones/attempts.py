@@ -58,7 +58,7 @@ def _solve(
     cost = replace(cost, batch=min(cost.batch, -(-len(s) // engine.width)))
     stage = f"{'checking' if checking else 'solving'} on {sum(discretisation.counts)} nodes"
     unknowns = engine.solve_frequencies(
-        discretisation, plan, task.solver, tones.REACH, cost, stage, accuracy
+        discretisation, plan, task.solver, tones.REACHES[checking], cost, stage, accuracy
     )
     return Expansion(discretisation, plan, unknowns, accuracy)
 

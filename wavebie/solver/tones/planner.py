@@ -20,7 +20,7 @@ from wavebie.solver.tones.task import Outcome, Task
 
 _AT_RESONANCE = 1.5  # the most by which nodes are raised, since there they may be of no use
 # A contour that fails may hold a true resonance beside the false one, or pass near it.
-_NARROWER, _NARROWEST = 1 / 8, 1 / 100
+_NARROWER, _NARROWEST, _GROSS = 1 / 8, 1 / 100, 1e3
 
 
 def _solved_each(setup: Setup, frequencies: Real) -> list[Sampling]:
@@ -88,10 +88,9 @@ class TonePlanner:
         resample(outcome.singular, lambda f: [tones.contour(setup, f)], False)
         if isinstance(sampling, Contour):
             widest = tones.contour(setup, frequencies).radius
-            # The first failure is put down to the circle, and later ones if nodes do not help.
-            crowded = (
-                found.has_pole | (sampling.radius > widest / 2) | task.stalled_at(errors.max())
-            )
+            # A gross first failure is put down to the circle, and others if nodes do not help.
+            gross = (sampling.radius > widest / 2) & (errors > _GROSS * allowed)
+            crowded = found.has_pole | gross | task.stalled_at(errors.max())
             if sampling.radius > _NARROWEST * widest:
                 resample(crowded, partial(_narrower, sampling), False)
         resample(found.has_pole, partial(_solved_each, setup), True)
