@@ -24,6 +24,7 @@ COUNT = 210
 Drawn = tuple[np.ndarray, dict[str, Any], Callable[[np.ndarray, np.ndarray], np.ndarray]]
 """Wavenumbers, the other keys of a case, and its scattered field at wavenumbers and points."""
 
+_REFERENCE_SECONDS = 20
 _DISK = {"shape": "circle", "radius": 1}
 _PLANE = {"type": "plane", "direction": 0}
 
@@ -128,11 +129,13 @@ def junctions(random: Random) -> Drawn:
     """A far tighter solve is the reference."""
     case = {key: value for key, value in scene(random).case.items() if key != "time"}
     case.setdefault("domain", "exterior" if "ground" in case else "interior")
+    if "inside" not in case["curves"][0]:  # a wall could then seal the second block off
+        case["curves"][1]["edges"] = {}
     frequency = case["sources"].pop("signal")["frequency"]
 
     def tighter(k: np.ndarray, at: np.ndarray) -> np.ndarray:
         tight = {**case, "tolerance": 1e-3 * case["tolerance"]}
-        return exact_tones.solve_tones(k, **tight).receivers.scattered
+        return exact_tones.solve_tones(k, _REFERENCE_SECONDS, **tight).receivers.scattered
 
     return np.array([4 * np.pi * frequency]), case, tighter
 

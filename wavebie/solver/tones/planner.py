@@ -20,7 +20,7 @@ from wavebie.solver.tones.task import Outcome, Task
 
 _AT_RESONANCE = 1.5  # the most by which nodes are raised, since there they may be of no use
 # A contour that fails may hold a true resonance beside the false one, or pass near it.
-_NARROWER, _NARROWEST = 1 / 8, 1 / 100
+_NARROWER, _NARROWEST, _GROSS = 1 / 8, 1 / 100, 1e3
 
 
 def _solved_each(setup: Setup, frequencies: Real) -> list[Sampling]:
@@ -29,6 +29,15 @@ def _solved_each(setup: Setup, frequencies: Real) -> list[Sampling]:
 
 def _narrower(contour: Contour, frequencies: Real) -> list[Sampling]:
     return [Contour(tuple(frequencies.tolist()), _NARROWER * contour.radius, contour.count)]
+
+
+def _is_out_of_reach(task: Task, history: tuple[tuple[float, float], ...]) -> bool:
+    """Whether the order seen so far needs more time than is left, at the square of the nodes."""
+    (before, worse), (scale, error) = history[max(len(history) - 2, 0)], history[-1]
+    if not error < worse < thresholds.RESOLVED:
+        return False
+    steps = math.log(error / task.setup.tolerance) / math.log(worse / error)
+    return 2 * steps * math.log(scale / before) > math.log(task.allowance / task.seconds)
 
 
 class TonePlanner:
@@ -79,10 +88,9 @@ class TonePlanner:
         resample(outcome.singular, lambda f: [tones.contour(setup, f)], False)
         if isinstance(sampling, Contour):
             widest = tones.contour(setup, frequencies).radius
-            # The first failure is put down to the circle, and later ones if nodes do not help.
-            crowded = (
-                found.has_pole | (sampling.radius > widest / 2) | task.stalled_at(errors.max())
-            )
+            # A gross first failure is put down to the circle, and others if nodes do not help.
+            gross = (sampling.radius > widest / 2) & (errors > _GROSS * allowed)
+            crowded = found.has_pole | gross | task.stalled_at(errors.max())
             if sampling.radius > _NARROWEST * widest:
                 resample(crowded, partial(_narrower, sampling), False)
         resample(found.has_pole, partial(_solved_each, setup), True)
@@ -114,7 +122,8 @@ class TonePlanner:
             new = replace(new, history=history, stalls=stalls, resonant=task.resonant)
             if isinstance(following := self._allowed(task, new), Task):
                 break
-        return following
+        slow = isinstance(following, Task) and following.seconds > thresholds.CONSOLATION
+        return Stop.PATIENCE if slow and _is_out_of_reach(task, history) else following
 
     def _allowed(self, task: Task, new: Task) -> Task | Stop:
         if not self._fits(new.largest):
