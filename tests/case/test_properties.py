@@ -6,7 +6,8 @@ from case.case_samples import ROOM, SCATTERING
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from wavebie.case.files.table import COORDINATES, read_table
+from wavebie.case.files.columns import COORDINATES
+from wavebie.case.files.table import read_table
 from wavebie.case.files.text import tidy
 from wavebie.case.formulas.parser import parse
 from wavebie.case.formulas.tokens import FormulaError

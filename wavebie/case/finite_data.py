@@ -31,6 +31,8 @@ def check_formulas(fields: Fields, stated: list[Stated], end: float) -> None:
 def _check_signal(fields: Fields, name: str, end: float) -> None:
     """Report where `fields[name]`, if it is a formula in `t`, fails between 0 and `end`."""
     formula = fields.get(name)
+    if isinstance(formula, Fields):
+        _check_signal(formula, "formula", max(end - formula.get("delay", 0.0), 0.0))
     if isinstance(formula, Formula) and formula.variables == {"t"}:
         where = first_singularity(formula, "t", 0.0, end)
         if where is not None:
@@ -42,7 +44,7 @@ def _check_data(boundary: Fields, curve: Curve, end: float, kappa: float | None,
     if isinstance(data, Formula) and data.variables - {"t"}:
         times = np.linspace(0, end, _TIMES)[:, None]
         _check_on_curve(data, curve, {"t": times}, boundary.at("data"))
-    elif not isinstance(data, Fields):
+    elif not isinstance(data, Fields) or "formula" in data:
         _check_signal(boundary, "data", end)
     elif "laguerre" not in data:
         _check_signal(data, "signal", end)

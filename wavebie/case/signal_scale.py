@@ -11,8 +11,10 @@ from wavebie.case.reporting import Place
 from wavebie.case.walls import Stated
 from wavebie.errors import GeometryError
 from wavebie.physics.boundary import SignalData, SourceTrace
+from wavebie.physics.filters import Impulse, LowPassed, unprocessed
 from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Gaussian, Ricker, SampledSignal, Signal
+from wavebie.physics.tones import Burst, Chirp, Sine
 
 # Periods, in crossing times. Slow signals are in honest use, so the limit depends on the evidence.
 _SLOW_IF_TIMES_AGREE = 1e5  # The case's own output times are on the signal's scale.
@@ -33,10 +35,12 @@ def note_signal_scales(fields: Fields, stated: list[Stated], problem: Problem) -
     points = np.array([*problem.scene.box, *others])
     extent = math.hypot(np.ptp(points.real), np.ptp(points.imag))
     end = _last_output(fields)
-    for signal, place in _signals(fields, stated, problem):
-        if (periods := _periods(signal)) is None:
+    for whole, place in _signals(fields, stated, problem):
+        if (periods := _periods(signal := unprocessed(whole))) is None:
             continue
         shortest, typical = periods
+        if isinstance(whole, LowPassed):
+            typical = max(typical, 1 / whole.frequency)
         is_table = isinstance(signal, SampledSignal)
         if end is None:
             slow = _SLOW if is_table else _SLOW_PULSE
@@ -81,8 +85,13 @@ def _signals(
 
 def _periods(signal: Signal) -> tuple[float, float] | None:
     """The period of the signal's quickest change, and of its bulk. Both are exact for a sine."""
-    if isinstance(signal, Ricker):
+    if isinstance(signal, Ricker | Sine | Burst):
         return 1 / signal.frequency, 1 / signal.frequency
+    if isinstance(signal, Impulse):
+        return 1 / signal.bandwidth, 1 / signal.bandwidth
+    if isinstance(signal, Chirp):
+        period = 1 / max(signal.first, signal.last, 1 / signal.duration)
+        return period, period
     if isinstance(signal, Gaussian):
         period = 1 / math.hypot(signal.frequency, 1 / (2 * math.pi * signal.width))
         return period, period

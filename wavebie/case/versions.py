@@ -1,5 +1,6 @@
 """Whether a stored case fits result format 1, whose readers know only these words."""
 
+import re
 from typing import Any
 
 _KEYS = frozenset(
@@ -13,12 +14,15 @@ _CHOICES = frozenset(
     """circle dirichlet ellipse formula gaussian impedance kite neumann peanut plane point points
     polar polygon polyline ricker""".split()  # noqa: SIM905
 )
+_NEWER_FUNCTION = re.compile(r"\bsinc\s*\(", re.IGNORECASE)
 
 
 def fits_format_1(document: Any) -> bool:
     if isinstance(document, list):
         return not (document and isinstance(document[0], dict)) or all(map(fits_format_1, document))
     if not isinstance(document, dict):
-        return True
+        return not (isinstance(document, str) and _NEWER_FUNCTION.search(document))
+    if "values" in document and "delay" in document:  # only pulses had one
+        return False
     known = all(document[key] in _CHOICES for key in ("shape", "type") if key in document)
     return known and document.keys() <= _KEYS and all(map(fits_format_1, document.values()))

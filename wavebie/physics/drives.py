@@ -10,9 +10,10 @@ from wavebie.arrays import Real
 from wavebie.enclosure import Partition
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import FormulaData, SignalData, SourceTrace
+from wavebie.physics.filters import LowPassed
 from wavebie.physics.problem import Problem
 from wavebie.physics.profiles import formula_profile
-from wavebie.physics.signals import Expression, Pulse, Signal, SwitchedOn
+from wavebie.physics.signals import Expression, Signal, SwitchedOn
 from wavebie.physics.sources import PlaneWave, PointSource
 
 # A formula may be loud on a narrow stretch only, so many points are searched for a few to watch.
@@ -41,8 +42,10 @@ class WallFormula(Signal):
 
 def switched_on(signal: Signal) -> Signal:
     """The signal as boundary data, which is zero before `t = 0`."""
-    early = isinstance(signal, Pulse) and signal.support[0] < 0
-    return SwitchedOn(signal) if early else signal
+    if isinstance(signal, LowPassed):  # Cutting its ringing would bring back what it removes.
+        cut = switched_on(signal.signal)
+        return signal if cut is signal.signal else LowPassed(cut, signal.frequency)
+    return SwitchedOn(signal) if signal.support[0] < 0 else signal
 
 
 @dataclass(frozen=True, eq=False)

@@ -74,6 +74,11 @@ class Pulse(Signal):
         """`∫ g(t) exp(-s (t - origin)) dt` over all time."""
 
     @property
+    def cycles(self) -> float:
+        """How often it swings within its support, beyond the once or twice of any pulse."""
+        return 0.0
+
+    @property
     def support(self) -> tuple[float, float]:
         return self.delay - self.half_duration, self.delay + self.half_duration
 
@@ -115,6 +120,10 @@ class Gaussian(Pulse):
     @property
     def half_duration(self) -> float:
         return 7.5 * self.width
+
+    @property
+    def cycles(self) -> float:
+        return 2 * self.half_duration * self.frequency
 
     def laplace(self, s: Complex, origin: float) -> Complex:
         carrier, shift = 2j * math.pi * self.frequency, s * (self.delay - origin)
@@ -191,3 +200,10 @@ class SwitchedOn(Signal):
     def support(self) -> tuple[float, float]:
         start, stop = self.signal.support
         return max(start, 0.0), max(stop, 0.0)
+
+    @property
+    def knots(self) -> Real | None:
+        return self.signal.knots
+
+    def partition(self, start: float, stop: float, needed: float) -> Partition | None:
+        return self.signal.partition(start, stop, needed)

@@ -12,7 +12,7 @@ from wavebie.arrays import Real, evenly
 from wavebie.enclosure import Partition
 from wavebie.physics.drives import Drive
 from wavebie.physics.panels import fade, finite_values, merged_panels, smooth_panels
-from wavebie.physics.signals import Gaussian, Pulse
+from wavebie.physics.signals import Pulse
 
 _FEWEST_SAMPLES, _MOST_SAMPLES = 1 << 14, 1 << 22
 _PER_FEATURE = 12  # samples on a polynomial panel, for its spectrum to end well below the aliases
@@ -116,8 +116,7 @@ def _record(drive: Drive, end: float, span: float) -> list[_Record]:
     signal, needed = drive.signal, end - drive.lag
     start, stop = signal.support
     if isinstance(signal, Pulse):
-        cycles = (stop - start) * signal.frequency if isinstance(signal, Gaussian) else 0
-        t = _even(start - (stop - start) / 2, stop + (stop - start) / 2, 512 + 24 * cycles)
+        t = _even(start - (stop - start) / 2, stop + (stop - start) / 2, 512 + 24 * signal.cycles)
         return [_Record(drive.lag, t, signal(t)[:, None] / abs(signal(t)).max())]
     if (stop := min(stop, needed + span)) <= start:
         return []

@@ -1,13 +1,88 @@
 """Airfoil files. Selig's format is a plain table; Lednicer's lists the two surfaces apart."""
 
+import re
+
 import numpy as np
 
 from wavebie.arrays import Real
-from wavebie.case.files.table import Table
-from wavebie.case.reporting import Place
+from wavebie.case.files.rows import NUMBER, content_lines
+from wavebie.case.files.table import Table, to_float
+from wavebie.case.reporting import Place, quoted
 
 # Both formats give coordinates in chords, so x runs from 0 to about 1.
 _CHORD_BOUND = 1.5
+_FEWEST_POINTS = 6
+_ELEMENT_BREAK = [999.0, 999.0]  # how MSES sets the elements of a wing apart
+_CELL = re.compile(r"[^\s,;]+")
+# A coordinate or the lack of one, followed by another or by one word at most.
+_DAMAGED = re.compile(
+    r"\W*(?:[01]?\.[0-9]\w*|[01]\.?|100(?:\.0*)?|nan|inf)"
+    r"(?:[\s,;]+\S*|[\s,;]*[-+(]?[0-9]*\.[0-9].*)?",
+    re.IGNORECASE,
+)
+
+
+def without_remarks(text: str, place: Place) -> str:
+    """An airfoil's text with its name, its grid bounds and the remarks below it left blank.
+
+    Other tables come back as they are, and so does any line that may be a damaged point.
+    """
+    lines = [(number, line.strip()) for number, line in content_lines(text, place)[0]]
+    rows = [_numbers(line) for _, line in lines]
+    pairs = [n for n, row in enumerate(rows) if len(row) == 2]
+    if len(pairs) < _FEWEST_POINTS:
+        return text
+    points = np.array([rows[n] for n in pairs])
+    breaks = (points == _ELEMENT_BREAK).all(axis=1)
+    if not (chord := _chord(points[~breaks][1:])):  # The first may be Lednicer's counts.
+        return text
+    if breaks.any():
+        place.on_line(lines[pairs[breaks.argmax()]][0]).fail(
+            "this row starts another element of the wing; give each its own file and curve"
+        )
+    skipped: dict[int, str] = {}
+    first, name = pairs[0], lines[0][1]
+    if first and _is_bounds(rows[first - 1]):
+        skipped[first - 1] = "the bounds of a grid"
+    is_far = abs(points[0]).max() > max(len(points), _CHORD_BOUND * chord)
+    could_be_data = name != str(len(pairs)) and any(
+        cell.lstrip("+-.")[:1].isdigit() for cell in _CELL.findall(name)[: 1 if " " in name else 2]
+    )
+    if (first or is_far) and (could_be_data or _has_cells(name)) and not _DAMAGED.fullmatch(name):
+        skipped.setdefault(0, "the airfoil's name")
+    below = range(pairs[-1] + 1, len(lines))
+    if below and not _DAMAGED.fullmatch(lines[below[0]][1]):
+        skipped[below[0]] = "the start of remarks below the points"
+    for n, meaning in sorted(skipped.items()):
+        number, line = lines[n]
+        place.on_line(number).note(f"{quoted(line)} is taken for {meaning}, and skipped")
+    blank = {lines[n][0] for n in [*skipped, *(below if below.start in skipped else ())]}
+    return "\n".join("" if n in blank else line for n, line in enumerate(text.split("\n"), 1))
+
+
+def _numbers(line: str) -> list[float]:
+    """Those of a line that has nothing else."""
+    cells = _CELL.findall(line)
+    return list(map(to_float, cells)) if all(map(NUMBER.fullmatch, cells)) else []
+
+
+def _has_cells(name: str) -> bool:
+    """Whether a name such as `Clark Y, 11.7` would pass for a row of a table."""
+    return any(NUMBER.fullmatch(cell.strip()) for cell in re.split("[,;\t]", name)[1:])
+
+
+def _chord(points: Real) -> float | None:
+    """1 or 100, if the points are an airfoil's in those units and end on its trailing edge."""
+    for chord in (1.0, 100.0):
+        x, y = points.T / chord
+        if len(x) and abs(x.min()) < 0.1 and max(abs(x.max() - 1), 1 - x[-1]) < 0.1:
+            return chord if abs(y).max() < 0.5 else None
+    return None
+
+
+def _is_bounds(row: list[float]) -> bool:
+    """Whether a row is the inlet, outlet, bottom and top of a grid round the airfoil."""
+    return len(row) in (4, 5) and row[0] < 0 < row[1] and row[2] < row[3]
 
 
 def outline(table: Table, place: Place) -> Real:

@@ -26,6 +26,7 @@ _BLANK = " \t,;|\"'\f"
 # In order of preference: '0,5;1,5' and '0,5 1,5' also give two numbers when split at commas.
 _SEPARATORS = (";", "\t", "|", " ", ",")
 _SAMPLED_ROWS = 200
+_FEWEST_COUNTED = 10  # rows; in fewer, the first value may equal their count by chance
 _AXIS = re.compile(r"(?:x|x-axis|t|time|seconds?|index|sample|sequence) ?(?:[(\[].*)?", re.I)
 
 Line = tuple[int, str]
@@ -57,8 +58,8 @@ def split(text: str, separator: str) -> list[str]:
     return cells
 
 
-def find_rows(text: str, place: Place) -> Rows:
-    """Sort the lines of a table."""
+def content_lines(text: str, place: Place) -> tuple[list[Line], list[Line]]:
+    """The lines that hold something, without their comments; and the comments near the top."""
     if text.count("\n") > limits.TABLE_LINES:
         place.fail(f"the table is past the limit of {limits.TABLE_LINES:,} lines; thin it out")
     lines: list[Line] = []
@@ -74,6 +75,28 @@ def find_rows(text: str, place: Place) -> Rows:
             lines.append((number, content))
         elif found and len(lines) < _SAMPLED_ROWS:
             comments.append((number, line[found.end() :]))
+    return lines, comments
+
+
+def find_column(text: str, place: Place, decimal_commas: bool) -> Rows | None:
+    """The lines of a table that has one column, or None for any other."""
+    lines, comments = content_lines(text, place)
+    lines = [(number, line.strip(_BLANK)) for number, line in lines]
+    lone = [bool(NUMBER.fullmatch(line)) and (decimal_commas or "," not in line) for _, line in lines]
+    if True not in lone or 2 * sum(lone[(start := lone.index(True)) :]) <= len(lines) - start:
+        return None
+    while start and _MISSING.fullmatch(line := lines[start - 1][1]) and line.strip("-"):
+        start -= 1
+    if lines[start][1] == str(len(lines) - start - 1) and len(lines) - start > _FEWEST_COUNTED:
+        place.on_line(lines[start][0]).note("this is taken for the count of rows, not for data")
+        start += 1
+    above = sorted(each for each in lines[:start] + comments if each[0] < lines[start][0])
+    return Rows(lines[start:], [line for _, line in above], "\t", 1)
+
+
+def find_rows(text: str, place: Place) -> Rows:
+    """Sort the lines of a table."""
+    lines, comments = content_lines(text, place)
     sample = [line for _, line in lines[:: 1 + len(lines) // _SAMPLED_ROWS] + lines[-1:]]
     separator = max(_SEPARATORS, key=lambda each: len(_widths(sample, each)))
     if not (widths := _widths(sample, separator)):

@@ -8,9 +8,10 @@ import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.case import limits
+from wavebie.case.files.columns import SAMPLES, choose_columns
 from wavebie.case.files.preamble import SECONDS, Clock, find_clock, states_time
-from wavebie.case.files.rows import Rows, split
-from wavebie.case.files.table import SAMPLES, Table, read_table
+from wavebie.case.files.rows import Rows, find_column, find_rows, split
+from wavebie.case.files.table import Table, read_columns, read_table
 from wavebie.case.reporting import Place, quoted
 
 _INDEX = re.compile(
@@ -21,23 +22,38 @@ _INDEX = re.compile(
 _TIME_WORDS = {*SAMPLES[0], *SECONDS, "sec", "second"}
 _BEFORE_UNIT = re.compile(r" +(?=[(\[])")
 _CHANNEL_OR_WORDS = re.compile(r"[0-9]{1,2}|(?![-+.]*[0-9]).*")
-_LONE_VALUE = re.compile(r" *[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?[, ]*")
+_SAME = 1e-4  # of the peak: values at one time that differ by more are a jump, or a slip
 _TITLE_LINES = 2  # the names, and the units
 _PREAMBLE_LINES = 200
 
 
-def read_samples(text: str, place: Place, columns: Sequence[int] = ()) -> Table:
-    """Times and values. Sample numbers become times where the file says how."""
-    numbered = _numbered(text)
-    table = read_table(numbered or text, place, SAMPLES, columns)
+def read_samples(
+    text: str, place: Place, columns: Sequence[int] = (), is_scaled: bool = False
+) -> Table:
+    """Times and values. Sample numbers become times where the file says how.
+
+    If the case scales the times, their unit needs no note.
+    """
+    if rows := find_column(text, place, decimal_commas=False):
+        if not ((clock := _clock(rows)) and clock.is_certain):
+            place.fail(
+                "the table has values but no times; give their spacing beside 'file', as "
+                "'step: 4e-8' or 'rate: 25e6'"
+            )
+        table = _evenly(_column(rows, place, 1), 1.0)
+        index, values = table.values.T
+        return replace(table, values=np.column_stack([_times(index, clock, place), values]))
+    table = _without_repeats(read_table(text, place, SAMPLES, columns), place)
     first, rows = table.values[:, 0], table.rows
-    titles = ["index"] if numbered else _titles(rows, table.columns[0])
+    titles = _titles(rows, table.columns[0])
     words = {word for title in titles for word in re.findall(r"[^\W\d_]+", title.lower())}
     if unit := next((each for each in SECONDS if each in words and each != "s"), None):
-        place.note(
-            f"the times are in {unit} and are not converted; give c in lengths per {unit} and the "
-            f"case's other times in {unit}, or save the table in seconds"
-        )
+        if not is_scaled:
+            place.note(
+                f"the times are in {unit} and are not converted; for seconds add 'time_scale: "
+                f"{SECONDS[unit]:g}' beside 'file', or else give c in lengths per {unit} and the "
+                f"case's other times in {unit}"
+            )
         return table
     if len(first) < 2 or (first != np.round(first)).any():
         return table
@@ -45,21 +61,17 @@ def read_samples(text: str, place: Place, columns: Sequence[int] = ()) -> Table:
     is_time = bool(words & _TIME_WORDS)
     is_index = any(map(_INDEX.fullmatch, titles)) and not is_time
     counts_up = bool((np.diff(first) == 1).all())
-    separator = "," if rows.separator == " " else rows.separator
-    above = rows.above[-_PREAMBLE_LINES:]
-    clock = find_clock([split(line, separator) for line in above]) or find_clock(
-        [line.split() for line in above[-_TITLE_LINES:]]
-    )
+    clock = _clock(rows)
     if clock and (is_index or (counts_up and clock.is_certain and not titles)):
         times = _times(first, clock, place)
         return replace(table, values=np.column_stack([times, table.values[:, 1]]))
     has_other_header = bool(rows.above) and not is_time
-    if counts_up and (clock.increment != 1 if clock else has_other_header):
+    if counts_up and not is_scaled and (clock.increment != 1 if clock else has_other_header):
         name = f" ({quoted(titles[0])})" if titles and titles[0] else ""
         cure = (
             f"name it 'index' to use the header's increment of {clock.increment:.6g}"
             if clock
-            else "add a line such as '# increment: 4e-8' at the top, or choose other columns"
+            else "give their spacing as 'step' or 'rate', or choose other columns"
         )
         place.note(
             f"column {table.columns[0] + 1}{name} counts {first[0]:.0f}, {first[1]:.0f}, ... and "
@@ -68,17 +80,62 @@ def read_samples(text: str, place: Place, columns: Sequence[int] = ()) -> Table:
     return table
 
 
-def _numbered(text: str) -> str | None:
-    """The text with an index put before each sample, if it has values alone below a clock."""
-    head = text.split("\n", _PREAMBLE_LINES)[:_PREAMBLE_LINES]
-    start = next((n for n, line in enumerate(head) if _LONE_VALUE.fullmatch(line)), 0)
-    clock = find_clock([split(line, ",") for line in head[:start]])
-    if not (clock and clock.is_certain) or text.count("\n") > limits.TABLE_LINES:
-        return None
-    lines = text.rstrip().split("\n")
-    if not all(_LONE_VALUE.fullmatch(line) for line in lines[start:]):
-        return None
-    return "\n".join([*lines[:start], *(f"{n},{line}" for n, line in enumerate(lines[start:]))])
+def read_values(text: str, place: Place, step: float, columns: Sequence[int] = ()) -> Table:
+    """Times and values of samples that are `step` apart, alone or beside their numbers."""
+    rows = find_column(text, place, decimal_commas=True)
+    if rows and len(columns) < 2 and not _is_numbered([line for _, line in rows.data]):
+        return _evenly(_column(rows, place, columns[0] if columns else 1), step)
+    rows = find_rows(text, place)
+    if len(columns) == 1:
+        return _evenly(_column(rows, place, columns[0]), step)
+    if columns or rows.width == 2:
+        table = read_columns(rows, place, choose_columns(rows, place, SAMPLES, columns), SAMPLES)
+        if (np.diff(table.values[:, 0]) == 1).all():
+            return _evenly(table, step)
+    place.on_line(rows.data[0][0]).fail(
+        f"the table has {rows.width} columns, where 'step' and 'rate' are for values alone; remove "
+        "the key if it has times, or choose the values, as in column: 2"
+    )
+
+
+def _is_numbered(lines: list[str]) -> bool:
+    """Whether rows such as `0,5` and `1,7` are an index and a value, and not decimals."""
+    firsts = [line.partition(",")[0] for line in lines if "," in line]
+    if len(firsts) < len(lines) or firsts[0] not in ("0", "1"):
+        return False
+    return firsts == [str(n) for n in range(int(firsts[0]), int(firsts[0]) + len(lines))]
+
+
+def _column(rows: Rows, place: Place, column: int) -> Table:
+    if column > rows.width:
+        place.fail(f"there is no column {column}; choose one from 1 to {rows.width}")
+    return read_columns(rows, place, [column - 1], SAMPLES)
+
+
+def _evenly(table: Table, step: float) -> Table:
+    values = table.values[:, -1]
+    return replace(table, values=np.column_stack([step * np.arange(len(values)), values]))
+
+
+def _clock(rows: Rows) -> Clock | None:
+    separator = "," if rows.separator == " " or rows.width == 1 else rows.separator
+    above = rows.above[-_PREAMBLE_LINES:]
+    return find_clock([split(line, separator) for line in above]) or find_clock(
+        [line.split() for line in above[-_TITLE_LINES:]]
+    )
+
+
+def _without_repeats(table: Table, place: Place) -> Table:
+    """Simulators write a sample twice where they restart, and loggers where files were joined."""
+    steps, changes = abs(np.diff(table.values, axis=0)).T
+    again = np.append(False, (steps == 0) & (changes <= _SAME * abs(table.values[:, 1]).max()))
+    if not again.any():
+        return table
+    lines = np.array(table.lines)
+    place.on_line(int(lines[again][0])).note(
+        f"this sample repeats the one before it; {again.sum()} such left out"
+    )
+    return replace(table, values=table.values[~again], lines=lines[~again].tolist())
 
 
 def _titles(rows: Rows, column: int) -> list[str]:

@@ -21,6 +21,11 @@ _BINARY = {
     b"\x89HDF": "an HDF5 file, perhaps a result; give a text file",
     b"{\\rtf": "rich text; save it as plain text",
 }
+_DRAWINGS = {
+    "an SVG": rb"\s*(?:<[?!].*)?<svg\b",
+    "a DXF": rb"AutoCAD Binary DXF|\s*(?:999\s*\n[^\n]*\n\s*){0,20}0\s*\n\s*SECTION",
+}
+_HEAD = 4096  # bytes in which to look for those
 _ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _LINE_END = re.compile("\r\r\n|\r\n|[\r\x85\u2028\u2029]")
@@ -58,6 +63,12 @@ def _advice_for_missing(path: Path) -> str:
     with_suffix = (name for name in names if Path(name).stem == path.name)
     guess = next(with_suffix, None) or closest(path.name, names)
     return f"did you mean '{guess}'?" if guess and guess != path.name else "check the path"
+
+
+def drawing_format(data: bytes) -> str | None:
+    """The format's name with its article, if a file's content starts as a drawing's does."""
+    head = data[:_HEAD].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    return next((name for name, start in _DRAWINGS.items() if re.match(start, head, re.S)), None)
 
 
 def decode(data: bytes, place: Place) -> str:

@@ -45,6 +45,11 @@ def _erf(c: Any, r: Any) -> Any:
     return 1.13 * r * np.exp(np.where(abs(c) > 2 * r, -((abs(c) - r) ** 2), r * r - c * c / 2))
 
 
+def _sinc(c: Any, r: Any) -> Any:
+    # The slope is π ∫ u sin(πzu) du over [0, 1], and also (cos πz - sinc z)/z.
+    return r * np.cosh(math.pi * r) * 2 / np.maximum(abs(c) - r, 4 / math.pi)
+
+
 def _log(c: Any, r: Any) -> Any:
     return _bounded(-np.log1p(-r / abs(c)), abs(c) - r)
 
@@ -88,6 +93,7 @@ _RADII: dict[str, Callable[[Any, Any], Any]] = {
     "log2": lambda c, r: _log(c, r) / math.log(2),
     "sqrt": lambda c, r: _power(c, r, 0.5),
     "cbrt": lambda c, r: _power(c, r, 1 / 3),
+    "sinc": _sinc,
     "erf": _erf,
     "erfc": _erf,
 }

@@ -54,6 +54,14 @@ def _bell_slopes(u: Any, sign: int) -> tuple[Any, Any, Any]:
     return slope, -2 * u * slope, (4 * u * u - 2) * slope
 
 
+def _sinc_slopes(u: Any, f: Any) -> tuple[Any, Any, Any]:
+    """`sinc u = j_0(πu)`, whose derivatives are sums of higher spherical Bessel functions."""
+    from scipy.special import spherical_jn  # slow to import, and seldom needed
+
+    j1, j2, j3 = (np.sign(u) ** n * spherical_jn(n, math.pi * abs(u)) for n in (1, 2, 3))
+    return -math.pi * j1, math.pi**2 * (2 * j2 - f) / 3, math.pi**3 * (3 * j1 - 2 * j3) / 5
+
+
 def _flat(u: Any, f: Any) -> tuple[Any, Any, Any]:
     return 0.0, 0.0, 0.0
 
@@ -83,6 +91,7 @@ FUNCTIONS = {
     "step": Function(lambda u: np.heaviside(u, 1.0), _flat),
     "floor": Function(np.floor, _flat),
     "ceil": Function(np.ceil, _flat),
+    "sinc": Function(np.sinc, _sinc_slopes),
     "erf": Function(_special("erf"), lambda u, f: _bell_slopes(u, 1)),
     "erfc": Function(_special("erfc"), lambda u, f: _bell_slopes(u, -1)),
 }

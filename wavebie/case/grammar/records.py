@@ -135,6 +135,8 @@ class Tagged(Kind):
     default: str | None = None
     name: str | None = None
     """For a kind that is used in many places, its name in the schema."""
+    otherwise: str = ""
+    """What to do if none of the variants will do."""
 
     @cached_property
     def _records(self) -> dict[str, Record]:
@@ -157,7 +159,7 @@ class Tagged(Kind):
         return isinstance(value, str) and fold(value) in self.variants
 
     def read(self, value: Any, place: Place) -> Fields:
-        choice = Choice(tuple(self.variants), self.synonyms)
+        choice = Choice(tuple(self.variants), self.synonyms, self.otherwise)
         if isinstance(value, str):
             value = Block({self.tag: choice.read(value, place)})
         if not isinstance(value, dict):

@@ -151,6 +151,8 @@ class Choice(Kind):
 
     words: tuple[str, ...]
     synonyms: Mapping[str, str] = field(default_factory=dict)
+    otherwise: str = ""
+    """What to do if none of the words will do."""
 
     def read(self, value: Any, place: Place) -> str:
         known = [*self.words, *self.synonyms]
@@ -159,6 +161,7 @@ class Choice(Kind):
         if (word := fold(value)) not in known:
             guess = closest(word, known)
             advice = f"did you mean '{guess}'?" if guess else f"give {listed(known)}"
+            advice += f" ({self.otherwise})" * bool(self.otherwise)
             place.fail(f"{quoted(value)} is not a choice here; {advice}")
         return self.synonyms.get(word, word)
 

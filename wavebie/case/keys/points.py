@@ -1,9 +1,10 @@
 """Lists of points, written out or in a file."""
 
 from wavebie.case import limits
-from wavebie.case.files.airfoil import outline
-from wavebie.case.files.table import COORDINATES, read_table
-from wavebie.case.files.text import decode, read_bytes
+from wavebie.case.files.airfoil import outline, without_remarks
+from wavebie.case.files.columns import COORDINATES
+from wavebie.case.files.table import read_table
+from wavebie.case.files.text import decode, drawing_format, read_bytes
 from wavebie.case.grammar.kind import Either, Kind, Then
 from wavebie.case.grammar.lists import PAIR, ListOf, Row, check_length
 from wavebie.case.grammar.records import Fields, Key, Record, required
@@ -28,7 +29,15 @@ COLUMNS = Key(
 def read_points(fields: Fields, fewest: int, most: int, is_outline: bool = False) -> Pairs:
     """The points in `fields["file"]`."""
     named, inside = fields.at("file"), fields.at("file").within(fields["file"])
-    text = decode(read_bytes(fields["file"], named), inside)
+    data = read_bytes(fields["file"], named)
+    if kind := drawing_format(data):
+        inside.fail(
+            f"this is {kind} drawing, which wavebie does not read; export the outline's points "
+            "from the drawing program as a table of x and y"
+        )
+    text = decode(data, inside)
+    if is_outline:
+        text = without_remarks(text, inside)
     table = read_table(text, inside, COORDINATES, fields.get("columns", ()))
     points = outline(table, inside) if is_outline else table.values
     check_length(len(points), fewest, most, inside)

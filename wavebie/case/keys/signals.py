@@ -1,40 +1,27 @@
-"""Signals. A new pulse is one more entry in `_PULSES`."""
+"""Signals. A new type is one more entry in `_TYPES`."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from wavebie.arrays import Real
-from wavebie.case import limits
-from wavebie.case.files.samples import read_samples
-from wavebie.case.files.text import decode, read_bytes
-from wavebie.case.files.wav import is_wav, read_wav
 from wavebie.case.formulas.expression import Formula
-from wavebie.case.grammar.kind import Either, Then
-from wavebie.case.grammar.lists import ListOf, check_length
-from wavebie.case.grammar.records import Fields, Key, Record, Tagged, Variant, required
-from wavebie.case.grammar.scalars import (
-    NON_NEGATIVE,
-    POSITIVE,
-    REAL,
-    Choice,
-    FileName,
-    FormulaIn,
-    count,
-)
-from wavebie.case.keys.points import COLUMNS
-from wavebie.case.reporting import Invalid, Place
-from wavebie.physics.signals import FormulaSignal, Gaussian, Ricker, SampledSignal, Signal
+from wavebie.case.grammar.kind import Either
+from wavebie.case.grammar.records import Key, Record, Tagged, Variant, required
+from wavebie.case.grammar.scalars import NON_NEGATIVE, POSITIVE, REAL, Choice, FormulaIn
+from wavebie.case.keys.samples import build_samples, sample_forms
+from wavebie.physics.filters import Delayed, Impulse, LowPassed
+from wavebie.physics.signals import FormulaSignal, Gaussian, Pulse, Ricker, Signal
+from wavebie.physics.tones import WINDOWS, Burst, Chirp, Sine
 
 AMPLITUDE = Key(REAL, "a factor on the signal")
 
-_DEGREES = {"linear": 1, "cubic": 3, "quintic": 5}
-# A spline through a resolved signal passes its samples by a few per cent at most.
-_OVERSHOOT = 0.1
-
-_PULSES = Tagged(
+_COMMON = {
+    "delay": Key(REAL, "a shift in time; a pulse's centre, by default about to arrive at t = 0"),
+    "lowpass": Key(POSITIVE, "keeps all below this frequency, and nothing above 1.5 times it"),
+    "amplitude": AMPLITUDE,
+}
+_CARRIER = required(POSITIVE, "the frequency of the carrier")
+_TYPES = Tagged(
     "type",
     {
         "ricker": Variant(
@@ -48,84 +35,45 @@ _PULSES = Tagged(
             },
             lambda fields: Gaussian(fields["width"], frequency=fields["frequency"]),
         ),
+        "impulse": Variant(
+            {"bandwidth": required(POSITIVE, "the frequency up to which the spectrum is flat")},
+            lambda fields: Impulse(fields["bandwidth"]),
+        ),
+        "sine": Variant(
+            {
+                "frequency": _CARRIER,
+                "ramp": Key(NON_NEGATIVE, "the cycles in which it rises", default=4.0),
+            },
+            lambda fields: Sine(fields["frequency"], fields["ramp"]),
+        ),
+        "burst": Variant(
+            {
+                "frequency": _CARRIER,
+                "cycles": required(POSITIVE, "how many cycles it lasts"),
+                "window": Key(Choice(tuple(WINDOWS)), "its envelope", default="hann"),
+            },
+            lambda fields: Burst(fields["frequency"], fields["cycles"], fields["window"]),
+        ),
+        "chirp": Variant(
+            {
+                "from": required(NON_NEGATIVE, "the frequency at its start"),
+                "to": required(NON_NEGATIVE, "the frequency at its end"),
+                "duration": required(POSITIVE, "how long it lasts"),
+            },
+            lambda fields: Chirp(fields["from"], fields["to"], fields["duration"]),
+        ),
     },
-    common={
-        "delay": Key(REAL, "the time of the centre; by default it is about to arrive at t = 0"),
-        "amplitude": AMPLITUDE,
-    },
+    common=_COMMON,
+    otherwise="any other signal can be a formula in t, as in signal: sin(t)^2*exp(-t), or a {file}",
 )
-
-
-def _check_samples(times: Real, values: Real, place: Place, row: Callable[[int], Place]) -> None:
-    """`row` gives the place of each sample."""
-    check_length(len(times), 2, limits.SAMPLES, place)
-    place.spend(2 * len(times))
-    backwards = np.flatnonzero(np.diff(times) <= 0)
-    for n in backwards[:5]:
-        row(n + 1).report(
-            f"the time {times[n + 1]:.12g} does not come after {times[n]:.12g}; sort the samples, "
-            "with each time once and with enough digits"
-        )
-    if backwards.size:
-        raise Invalid
-    if times[-1] <= 0:
-        place.fail("the samples end by t = 0, and a signal is zero before that; shift the times")
-    if abs(values[times < 0]).max(initial=0) > 1e-12 * abs(values).max():
-        place.note("the signal is cut to zero before t = 0; shift the times to keep all of it")
-
-
-def _written(fields: Fields, place: Place) -> Fields:
-    times, values = np.array(fields["times"]), np.array(fields["values"])
-    if len(times) != len(values):
-        place.fail(f"{len(times)} times but {len(values)} values; give one value for each time")
-    given = fields.source["times"]
-    _check_samples(times, values, place, lambda n: fields.at("times").child(given, int(n)))
-    return fields
-
-
-def _from_file(fields: Fields, place: Place) -> Fields:
-    path = fields.pop("file")
-    data, inside = read_bytes(path, fields.at("file")), fields.at("file").within(path)
-    misplaced = "columns" if is_wav(data) else "channel"
-    if misplaced in fields:
-        fields.at(misplaced).fail("wrong for this file; a WAV takes 'channel', a table 'columns'")
-    if is_wav(data):
-        times, values = read_wav(data, fields.pop("channel", None), inside)
-        _check_samples(times, values, inside, lambda n: inside)
-    else:
-        table = read_samples(decode(data, inside), inside, fields.pop("columns", ()))
-        times, values = table.values.T
-        _check_samples(times, values, inside, lambda n: inside.on_line(table.lines[n]))
-    fields.update(times=times.tolist(), values=values.tolist())
-    return fields
-
-
-_SAMPLED = {
-    "interpolation": Key(Choice(tuple(_DEGREES)), "between the samples", default="quintic"),
-    "amplitude": AMPLITUDE,
-}
-_NUMBERS = ListOf(REAL, "a list of numbers", 2, limits.SAMPLES)
-_WRITTEN = {
-    "times": required(_NUMBERS, "the times of the samples, rising"),
-    "values": required(_NUMBERS, "the value at each time"),
-}
-_FILE = {
-    "file": required(FileName(), "a table of time and value, or a WAV file"),
-    "columns": COLUMNS,
-    "channel": Key(count(1, 2**16), "which channel of a WAV file, counted from 1"),
-}
+_IN_T = FormulaIn(("t",))
+_FORMULA = Record({"formula": required(_IN_T, "a formula in t")} | _COMMON, marks=("formula",))
 DESCRIBED_SIGNAL = Either(
-    (
-        _PULSES,
-        Then(Record(_FILE | _SAMPLED, marks=("file",)), _from_file),
-        Then(Record(_WRITTEN | _SAMPLED, marks=("times", "values")), _written),
-    ),
-    "{type: ricker, ...}, {type: gaussian, ...}, {file} or {times, values}",
+    (_TYPES, _FORMULA, *sample_forms(_COMMON)),
+    "{type: ricker, ...} or another type, {formula}, {file} or {times, values}",
     name="signal",
 )
-SIGNAL = Either(
-    (DESCRIBED_SIGNAL, FormulaIn(("t",))), f"a formula in t, {DESCRIBED_SIGNAL.expected}"
-)
+SIGNAL = Either((DESCRIBED_SIGNAL, _IN_T), f"a formula in t, {DESCRIBED_SIGNAL.expected}")
 
 
 def build_signal(value: Any, travel: Callable[[], float] = lambda: 0.0) -> tuple[Signal, float]:
@@ -135,29 +83,21 @@ def build_signal(value: Any, travel: Callable[[], float] = lambda: 0.0) -> tuple
     """
     if isinstance(value, Formula):
         return FormulaSignal(value), 1.0
-    amplitude = value.get("amplitude", 1.0)
+    signal: Signal
+    delay = value.get("delay", 0.0)
     if "type" in value:
-        pulse = _PULSES.build(value)
+        signal = _TYPES.build(value)
+    elif "formula" in value:
+        signal = FormulaSignal(value["formula"])
+    else:
+        # Samples are cut at t = 0 after a delay, which can so rescue those before it.
+        signal, delay = build_samples(value, max(delay, 0.0)), min(delay, 0.0)
+    if isinstance(signal, Pulse):
         if "delay" not in value:
-            value["delay"] = REAL.read(pulse.half_duration - travel(), value.at("delay"))
-        return replace(pulse, delay=value["delay"]), amplitude
-    degree = _DEGREES[value["interpolation"]]
-    signal = SampledSignal(np.array(value["times"]), np.array(value["values"]), degree)
-    if degree > 1:
-        _check_spline(signal, value.place)
-    return signal, amplitude
-
-
-def _check_spline(signal: SampledSignal, place: Place) -> None:
-    try:
-        with np.errstate(all="ignore"):
-            overshoot = signal.overshoot
-    except (ValueError, np.linalg.LinAlgError):
-        overshoot = np.nan
-    if not np.isfinite(overshoot):
-        place.fail("the times are too uneven for a spline; use interpolation: linear")
-    if overshoot > _OVERSHOOT:
-        place.note(
-            f"the spline overshoots the samples by {overshoot:.0%} of their peak; if the signal "
-            "has jumps or kinks, use interpolation: linear"
-        )
+            value["delay"] = REAL.read(signal.half_duration - travel(), value.at("delay"))
+        signal = replace(signal, delay=value["delay"])  # type: ignore[type-var]
+    elif delay:
+        signal = Delayed(signal, delay)
+    if "lowpass" in value:
+        signal = LowPassed(signal, value["lowpass"])
+    return signal, value.get("amplitude", 1.0)

@@ -47,6 +47,7 @@ SOURCE = Tagged(
         "point": Variant({"position": required(PAIR, "where the source is")}, _point),
     },
     common={"signal": required(SIGNAL, "its course in time"), "amplitude": AMPLITUDE},
+    synonyms={"line": "point"},
     name="source",
 )
 SOURCES = Either(
