@@ -55,7 +55,7 @@ def refine(planner: Planner, engine: Engine) -> Solution:
         if not best.measurement.total < latest.measurement.total:
             best = latest
     wanted = max(first.meshing.wanted, default=0.0) * first.meshing.step
-    return replace(best, advice=advice(setup.case, best, wanted, stop))
+    return replace(best, advice=advice(setup, best, wanted, stop))
 
 
 def _outputs(setup: Setup, attempt: Attempt) -> float:
@@ -65,8 +65,10 @@ def _outputs(setup: Setup, attempt: Attempt) -> float:
 def _announce(
     planner: Planner, engine: Engine, following: Attempt, best: Errors, seconds: float
 ) -> None:
+    tolerance = planner.setup.tolerance
+    verdict = "above" if best.total > tolerance else "too near"
     engine.options.notify(
-        f"refining: the estimated error is {best.total:.1e} so far, for a tolerance of "
-        f"{planner.setup.tolerance:g}; next is {planner.describe(following)}, with about "
+        f"refining: the estimated error is {best.total:.1e} so far, {verdict} the tolerance "
+        f"{tolerance:g}; next is {planner.describe(following)}, with about "
         f"{duration(seconds)} to come"
     )
