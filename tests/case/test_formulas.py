@@ -95,6 +95,7 @@ def assert_derivatives(text, exact, s):
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_every_function_has_exact_derivatives(name):
     others = {"abs": abs, "step": lambda u: 1, "log2": lambda u: mpmath.log(u, 2)}
+    others["sinc"] = mpmath.sincpi
     exact = others.get(name) or getattr(mpmath, name)
     shift = 1 if name == "acosh" else 0
     assert_derivatives(f"{name}({shift} + s + s^3)", lambda s: exact(shift + s + s**3), 0.4)

@@ -17,6 +17,7 @@ from wavebie.case.keys.times import build_snapshots, build_times, last_time
 from wavebie.case.keys.top import CASE
 from wavebie.case.method import choose_method
 from wavebie.case.model import DEFAULT_TOLERANCE, Case, FixedFrequencies
+from wavebie.case.outline_notes import note_outlines
 from wavebie.case.reporting import Invalid, Place
 from wavebie.case.scenes import build_scene, with_extent
 from wavebie.case.signal_scale import note_signal_scales
@@ -45,6 +46,7 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
             raise Invalid
         problem = _problem(fields, bodies, walls, scene)
         note_signal_scales(fields, walls.stated, problem)
+        note_outlines(bodies, fields.get("tolerance", DEFAULT_TOLERANCE))
     except GeometryError as error:
         place.fail_geometry(str(error))
     # A faulty scene still loads, so that it can be drawn; validating it reports the fault.

@@ -61,9 +61,9 @@ def check(
         "refinement_likely": None if expected.error is None else len(expected.attempts) > 1,
         "final_resolution": last,
         "expected_error": expected.error,
-        "warnings": setup.notes,
+        "warnings": setup.notes + expected.warnings,
     }
-    terminal.warn(setup.notes)
+    terminal.warn(plan["warnings"])
     if as_json:
         terminal.say_json(plan)
     elif not quiet:

@@ -20,12 +20,30 @@ from wavebie.cli.progress import Progress
     show_default=True,
     help="The field to write.",
 )
-@click.option("--rate", type=click.IntRange(min=1), metavar="N", help="WAV samples a second.")
+@click.option(
+    "--rate",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Play a WAV's samples N a second, which changes the speed.",
+)
+@click.option(
+    "--resample",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Resample a WAV to N a second, such as 48000, at the true speed.",
+)
 @options.force
 @options.as_json
 @options.quiet
 def export(
-    path: Path, output: Path, field: str, rate: int | None, force: bool, as_json: bool, quiet: bool
+    path: Path,
+    output: Path,
+    field: str,
+    rate: int | None,
+    resample: int | None,
+    force: bool,
+    as_json: bool,
+    quiet: bool,
 ) -> None:
     """Write a result's traces as CSV or WAV, or its snapshots as XDMF for ParaView.
 
@@ -38,7 +56,14 @@ def export(
 
     with open_result(path) as result:
         files = write(
-            result, output, field, force, [path], rate=rate, notify=Progress(quiet).notify
+            result,
+            output,
+            field,
+            force,
+            [path],
+            rate=rate,
+            resample=resample,
+            notify=Progress(quiet).notify,
         )
     terminal.warn(result.warnings)
     if as_json:

@@ -54,7 +54,7 @@ def _fitted(data: bytes, closed: bool, corners: tuple[int, ...] | None, fit: str
         if fit == "auto" and not fault:
             # The quick checks err on the safe side, so the scene has the last word.
             suspect = clustered or spline.contacts().any() or spline.pinches().any()
-            if suspect and not polygon_meets_itself(merged) and _is_refused(curve):
+            if suspect and not polygon_meets_itself(merged) and is_refused(curve):
                 fault = "crosses, touches or folds back on itself"
         if fit == "spline" or not fault:
             return Fit(curve, "spline", float(spline.distances.max()), fault)
@@ -73,7 +73,8 @@ def _bulge(spline: Sampled) -> str | None:
     return f"strays {distances[span]:.2g} from the chord between {first} and {last}"
 
 
-def _is_refused(curve: Curve) -> bool:
+def is_refused(curve: Curve) -> bool:
+    """Whether a scene of this curve alone would be."""
     try:
         Scene((curve,), exterior=True).validate()
     except GeometryError:

@@ -25,7 +25,9 @@ DEGREE = 5
 
 
 @dataclass(frozen=True)
-class _Spline:
+class Spline:
+    """The path of a SciPy spline with values `(x, y)`."""
+
     spline: Any
 
     def __call__(self, s: Real, order: int) -> Complex:
@@ -136,4 +138,4 @@ def _fit(s: Real, points: Complex, periodic: bool) -> Arc:
         k=DEGREE if periodic else min(DEGREE, len(s) - 1),
         bc_type="periodic" if periodic else None,
     )
-    return Arc(_Spline(spline), float(s[0]), float(s[-1]), detail=8 * (len(s) - 1))
+    return Arc(Spline(spline), float(s[0]), float(s[-1]), detail=8 * (len(s) - 1))

@@ -20,7 +20,7 @@ from wavebie.physics.signals import Pulse, Signal
 LOWER_CUT = 0.8
 """The error of a filter is measured against one with this share of its cut-off."""
 # At a jump the two filters differ by ln(1/0.8)/π = 0.07 of its height, and the error is half of it.
-_FILTER_SAFETY = 7.0
+FILTER_SAFETY = 7.0
 SPARE = 0.04
 """The error of a sharp cut is measured by dropping this share of the band."""
 _TABLE_CELLS = 1 << 16  # modes times pieces in one table, some 50 MB
@@ -124,7 +124,7 @@ class Frequencies(Transform):
         lost: Values = np.arange(self.count) >= self.count - self.spare
         if self.filtered:
             cut_off = share * self.cut_off
-            lost = _FILTER_SAFETY * (self._filter(cut_off) - self._filter(LOWER_CUT * cut_off))
+            lost = FILTER_SAFETY * (self._filter(cut_off) - self._filter(LOWER_CUT * cut_off))
         return abs(self._sum(spectra * self._weights(lost), times))
 
     def tables(self, c: float, reach: float) -> Iterator[tuple[slice, Table]]:

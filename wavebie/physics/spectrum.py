@@ -11,12 +11,15 @@ import numpy as np
 from wavebie.arrays import Real, evenly
 from wavebie.enclosure import Partition
 from wavebie.physics.drives import Drive
+from wavebie.physics.filters import Delayed
 from wavebie.physics.panels import fade, finite_values, merged_panels, smooth_panels
-from wavebie.physics.signals import Pulse
+from wavebie.physics.signals import Pulse, SampledSignal, Signal
 
 _FEWEST_SAMPLES, _MOST_SAMPLES = 1 << 14, 1 << 22
 _PER_FEATURE = 12  # samples on a polynomial panel, for its spectrum to end well below the aliases
 _FAINT = 1e-13  # of the peak
+_RECORDED = 64  # samples; fewer are the outline of a signal, whose spline is meant as it is
+_SEEN_TAIL = 4  # times a frequency, up to which a spectrum must be known to judge its tail
 _MOST_MERGED = 4096  # so many panels are set by an oscillation, and would not merge
 
 
@@ -24,6 +27,7 @@ _MOST_MERGED = 4096  # so many panels are set by an oscillation, and would not m
 class _Record:
     """Even samples `(times, columns)` of one drive at `lag + t`, relative to the drive's peak."""
 
+    signal: Signal
     lag: float
     t: Real
     values: Real
@@ -111,13 +115,48 @@ class Spectrum:
                 ratio = max(ratio, beyond / max(within, 1e-3 * level))
         return ratio
 
+    def tail_area(self, low: float, high: float, level: float) -> float:
+        """`∫ |F| dω` above `high` over that between `low` and `high`, the largest of any drive.
+
+        Drives that add less than `level` above `high` do not count.
+        """
+        ratio = 0.0
+        for record, (omega, size) in zip(self._records, self._spectra, strict=True):
+            beyond, within = size[omega > high].sum(), size[(omega > low) & (omega <= high)].sum()
+            if omega[-1] < _SEEN_TAIL * high and size[-1] * omega[-1] > level:
+                return math.inf
+            if beyond * omega[1] > level:
+                ratio = max(ratio, beyond / within if within and record.chief else math.inf)
+        return ratio
+
+    def loudest_above(self, low: float) -> Signal:
+        """The signal that has the most content above a frequency."""
+        heights = [(omega * size)[omega >= low].max(initial=0.0) for omega, size in self._spectra]
+        return self._records[int(np.argmax(heights))].signal
+
+    def nyquist(self) -> float:
+        """The most that the samples hold, if all that is rough is a recording; else infinity."""
+        limits = [_nyquist(record.signal) for record in self._records]
+        top = max((limit for limit in limits if limit < math.inf), default=math.inf)
+        for limit, (omega, size) in zip(limits, self._spectra, strict=True):
+            if limit == math.inf and (omega * size)[omega > top].max(initial=0.0) > 1e3 * _FAINT:
+                return math.inf
+        return top
+
+
+def _nyquist(signal: Signal) -> float:
+    signal = signal.signal if isinstance(signal, Delayed) else signal
+    if not isinstance(signal, SampledSignal) or len(signal.times) < _RECORDED:
+        return math.inf
+    return math.pi / float(np.diff(signal.times).min())
+
 
 def _record(drive: Drive, end: float, span: float) -> list[_Record]:
     signal, needed = drive.signal, end - drive.lag
     start, stop = signal.support
     if isinstance(signal, Pulse):
         t = _even(start - (stop - start) / 2, stop + (stop - start) / 2, 512 + 24 * signal.cycles)
-        return [_Record(drive.lag, t, signal(t)[:, None] / abs(signal(t)).max())]
+        return [_Record(signal, drive.lag, t, signal(t)[:, None] / abs(signal(t)).max())]
     if (stop := min(stop, needed + span)) <= start:
         return []
 
@@ -144,9 +183,9 @@ def _record(drive: Drive, end: float, span: float) -> list[_Record]:
             chief, peak = height.max() > 4 * peak, max(peak, height.max())
             x, when = _even(-15, 15, 512), low[tallest] + drive.lag
             bell = np.exp(-(x[:, None] ** 2) / 2) * height.max() / peak
-            records.append(_Record(when, x * width[tallest] / 4, bell, chief))
+            records.append(_Record(signal, when, x * width[tallest] / 4, bell, chief))
     if peak > 0:
-        records.append(_Record(drive.lag, t, values / peak, complete=found.complete))
+        records.append(_Record(signal, drive.lag, t, values / peak, complete=found.complete))
     return records
 
 

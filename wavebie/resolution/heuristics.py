@@ -18,7 +18,7 @@ from wavebie.geometry.network import GROUND
 from wavebie.geometry.outline import Outline
 from wavebie.geometry.spacing import Demand, Layout
 from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.frequency import LOWER_CUT, SPARE, Frequencies
+from wavebie.methods.frequency import FILTER_SAFETY, LOWER_CUT, SPARE, Frequencies
 from wavebie.methods.laguerre import Laguerre
 from wavebie.methods.transform import Transform
 from wavebie.physics.boundary import CoefficientData, FormulaData, SourceTrace
@@ -189,6 +189,12 @@ def next_scale(history: Sequence[tuple[float, float]], target: float, step: floa
 # ---- The frequency method
 
 _FEWEST_FILTERED = 96  # frequencies that leave room for a filter and the one that checks it
+_FEWEST_RECORDED = 32  # frequencies, for a run that ends after very few samples
+_TAIL_MARGIN = 2.0  # on the tail of a filtered band, for what the scene does to its spectrum
+_LEAST_RESOLVED = 0.4  # of a filtered band; below that the nodes alias its top into its bulk
+# Content that the nodes cannot hold shows at distant outputs with a hundredth of its size
+# (measured on a Hann burst), so that ten times the tolerance of it can be left unresolved.
+_UNRESOLVED = 10.0
 
 
 def solvers(setup: Setup) -> list[str]:
@@ -224,7 +230,14 @@ def frequencies(
         return with_band(plan, sharp if needed else 0, 12)
     period = max(ratio, 1.5 * stretch) * span
     plan = replace(plan, period=period, damping=fading / period, filtered=True)
-    return with_band(plan, 2 * min(needed, 2.5 * spectrum.bulk()), _FEWEST_FILTERED)
+    plan = with_band(plan, 2 * min(needed, 2.5 * spectrum.bulk()), _FEWEST_FILTERED)
+    return within_samples(spectrum, plan)
+
+
+def within_samples(spectrum: Spectrum, plan: Frequencies) -> Frequencies:
+    """The band, cut at the Nyquist frequency of recorded signals."""
+    most = spectrum.nyquist() * plan.period / (2 * math.pi)
+    return replace(plan, count=int(min(plan.count, max(most, _FEWEST_RECORDED))))
 
 
 def with_band(plan: Frequencies, top: float, fewest: int) -> Frequencies:
@@ -241,7 +254,9 @@ def band_tail_ratio(spectrum: Spectrum, plan: Frequencies, accuracy: float) -> f
     high = plan.cut_off if plan.filtered else plan.top
     ratio = spectrum.tail_ratio(high * (LOWER_CUT if plan.filtered else 0.9), high, accuracy / 100)
     if plan.filtered:
-        return ratio
+        # The measurement allows for a jump. A smoother signal has less beyond the filter.
+        tail = spectrum.tail_area(LOWER_CUT * high, high, accuracy / 1000)
+        return ratio * min(_TAIL_MARGIN * max(tail, 1.0) / FILTER_SAFETY, 1.0)
     # Stretches as wide as the measured one follow it in a geometric series.
     decay = min(spectrum.decay(high * (1 - plan.spare / plan.count), high), 0.9)
     return ratio * max(1.0, thresholds.SAFETY * decay / (1 - decay))
@@ -261,11 +276,33 @@ def filter_error(setup: Setup, cut_off: float) -> float:
     return spectrum.content(LOWER_CUT * cut_off, cut_off) * weakening / 2
 
 
+def error_beyond(setup: Setup, cut_off: float) -> float:
+    """The largest `filter_error` of this cut-off and higher ones, which therefore never rises."""
+    higher = cut_off / LOWER_CUT ** np.arange(8)
+    return max(filter_error(setup, each) for each in higher.tolist())
+
+
+def widening(setup: Setup, plan: Frequencies, gain: float) -> float:
+    """The factor on a filtered band that divides its error by `gain`, as the spectrum has it."""
+    factor, target = 1.0, error_beyond(setup, plan.cut_off) / gain
+    while factor <= thresholds.HOPELESS_WIDENING:
+        if error_beyond(setup, factor * plan.cut_off) <= target:
+            break
+        factor *= 1.08
+    return factor
+
+
 def wavenumber(setup: Setup, plan: Frequencies) -> float:
     """The wavenumber that the nodes must resolve."""
-    strong = min(setup.spectrum.band(setup.tolerance), plan.top)
-    # Near the end of a filtered band the data is not weak, so nothing may be under-resolved.
-    top = plan.top if plan.filtered else strong
+    top = min(setup.spectrum.band(setup.tolerance), plan.top)
+    if plan.filtered:
+        close = _outputs_are_close(setup, plan.top / setup.problem.c)
+        weak = setup.tolerance * (1.0 if close else _UNRESOLVED)
+        top = plan.top
+        for lower in np.linspace(plan.cut_off, _LEAST_RESOLVED * plan.top, 12).tolist():
+            if filter_error(setup, lower) > weak:
+                break
+            top = lower
     return max(top, 2 * plan.damping) / setup.problem.c
 
 

@@ -61,6 +61,10 @@ WIDENING_MARGIN, WIDENING_SLACK = 1.1, 1.5
 SLOWEST_ORDER = 0.25
 """Of convergence in the band: what is assumed if doubling it has gained next to nothing."""
 HOPELESS_WIDENING = 100.0
+FRONT_SHARE = 0.05
+"""An error of this share of what the spectrum foretells shows that the outputs see wavefronts."""
+FEWEST_QUICK = 24
+"""Frequencies, below which no narrower band is proposed however large the scene."""
 BURST = 3.0
 """Data this many times stronger beyond the band than at its end follows no observed order."""
 

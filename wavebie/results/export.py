@@ -21,11 +21,13 @@ def export(
     inputs: Sequence[PathLike] = (),
     *,
     rate: int | None = None,
+    resample: int | None = None,
     notify: Callable[[str], None] = lambda note: None,
 ) -> list[Path]:
     """Write traces (`.csv`, `.wav`) or snapshots (`.xdmf`), and return the files written.
 
-    `rate` is a WAV file's samples a second. `notify` is told what the user should know.
+    `rate` is a WAV file's samples a second, and `resample` the same at the true speed.
+    `notify` is told what the user should know.
     """
     path = Path(path)
     suffix = path.suffix.lower()
@@ -36,7 +38,9 @@ def export(
         )
     if field not in FIELDS:
         raise InputError(f"there is no field {field!r}: choose total or scattered")
-    if rate is not None and suffix != ".wav":
+    if rate is not None and resample is not None:
+        raise InputError("--rate changes the speed and --resample keeps it: give one of the two")
+    if (rate, resample) != (None, None) and suffix != ".wav":
         raise InputError("a rate applies only to a .wav file")
 
     if suffix == ".xdmf":
@@ -56,7 +60,7 @@ def export(
         if suffix == ".csv":
             write_csv(temporary, result.receivers, field)
         else:
-            notes = write_wav(temporary, result.receivers, field, rate)
+            notes = write_wav(temporary, result.receivers, field, rate, resample)
     for note in notes:
         notify(note)
     return [path]

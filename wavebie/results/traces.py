@@ -9,6 +9,7 @@ from wavebie.arrays import Real
 from wavebie.errors import InputError
 from wavebie.results.marks import CREATOR
 from wavebie.results.model import Receivers
+from wavebie.results.resampling import PASSED, resampled
 
 PLAYABLE_RATES = range(1_000, 768_001)
 """From the lowest that carries a useful band of sound to the highest of audio hardware."""
@@ -35,18 +36,28 @@ def write_csv(path: Path, receivers: Receivers, field: str) -> None:
             print(",".join(map(repr, [time, *row.tolist()])), file=file)
 
 
-def write_wav(path: Path, receivers: Receivers, field: str, rate: int | None) -> list[str]:
+def write_wav(
+    path: Path, receivers: Receivers, field: str, rate: int | None, resample: int | None = None
+) -> list[str]:
     """32-bit floats, a channel for each receiver, all on one scale. Returns notes for the user."""
     from scipy.io import wavfile  # Slow to import, and needed only here.
 
     values = getattr(receivers, field)
-    rate, notes = _choose_rate(receivers.time, rate)
-    channels = values.shape[1]
-    if channels > _MOST_CHANNELS or 4 * channels * max(rate, len(values)) > _WAV_LIMIT:
+    time, channels = receivers.time, values.shape[1]
+    rate, notes = _choose_rate(time, rate if resample is None else resample, resample is not None)
+    count = len(values) if resample is None else int(np.ptp(time) * rate * (1 + 1e-12)) + 1
+    if channels > _MOST_CHANNELS or 4 * channels * max(rate, count) > _WAV_LIMIT:
         raise InputError("these traces are too many or too long for a WAV file: export to .csv")
     if not (finite := np.isfinite(values)).all():
         notes.append("Values that are not finite, as on a point source, are silence.")
         values = np.where(finite, values, 0.0)
+    if resample is not None:
+        if count < 2:
+            raise InputError(
+                f"the traces last {np.ptp(time):.3g} s, less than one sample at {rate} a second: "
+                "use --rate, which slows them down"
+            )
+        values = resampled(values, (len(time) - 1) / (np.ptp(time) * rate), count)
     full_scale = float(np.abs(values).max()) / PEAK or 1.0
     notes.append(f"Multiply the samples by {full_scale:.9g} to get the {field} field.")
     wavfile.write(path, rate, (values / full_scale).astype(np.float32))
@@ -59,7 +70,7 @@ def write_wav(path: Path, receivers: Receivers, field: str, rate: int | None) ->
     return notes
 
 
-def _choose_rate(time: Real, rate: int | None) -> tuple[int, list[str]]:
+def _choose_rate(time: Real, rate: int | None, resampling: bool) -> tuple[int, list[str]]:
     step = float(time[-1] - time[0]) / max(len(time) - 1, 1)
     if step <= 0 or np.abs(np.diff(time) - step).max() > _UNEVENNESS * step:
         raise InputError(
@@ -77,10 +88,14 @@ def _choose_rate(time: Real, rate: int | None) -> tuple[int, list[str]]:
         rate, why = FALLBACK_RATE, "since that is no audible rate in seconds"
     if abs(rate * step - 1) < 1e-9:
         notes = [f"The file plays {rate} samples a second: one unit of time is one second."]
+    elif resampling:
+        lost = f" What is above {PASSED * rate:g} Hz is filtered out." * (rate < own)
+        notes = [f"The traces are resampled from {own:.9g} to {rate} samples a second.{lost}"]
     else:
         notes = [
             f"The traces have {own:.9g} samples per unit of time. The file plays {rate} a second "
-            f"({why}), with no resampling: one unit of time lasts {own / rate:.9g} s."
+            f"({why}), with no resampling: one unit of time lasts {own / rate:.9g} s. "
+            "For the true speed at a standard rate, use --resample 48000."
         ]
     if time[0] != 0:
         notes.append(f"The first sample is at t = {time[0]:.9g}.")

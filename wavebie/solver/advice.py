@@ -16,7 +16,10 @@ from wavebie.solver.solution import Solution
 OTHER_METHOD = "use method: frequency (leave out kappa and N)"
 
 
-def advice(setup: Setup, solution: Solution, wanted_nodes: float, stop: Stop) -> str:
+def advice(
+    setup: Setup, solution: Solution, wanted_nodes: float, stop: Stop, cure: str | None = None
+) -> str:
+    """`cure` is a change to the signal that would do, if one is known."""
     case, errors = setup.case, solution.measurement.errors
     in_space = errors.space > max(errors.time, errors.rounding)
     if in_space and heuristics.known_order(setup) < thresholds.SLOW_ORDER:
@@ -30,10 +33,12 @@ def advice(setup: Setup, solution: Solution, wanted_nodes: float, stop: Stop) ->
         return "the time limit stopped the refinement; allow more time, or loosen the tolerance"
     if case.method == "laguerre":
         return _laguerre_advice(case, solution)
-    return _frequency_advice(case, solution, wanted_nodes, stop)
+    return _frequency_advice(case, solution, wanted_nodes, stop, cure)
 
 
-def _frequency_advice(case: Case, solution: Solution, wanted_nodes: float, stop: Stop) -> str:
+def _frequency_advice(
+    case: Case, solution: Solution, wanted_nodes: float, stop: Stop, cure: str | None
+) -> str:
     found = solution.measurement.errors
     if found.rounding > max(found.space, found.time):
         return "rounding limits it, the more so where outputs are faint; loosen the tolerance"
@@ -41,10 +46,11 @@ def _frequency_advice(case: Case, solution: Solution, wanted_nodes: float, stop:
     if case.frequencies and (found.time > found.space or wraps):
         return "the fixed frequencies limit it; raise their count or damping, or leave the key out"
     if found.time > found.space:
+        cure = cure or "smooth the signal with 'lowpass', ramp it up from zero"
         return (
             "the bandwidth limits it: the data starts, stops or bends abruptly, or is noisy, and "
-            "the error is largest near the wavefronts that this sends out; smooth the signal, "
-            "ramp it up from zero, or loosen the tolerance"
+            f"the error is largest near the wavefronts that this sends out; {cure}, or loosen the "
+            "tolerance"
         )
     if any(case.M):
         return _raise_M(max(wanted_nodes / 2, 1.3 * max(M or 0 for M in case.M)))

@@ -14,6 +14,7 @@ from wavebie.estimate.errors import Errors
 from wavebie.resolution import costs, thresholds
 from wavebie.solver.attempts import Attempts
 from wavebie.solver.engine import Engine
+from wavebie.solver.outlook import outlook
 from wavebie.solver.pilot import pilot_errors
 from wavebie.solver.planner import Attempt, Planner, Stop
 
@@ -29,6 +30,7 @@ class Forecast:
     """The estimate that the solve is likely to end with; None if nothing could be tried."""
     seconds: float
     memory: float
+    warnings: tuple[str, ...] = ()
 
 
 def seconds_of(planner: Planner, attempt: Attempt) -> float:
@@ -78,4 +80,6 @@ def forecast(planner: Planner, engine: Engine, first: Attempt, began: float) -> 
     )
     memory = max(cost.memory(engine.threads(cost)) for cost in map(planner.cost, every))
     error = min(errors.total for _, errors in tried + rest) if known else None
-    return Forecast(tuple(every), error, seconds, memory + engine.reserved)
+    foreseen = None if error and error <= planner.setup.tolerance else outlook(planner, first)
+    warnings = (foreseen.warning,) if foreseen else ()
+    return Forecast(tuple(every), error, seconds, memory + engine.reserved, warnings)

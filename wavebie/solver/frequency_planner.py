@@ -63,7 +63,9 @@ class FrequencyPlanner(Planner):
                 for cut_off in (plan.cut_off, wider.cut_off, wider.cut_off / 2)
             )
             time *= (
-                then / now / errors.tail_ratio if now else (plan.top / wider.top) ** _order(errors)
+                then / now / max(errors.tail_ratio, 1.0)
+                if now
+                else (plan.top / wider.top) ** _order(errors)
             )
             halving = half / then if then else halving
         elif wider.top > plan.top:
@@ -162,7 +164,26 @@ class FrequencyPlanner(Planner):
         fresh = replace(attempt, accuracy=accuracy, history=())
         return self._changed(fresh, plan, attempt.level + levels)
 
-    def _wider(self, attempt: Attempt, errors: Errors, seconds: float) -> Attempt:
+    def widest(self, attempt: Attempt, seconds: float) -> Frequencies:
+        """Roughly the widest band that takes so long, and at least that of this attempt."""
+        plan = band_of(attempt)
+        for _ in range(math.ceil(math.log(limits.HOPELESS_WIDENING, limits.LEAST_WIDENING))):
+            wider = heuristics.wider(plan, limits.LEAST_WIDENING)
+            if not self._affordable(self._changed(attempt, wider, attempt.level), seconds):
+                break
+            plan = wider
+        return plan
+
+    def quick_top(self, attempt: Attempt) -> float:
+        """The top of a band that takes a few seconds, even if that is below this attempt's."""
+        plan = self.widest(attempt, limits.CONSOLATION)
+        while plan.count > limits.FEWEST_QUICK and not self._affordable(
+            self._changed(attempt, plan, attempt.level), limits.CONSOLATION
+        ):
+            plan = heuristics.wider(plan, 1 / limits.LEAST_WIDENING)
+        return plan.top
+
+    def _wider(self, attempt: Attempt, errors: Errors, seconds: float) -> Attempt | Stop:
         plan, attempt = band_of(attempt), replace(attempt, history=())
         if not plan.filtered:
             # Either the band is short, or the nodes cannot bear its top.
@@ -170,6 +191,11 @@ class FrequencyPlanner(Planner):
             return self._changed(attempt, wider, attempt.level + 1)
         excess = min(errors.time / (limits.BAND_TARGET * self.setup.tolerance), 1 / limits.FINEST)
         needed = limits.WIDENING_MARGIN * excess ** (1 / _order(errors))
+        # Where the outputs see the wavefronts, the spectrum knows better than the observed order.
+        foreseen = heuristics.error_beyond(self.setup, plan.cut_off)
+        at_fronts = 0 < limits.FRONT_SHARE * foreseen < errors.time < math.inf
+        if at_fronts:
+            needed = heuristics.widening(self.setup, plan, excess)
 
         def widened(factor: float) -> Attempt:
             return self._changed(attempt, heuristics.wider(plan, factor), attempt.level)
@@ -182,6 +208,15 @@ class FrequencyPlanner(Planner):
         attempt = self._consoled(attempt, hopeless and errors.tail_ratio < limits.BURST)
         seconds = min(seconds, attempt.allowance)
         factor = min(max(needed, limits.LEAST_WIDENING), limits.MOST_WIDENING)
+        if at_fronts and not hopeless and needed <= limits.MOST_WIDENING**2:
+            # A last step that is short would nearly double the time.
+            factor = max(needed, limits.LEAST_WIDENING)
+        if hopeless:
+            # Above a recording's own band there is only its spline.
+            held = heuristics.within_samples(self.setup.spectrum, heuristics.wider(plan, factor))
+            if held.count * limits.WIDENING_MARGIN < plan.count * limits.LEAST_WIDENING:
+                return Stop.NO_GAIN
+            factor = (held.count - 0.5) / plan.count
         while not self._affordable(following := widened(factor), seconds):
             if (
                 factor := factor / limits.WIDENING_STEP

@@ -13,6 +13,7 @@ from wavebie.solver.advice import advice
 from wavebie.solver.attempts import Attempts
 from wavebie.solver.engine import Engine, OutOfTime
 from wavebie.solver.forecast import course, seconds_of
+from wavebie.solver.outlook import outlook
 from wavebie.solver.planner import Attempt, Planner, Stop
 from wavebie.solver.solution import Solution
 
@@ -28,6 +29,8 @@ def refine(planner: Planner, engine: Engine) -> Solution:
         engine.options.notify(
             f"even a first rough answer may take {duration(needed)}, beyond the time limit"
         )
+    if foreseen := outlook(planner, first):
+        engine.options.notify(foreseen.warning)
     attempts, began, modelled = Attempts(setup, engine), time.monotonic(), 0.0
     best = latest = attempts(attempt, None)
     while True:
@@ -55,7 +58,8 @@ def refine(planner: Planner, engine: Engine) -> Solution:
         if not best.measurement.total < latest.measurement.total:
             best = latest
     wanted = max(first.meshing.wanted, default=0.0) * first.meshing.step
-    return replace(best, advice=advice(setup, best, wanted, stop))
+    cure = foreseen.cure if foreseen else None
+    return replace(best, advice=advice(setup, best, wanted, stop, cure))
 
 
 def _outputs(setup: Setup, attempt: Attempt) -> float:

@@ -82,7 +82,9 @@ def find_column(text: str, place: Place, decimal_commas: bool) -> Rows | None:
     """The lines of a table that has one column, or None for any other."""
     lines, comments = content_lines(text, place)
     lines = [(number, line.strip(_BLANK)) for number, line in lines]
-    lone = [bool(NUMBER.fullmatch(line)) and (decimal_commas or "," not in line) for _, line in lines]
+    lone = [
+        bool(NUMBER.fullmatch(line)) and (decimal_commas or "," not in line) for _, line in lines
+    ]
     if True not in lone or 2 * sum(lone[(start := lone.index(True)) :]) <= len(lines) - start:
         return None
     while start and _MISSING.fullmatch(line := lines[start - 1][1]) and line.strip("-"):

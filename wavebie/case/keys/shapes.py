@@ -9,16 +9,28 @@ from wavebie.case import limits
 from wavebie.case.formulas.finite import first_singularity
 from wavebie.case.grammar.lists import ListOf, Row
 from wavebie.case.grammar.records import Fields, Key, Variant, required
-from wavebie.case.grammar.scalars import POSITIVE, REAL, Choice, FileName, Flag, FormulaIn, count
+from wavebie.case.grammar.scalars import (
+    NON_NEGATIVE,
+    POSITIVE,
+    REAL,
+    Choice,
+    FileName,
+    Flag,
+    FormulaIn,
+    count,
+)
 from wavebie.case.keys.patches import EDGES
 from wavebie.case.keys.points import COLUMNS, point_list, read_points
 from wavebie.case.reporting import Invalid, quoted
 from wavebie.geometry import shapes
 from wavebie.geometry.curve import Curve
+from wavebie.geometry.fillets import filleted
 from wavebie.geometry.fit_choice import through_points
+from wavebie.geometry.smoothing import near_points
 
 _IN_S = FormulaIn(("s",))
 _TURN = [0.0, 2 * math.pi]
+_ROUND = Key(NON_NEGATIVE, "the radius of the arcs that replace the corners")
 _CLOSED = Key(Flag(), "whether the curve returns to its start", default=True)
 
 
@@ -57,6 +69,10 @@ def vertices_of(fields: Fields) -> Complex:
     return shapes.rectangle(fields["width"], fields["height"])
 
 
+def _rounded(curve: Curve, fields: Fields) -> Curve:
+    return filleted(curve, fields["round"]) if fields.get("round") else curve
+
+
 def _points(fields: Fields) -> Curve:
     if ("file" in fields) == ("points" in fields):
         fields.place.fail("the shape needs 'file' or 'points'; give exactly one of them")
@@ -73,6 +89,11 @@ def _points(fields: Fields) -> Curve:
             f"there is no point {max(corners)}; count them from 0 to {len(points) - 1}"
         )
     asked = fields.pop("fit")
+    if "smooth" in fields:
+        # A stored case is given `fit: spline`, which the smooth curve is.
+        if asked == "taut":
+            fields.at("fit").fail("the taut fit passes through the points; remove it, or 'smooth'")
+        return near_points(points, fields["closed"], corners, fields["smooth"])
     fit = through_points(points, fields["closed"], corners, asked)
     # A stored case with no `fit` means the spline, so only the other fit is recorded.
     if fit.name == "taut":
@@ -121,23 +142,26 @@ SHAPES = {
         {
             "vertices": required(point_list(3, limits.POINTS, True), "the corners, in order"),
             "edges": EDGES,
+            "round": _ROUND,
         },
-        lambda fields: shapes.polygon(vertices_of(fields)),
+        lambda fields: _rounded(shapes.polygon(vertices_of(fields)), fields),
     ),
     "polyline": Variant(
         {
             "vertices": required(point_list(2, limits.POINTS), "the ends and corners, in order"),
             "edges": EDGES,
+            "round": _ROUND,
         },
-        lambda fields: shapes.polyline(vertices_of(fields)),
+        lambda fields: _rounded(shapes.polyline(vertices_of(fields)), fields),
     ),
     "rectangle": Variant(
         {
             "width": required(POSITIVE, "the side along x"),
             "height": required(POSITIVE, "the side along y"),
             "edges": EDGES,
+            "round": _ROUND,
         },
-        lambda fields: shapes.polygon(vertices_of(fields)),
+        lambda fields: _rounded(shapes.polygon(vertices_of(fields)), fields),
     ),
     "points": Variant(
         {
@@ -153,6 +177,7 @@ SHAPES = {
                 "the curve between the points; auto is the spline unless that strays or crosses",
                 default="auto",
             ),
+            "smooth": Key(POSITIVE, "how far from each point the curve may pass, to be simpler"),
             "closed": _CLOSED,
         },
         _points,

@@ -1,0 +1,90 @@
+"""What the spectrum of the drives says, before any solve, about a tolerance that is out of reach."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wavebie.physics.drives import WallFormula
+from wavebie.physics.filters import RINGING, STOP_BAND, unprocessed
+from wavebie.physics.signals import FormulaSignal, SampledSignal, Signal
+from wavebie.resolution import heuristics, thresholds
+from wavebie.solver.frequency_planner import FrequencyPlanner, band_of
+from wavebie.solver.planner import Attempt, Planner
+
+_FILTER_ROOM = 2 * math.pi * STOP_BAND * 1.2  # radians of band for each cycle of a `lowpass`
+_FADES = (0.1, 0.05, 0.02, 0.01)  # shares of the samples' length, the gentlest first
+_PATIENT = 12  # times the usual patience: a bound on the search where the user sets the time
+_QUIET = 0.1  # of the peak: a fade must not take anything louder
+_LONGEST_QUOTE = 80  # characters of a formula
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """`reach` is roughly the error that a few seconds give, and `cure` a change to the signal."""
+
+    tolerance: float
+    reach: float
+    cure: str
+
+    @property
+    def warning(self) -> str:
+        gain = "no digit at its wavefronts"
+        if self.reach < thresholds.TRUSTED:
+            gain = f"about {self.reach:.0e} at its wavefronts ('tolerance: {self.reach:.0e}')"
+        return (
+            f"a signal jumps, has a kink or is noisy, so the tolerance {self.tolerance:g} will "
+            f"probably be missed: it can reach {gain}. To meet the tolerance, {self.cure}"
+        )
+
+
+def outlook(planner: Planner, first: Attempt) -> Outlook | None:
+    """None if a band that the solver can afford is likely to meet the tolerance."""
+    setup = planner.setup
+    if not isinstance(planner, FrequencyPlanner) or setup.case.frequencies:
+        return None
+    plan = band_of(first)
+    if not plan.filtered or heuristics.error_beyond(setup, plan.cut_off) <= setup.tolerance:
+        return None
+    quick = planner.widest(first, thresholds.CONSOLATION)
+    patient = planner.widest(first, min(first.allowance, _PATIENT * thresholds.PATIENCE))
+    if heuristics.error_beyond(setup, patient.cut_off) <= setup.tolerance:
+        return None
+    span, spectrum = setup.end - setup.origin, setup.spectrum
+    # High enough to keep the signal and to ring for no longer than the run, if that is quick.
+    lowpass = max(spectrum.bulk() / math.pi, RINGING / span)
+    lowpass = min(lowpass, planner.quick_top(first) / _FILTER_ROOM)
+    reach = heuristics.error_beyond(setup, quick.cut_off)
+    rough = spectrum.loudest_above(heuristics.LOWER_CUT * patient.cut_off)
+    return Outlook(setup.tolerance, _rounded_up(reach), _cure(rough, lowpass, setup.tolerance))
+
+
+def _rounded_up(value: float) -> float:
+    unit = 10.0 ** math.floor(math.log10(value))
+    return unit * math.ceil(value / unit)
+
+
+def _cure(signal: Signal, lowpass: float, tolerance: float) -> str:
+    if isinstance(signal, WallFormula):
+        return "ramp the boundary data up from zero, and write its steps in t with erf"
+    keys, raw = f"lowpass: {float(f'{lowpass:.2g}'):g}", unprocessed(signal)
+    if isinstance(signal, FormulaSignal) and len(text := signal.expression.text) <= _LONGEST_QUOTE:
+        return f"filter it: write it as {{formula: '{text}', {keys}}}"
+    if isinstance(signal, FormulaSignal):
+        return f"filter it: write it as {{formula: ..., {keys}}}"
+    if isinstance(raw, SampledSignal) and (fade := _fade(raw, tolerance)):
+        keys += f", fade: {float(f'{fade:.1g}'):g}"
+    return f"filter it: add '{keys}' to the signal"
+
+
+def _fade(signal: SampledSignal, tolerance: float) -> float | None:
+    """The longest that spares the signal's loud part; None if its ends need none."""
+    (start, stop), peak = signal.support, abs(signal.values).max()
+    inward = np.minimum(signal.times - start, stop - signal.times) / (stop - start)
+    for share in _FADES:
+        ends = abs(signal.values[(inward >= 0) & (inward <= share)]).max(initial=0.0)
+        if ends < _QUIET * peak:
+            return share * (stop - start) if ends > tolerance * peak else None
+    return None
