@@ -1,4 +1,4 @@
-"""What the spectrum of the drives says, before any solve, about a tolerance that is out of reach."""
+"""What the drives' spectrum says, before any solve, about a tolerance that is out of reach."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from wavebie.solver.planner import Attempt, Planner
 _FILTER_ROOM = 2 * math.pi * STOP_BAND * 1.2  # radians of band for each cycle of a `lowpass`
 _FADES = (0.1, 0.05, 0.02, 0.01)  # shares of the samples' length, the gentlest first
 _PATIENT = 12  # times the usual patience: a bound on the search where the user sets the time
+_LOOSEST = 0.5  # that a case may ask for
 _QUIET = 0.1  # of the peak: a fade must not take anything louder
 _LONGEST_QUOTE = 80  # characters of a formula
 
@@ -32,11 +33,11 @@ class Outlook:
     @property
     def warning(self) -> str:
         gain = "no digit at its wavefronts"
-        if self.reach < thresholds.TRUSTED:
-            gain = f"about {self.reach:.0e} at its wavefronts ('tolerance: {self.reach:.0e}')"
+        if self.reach <= _LOOSEST:
+            gain = f"about {self.reach:g} at its wavefronts ('tolerance: {self.reach:g}')"
         return (
             f"a signal jumps, has a kink or is noisy, so the tolerance {self.tolerance:g} will "
-            f"probably be missed: it can reach {gain}. To meet the tolerance, {self.cure}"
+            f"probably be missed; a few seconds can reach {gain}. To meet the tolerance, {self.cure}"
         )
 
 

@@ -14,12 +14,7 @@ _CHORD_BOUND = 1.5
 _FEWEST_POINTS = 6
 _ELEMENT_BREAK = [999.0, 999.0]  # how MSES sets the elements of a wing apart
 _CELL = re.compile(r"[^\s,;]+")
-# A coordinate or the lack of one, followed by another or by one word at most.
-_DAMAGED = re.compile(
-    r"\W*(?:[01]?\.[0-9]\w*|[01]\.?|100(?:\.0*)?|nan|inf)"
-    r"(?:[\s,;]+\S*|[\s,;]*[-+(]?[0-9]*\.[0-9].*)?",
-    re.IGNORECASE,
-)
+_COORDINATE = re.compile(r"\W*(?:[0-9]{0,2}\.[0-9][-+\w.]*|[01]\.?|100(?:\.0*)?|nan|inf)", re.IGNORECASE)
 
 
 def without_remarks(text: str, place: Place) -> str:
@@ -48,16 +43,26 @@ def without_remarks(text: str, place: Place) -> str:
     could_be_data = name != str(len(pairs)) and any(
         cell.lstrip("+-.")[:1].isdigit() for cell in _CELL.findall(name)[: 1 if " " in name else 2]
     )
-    if (first or is_far) and (could_be_data or _has_cells(name)) and not _DAMAGED.fullmatch(name):
+    if (first or is_far) and (could_be_data or _has_cells(name)) and not _may_be_point(name):
         skipped.setdefault(0, "the airfoil's name")
     below = range(pairs[-1] + 1, len(lines))
-    if below and not _DAMAGED.fullmatch(lines[below[0]][1]):
+    if below and not _may_be_point(lines[below[0]][1]):
         skipped[below[0]] = "the start of remarks below the points"
     for n, meaning in sorted(skipped.items()):
         number, line = lines[n]
         place.on_line(number).note(f"{quoted(line)} is taken for {meaning}, and skipped")
     blank = {lines[n][0] for n in [*skipped, *(below if below.start in skipped else ())]}
     return "\n".join("" if n in blank else line for n, line in enumerate(text.split("\n"), 1))
+
+
+def _may_be_point(line: str) -> bool:
+    """Whether a line starts with a coordinate, followed by another or by one word at most."""
+    first, *rest = _CELL.findall(line) or [""]
+    if len(rest) > 1 and not _COORDINATE.fullmatch(rest[0].rstrip(")")):
+        return False
+    # A damaged x shows by the y beside it.
+    beside_y = len(rest) == 1 and re.search(r"[0-9]\.|\.[0-9]", first) and NUMBER.fullmatch(rest[0])
+    return bool(_COORDINATE.fullmatch(first) or beside_y)
 
 
 def _numbers(line: str) -> list[float]:
