@@ -88,7 +88,11 @@ Y, X = np.mgrid[-50:51, -50:51]
 
 @pytest.mark.parametrize(
     ("mask", "corners"),
-    [(X**2 + 2 * Y**2 < 1900, 0), ((X**2 + Y**2 < 1900) & (Y > 0.3 * X), 2), (np.maximum(abs(X + 0.4 * Y), abs(Y - 0.4 * X)) < 33, 4)],
+    [
+        (X**2 + 2 * Y**2 < 1900, 0),
+        ((X**2 + Y**2 < 1900) & (Y > 0.3 * X), 2),
+        (np.maximum(abs(X + 0.4 * Y), abs(Y - 0.4 * X)) < 33, 4),
+    ],
 )
 def test_the_proposed_smoothing_of_pixels_keeps_only_true_corners(mask, corners):
     (points,) = contour_generator(z=mask.astype(float)).lines(0.5)
@@ -120,18 +124,38 @@ def test_a_cusp_is_named():
 
 @settings(seeded, max_examples=60)
 @given(
-    st.sampled_from(["NACA 2412", "2412 airfoil", "20-32C", "12% JOUKOWSKI", "Clark Y, 11.7", "63 210", "6409 9%", "E 10.5 0.3"]),
+    st.sampled_from(
+        [
+            "NACA 2412",
+            "2412 airfoil",
+            "20-32C",
+            "12% JOUKOWSKI",
+            "Clark Y, 11.7",
+            "63 210",
+            "6409 9%",
+            "E 10.5 0.3",
+        ]
+    ),
     st.sampled_from([[], ["-2.0 3.0 -2.5 3.5"]]),
-    st.lists(st.sampled_from(["", "Thickness 11 %", "12.5% thick", "26/10/2001 revised", "Re = 1e5, Cl 0.5"]), max_size=3),
+    st.lists(
+        st.sampled_from(
+            ["", "Thickness 11 %", "12.5% thick", "26/10/2001 revised", "Re = 1e5, Cl 0.5"]
+        ),
+        max_size=3,
+    ),
 )
 def test_an_airfoil_is_read_among_its_remarks(tmp_path_factory, name, bounds, remarks):
-    points, notes = outline(tmp_path_factory.mktemp("a"), "\n".join([name, *bounds, *ROWS, *remarks]))
+    points, notes = outline(
+        tmp_path_factory.mktemp("a"), "\n".join([name, *bounds, *ROWS, *remarks])
+    )
     np.testing.assert_array_equal(points, FOIL)
     assert ("bounds of a grid" in notes, "remarks" in notes) == (bool(bounds), any(remarks))
 
 
 @pytest.mark.parametrize("line", [0, 9, 32])
-@pytest.mark.parametrize("damage", ["1.00000 ......", "0.99 -0.0O1", "1.00000", "NaN 0.0", "O.99 0.001"])
+@pytest.mark.parametrize(
+    "damage", ["1.00000 ......", "0.99 -0.0O1", "1.00000", "NaN 0.0", "O.99 0.001"]
+)
 def test_a_damaged_point_of_an_airfoil_is_refused(tmp_path, line, damage):
     rows = ["A FOIL", *ROWS[:line], damage, *ROWS[line + 1 :], "a remark"]
     assert f"data:{line + 2}:" in refusal(outline, tmp_path, "\n".join(rows))

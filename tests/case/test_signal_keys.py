@@ -115,7 +115,10 @@ def test_the_proposed_delay_rescues_a_wavelet_centred_on_zero(tmp_path):
     keys=st.sampled_from(["step: 0.5", "rate: 2", "step: 500, time_scale: 1e-3"]),
 )
 def test_values_with_no_times(tmp_path_factory, values, title, form, keys):
-    rows = (form.format(n=n, v=v / 4, comma=f"{v / 4:.2f}".replace(".", ",")) for n, v in enumerate(values))
+    rows = (
+        form.format(n=n, v=v / 4, comma=f"{v / 4:.2f}".replace(".", ","))
+        for n, v in enumerate(values)
+    )
     if form == "{comma}":  # Values whose whole parts count 0, 1, 2 are an index.
         values, rows = [20, *values], ["5,0", *rows]
     read, _ = from_file(tmp_path_factory.mktemp("v"), title + "\n".join(rows), keys)
@@ -172,7 +175,9 @@ NUMBER = st.sampled_from([0, -1, 0.25, 1, 3, 1e-40, 1e40])
             "values: [0, 1, 2, 1, 0], times: [-1, 0, 1, 2, 3], trim: [0, 3]",
         ]
     ),
-    st.dictionaries(st.sampled_from(["delay", "lowpass", "fade", "time_scale"]), NUMBER, max_size=2),
+    st.dictionaries(
+        st.sampled_from(["delay", "lowpass", "fade", "time_scale"]), NUMBER, max_size=2
+    ),
 )
 def test_any_keys_are_refused_or_stored_as_they_were_meant(form, keys):
     try:

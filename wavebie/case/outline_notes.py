@@ -1,6 +1,4 @@
-"""Notes on outlines whose rounding, noise or cusps would set the cost of a solve."""
-
-import math
+"""Notes on outlines whose rounding, noise or thin tips would set the cost of a solve."""
 
 import numpy as np
 
@@ -8,14 +6,12 @@ from wavebie.arrays import Complex, to_complex
 from wavebie.case.keys.curves import Body
 from wavebie.geometry import roughness
 from wavebie.geometry.fitting import distinct
-from wavebie.geometry.outline import place
 from wavebie.geometry.smoothing import lasting_corners
 
 _MANY_POINTS = 40  # fewer are typed or chosen, and their spline is cheap whatever their digits
 _MANY_CORNERS = 16  # each takes some thirty nodes
 _FALSE_SHARE = 0.75  # of the corners must go with smoothing for it to be worth proposing
 _SLIGHT = 0.05  # of the outline's size; larger errors are its shape
-_CUSP = math.radians(0.2)
 
 
 def note_outlines(bodies: list[Body], tolerance: float) -> None:
@@ -25,7 +21,8 @@ def note_outlines(bodies: list[Body], tolerance: float) -> None:
         given = fields.get("points") or fields.get("vertices") or ()
         if len(given) >= _MANY_POINTS and not {"smooth", "round", "edges"} & fields.keys():
             _propose_smoothing(body, to_complex(np.array(given)), tolerance)
-        _name_cusp(body)
+        if tip := roughness.thin_tip(body.curve):
+            fields.place.note(tip)
 
 
 def _propose_smoothing(body: Body, points: Complex, tolerance: float) -> None:
@@ -50,18 +47,4 @@ def _propose_smoothing(body: Body, points: Complex, tolerance: float) -> None:
         body.fields.place.note(
             f"the points are rounded to {lattice:g}, and at this tolerance the ripples that this "
             f"puts in the curve can make the solve slow; add 'smooth: {lattice:g}' to ignore them"
-        )
-
-
-def _name_cusp(body: Body) -> None:
-    curve = body.curve
-    if len(curve.arcs) == 1 and (curve.periodic or not curve.closed):
-        return
-    inner = slice(int(not curve.closed), -1)
-    if (turns := curve.turns[inner]).max() > math.pi - _CUSP:
-        tip = curve.corners[inner][turns.argmax()] + curve.origin
-        body.fields.place.note(
-            f"the curve has a cusp at {place(tip, abs(curve.corners).max() or abs(tip) or 1.0)}, "
-            "where its two sides meet at no angle, and the thin gap there takes very many nodes; "
-            "blunt it by leaving out the points nearest to it, or loosen the tolerance"
         )

@@ -47,6 +47,7 @@ def check(
         describe(attempt.transform, attempt.counts, attempt.solver)
         for attempt in (expected.attempts[0], expected.attempts[-1])
     )
+    warnings = setup.notes + expected.warnings
     plan = {
         "title": case.title,
         "method": case.method,
@@ -61,9 +62,9 @@ def check(
         "refinement_likely": None if expected.error is None else len(expected.attempts) > 1,
         "final_resolution": last,
         "expected_error": expected.error,
-        "warnings": setup.notes + expected.warnings,
+        "warnings": warnings,
     }
-    terminal.warn(plan["warnings"])
+    terminal.warn(warnings)
     if as_json:
         terminal.say_json(plan)
     elif not quiet:

@@ -1,4 +1,4 @@
-"""How far measured points may be from their outline, judged from the points alone."""
+"""What makes an outline costly: the rounding and noise of its points, and thin tips."""
 
 from __future__ import annotations
 
@@ -7,10 +7,13 @@ import math
 import numpy as np
 
 from wavebie.arrays import Complex
+from wavebie.geometry.curve import Curve
+from wavebie.geometry.outline import place
 
 _MOST_DIGITS = 9  # of the outline's size; finer rounding is hard to tell from none
 _ON_LATTICE = 1e-3  # of its spacing
 _DEVIATIONS = 4.0  # standard ones, within which all of some thousand points lie
+_THIN, _CUSP = 1.5, 0.2  # degrees; below the first, a wedge takes thousands of nodes
 _MEDIAN_DEVIATION = 0.6745  # of a normal distribution
 
 
@@ -35,3 +38,20 @@ def noise(points: Complex) -> float:
     across = (np.diff(points, 4) * np.exp(-1j * np.angle(chords))).imag
     deviation = np.median(abs(across)) / _MEDIAN_DEVIATION / math.sqrt(math.comb(8, 4))
     return float(_DEVIATIONS * deviation)
+
+
+def thin_tip(curve: Curve) -> str | None:
+    """A message on the curve's sharpest corner, if that is a cusp or nearly one."""
+    if curve.periodic or len(curve.arcs) + curve.closed < 2:
+        return None
+    inner = slice(int(not curve.closed), -1)
+    angles = 180 - np.degrees(curve.turns[inner])
+    if not (angle := angles.min()) < _THIN:
+        return None
+    tip = curve.corners[inner][angles.argmin()]
+    size = max(abs(arc.at(np.array([0.5]))[0] - tip) for arc in curve.arcs)
+    kind = "a cusp" if angle < _CUSP else f"a wedge of {angle:.1f} degrees"
+    return (
+        f"{curve.name} has {kind} at {place(tip + curve.origin, size)}, whose thin gap takes very "
+        "many nodes; blunt it by leaving out the points nearest to it, or loosen the tolerance"
+    )

@@ -57,7 +57,7 @@ def write_wav(
                 f"the traces last {np.ptp(time):.3g} s, less than one sample at {rate} a second: "
                 "use --rate, which slows them down"
             )
-        values = resampled(values, (len(time) - 1) / (np.ptp(time) * rate), count)
+        values = resampled(values, (len(time) - 1) / float(np.ptp(time) * rate), count)
     full_scale = float(np.abs(values).max()) / PEAK or 1.0
     notes.append(f"Multiply the samples by {full_scale:.9g} to get the {field} field.")
     wavfile.write(path, rate, (values / full_scale).astype(np.float32))

@@ -17,6 +17,7 @@ from wavebie.solver.outlook import outlook
 from wavebie.solver.planner import Attempt, Planner, Stop
 from wavebie.solver.solution import Solution
 
+_WORTH_STOPPING = 3.0  # seconds of the cost model; before a longer solve, notes are told at once
 _PRIOR_SECONDS = 1.0  # of the cost model; shorter attempts say little about the machine's pace
 
 
@@ -24,7 +25,10 @@ def refine(planner: Planner, engine: Engine) -> Solution:
     """The best solution that is found, with advice on what limits it."""
     setup, pace = planner.setup, 1 / engine.cores
     first = attempt = planner.first(None if engine.deadline is None else engine.seconds_left / pace)
-    engine.require(planner.cost(first), planner.describe(first), planner.too_large)
+    if planner.cost(first).seconds > _WORTH_STOPPING:
+        for note in setup.notes:
+            engine.options.notify(note)
+    engine.require(planner.cost(first), planner.describe(first), planner.cure())
     if (needed := seconds_of(planner, first) * pace) > max(engine.seconds_left, _PRIOR_SECONDS):
         engine.options.notify(
             f"even a first rough answer may take {duration(needed)}, beyond the time limit"

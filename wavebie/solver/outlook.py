@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wavebie.methods.frequency import LOWER_CUT
 from wavebie.physics.drives import WallFormula
 from wavebie.physics.filters import RINGING, STOP_BAND, unprocessed
 from wavebie.physics.signals import FormulaSignal, SampledSignal, Signal
@@ -37,7 +38,7 @@ class Outlook:
             gain = f"about {self.reach:g} at its wavefronts ('tolerance: {self.reach:g}')"
         return (
             f"a signal jumps, has a kink or is noisy, so the tolerance {self.tolerance:g} will "
-            f"probably be missed; a few seconds can reach {gain}. To meet the tolerance, {self.cure}"
+            f"probably be missed; a few seconds can reach {gain}. To meet it, {self.cure}"
         )
 
 
@@ -58,7 +59,7 @@ def outlook(planner: Planner, first: Attempt) -> Outlook | None:
     lowpass = max(spectrum.bulk() / math.pi, RINGING / span)
     lowpass = min(lowpass, planner.quick_top(first) / _FILTER_ROOM)
     reach = heuristics.error_beyond(setup, quick.cut_off)
-    rough = spectrum.loudest_above(heuristics.LOWER_CUT * patient.cut_off)
+    rough = spectrum.loudest_above(LOWER_CUT * patient.cut_off)
     return Outlook(setup.tolerance, _rounded_up(reach), _cure(rough, lowpass, setup.tolerance))
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from wavebie.estimate.errors import Errors
+from wavebie.geometry.roughness import thin_tip
 from wavebie.methods.transform import Transform
 from wavebie.resolution import thresholds
 from wavebie.resolution.costs import Cost
@@ -63,6 +64,11 @@ class Planner(ABC):
 
     def __init__(self, setup: Setup, fits: Callable[[Cost], bool]) -> None:
         self.setup, self.fits = setup, fits
+
+    def cure(self) -> str:
+        """`too_large`, after the place that is likely to blame."""
+        tips = filter(None, map(thin_tip, self.setup.problem.scene.curves))
+        return f"{tip}. Otherwise {self.too_large}" if (tip := next(tips, None)) else self.too_large
 
     @abstractmethod
     def first(self, limit: float | None = None) -> Attempt: ...

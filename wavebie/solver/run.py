@@ -46,5 +46,5 @@ def _planner(case: Case, engine: Engine) -> Planner:
 
 def _first(planner: Planner, engine: Engine) -> Attempt:
     first = planner.first()
-    engine.require(planner.cost(first), planner.describe(first), planner.too_large)
+    engine.require(planner.cost(first), planner.describe(first), planner.cure())
     return first

@@ -14,7 +14,9 @@ _CHORD_BOUND = 1.5
 _FEWEST_POINTS = 6
 _ELEMENT_BREAK = [999.0, 999.0]  # how MSES sets the elements of a wing apart
 _CELL = re.compile(r"[^\s,;]+")
-_COORDINATE = re.compile(r"\W*(?:[0-9]{0,2}\.[0-9][-+\w.]*|[01]\.?|100(?:\.0*)?|nan|inf)", re.IGNORECASE)
+_COORDINATE = re.compile(
+    r"\W*(?:[0-9]{0,2}\.[0-9][-+\w.]*|[01]\.?|100(?:\.0*)?|nan|inf)", re.IGNORECASE
+)
 
 
 def without_remarks(text: str, place: Place) -> str:
@@ -36,14 +38,16 @@ def without_remarks(text: str, place: Place) -> str:
             "this row starts another element of the wing; give each its own file and curve"
         )
     skipped: dict[int, str] = {}
-    first, name = pairs[0], lines[0][1]
+    # A name such as `63 210` is too large for Lednicer's counts, and the trailing edge follows it.
+    is_name = pairs[0] == 0 and points[0].max() > max(len(points), _CHORD_BOUND * chord)
+    is_name = is_name and not (points[0] % 1).any() and points[1, 0] > 0.9 * chord
+    first, name = pairs[int(is_name)], lines[0][1]
     if first and _is_bounds(rows[first - 1]):
         skipped[first - 1] = "the bounds of a grid"
-    is_far = abs(points[0]).max() > max(len(points), _CHORD_BOUND * chord)
     could_be_data = name != str(len(pairs)) and any(
         cell.lstrip("+-.")[:1].isdigit() for cell in _CELL.findall(name)[: 1 if " " in name else 2]
     )
-    if (first or is_far) and (could_be_data or _has_cells(name)) and not _may_be_point(name):
+    if first and (could_be_data or _has_cells(name)) and not _may_be_point(name):
         skipped.setdefault(0, "the airfoil's name")
     below = range(pairs[-1] + 1, len(lines))
     if below and not _may_be_point(lines[below[0]][1]):

@@ -8,7 +8,7 @@ import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.case import limits
-from wavebie.case.files.columns import SAMPLES, choose_columns
+from wavebie.case.files.columns import SAMPLES
 from wavebie.case.files.preamble import SECONDS, Clock, find_clock, states_time
 from wavebie.case.files.rows import Rows, find_column, find_rows, split
 from wavebie.case.files.table import Table, read_columns, read_table
@@ -88,14 +88,13 @@ def read_values(text: str, place: Place, step: float, columns: Sequence[int] = (
     rows = find_rows(text, place)
     if len(columns) == 1:
         return _evenly(_column(rows, place, columns[0]), step)
-    if columns or rows.width == 2:
-        table = read_columns(rows, place, choose_columns(rows, place, SAMPLES, columns), SAMPLES)
-        if (np.diff(table.values[:, 0]) == 1).all():
-            return _evenly(table, step)
-    place.on_line(rows.data[0][0]).fail(
-        f"the table has {rows.width} columns, where 'step' and 'rate' are for values alone; remove "
-        "the key if it has times, or choose the values, as in column: 2"
-    )
+    table = read_table(text, place, SAMPLES, columns) if columns or rows.width == 2 else None
+    if table is None or (np.diff(table.values[:, 0]) != 1).any():
+        place.on_line(rows.data[0][0]).fail(
+            f"the table has {rows.width} columns, where 'step' and 'rate' are for values alone; "
+            "remove the key if it has times, or choose the values, as in column: 2"
+        )
+    return _evenly(table, step)
 
 
 def _is_numbered(lines: list[str]) -> bool:
