@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from wavebie.enclosure import Partition
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import FormulaData, SignalData, SourceTrace
 from wavebie.physics.filters import LowPassed
+from wavebie.physics.media import Medium
 from wavebie.physics.problem import Problem
 from wavebie.physics.profiles import formula_profile
 from wavebie.physics.signals import Expression, Signal, SwitchedOn
@@ -19,6 +22,7 @@ from wavebie.physics.sources import PlaneWave, PointSource
 # A formula may be loud on a narrow stretch only, so many points are searched for a few to watch.
 _SEARCHED, _WATCHED = 4096, 17
 _CROSSINGS = (1e-3, 1e2, 100)  # the first and last time of that search, and how many
+_GAINS = (-30.0, 20.0)  # nepers; beyond them the rounding in a spectrum would decide its band
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +61,8 @@ class Drive:
     travel: float = 0.0
     complete: bool = True
     """False if its formula could only be sampled along its wall."""
+    gain: Callable[[Real], Real] | None = None
+    """A factor on its spectrum, by angular frequency."""
 
     @property
     def start(self) -> float:
@@ -80,10 +86,28 @@ def plane_lead(scene: Scene, wave: PlaneWave) -> float:
     return min(leads, default=0.0)
 
 
-def plane_lag(problem: Problem, wave: PlaneWave) -> float:
-    """The time that the wave takes from where it is `g(t)` to the end of that path."""
-    reference = wave.path(np.array(problem.scene.reference))
-    return float(reference + plane_lead(problem.scene, wave)) / problem.c
+def plane_path(problem: Problem, wave: PlaneWave) -> float:
+    """From where the wave is `g(t)` to the end of that path."""
+    return float(wave.path(np.array(problem.scene.reference)) + plane_lead(problem.scene, wave))
+
+
+def plane_drive(medium: Medium, wave: PlaneWave, path: float) -> Drive:
+    """The wave after that path. Upstream, it still has all that a lossy medium will take."""
+    start, stop = wave.signal.support
+    return Drive(wave.signal, medium.earliest(path, stop - start), gain=_gain([medium], path))
+
+
+def _gain(media: Sequence[Medium], path: float) -> Callable[[Real], Real] | None:
+    """What the clearest of the media leaves after a path, relative to the lowest frequency."""
+    if any(medium.is_lossless for medium in media):
+        return None
+    return partial(_transmitted, media, path)
+
+
+def _transmitted(media: Sequence[Medium], path: float, omega: Real) -> Real:
+    s = 1j * np.maximum(omega, omega[1])
+    nepers = path * np.min([medium.wavenumber(s).real for medium in media], axis=0)
+    return np.exp(np.clip(nepers[0] - nepers, *_GAINS))
 
 
 def find_drives(problem: Problem, end: float | None = None) -> list[Drive]:
@@ -92,13 +116,14 @@ def find_drives(problem: Problem, end: float | None = None) -> list[Drive]:
     emitters: list[PointSource | SourceTrace] = list(dict.fromkeys(problem.traces))
     for source in problem.sources:
         if isinstance(source, PlaneWave):
-            drives.append(Drive(source.signal, plane_lag(problem, source)))
+            drives.append(plane_drive(problem.media[0], source, plane_path(problem, source)))
         else:
             emitters.append(source)
     for emitter in emitters:
         if emitter.signal is not None:
-            travel = _way_to_wall(scene, emitter.position) / problem.speeds[1]
-            drives.append(Drive(emitter.signal, travel=travel))
+            way = _way_to_wall(scene, emitter.position)
+            travel = max(min(medium.earliest(way) for medium in problem.media), 0.0)
+            drives.append(Drive(emitter.signal, travel=travel, gain=_gain(problem.media, way)))
     for data in dict.fromkeys(condition.data for condition in problem.conditions_in_force):
         if isinstance(data, SignalData):
             drives.append(Drive(switched_on(data.signal)))

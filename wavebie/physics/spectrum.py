@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -34,6 +35,7 @@ class _Record:
     chief: bool = True
     """False for a detail that rides on a larger signal."""
     complete: bool = True
+    gain: Callable[[Real], Real] | None = None
 
     def spectrum(self, damping: float, end: float) -> tuple[Real, Real]:
         """`ω`, and `|F(damping + iω)|` with time counted from `end`, below the aliases."""
@@ -44,7 +46,20 @@ class _Record:
         size = abs(np.fft.rfft(weighted, 2 * len(self.t), axis=0)).max(axis=1)[: len(self.t) // 2]
         # What is left of a decayed spectrum is rounding, and the cut at 1e-12 of a pulse.
         size[size < 1e-13 * size.max()] = 0
-        return math.pi / (step * len(self.t)) * np.arange(len(size)), size * step
+        omega = math.pi / (step * len(self.t)) * np.arange(len(size))
+        if self.gain and size.any():
+            size = _with_gain(size, self.gain(omega))
+        return omega, size * step
+
+    @cached_property
+    def limit(self) -> float:
+        """The frequency from which a rising gain outgrows the spectrum's decay."""
+        if self.gain is None:
+            return math.inf
+        omega, size = replace(self, gain=None).spectrum(0.0, 0.0)
+        gain = self.gain(omega)
+        turn = _turn(size, gain)
+        return float(omega[turn]) if size[turn:].any() and gain[-1] > gain[0] else math.inf
 
 
 class Spectrum:
@@ -56,7 +71,11 @@ class Spectrum:
     def __init__(self, drives: Sequence[Drive], end: float, span: float) -> None:
         self.end = end
         started = (drive for drive in drives if drive.start < end)
-        self._records = [record for drive in started for record in _record(drive, end, span)]
+        self._records = [
+            replace(record, gain=drive.gain)
+            for drive in started
+            for record in _record(drive, end, span)
+        ]
         self.complete = all(r.complete for r in self._records) and all(d.complete for d in drives)
         """False if some formula could only be sampled."""
         self._spectra = [record.spectrum(0.0, end) for record in self._records]
@@ -75,7 +94,11 @@ class Spectrum:
             tail = np.cumsum(size[::-1])[::-1] * omega[1] / math.pi
             enough = int((tail > level).sum())
             ends = enough < len(omega) / 2 if record.chief else not enough
-            top = max(top, omega[enough] if ends else math.inf)
+            if ends and omega[enough] > record.limit:
+                # No sharp cut will do under damping, and a filter must stop short of the limit.
+                top = max(top, math.inf if damping else record.limit / 2)
+            else:
+                top = max(top, omega[enough] if ends else math.inf)
         return top
 
     def growth(self) -> float:
@@ -149,6 +172,26 @@ def _nyquist(signal: Signal) -> float:
     if not isinstance(signal, SampledSignal) or len(signal.times) < _RECORDED:
         return math.inf
     return math.pi / float(np.diff(signal.times).min())
+
+
+def _turn(size: Real, gain: Real) -> int:
+    """Where the spectrum's envelope, times the gain, is least after its peak.
+
+    A rising gain is capped somewhere, and says nothing beyond that.
+    """
+    envelope, peak = np.maximum.accumulate(size[::-1])[::-1], size.argmax()
+    last = max(gain.argmax(), peak) if gain[-1] > gain[0] else len(gain)
+    return int(peak + (envelope * gain)[peak : last + 1].argmin())
+
+
+def _with_gain(size: Real, gain: Real) -> Real:
+    """A spectrum times a gain, scaled to the same area, so that its signal has about the same peak.
+
+    Where the gain outgrows the spectrum's decay no wider band can help, so it is held from there.
+    """
+    turn = _turn(size, gain)
+    changed = size * np.append(gain[:turn], np.minimum(gain[turn:], gain[turn]))
+    return changed * (size.sum() / changed.sum())
 
 
 def _record(drive: Drive, end: float, span: float) -> list[_Record]:

@@ -15,13 +15,14 @@ from wavebie.geometry.network import OUTER
 from wavebie.methods.fields import Field, PlaneField, PointField
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.ground import reflection_coefficient
-from wavebie.physics.drives import Drive
+from wavebie.physics.drives import Drive, plane_drive
 from wavebie.physics.sources import PlaneWave, PointSource, Source
 from wavebie.physics.spectrum import Spectrum
 from wavebie.resolution import heuristics, thresholds
 from wavebie.resolution.setup import Setup, window
 
 _MOST_FREQUENCIES = 3000
+_DIVERGING = 10  # times the least error so far: upstream, a lossy medium outgrows a signal's decay
 _MOST_POINTS = 200  # at which a series is checked
 _ON_SOURCE = 1e-12  # of the scene's size: a grid point that only rounding keeps off a source
 
@@ -76,9 +77,11 @@ class FreeWaves:
         ground = problem.ground.condition if self._reflected and problem.ground else None
         if problem.media[OUTER].is_lossless and not (ground and callable(ground.admittance)):
             return _Wave(source, OUTER, partial(self._delayed, source)), 0.0
-        lag = float(source.path(self._setup.outputs.extremes).min(initial=0.0)) / problem.c
+        path = float(source.path(self._setup.outputs.extremes).min(initial=0.0))
         plane = partial(PlaneField, problem, source, self._reflected)
-        return self._series(source, OUTER, Drive(source.signal, lag), plane, allowed)
+        return self._series(
+            source, OUTER, plane_drive(problem.media[OUTER], source, path), plane, allowed
+        )
 
     def _delayed(self, wave: PlaneWave, points: Complex, times: Real) -> Real:
         problem, factor = self._setup.problem, wave.amplitude
@@ -96,16 +99,21 @@ class FreeWaves:
         allowed: float,
     ) -> tuple[_Wave, float]:
         setup = self._setup
-        origin, end = window([drive], setup.end, setup.end - setup.origin)
+        origin, end = window([drive], setup.end, setup.end - setup.origin, setup.problem.precursor)
         spectrum = Spectrum([drive], end, end - origin)
         samples = [(self._sample(source, region, each.points), each.times) for each in self._probes]
         # The second is for a direct wave that is far louder than its echo.
         for accuracy in (max(setup.tolerance / 100, thresholds.FINEST), thresholds.FINEST):
             plan = heuristics.frequencies(spectrum, origin, end, accuracy, stretch=1.3)
+            best: tuple[float, float, Frequencies] | None = None
             while True:
                 errors = [(0.0, 0.0), *(_errors(field, plan, *each) for each in samples)]
                 cut, difference = np.max(errors, axis=0)
                 cut *= heuristics.band_tail_ratio(spectrum, plan, accuracy)
+                if best and drive.gain and cut > _DIVERGING * best[0]:
+                    cut, difference, plan = best
+                    break
+                best = best if best and best[0] < cut else (cut, difference, plan)
                 if cut <= max(allowed, difference) or plan.count > _MOST_FREQUENCIES:
                     break
                 plan = heuristics.wider(plan, 2 if plan.filtered else 1.2)
