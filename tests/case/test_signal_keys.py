@@ -86,6 +86,11 @@ def test_lowpass_is_the_convolution_across_jumps(keys):
     np.testing.assert_allclose(signal(f"{{{keys}, lowpass: 2}}")(t), exact, atol=1e-11)
 
 
+def test_lowpass_says_that_it_needs_the_formula_after_the_run():
+    filtered = signal("{formula: sqrt(12 - t), lowpass: 1}")
+    assert "for all later times" in refusal(filtered, T)
+
+
 def test_boundary_data_is_cut_before_it_is_filtered():
     cut = switched_on(signal("{type: gaussian, width: 1, delay: 0, lowpass: 1}"))
     np.testing.assert_allclose(cut(T), signal("{formula: exp(-t^2/2), lowpass: 1}")(T), atol=1e-11)

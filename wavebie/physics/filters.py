@@ -176,7 +176,14 @@ class LowPassed(Signal):
         cuts = zero + (block * _BLOCK + np.arange(2 * _BLOCK + 1) / 2) / self.frequency
         start, stop = max(cuts[0], zero), min(cuts[-1], last)
         if start < stop:
-            edges = smooth_panels(self.signal, start, stop, stop).edges
+            try:
+                edges = smooth_panels(self.signal, start, stop, stop).edges
+            except CaseError as error:
+                problem = str(error).partition(";")[0]
+                raise CaseError(
+                    f"{problem}; 'lowpass' looks far beyond the end of the run, so define the "
+                    "formula for all later times, as in sqrt(max(..., 0))"
+                ) from None
             edges = np.union1d(edges, cuts.clip(start, stop))
             for first in range(0, len(edges) - 1, _CHUNK):
                 t, weights = gauss_points(edges[first : first + _CHUNK + 1])

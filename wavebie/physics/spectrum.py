@@ -149,7 +149,8 @@ class Spectrum:
             if omega[-1] < _SEEN_TAIL * high and size[-1] * omega[-1] > level:
                 return math.inf
             if beyond * omega[1] > level:
-                ratio = max(ratio, beyond / within if within and record.chief else math.inf)
+                known = within and record.chief and record.gain is None
+                ratio = max(ratio, beyond / within if known else math.inf)
         return ratio
 
     def loudest_above(self, low: float) -> Signal:

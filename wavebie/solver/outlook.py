@@ -15,7 +15,9 @@ from wavebie.resolution import heuristics, thresholds
 from wavebie.solver.frequency_planner import FrequencyPlanner, band_of
 from wavebie.solver.planner import Attempt, Planner
 
-_FILTER_ROOM = 2 * math.pi * STOP_BAND * 1.2  # radians of band for each cycle of a `lowpass`
+# Radians of band for each cycle of a `lowpass`, doubled: a long recording's transform and traces
+# take as long again as its solves.
+_FILTER_ROOM = 2 * (2 * math.pi * STOP_BAND * 1.2)
 _FADES = (0.1, 0.05, 0.02, 0.01)  # shares of the samples' length, the gentlest first
 _PATIENT = 12  # times the usual patience: a bound on the search where the user sets the time
 _LOOSEST = 0.5  # that a case may ask for
