@@ -183,7 +183,7 @@ def test_data_on_parts_drives_the_problem():
     ground = {"patches": [patch(2, 3, narrow)]}
     buried = {0: {"data": "t"}, 2: {"data": PULSE}}
     problem = problem_of(box(0, 0, 1, 1, edges=buried), ground=ground, sources=[])
-    pulse, formula = find_drives(problem, [None])
+    pulse, formula = find_drives(problem, 1.0)
     assert pulse.signal.support[1] < np.inf and isinstance(formula.signal, WallFormula)
     assert formula.signal(np.array([3.0])).min() < -0.9
 

@@ -85,7 +85,7 @@ def test_an_end_that_misses_is_moved_onto_the_wall_with_a_note(miss, scale, x):
     *wall, screen = assert_sound(case.problem).edges
     assert abs(along(screen, [0])[0] - x - scale * (0.6 + 0.8j)) < 1e-9 * scale
     assert sum(map(length, wall)) == pytest.approx(2 * PI * scale, rel=1e-10)
-    (note,) = case.notes
+    (note,) = (note for note in case.notes if "signal" not in note)
     assert f"by {4e-6 * scale:.2g} at (" in note
 
 

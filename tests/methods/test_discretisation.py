@@ -26,6 +26,7 @@ from wavebie.errors import CaseError
 from wavebie.linear.dense import Batch, DenseJob
 from wavebie.linear.recursion import solve_orders
 from wavebie.methods.discretisation import OnWalls
+from wavebie.methods.fields import PlaneField
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
 from wavebie.methods.layouts import discretisation_of, lay_out
@@ -90,7 +91,10 @@ def test_laguerre_orders_are_the_taylor_coefficients_of_the_frequency_response()
     series, z = Laguerre(0.0, 8.0, kappa=2.0, N=20), 0.25j
     rhs = discretisation.right_hand_side(series)
     unknowns = solve_orders(discretisation.equations, series.modes(scene.c), REACH, rhs)
-    orders = series.from_diagonal(discretisation.field(series, unknowns, 1e-12)(points).T)
+    reflected = PlaneField(scene, scene.sources[1], True, series)(points)
+    reflected *= scene.region_of(points)[:, None] == 0
+    layers = discretisation.field(series, unknowns, 1e-12)(points)
+    orders = series.from_diagonal((layers + reflected).T)
     tone = Tone(scene, series.kappa / (1 - z), discretisation=discretisation)
     expected = tone.scattered(points) * tone.strength / (1 - z)
     assert relative(z**series.labels @ orders, expected) < 1e-9

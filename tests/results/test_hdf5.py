@@ -10,6 +10,7 @@ from sample_results import assert_same_result, sample_result
 from wavebie.errors import ResultFileError
 from wavebie.results.files import newest_result
 from wavebie.results.hdf5 import load_result, open_result
+from wavebie.results.writing import FORMAT_VERSION
 
 
 @pytest.fixture
@@ -87,7 +88,7 @@ def test_missing_and_foreign_files_are_named(tmp_path):
 
 def test_a_newer_format_asks_for_an_upgrade(path):
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = FORMAT_VERSION + 1
     with pytest.raises(ResultFileError, match="upgrade wavebie"):
         load_result(path)
 

@@ -42,6 +42,7 @@ def check(
     case = load_case(path, settings)
     setup, expected = forecast(case, Options(workers, None, max_memory, allocate=_on_disk))
     outputs, steady = setup.outputs, case.harmonic is not None
+    warnings = setup.notes + expected.warnings
     plan = {
         "title": case.title,
         "method": case.method,
@@ -56,9 +57,9 @@ def check(
         "refinement_likely": None if expected.error is None else expected.refines,
         "final_resolution": expected.final,
         "expected_error": expected.error,
-        "warnings": setup.notes,
+        "warnings": warnings,
     }
-    terminal.warn(setup.notes)
+    terminal.warn(warnings)
     if as_json:
         terminal.say_json(plan)
     elif not quiet:

@@ -13,9 +13,11 @@ from wavebie.solver.advice import advice
 from wavebie.solver.attempts import Attempts
 from wavebie.solver.engine import Engine, OutOfTime
 from wavebie.solver.forecast import course, seconds_of
+from wavebie.solver.outlook import outlook
 from wavebie.solver.planner import Attempt, Planner, Stop
 from wavebie.solver.solution import Solution
 
+_WORTH_STOPPING = 3.0  # seconds of the cost model; before a longer solve, notes are told at once
 _PRIOR_SECONDS = 1.0  # of the cost model; shorter attempts say little about the machine's pace
 
 
@@ -23,11 +25,16 @@ def refine(planner: Planner, engine: Engine) -> Solution:
     """The best solution that is found, with advice on what limits it."""
     setup, pace = planner.setup, 1 / engine.cores
     first = attempt = planner.first(None if engine.deadline is None else engine.seconds_left / pace)
-    engine.require(planner.cost(first), planner.describe(first), planner.too_large)
+    if planner.cost(first).seconds > _WORTH_STOPPING:
+        for note in setup.notes:
+            engine.options.notify(note)
+    engine.require(planner.cost(first), planner.describe(first), planner.cure())
     if (needed := seconds_of(planner, first) * pace) > max(engine.seconds_left, _PRIOR_SECONDS):
         engine.options.notify(
             f"even a first rough answer may take {duration(needed)}, beyond the time limit"
         )
+    if foreseen := outlook(planner, first):
+        engine.options.notify(foreseen.warning)
     attempts, began, modelled = Attempts(setup, engine), time.monotonic(), 0.0
     best = latest = attempts(attempt, None)
     while True:
@@ -55,7 +62,8 @@ def refine(planner: Planner, engine: Engine) -> Solution:
         if not best.measurement.total < latest.measurement.total:
             best = latest
     wanted = max(first.meshing.wanted, default=0.0) * first.meshing.step
-    return replace(best, advice=advice(setup, best, wanted, stop))
+    cure = foreseen.cure if foreseen else None
+    return replace(best, advice=advice(setup, best, wanted, stop, cure))
 
 
 def _outputs(setup: Setup, attempt: Attempt) -> float:

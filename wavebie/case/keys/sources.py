@@ -55,6 +55,7 @@ SOURCE = Tagged(
         "amplitude": AMPLITUDE,
         "phase": PHASE,
     },
+    synonyms={"line": "point"},
     name="source",
 )
 SOURCES = Either(

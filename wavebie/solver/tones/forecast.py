@@ -31,6 +31,7 @@ class ToneForecast:
     """The largest estimate that the trials ended with; None if there was no time for one."""
     seconds: float
     memory: float
+    warnings: tuple[str, ...] = ()
 
     @property
     def refines(self) -> bool:
