@@ -24,7 +24,7 @@ from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.fields import Field
 from wavebie.methods.tones import Tones
 from wavebie.operators.equations import set_up
-from wavebie.resolution.tones import REACH, TABLE_MARGINS
+from wavebie.resolution.tones import REACHES, TABLE_MARGINS
 
 _MOST_HALVINGS = 5  # of a tile; if its count is still wrong, the nodes or rounding are at fault
 _CONTOUR_MARGIN = 1e-3  # of the tolerance: residues are small beside the resolvent's analytic part
@@ -60,7 +60,7 @@ def search(
     c, size = discretisation.problem.c, discretisation.size
     top = max(abs(tile.centre) + tile.radius for tile in tiles) / c * TABLE_MARGINS[seed % 2]
     prepared = set_up(
-        discretisation.equations, Wavenumbers(np.zeros(0, complex), top).pieces, REACH
+        discretisation.equations, Wavenumbers(np.zeros(0, complex), top).pieces, min(REACHES)
     )
 
     def matrices(s: Complex) -> Iterator[Complex]:
