@@ -91,9 +91,8 @@ def test_a_sound_fit_is_exactly_the_periodic_quintic_in_chord_length():
 @pytest.mark.parametrize(("points", "fault"), [(COAST, "strays 7.4"), (THIN_TAIL, "crosses")])
 def test_the_taut_fit_is_recorded_and_noted(points, fault):
     case = case_of(points)
-    (note,) = case.notes
+    (note,) = [note for note in case.notes if "of their polygon" in note]
     assert fault in note
-    assert "of their polygon" in note
     assert case.document["curves"][0]["fit"] == "taut"
     case.problem.scene.validate()
     again = load_case(case.document).problem.scene

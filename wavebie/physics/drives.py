@@ -16,7 +16,7 @@ from wavebie.physics.filters import LowPassed
 from wavebie.physics.media import Medium
 from wavebie.physics.problem import Problem
 from wavebie.physics.profiles import formula_profile
-from wavebie.physics.signals import Expression, Signal, SwitchedOn
+from wavebie.physics.signals import Expression, Signal, SwitchedOn, Tone
 from wavebie.physics.sources import PlaneWave, PointSource
 
 # A formula may be loud on a narrow stretch only, so many points are searched for a few to watch.
@@ -46,6 +46,8 @@ class WallFormula(Signal):
 
 def switched_on(signal: Signal) -> Signal:
     """The signal as boundary data, which is zero before `t = 0`."""
+    if isinstance(signal, Tone):  # It has no start.
+        return signal
     if isinstance(signal, LowPassed):  # Cutting its ringing would bring back what it removes.
         cut = switched_on(signal.signal)
         return signal if cut is signal.signal else LowPassed(cut, signal.frequency)
