@@ -1,5 +1,6 @@
 """Names for the array types that pass between modules, and a few helpers."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -28,3 +29,11 @@ def evenly(values: Values, most: int) -> Values:
     if len(values) <= most:
         return values
     return values[np.linspace(0, len(values) - 1, most).round().astype(int)]
+
+
+def aligned(shape: tuple[int, ...], dtype: type = float) -> Values:
+    """An empty array that starts on a cache line, so that no vector load straddles two."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.empty(size + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + size].view(dtype).reshape(shape)

@@ -71,7 +71,7 @@ class Case:
     """None only where the case fixes `kappa`, `N` and every `M`, and states no tolerance."""
     document: Mapping[str, Any]
     frequencies: FixedFrequencies | None = None
-    solver: Literal["auto", "dense", "hierarchical"] = "auto"
+    solver: Literal["auto", "dense", "iterative", "hierarchical"] = "auto"
     check: Literal["auto", "coarser", "finer"] = "auto"
     """The nodes of the solve that measures the error, where `M` is fixed."""
     path: Path | None = None

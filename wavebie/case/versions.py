@@ -24,5 +24,7 @@ def fits_format_1(document: Any) -> bool:
         return not (isinstance(document, str) and _NEWER_FUNCTION.search(document))
     if "values" in document and "delay" in document:  # only pulses had one
         return False
+    if document.get("solver") == "iterative":
+        return False
     known = all(document[key] in _CHOICES for key in ("shape", "type") if key in document)
     return known and document.keys() <= _KEYS and all(map(fits_format_1, document.values()))

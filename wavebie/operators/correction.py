@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from wavebie.arrays import Values
+from wavebie.arrays import Index, Real, Values
 from wavebie.kernels.pieces import Pieces
 from wavebie.kernels.radial import RadialSum
+from wavebie.kernels.table import Term
 from wavebie.operators.couplings import Functionals, couple
-from wavebie.operators.logrule import kress_rule, local_rule
+from wavebie.operators.logrule import LogRule, kress_rule, local_rule
 from wavebie.operators.walls import Wall
 
 _SLAB_ENTRIES = 10_000  # with a run of modes, these stay in the processor's cache
@@ -17,6 +18,21 @@ _SLAB_ENTRIES = 10_000  # with a run of modes, these stay in the processor's cac
 def slab_rows(columns: int) -> int:
     """How many rows of a matrix to put together at once."""
     return max(4, _SLAB_ENTRIES // columns)
+
+
+def stencil_terms(target: Wall, source: Wall, rule: LogRule) -> tuple[Index, Real, dict[Term, Real]]:
+    """The half steps that each row samples, and the distances and weighted factors there.
+
+    All are `(offsets, nodes)`.
+    """
+    grid = source.grid
+    steps = np.rint(2 * rule.offsets).astype(int)
+    half_steps = (2 * np.arange(grid.count) + steps[:, None]) % (2 * grid.period)
+    r, factors = couple(
+        Functionals.on(grid.half_steps, target.condition)[: 2 * grid.count : 2],
+        Functionals.on(grid.half_steps, source.condition)[half_steps],
+    )
+    return half_steps, r, {term: factor * rule.weights[:, None] for term, factor in factors.items()}
 
 
 class LogCorrection:
@@ -32,14 +48,7 @@ class LogCorrection:
         grid = source.grid
         count, period = grid.count, grid.period
         rule = local_rule(reach) if reach else kress_rule(period)
-        steps = np.rint(2 * rule.offsets).astype(int)
-        self.half_steps = (2 * np.arange(count) + steps[:, None]) % (2 * period)
-        """Which of the grid's half steps each row samples, `(offsets, nodes)`."""
-        r, factors = couple(
-            Functionals.on(grid.half_steps, target.condition)[: 2 * count : 2],
-            Functionals.on(grid.half_steps, source.condition)[self.half_steps],
-        )
-        weighted = {term: factor * rule.weights[:, None] for term, factor in factors.items()}
+        self.half_steps, r, weighted = stencil_terms(target, source, rule)
         self.stencils = RadialSum(pieces, r, weighted, keep=True)
         self._interpolation = grid.cardinal(np.arange(period)[:, None] - rule.offsets)
         i, j = np.ogrid[:count, :count]

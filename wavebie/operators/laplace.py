@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from wavebie.arrays import Real
 from wavebie.geometry.grid import Grid
@@ -14,11 +15,17 @@ from wavebie.operators.logrule import kress_rule
 from wavebie.physics.boundary import Condition
 
 
-def fold(grid: Grid, column: Real, odd: bool) -> Real:
+_VALUES = 1 << 16  # in one temporary array
+_FFT_FROM = 400  # nodes; on fewer a product of matrices is the quicker
+
+
+def fold(grid: Grid, column: Real, odd: bool, rows: slice = slice(None)) -> Real:
     """The matrix of a convolution in `ξ` that acts on nodal values, even or odd if mirrored."""
-    i, j = np.ogrid[: grid.count, : grid.count]
-    matrix = column[(i - j) % grid.period]
-    return matrix if grid.curve.closed else matrix + (-1) ** odd * column[i + j + 1]
+    count = grid.count
+    matrix = sliding_window_view(column[np.arange(count - 1, -count, -1)], count)[::-1][rows]
+    if grid.curve.closed:
+        return matrix.copy()
+    return matrix + (-1) ** odd * sliding_window_view(column[1:], count)[rows]
 
 
 def hypersingular(grid: Grid) -> Real:
@@ -26,9 +33,14 @@ def hypersingular(grid: Grid) -> Real:
 
     It needs only distances, so it serves corners and open curves as well.
     """
-    highest, slope = highest_mode(grid), derivative(grid)
-    matrix = slope.T @ logarithm(grid) @ slope / (2 * math.pi) - np.outer(highest, highest)
-    matrix = (matrix + matrix.T) / 2
+    matrix, highest = logarithm(grid), highest_mode(grid)
+    for side in (matrix, matrix.T):
+        for rows in _slabs(grid.count):
+            side[rows] = times_derivative(side[rows], grid)
+    for rows in _slabs(grid.count):
+        mean = (matrix[rows, : rows.stop] + matrix[: rows.stop, rows].T) / (4 * math.pi)
+        mean -= np.outer(highest[rows], highest[: rows.stop])
+        matrix[rows, : rows.stop], matrix[: rows.stop, rows] = mean, mean.T
     if grid.curve.closed:
         # A constant is nearly a null vector at low frequencies, which magnifies its rounding.
         matrix[np.diag_indices(grid.count)] -= matrix.sum(axis=1)
@@ -37,9 +49,11 @@ def hypersingular(grid: Grid) -> Real:
 
 def logarithm(grid: Grid) -> Real:
     """`∫ ln|x - y(ξ)| g(ξ) dξ` at the nodes, by Kress's rule, for `g` that is even if mirrored."""
-    r = _distances(grid, grid)
-    np.fill_diagonal(r, grid.nodes.weight)
-    matrix = np.log(r) + fold(grid, kress_rule(grid.period).weights, odd=False)
+    matrix, weights = np.empty((grid.count, grid.count)), kress_rule(grid.period).weights
+    for rows in _slabs(grid.count):
+        r = _distances(grid, grid, rows)
+        np.fill_diagonal(r[:, rows], grid.nodes.weight[rows])
+        matrix[rows] = np.log(r) + fold(grid, weights, odd=False, rows=rows)
     correct_thin_wedges(matrix, grid)
     return matrix
 
@@ -52,12 +66,27 @@ def highest_mode(grid: Grid) -> Real:
 def hypersingular_between(a: Grid, b: Grid) -> Real:
     """Maue's form between two curves. Across a narrow gap it needs half the nodes of the kernel."""
     scale = a.side * b.side / (2 * math.pi)
-    return scale * derivative(a).T @ np.log(_distances(a, b)) @ derivative(b)
+    return scale * times_derivative(times_derivative(np.log(_distances(b, a)), a).T, b)
 
 
-def _distances(a: Grid, b: Grid) -> Real:
+def _distances(a: Grid, b: Grid, rows: slice = slice(None)) -> Real:
     x, y = a.nodes, b.nodes
-    return abs((x.anchor[:, None] - y.anchor) + (x.offset[:, None] - y.offset))
+    apart = (x.anchor[rows, None] - y.anchor) + (x.offset[rows, None] - y.offset)
+    return np.sqrt(apart.real**2 + apart.imag**2)
+
+
+def _slabs(count: int) -> list[slice]:
+    step = count if count < _FFT_FROM else max(_VALUES // count, 16)
+    return [slice(start, min(start + step, count)) for start in range(0, count, step)]
+
+
+def times_derivative(rows: Real, grid: Grid) -> Real:
+    """`rows @ derivative(grid)`: minus the derivative of each row, as even if mirrored."""
+    if grid.count < _FFT_FROM:
+        return rows @ derivative(grid)
+    whole = rows if grid.curve.closed else np.hstack([rows, rows[:, ::-1]])
+    symbol = -2j * math.pi * np.fft.rfftfreq(grid.period)
+    return np.fft.irfft(np.fft.rfft(whole) * symbol, grid.period)[:, : grid.count]
 
 
 def derivative(grid: Grid) -> Real:

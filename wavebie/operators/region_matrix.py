@@ -51,7 +51,7 @@ class RegionMatrix:
             groups.append(_Group(starts, slice(start, ends[-1]), functionals, *kind))
             start = ends[-1]
         self.shape = start, max(group.rows.stop for group in groups if not group.tests_only)
-        static = _laplace_columns(region, start)
+        static = laplace_columns(region, start)
         self._border = static[:, : self._vertices].copy()
         self._blocks = [
             _Block(rows, columns, region, static, pieces, reach, keep)
@@ -70,7 +70,7 @@ class RegionMatrix:
         return out
 
 
-def _laplace_columns(region: Region, rows: int) -> Real:
+def laplace_columns(region: Region, rows: int) -> Real:
     """The Laplace operators in the columns of the vertices and the double layers."""
     dipoles = [strip for strip in region.strips if not strip.coupling.layer.soft]
     charges = region.strips[len(dipoles) :]

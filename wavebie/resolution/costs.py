@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebie.linear.dense import modes_at_once
+from wavebie.linear.pace import Pace
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.layouts import Layouts
 from wavebie.methods.transform import Transform
@@ -21,6 +22,8 @@ BASELINE = 170e6
 """Bytes for Python, its libraries, tables and the temporary arrays of an evaluation."""
 START = 0.25
 """Seconds for imports, planning and writing."""
+COMPILER, LOADING = 100e6, 0.35
+"""Bytes for numba, and half the seconds that it takes to load, since there are two solves."""
 EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
 
@@ -33,6 +36,9 @@ class Cost:
     shared: float
     each: float = 0.0
     batch: int = 1
+    pace: Pace | None = None
+    steps: float = 0.0
+    """For the iterative solver, its pace and the steps that a solve is likely to take."""
 
     def memory(self, workers: int = 1) -> float:
         return BASELINE + self.shared + workers * self.each
@@ -80,6 +86,32 @@ def dense(layouts: Layouts, counts: Sequence[int], modes: int) -> Cost:
     return Cost(modes * each + 2e-7 * size**2, prepared + 100 * modes * size, worker, batch)
 
 
+def iterative(
+    layouts: Layouts, counts: Sequence[int], modes: int, steps: float, sharing: int
+) -> Cost:
+    """`steps` are those of one solve, and `sharing` frequencies can have one preconditioner."""
+    problem, size = layouts.problem, max(_unknowns(layouts, counts), 1)
+    lossy = any(condition.admittance for condition in problem.all_conditions)
+    pairs = size**2 / 2 * (1 + bool(problem.media[1:]) + 2 * lossy)
+    pace = Pace(size, pairs)
+    level = pace.best(steps, sharing, 1, pace.top)
+    filling = 4e-9 * pairs * (1 + bool(problem.ground)) + 3e-4 * len(problem.media) + 5e-7 * size
+    each = filling + 3 * pace.product + pace.solve(level, steps, sharing, 1)
+    laplace = max(counts, default=0) if problem.is_plain else 2 * size
+    shared = COMPILER + 8 * pairs + 8 * laplace**2 + 3000 * size + 100 * modes * size
+    batch = 3 * int(np.clip(0.1 / each, 1, 8)) if sharing > 1 else int(np.clip(0.1 / each, 1, 16))
+    seconds = LOADING + modes * each + 6e-8 * size**2 + 5e-4 * len(counts)
+    return Cost(seconds, shared, 16 * pairs + pace.memory(level), batch, pace, steps)
+
+
+def tone_steps(layouts: Layouts, counts: Sequence[int], omega: float) -> float:
+    """With no damping they grow with the frequency: slowly round one body, and fast in a room."""
+    problem = layouts.problem
+    radians = omega / problem.speeds[0] * problem.scene.size
+    traps = len(counts) > 1 or not problem.scene.exterior or not problem.is_plain
+    return 60 + sum(counts) / 100 + (4 if traps else 0.2) * radians
+
+
 def hierarchical(problem: Problem, counts: Sequence[int], modes: int, wavenumber: float) -> Cost:
     # The largest blocks are set by the waves that cross the quarters of the scene.
     size, batch = sum(counts), 8 if max(counts) < 500 else 2
@@ -106,6 +138,13 @@ def laguerre(layouts: Layouts, counts: Sequence[int], N: int) -> Cost:
 def frequencies(layouts: Layouts, counts: Sequence[int], plan: Frequencies, solver: str) -> Cost:
     if solver == "dense":
         return dense(layouts, counts, plan.count)
+    if solver == "iterative":
+        # The damping leaves a wave so many crossings of the scene, and the solve so many digits.
+        problem, span = layouts.problem, plan.end - plan.origin
+        crossings = problem.c / (plan.damping * problem.scene.size)
+        digits = plan.damping * (plan.period + span) / math.log(10) - 1
+        steps = digits * (2 + 2.5 * crossings + sum(counts) / 1000)
+        return iterative(layouts, counts, plan.count, steps, 3)
     return hierarchical(layouts.problem, counts, plan.count, plan.top / layouts.problem.c)
 
 

@@ -195,15 +195,20 @@ _LEAST_RESOLVED = 0.4  # of a filtered band; below that the nodes alias its top 
 # Content that the nodes cannot hold shows at distant outputs with a hundredth of its size
 # (measured on a Hann burst), so that ten times the tolerance of it can be left unresolved.
 _UNRESOLVED = 10.0
+_FINEST_ITERATIVE = 1e-9  # its matrix has two digits fewer than the dense solver's
 
 
 def solvers(setup: Setup) -> list[str]:
     """Those worth pricing. With fewer than eight curves there is no tree to speak of."""
-    if setup.needs_dense:
-        return ["dense"]
+    able = ["dense"] if setup.is_small_room else ["dense", "iterative"]
+    able += ["hierarchical"] * (setup.problem.is_plain and not setup.is_small_room)
     if setup.case.solver != "auto":
-        return [setup.case.solver]
-    return ["dense", "hierarchical"][: 1 + (len(setup.case.M) >= 8)]
+        return [setup.case.solver if setup.case.solver in able else "dense"]
+    left_out = {
+        "iterative": setup.tolerance < _FINEST_ITERATIVE,
+        "hierarchical": len(setup.case.M) < 8,
+    }
+    return [solver for solver in able if not left_out.get(solver)]
 
 
 def frequencies(
@@ -319,6 +324,16 @@ def compression(plan: Frequencies, rhs: Complex) -> Real:
     margin = min(100, (_WRAP_FACTOR * wrap_around) ** -0.5)
     allowed = margin * wrap_around * math.exp(-plan.damping * (plan.end - plan.origin))
     return np.clip(allowed / share, 1e-14, 1e-2)
+
+
+def residuals(setup: Setup, plan: Frequencies, sizes: Real, checking: bool) -> Real:
+    """The relative residuals that the iterative solver may leave, for data of these relative sizes.
+
+    The damping amplifies them. The check is left rougher, so that the difference shows their error.
+    """
+    amplified = math.exp(plan.damping * (plan.end - plan.origin))
+    allowed = planned_accuracy(setup, plan) * (0.2 if checking else 0.05) / amplified
+    return np.clip(allowed / np.maximum(sizes, 1e-30), 1e-14, 0.1)
 
 
 # ---- The Laguerre method

@@ -52,13 +52,13 @@ class Setup:
         return self.singularity[0]
 
     @property
-    def needs_dense(self) -> bool:
-        """Only the dense solver takes a network, and deflates the constant in a small room."""
+    def is_small_room(self) -> bool:
+        """Only the dense solver deflates the constant in a room far smaller than a wavelength."""
         scene = self.problem.scene
         tones = self.case.harmonic
         omega = self.spectrum.bulk() if tones is None else 2 * math.pi * float(tones.min())
         radians = omega * scene.size / self.problem.c
-        return not self.problem.is_plain or (not scene.exterior and bool(radians < SMALL_ROOM))
+        return not scene.exterior and bool(radians < SMALL_ROOM)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -73,7 +73,14 @@ class Setup:
             "material or with constant admittances, and no room that is far smaller than the "
             "wavelength; the dense solver is used"
         )
-        refused = self.case.solver == "hierarchical" and self.needs_dense
+        refused = self.case.solver == "hierarchical" and (
+            self.is_small_room or not self.problem.is_plain
+        )
+        if self.case.solver == "iterative" and self.is_small_room:
+            refused, dense = True, (
+                "solver: iterative takes no room that is far smaller than the wavelength; "
+                "the dense solver is used"
+            )
         tones = self.case.harmonic  # a pulse's bulk ends at twice its middle frequency
         bulk = self.emitted.bulk() if tones is None else 4 * math.pi * float(np.median(tones))
         notes = self.case.notes + tuple(material_notes(self.problem, bulk))

@@ -60,8 +60,15 @@ class Attempts:
         discretisation = attempt.meshing.discretise(counts)
         cost = costs.frequencies(attempt.meshing.layouts, counts, plan, attempt.solver)
         reach, stage = heuristics.rule_reach(setup, plan), _stage(counts, checking)
+
+        def accuracy(rhs):
+            if attempt.solver == "hierarchical":
+                return heuristics.compression(plan, rhs)
+            sizes = np.linalg.norm(rhs, axis=1)
+            return heuristics.residuals(setup, plan, sizes / (sizes.max() or 1), checking)
+
         unknowns = self._engine.solve_frequencies(
-            discretisation, plan, attempt.solver, reach, cost, stage
+            discretisation, plan, attempt.solver, reach, cost, stage, accuracy
         )
         return Expansion(discretisation, plan, unknowns, heuristics.evaluation(setup, plan))
 

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from wavebie.arrays import Complex
+from wavebie.arrays import Complex, Real
 from wavebie.case.load import dump_document
 from wavebie.case.model import Case
 from wavebie.errors import ResourceError
@@ -23,7 +23,7 @@ from wavebie.linear.dense import Batch, DenseJob, FrequencyJob
 from wavebie.methods.discretisation import Discretisation, OnWalls
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.tones import Tones
-from wavebie.resolution import costs, heuristics
+from wavebie.resolution import costs
 from wavebie.resolution.costs import Cost
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import Allocate
@@ -141,17 +141,15 @@ class Engine:
         reach: int,
         cost: Cost,
         stage: str,
-        accuracy: float = 0.0,
+        accuracy: Callable[[Complex], Real],
     ) -> Complex:
         """The unknowns `(frequencies, size)`, solving only what no checkpoint holds.
 
-        `accuracy` is that of the hierarchical solver for steady tones.
+        `accuracy` gives, from the right-hand sides, the relative error that each solve may have.
         """
         problem = self.case.problem
         rhs = discretisation.right_hand_side(plan)
-        unknowns, allowed = np.zeros_like(rhs), np.full(plan.count, accuracy)
-        if isinstance(plan, Frequencies):
-            allowed = heuristics.compression(plan, rhs)
+        unknowns, allowed = np.zeros_like(rhs), accuracy(rhs)
         if not rhs.any():
             return unknowns
         key, saved = self._resume(discretisation, plan, solver, rhs)
@@ -164,13 +162,29 @@ class Engine:
         done = plan.count - sum(len(batch.rhs) for batch in batches)
         self.advance(stage, done, plan.count)
         with self._workers_for(cost) as workers:
-            for number, rows in workers.run(_job(solver, discretisation, reach), batches):
+            for number, rows in workers.run(self._job(solver, discretisation, reach, cost), batches):
                 unknowns[runs[number]] = rows
                 if self._checkpoint:
                     self._checkpoint.save(key, indices[runs[number]], rows)
                 done += len(rows)
                 self.advance(stage, done, plan.count)
         return unknowns
+
+    def _job(
+        self, solver: str, discretisation: Discretisation, reach: int, cost: Cost
+    ) -> FrequencyJob[Any]:
+        if solver == "dense" or not discretisation.size:
+            return DenseJob(discretisation.equations, reach)
+        if pace := cost.pace:
+            from wavebie.linear.iterative import IterativeJob  # imports numba
+
+            room = (self.budget - self.reserved - cost.memory(0)) / self.threads(cost)
+            levels = (n for n in range(pace.top + 2) if 16 * pace.pairs + pace.memory(n) <= room)
+            return IterativeJob(discretisation.equations, reach, cost.steps, max(levels, default=0))
+        assert isinstance(discretisation, OnWalls)
+        from wavebie.linear.skeleton import SkeletonJob  # imports scipy.linalg
+
+        return SkeletonJob(discretisation.walls, reach)
 
     def _workers_for(self, cost: Cost) -> AbstractContextManager[Workers]:
         """Those that are open, unless the budget has room only for fewer local ones."""
@@ -202,12 +216,3 @@ class Engine:
                 "are done"
             )
         return key, saved
-
-
-def _job(solver: str, discretisation: Discretisation, reach: int) -> FrequencyJob[Any]:
-    if solver == "dense":
-        return DenseJob(discretisation.equations, reach)
-    assert isinstance(discretisation, OnWalls)
-    from wavebie.linear.skeleton import SkeletonJob  # imports scipy.linalg
-
-    return SkeletonJob(discretisation.walls, reach)

@@ -54,7 +54,7 @@ CASE = Record(
         ),
         "tolerance": Key(Number(1e-12, 0.5), "the largest error, relative to the scattered peak"),
         "solver": Key(
-            Choice(("auto", "dense", "hierarchical")),
+            Choice(("auto", "dense", "iterative", "hierarchical")),
             "how the linear systems are solved",
             default="auto",
         ),

@@ -57,8 +57,9 @@ def _solve(
     # A few tones are still shared among the workers.
     cost = replace(cost, batch=min(cost.batch, -(-len(s) // engine.width)))
     stage = f"{'checking' if checking else 'solving'} on {sum(discretisation.counts)} nodes"
+    allowed, reach = np.full(len(s), accuracy), tones.REACHES[checking]
     unknowns = engine.solve_frequencies(
-        discretisation, plan, task.solver, tones.REACHES[checking], cost, stage, accuracy
+        discretisation, plan, task.solver, reach, cost, stage, lambda rhs: allowed
     )
     return Expansion(discretisation, plan, unknowns, accuracy)
 

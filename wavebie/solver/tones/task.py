@@ -45,6 +45,8 @@ class Task:
         s = abs(self.sampling.points(checking))
         if self.solver == "dense":
             return costs.dense(layouts, counts, len(s))
+        if self.solver == "iterative":
+            return costs.iterative(layouts, counts, len(s), costs.tone_steps(layouts, counts, s.max()), 1)
         return costs.hierarchical(layouts.problem, counts, len(s), s.max() / layouts.problem.c)
 
     @property

@@ -1,0 +1,67 @@
+"""What the steps of the iterative solver cost, in seconds on one core, and so which to take.
+
+The solver decides by these figures and never by the clock, so that its answers can be repeated.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+SMALLEST_CORE, OVERLAP = 80, 60
+"""Unknowns that a subdomain owns on level 0, and roughly how many more it has."""
+
+
+@dataclass(frozen=True)
+class Pace:
+    """For `size` unknowns, and so many `pairs` of nodes in the packed matrix.
+
+    Each level doubles the subdomains of the one below, and the `top` has only one.
+    """
+
+    size: int
+    pairs: float
+
+    @property
+    def top(self) -> int:
+        return max(0, math.ceil(math.log2(self.size / (3 * SMALLEST_CORE))))
+
+    def subdomains(self, level: int) -> int:
+        return 1 if level >= self.top else round(self.size / (SMALLEST_CORE << level))
+
+    def width(self, level: int) -> float:
+        """The order of a block."""
+        count = self.subdomains(level)
+        return self.size / count + (count > 1) * OVERLAP * 1.3**level
+
+    @property
+    def product(self) -> float:
+        """Beyond a few million pairs, the matrix no longer stays in the processor's cache."""
+        return 2e-5 + 2.5e-8 * self.size + self.pairs * (3e-10 if self.pairs < 2e6 else 4.5e-10)
+
+    def step(self, level: int) -> float:
+        reading = 1e-9 if level >= self.top else 2.5e-10
+        return self.product + 1.5e-5 + reading * self.size * self.width(level)
+
+    def factorisation(self, level: int) -> float:
+        count, width = self.subdomains(level), self.width(level)
+        return count * width**2 * (14e-9 + 2.1e-11 * width if count == 1 else 20e-9 + 9e-11 * width)
+
+    def solve(self, level: int, steps: float, sharing: int, columns: int) -> float:
+        """One frequency that takes so many `steps` on level 0, when `sharing` have one
+        preconditioner, with so many right-hand sides."""
+        if level >= self.top:
+            return self.factorisation(level) + 3 * columns * self.step(level)
+        return self.factorisation(level) / sharing + columns * steps / 1.4**level * self.step(level)
+
+    def memory(self, level: int) -> float:
+        """Bytes for one thread's preconditioner; above the top, for a direct solve."""
+        if level > self.top:
+            return 32 * self.size**2
+        width = self.width(level)
+        return 12 * self.size * width + (level < self.top) * (8 * self.size * width + 24 * width**2)
+
+    def best(self, steps: float, sharing: int, columns: int, highest: int) -> int:
+        """The level, up to `highest`, on which that is quickest."""
+        levels = range(min(self.top, highest) + 1)
+        return min(levels, key=lambda level: self.solve(level, steps, sharing, columns))

@@ -1,0 +1,134 @@
+"""Boundary equations in the form that is quickest to multiply by: half a matrix, and stencils."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from wavebie.arrays import Complex, Index, Real, aligned
+from wavebie.kernels.families import Wavenumbers
+from wavebie.kernels.lookup import Lookup
+from wavebie.kernels.pieces import Pieces
+from wavebie.operators import loops
+from wavebie.operators.couplings import Functionals
+from wavebie.operators.factored import Factored, Part
+from wavebie.operators.media import Absorption, pieces_in
+from wavebie.operators.stencils import Pair, Stencils, padded, pairs_of
+from wavebie.physics.media import Medium
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """The regions of one medium: their rows, their stencils, and how they look kernels up."""
+
+    medium: Medium
+    rows: slice
+    stencils: slice
+    kernels: Lookup
+    log_factors: Lookup
+
+    @property
+    def strips(self) -> slice:
+        return slice(self.rows.start // loops.HEIGHT, self.rows.stop // loops.HEIGHT)
+
+
+class PackedEquations:
+    """All of `Factored` equations that no frequency changes, in flat arrays.
+
+    Its rows are those of all regions, each padded. `unknowns`, `trial` and `test` are `P` and `Q`.
+    """
+
+    def __init__(self, equations: Factored, pieces: Pieces, reach: int) -> None:
+        self.size, self.c, self.diagonal = equations.size, equations.c, equations.diagonal
+        by_medium: dict[Medium, list[Part]] = defaultdict(list)
+        for part in equations.parts:
+            by_medium[part.medium].append(part)
+        rows = sum(padded(_starts(part)[-1]) for part in equations.parts)
+        self.points, self.weights = aligned((2, 7, rows)), np.ones(rows)
+        self.unknowns, self.live = np.zeros(rows, np.intp), np.zeros(rows, bool)
+        self.trial, self.test, self.self_coupling = np.zeros(rows), np.zeros(rows), np.zeros((rows, 2))
+        self.absorbing: dict[Absorption, Index] = {}
+        self.strips = np.zeros((rows // loops.HEIGHT, 5), np.intp)
+        pairs: list[Pair] = []
+        ends, tops, top = [(0, 0)], [], 0
+        for parts in by_medium.values():
+            for part in parts:
+                tops.append((part, top))
+                pairs += pairs_of(part.layers, (top + _starts(part)).tolist(), top)
+                top = self._add(part, top)
+            ends.append((top, len(pairs)))
+        self.stencils = Stencils(pairs, reach)
+        slots = self.stencils.starts
+        self.groups = [
+            self._group(medium, slice(a[0], b[0]), slice(slots[a[1]], slots[b[1]]), pieces)
+            for medium, (a, b) in zip(by_medium, pairwise(ends), strict=True)
+        ]
+        sizes = loops.HEIGHT * self.strips[:, 2]
+        self.strips[:, 3] = np.cumsum(sizes) - sizes
+        self.laplace = np.zeros(sizes.sum())
+        for part, top in tops:
+            for row, column, values in part.laplace():
+                patch = np.ascontiguousarray(values)
+                loops.put(self.strips, top + row, top + column, patch, self.laplace)
+
+    @property
+    def positions(self) -> Complex:
+        """Where each unknown is."""
+        x, out = self.points[0][:, self.live], np.zeros(self.size, complex)
+        out[self.unknowns[self.live]] = (x[0] + x[2]) + 1j * (x[1] + x[3])
+        return out
+
+    def _add(self, part: Part, top: int) -> int:
+        """Lay a region out from this row on. Returns the row after it."""
+        starts = top + _starts(part)
+        stop, vertices = top + padded(starts[-1] - top), slice(top, starts[0])
+        self.live[top : starts[-1]] = True
+        self.unknowns[vertices], self.trial[vertices] = part.vertices, 1.0
+        self.test[vertices] = part.vertex_test
+        self.points[:, :, top:stop] = _planes(Functionals.at(part.layers[0].wall.grid.anchors[:1]))
+        self.points[:, 4, top:stop], columns = 0.0, top
+        for layer, first, last in zip(part.layers, starts, starts[1:], strict=False):
+            rows, nodes = slice(first, last), layer.wall.functionals
+            self.unknowns[rows], self.test[rows] = layer.unknowns, layer.test
+            self.points[:, :, rows], self.weights[rows] = _planes(nodes), layer.wall.grid.nodes.weight
+            own = np.stack([nodes.value, abs(nodes.slope)], axis=1)
+            self.self_coupling[rows] = (1 + layer.grounded) * own**2
+            if part.mirror and not layer.grounded:
+                self.points[1, :, rows] = _planes(nodes.mirrored(part.mirror[0]))
+                self.points[1, 4:, rows] *= part.mirror[1]
+            if layer.trial is not None:
+                self.trial[rows], columns = layer.trial, last
+            if layer.absorption:
+                earlier = self.absorbing.get(layer.absorption, np.empty(0, np.intp))
+                self.absorbing[layer.absorption] = np.r_[earlier, rows]
+            for end, vertex in zip(*np.nonzero(layer.ends), strict=True):
+                corner = layer.wall.grid.anchors[end]
+                self.points[:, :2, top + vertex] = corner.real, corner.imag
+        tops = np.arange(top, stop, loops.HEIGHT)
+        widths = [padded(min(row + loops.HEIGHT, columns) - top) for row in tops.tolist()]
+        strips = np.broadcast_arrays(tops, top, widths, 0, bool(part.mirror))
+        self.strips[tops // loops.HEIGHT] = np.stack(strips, axis=1)
+        return int(stop)
+
+    def _group(self, medium: Medium, rows: slice, stencils: slice, pieces: Pieces) -> Group:
+        x, own = self.points[:, :, rows], pieces_in(medium, pieces, self.c)
+        across = np.hypot(np.ptp(x[:, 0] + x[:, 2]), np.ptp(x[:, 1] + x[:, 3]))
+        # The two faces of a wedge may be far closer than the nodes on either.
+        nearest = max(1e-6 * self.weights[rows].min(), 1e-60 * across)
+        reach = self.stencils.terms[0, :, stencils].max()
+        return Group(medium, rows, stencils, Lookup(own, nearest, across), Lookup(own, reach, reach))
+
+
+def _starts(part: Part) -> Index:
+    return np.cumsum([len(part.vertices), *(len(layer.unknowns) for layer in part.layers)])
+
+
+def _planes(nodes: Functionals) -> Real:
+    anchor, offset, slope = nodes.anchor, nodes.offset, nodes.slope
+    return np.stack(
+        [anchor.real, anchor.imag, offset.real, offset.imag, nodes.value, slope.real, slope.imag]
+    )

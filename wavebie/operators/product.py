@@ -1,0 +1,139 @@
+"""The matrix of packed equations at one frequency: its products, and blocks on its diagonal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from wavebie.arrays import Complex, Index, aligned
+from wavebie.kernels.families import Wavenumbers
+from wavebie.kernels.table import Table
+from wavebie.operators import loops
+from wavebie.operators.media import kernels_in
+from wavebie.operators.packed import PackedEquations
+from wavebie.operators.stencils import LANES
+
+
+class Block:
+    """What it takes to form the matrix between some rising `unknowns`, at any frequency."""
+
+    def __init__(self, equations: PackedEquations, unknowns: Index) -> None:
+        self.unknowns, stencils = unknowns, equations.stencils
+        slot = np.full(equations.size, -1)
+        slot[unknowns] = np.arange(len(unknowns))
+        slots = np.where(equations.live, slot[equations.unknowns], -1)
+        self.rows = np.flatnonzero(slots >= 0)
+        self.slots = slots[self.rows]
+        chosen = np.flatnonzero((stencils.rows >= 0) & (slots[stencils.rows] >= 0))
+        self.targets = stencils.rows[chosen]
+        read = np.zeros(len(stencils.rows), bool)
+        read[chosen[:, None] + np.arange(2 * stencils.reach + 1)] = True
+        numbers = np.where(read, np.cumsum(read) - 1, -1)
+        self.chosen = np.stack([chosen, slots[self.targets], numbers[chosen]], axis=1)
+        nodes = stencils.nodes[read]
+        inside = slots[nodes] >= 0
+        self.columns = slots[nodes][np.maximum.accumulate(np.where(inside, np.arange(len(nodes)), inside.argmax()))]
+        self.factors = inside * stencils.signs[read] * equations.trial[nodes]
+        self.half = np.zeros((len(nodes), len(unknowns)), np.float32)
+        loops.interpolation(stencils.runs, stencils.weights, numbers, slots, equations.trial, self.half)
+        used = self.half != 0
+        ends = used.argmax(axis=1), len(unknowns) - used[:, ::-1].argmax(axis=1)
+        self.spans = np.where(used.any(axis=1), ends, [[len(unknowns)], [0]]).T.copy()
+
+
+class PackedMatrix:
+    """One thread's storage for the matrices of some equations, filled anew for each frequency."""
+
+    def __init__(self, equations: PackedEquations) -> None:
+        self._equations, self.size = equations, equations.size
+        self._high, self._low = aligned((2, 2 * len(equations.laplace)), np.float32)
+        self._stencils = np.empty((2, *equations.stencils.terms.shape[1:]))
+        self._work = aligned((loops.WORK * loops.CHUNK,))
+        rows, slots = len(equations.trial), len(equations.stencils.rows) + 2 * LANES
+        self._vectors = [
+            (*aligned((2, 2, rows), kind), aligned((3, 2, slots), kind)) for kind in (float, np.float32)
+        ]
+        for _, _, steps in self._vectors:
+            steps[:] = 0
+        self._rough_weights = equations.stencils.weights.astype(np.float32)
+
+    def each(self, modes: Wavenumbers) -> Iterator[PackedMatrix]:
+        """Itself, filled for one mode after another."""
+        equations, tables = self._equations, []
+        for group in equations.groups:
+            family = kernels_in(group.medium, modes, equations.c)
+            assert isinstance(family, Wavenumbers)
+            kernels = group.kernels.coarse(Table(family))
+            logs = group.log_factors.coarse(Table(family, log_factors=True))
+            tables.append((family.k**2, kernels, logs))
+        for mode, s in enumerate((modes.k * equations.c).tolist()):
+            for group, (squares, kernels, logs) in zip(equations.groups, tables, strict=True):
+                self._fill(group, complex(squares[mode]), kernels[mode], logs[mode])
+            self._rough_stencils = self._stencils.astype(np.float32)
+            self._test, self._diagonal = equations.test.astype(complex), equations.diagonal(s)
+            for absorption, rows in equations.absorbing.items():
+                self._test[rows] *= absorption.at(np.array([s]))
+            yield self
+
+    def _fill(self, group, square: complex, kernels: Complex, logs: Complex) -> None:
+        equations, stencils = self._equations, self._equations.stencils
+        diagonal = np.zeros(len(equations.weights), complex)
+        at_zero = group.kernels.at_zero(kernels, equations.weights[group.rows])
+        diagonal[group.rows] = (at_zero * equations.self_coupling[group.rows]).sum(axis=1)
+        loops.fill(
+            equations.strips[group.strips],
+            equations.points,
+            equations.laplace,
+            diagonal,
+            group.kernels.fine(kernels),
+            group.kernels.scale,
+            square,
+            self._high,
+            self._low,
+            0,
+            self._work,
+        )
+        loops.fill_stencils(
+            stencils.terms,
+            group.stencils.start,
+            group.stencils.stop,
+            group.log_factors.fine(logs),
+            group.log_factors.scale,
+            square,
+            self._stencils,
+            self._work,
+        )
+
+    def __call__(self, x: Complex) -> Complex:
+        """The product with `x (size,)`, in the precision of `x`."""
+        equations, stencils = self._equations, self._equations.stencils
+        rough = x.dtype == np.complex64
+        local, traces, steps = self._vectors[rough]
+        traces[:] = steps[1:] = 0
+        loops.spread(x, equations.unknowns, equations.trial, local)
+        loops.multiply(equations.strips, self._high, None if rough else self._low, 0, local, traces)
+        weights = self._rough_weights if rough else stencils.weights
+        loops.interpolate(stencils.runs, weights, local, steps[1])
+        values = self._rough_stencils if rough else self._stencils
+        loops.correct(stencils.nodes, stencils.signs, stencils.rows, values, local, steps, traces)
+        out = np.empty_like(x)
+        loops.collect(traces, equations.unknowns, self._test, self._diagonal, x, out)
+        return out
+
+    def whole(self) -> Complex:
+        """In double precision, and slowly."""
+        out = np.eye(self.size, dtype=complex)
+        for row in out:
+            row[:] = self(row)
+        return out.T
+
+    def block(self, block: Block) -> Complex:
+        """In single precision."""
+        equations, out = self._equations, np.diag(self._diagonal[block.unknowns].astype(np.complex64))
+        loops.gather(
+            equations.strips, self._high, 0, block.rows, block.slots, self._test, equations.trial, out
+        )
+        test = self._test[block.targets]
+        loops.gather_stencils(self._rough_stencils, block.chosen, test, block.columns, block.factors, block.half, block.spans, np.zeros((2, len(out)), np.float32), out.view(np.float32))
+        return out

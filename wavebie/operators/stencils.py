@@ -1,0 +1,97 @@
+"""The correction for the logarithm as short stencils on the densities at whole and half steps."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wavebie.arrays import Index, Real
+from wavebie.geometry.edge_grid import EdgeGrid
+from wavebie.kernels.table import G, H, Term
+from wavebie.operators.correction import stencil_terms
+from wavebie.operators.factored import Layer
+from wavebie.operators.layers import DoubleLayer
+from wavebie.operators.logrule import local_rule
+
+LANES = 16
+"""Runs are padded to whole vector registers."""
+
+
+def padded(count: int) -> int:
+    return -(-count // LANES) * LANES
+
+
+class Pair(NamedTuple):
+    """Two layers on one grid, with their first rows and that of their region's vertices."""
+
+    target: Layer
+    source: Layer
+    row: int
+    column: int
+    vertices: int
+
+
+def pairs_of(layers: Sequence[Layer], starts: Sequence[int], vertices: int) -> Iterator[Pair]:
+    """Those of one region whose kernel has a logarithm."""
+    on_grid = defaultdict(list)
+    for layer, start in zip(layers, starts, strict=False):
+        on_grid[layer.wall.grid].append((layer, start))
+    for grid, members in on_grid.items():
+        straight = isinstance(grid, EdgeGrid) and grid.is_straight
+        for source, column in (each for each in members if each[0].trial is not None):
+            for target, row in members:
+                if not straight or target.wall.soft == source.wall.soft:
+                    yield Pair(target, source, row, column, vertices)
+
+
+class Stencils:
+    """Each pair has a run of slots, from `starts`: its nodes, and `reach` more at either end.
+
+    A slot's whole step is `signs` times the entry `nodes` of the layers, and the half step after
+    it comes from `runs` of `weights`; see `loops.interpolate`. The stencil that reads from a slot
+    on adds to `rows`, or is -1 there. `terms` are as `loops.fill_stencils` takes them.
+    """
+
+    def __init__(self, pairs: Sequence[Pair], reach: int) -> None:
+        self.reach, rule = reach, local_rule(reach)
+        counts = [pair.source.wall.grid.count for pair in pairs]
+        self.starts = np.cumsum([0, *(padded(count + 2 * reach) for count in counts)]).tolist()
+        slots = self.starts[-1]
+        self.terms = np.zeros((4, len(rule.offsets), slots))
+        self.rows, self.nodes, self.signs = np.full(slots, -1), np.zeros(slots, int), np.zeros(slots)
+        runs, weights, stored = [], [], 0
+        for pair, count, start, stop in zip(pairs, counts, self.starts, self.starts[1:], strict=False):
+            wall, own = pair.source.wall, slice(start, start + count)
+            _, r, factors = stencil_terms(pair.target.wall, wall, rule)
+            self.terms[0, :, own], self.rows[own] = r, pair.row + np.arange(count)
+            for plane, (term, sign) in enumerate(((G, 1), (Term(0, 2), -1), (H, 1)), start=1):
+                self.terms[plane, :, own] = sign * (1 + pair.source.grounded) * factors.get(term, 0)
+            node = np.arange(stop - start) - reach
+            around = node % wall.grid.period
+            back = around >= count
+            self.nodes[start:stop] = pair.column + np.where(back, 2 * count - 1 - around, around)
+            self.signs[start:stop] = np.where(back & (not wall.soft), -1.0, 1.0)
+            for column, columns, values, offset, direction in _interpolation(pair, node):
+                runs.append((start, stop - start, column, columns, stored + offset, direction))
+                weights.append(values)
+                stored += len(values)
+        self.runs, self.weights = np.array(runs), np.concatenate(weights)
+
+
+def _interpolation(pair: Pair, node: Index) -> Iterator[tuple[int, int, Real, int, int]]:
+    """The convolutions that give a layer half a step after these nodes.
+
+    Each has its first column, their count, its weights, the first of those, and its direction.
+    """
+    wall, grid = pair.source.wall, pair.source.wall.grid
+    count, lags = grid.count, np.arange(node[0], node[-1] + grid.count) + 1.5
+    yield pair.column, count, grid.cardinal(lags - count), count - 1, -1
+    if not grid.curve.closed:
+        yield pair.column, count, grid.cardinal(lags) * (1 if wall.soft else -1), 0, 1
+    if isinstance(wall, DoubleLayer):
+        for vertex in np.flatnonzero(pair.source.ends.any(axis=0)).tolist():
+            values = wall.end_functions[2 * (node % grid.period) + 1] @ pair.source.ends[:, vertex]
+            yield pair.vertices + vertex, 1, values, 0, 1
