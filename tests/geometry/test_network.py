@@ -107,7 +107,8 @@ def test_the_ground_has_edges_where_they_are_asked_for():
         spans = (edge.spans[0] for edge in assert_sound(problem, span).edges)
         return sorted((round(s.start, 9), round(s.stop, 9)) for s in spans if s.curve == GROUND)
 
-    assert ranges(None) == ranges((0.2, 0.4)) == [(-4, 0)]
+    assert ranges(None) == [(-4, 0)]
+    assert ranges((-2, 0.4)) == [(-2, 0)]
     assert ranges((-9, 1e3)) == [(-9, -4), (-4, 0), (1, 1e3)]
     assert problem.network((-9, 1e3)) is problem.network((-9, 1e3))
     assert not problem_of(**FLOOR).network().edges

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 from networks import PULSE, box, case_of
-from scenes import circle, polyline
+from scenes import circle, polyline, solve
 
 from wavebie.case.load import dump_document
+from wavebie.plotting.density import density_figure
 from wavebie.plotting.frames import Frames
 from wavebie.plotting.geometry import geometry_figure
 from wavebie.plotting.layout import layout_of
@@ -68,3 +69,11 @@ def test_a_disk_that_rests_on_the_ground_is_drawn_with_the_fault():
 def test_a_scene_with_no_curve_is_drawn(ground):
     panel = geometry_figure(layout_of(case_of(ground=ground))).axes[0]
     assert len(lines(panel, "curves")) == (ground is not None)
+
+
+@pytest.mark.parametrize("curves", [[], [circle(0.3, 0, 1)]])
+def test_the_density_of_a_piston_in_the_ground_is_drawn(curves):
+    ground = {"patches": [{**PISTON, "boundary": {"data": PULSE}}]}
+    result = solve(curves=curves or None, ground=ground, receivers=[[2, 1]], tolerance=1e-2)
+    titles = [axes.get_title("left") for axes in density_figure(result).axes]
+    assert titles.count("the ground") == 1

@@ -9,6 +9,7 @@ from scipy import special
 import wavebie
 from benchmarks.trials import trial
 from wavebie.case.load import load_case, load_case_text
+from wavebie.geometry.placement import edges_at
 from wavebie.physics.exponents import lowest_exponent
 from wavebie.solver import run
 
@@ -171,3 +172,94 @@ def test_a_result_is_stored_evaluated_and_solved_again(tmp_path):
     exact = traces(curves, plane(PULSE, -60), pixels, **{**keys, "tolerance": 1e-5}, time=[4.5])
     assert np.isnan(frames.total[0, 0]).all()
     assert relative(frames.total[0, 1:].ravel(), exact.receivers.total[0]) < 1e-3
+
+
+def patch(start, stop, boundary):
+    return {"from": start, "to": stop, "boundary": boundary}
+
+
+def test_a_source_on_a_hard_patch_of_soft_ground_is_heard():
+    strip = {"boundary": "soft", "patches": [patch(-1, 1, "hard")]}
+    same = {"patches": [patch(-12, -1, "soft"), patch(1, 12, "soft")]}
+    exact = traces(None, point(PULSE, 0), ground=same).receivers.scattered
+    assert_contract(traces(None, point(PULSE, 0), tolerance=1e-3, ground=strip), exact)
+
+
+def test_a_source_on_a_piston_in_the_ground_adds_its_field_at_no_cost():
+    ground = {"patches": [patch(-1, 1, {"data": PULSE})]}
+    alone, both = (traces(None, sources, ground=ground) for sources in ([], point(PULSE, 0)))
+    image = point_source(abs(AROUND), both.receivers.time, G, SUPPORT)
+    assert relative(both.receivers.scattered, alone.receivers.scattered + image) < 2e-5
+    assert both.resolution["nodes"] < 1.5 * alone.resolution["nodes"]
+
+
+@pytest.mark.parametrize(("ground", "other", "sign"), [("hard", "soft", -1), ("soft", "hard", 1)])
+def test_a_long_patch_has_nodes_only_as_far_as_the_wave_gets(ground, other, sign):
+    long = {"boundary": ground, "patches": [patch(-1000, 1000, other)]}
+    result = traces(None, point(PULSE, 1j), tolerance=1e-3, ground=long)
+    assert_contract(
+        result, sign * point_source(abs(AROUND + 1j), result.receivers.time, G, SUPPORT)
+    )
+    assert result.resolution["nodes"] < 300
+
+
+@pytest.mark.parametrize("ground", [{"boundary": LOSSY}, {"patches": [patch(-50, 50, "soft")]}])
+def test_a_laguerre_series_is_not_summed_past_the_end_of_its_ground(ground):
+    keys = {"kappa": 2, "N": 8, "M": 12, "time": [2.5], "ground": ground, "tolerance": None}
+    result = traces(None, point("t^6*exp(-t)", 1j), **keys)
+    assert result.resolution["M"] == [12]
+    with pytest.raises(wavebie.CaseError, match="solve again with a later end"):
+        wavebie.evaluate(result, time=[8])
+
+
+def test_the_laguerre_method_needs_no_nodes():
+    result = traces(None, point(PULSE, 1j), tolerance=1e-3, ground="hard", method="laguerre")
+    assert_contract(result, point_source(abs(AROUND + 1j), result.receivers.time, G, SUPPORT))
+
+
+def test_the_laguerre_method_blames_an_absorbing_ground_for_its_size():
+    with pytest.raises(wavebie.WavebieError, match=r"ground\.boundary absorbs"):
+        traces(None, point(PULSE, 1j), ground={"boundary": LOSSY}, method="laguerre")
+
+
+def test_too_few_fixed_nodes_are_not_made_up_for_on_the_ground():
+    box = {"shape": "rectangle", "width": 1, "height": 1, "center": [0, 0.5], "M": 8}
+    keys = {"curve": box, "ground": {"boundary": LOSSY}, "tolerance": 1e-2, "time": TIME}
+    case, said = {**keys, "sources": point(PULSE, -1 + 1j), "receivers": [[1.5, 1]]}, []
+    result = run.solve(load_case(case), run.Options(notify=said.append))
+    assert "the fixed M limits it" in result.warnings[-1]
+    assert len(said) <= 1
+
+
+RING = {"shape": "points", "points": pairs(np.exp(1j * np.pi / 6 * np.arange(12))), "corners": [6]}
+
+
+@pytest.mark.parametrize(
+    ("start", "stop", "driven"),
+    [(0.2, 1.3, [1, 2]), (2.8, 3.9, [6, 7]), (5.5, 0.8, [0, 1, 11]), (0, 2 * np.pi, range(12))],
+)
+def test_patches_on_a_closed_fit_count_s_from_its_first_point(start, stop, driven):
+    curve = {**RING, "patches": [patch(start, stop, {"data": PULSE})]}
+    problem = load_case({"curve": curve}).problem
+    points = np.array(RING["points"]) @ [1, 1j]
+    found = [
+        number
+        for edge, near in edges_at(problem.scene.tracks, problem.network(), points)
+        for number in near.index
+        if problem.condition_of(edge).data
+    ]
+    assert set(found) == set(driven)
+
+
+def test_receivers_that_a_soft_wall_silences_are_judged_by_the_walls():
+    driven = [patch(4, 5, {"type": "soft", "data": PULSE})]
+    curves = [circle(0.5, boundary="soft", patches=driven)]
+    result = traces(curves, [], [0.5, 0.5j], 1e-2, time=[4])
+    assert abs(result.receivers.total).max() <= result.error_estimate <= 1e-2
+    assert result.resolution["nodes"] < 300
+
+
+@pytest.mark.parametrize(("edge", "noted"), [(0, True), (1, False)])
+def test_data_on_a_hidden_face_gets_a_note(edge, noted):
+    case = load_case({"ground": "hard", "curve": {**TRIANGLE, "edges": {edge: {"data": PULSE}}}})
+    assert any("data that is ignored" in note for note in case.notes) == noted

@@ -99,3 +99,20 @@ def test_a_run_that_fails_is_left_out(monkeypatch):
 def test_pointless_sweeps_are_refused(settings, lists, cure):
     with pytest.raises(InputError, match=cure):
         Sweep.plan(ELLIPSE, settings, lists)
+
+
+OPEN_AIR = {
+    "sources": {"type": "point", "position": [0, 1], "signal": {"type": "ricker", "frequency": 1}},
+    "time": [3],
+}
+
+
+def test_a_scene_that_scatters_nothing_is_refused():
+    with pytest.raises(InputError, match="add a curve or a ground"):
+        Sweep.plan(OPEN_AIR, [], {})
+
+
+def test_M_is_the_grounds_where_there_is_no_curve():
+    ground = {"boundary": {"type": "impedance", "admittance": 1}, "M": 50}
+    planned = Sweep.plan({**OPEN_AIR, "ground": ground}, [], {"M": [8, 16]})
+    assert [case.M for case in planned.cases] == [(8,), (16,)]

@@ -27,7 +27,7 @@ from wavebie.case.walls import Walls, read_walls
 from wavebie.errors import GeometryError
 from wavebie.geometry.joints import describe_joints
 from wavebie.geometry.scene import Scene
-from wavebie.physics.checks import describe_overruled
+from wavebie.physics.checks import describe_overruled, describe_unused_data
 from wavebie.physics.media import Medium
 from wavebie.physics.problem import Problem
 
@@ -59,6 +59,8 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
         if scene.joints:
             for note in describe_joints(scene.tracks, scene.joints) + describe_overruled(problem):
                 place.note(note)
+        for note in describe_unused_data(problem):
+            place.note(note)
 
     M = tuple(body.fields.get("M") for body in bodies)
     M += (fields["ground"].get("M"),) if walls.ground else ()
@@ -91,7 +93,10 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
 
 
 def _bodies(fields: Fields) -> list[Body]:
-    """The bodies, each with the case's `M` if it has none. Empty if there is a problem."""
+    """The bodies, or none if there is a problem. The case's `M` goes to those that have none.
+
+    Beside curves the ground needs quite another number of nodes, so it takes that `M` only alone.
+    """
     if "curve" in fields and "curves" in fields:
         fields.at("curve").report("'curves' is given too; put every curve in that list")
         fields.broken.add("curve")
@@ -100,6 +105,8 @@ def _bodies(fields: Fields) -> list[Body]:
     if "M" in fields:
         for body in bodies:
             body.fields.setdefault("M", fields["M"])
+        if not bodies and "ground" in fields:
+            fields["ground"].setdefault("M", fields["M"])
     return bodies
 
 

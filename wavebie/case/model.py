@@ -84,3 +84,8 @@ class Case:
     """The frequencies of steady tones, in cycles per unit time; None for a case in time."""
     far_field: Real | None = None
     """Its directions, in degrees."""
+
+    @property
+    def fixes_nodes(self) -> bool:
+        """Whether there is an `M` to give, and every one is given."""
+        return bool(self.M) and all(self.M)

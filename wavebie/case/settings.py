@@ -75,7 +75,7 @@ def _without_own_nodes(tree: Block) -> Block:
         return _with(curve, "m", None) if isinstance(curve, dict) else curve
 
     tree = _copy(tree)
-    for key in ("curve", "curves"):
+    for key in ("curve", "curves", "ground"):
         if isinstance(tree.get(key), list):
             tree[key] = _copy(tree[key])
             tree[key][:] = map(stripped, tree[key])

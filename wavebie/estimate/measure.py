@@ -21,6 +21,7 @@ from wavebie.estimate.readings import Reading, Sizes, largest, read
 from wavebie.estimate.rounding import blur
 from wavebie.methods.expansion import Expansion
 from wavebie.resolution import heuristics, thresholds
+from wavebie.resolution.points import held_at_zero
 from wavebie.resolution.setup import Setup
 
 
@@ -100,8 +101,11 @@ class ErrorEstimator:
             ):
                 return found
             walls = read(primary, check, wall_probes(primary, 32, spacings=1e-6)).sizes
-        # Only what both solves agree on may serve as a scale.
-        trusted = walls.peak - walls.space - walls.time / 3
+            trusted = _agreed_peak(walls)
+            if seen and not (in_reach or trusted > 0):
+                # Beside a jump in a soft wall's data, the field on the wall converges very slowly.
+                clear = wall_probes(primary, 32, spacings=1.5, at_ends=False)
+                trusted = _agreed_peak(read(primary, check, clear).sizes)
         if not seen:
             return replace(found, sizes=walls, scale=walls.peak, reached=False)
         if not trusted > 0 or (in_reach and found.scale > thresholds.UNREACHED * trusted):
@@ -150,12 +154,19 @@ class ErrorEstimator:
     def _in_reach(self, probes: Probes) -> bool:
         """Whether a wave could get from the walls to any of these outputs in time."""
         problem, x, y = self._setup.problem, probes.points.real, probes.points.imag
+        if not problem.sources and held_at_zero(problem, probes.points):
+            return False
         speed = problem.front_speed(self._setup.end - self._setup.origin)
         way = speed * (probes.times[: probes.shown].max() - self._setup.arrival)
         return problem.ground is not None or any(
             (np.hypot(x - x.clip(low.real, high.real), y - y.clip(low.imag, high.imag)) < way).any()
             for low, high in (outline.box for outline in problem.scene.outlines)
         )
+
+
+def _agreed_peak(sizes: Sizes) -> float:
+    """Only what both solves agree on may serve as a scale."""
+    return sizes.peak - sizes.space - sizes.time / 3
 
 
 def _nodes(expansion: Expansion) -> int:

@@ -62,16 +62,24 @@ def neighbour_probes(expansion: Expansion, probes: Probes) -> Probes:
     return replace(probes, points=points[scene.place(points).beyond < 0])
 
 
-def wall_probes(expansion: Expansion, count: int, spacings: float) -> Probes:
-    """Points that many node spacings off the walls, at enough times to find the field's peak."""
+def wall_probes(expansion: Expansion, count: int, spacings: float, at_ends: bool = True) -> Probes:
+    """Points that many node spacings off the walls, at enough times to find the field's peak.
+
+    Without `at_ends`, the closer half of each grid's nodes is left out.
+    """
     problem, nodes, transform = (
         expansion.problem,
         expansion.discretisation.nodes,
         expansion.transform,
     )
-    points = evenly(nodes.points - spacings * nodes.normal, count) + problem.scene.reference
+    kept = np.ones(len(nodes), bool)
+    if not at_ends:
+        grids = (grid.nodes for grid, _, _ in expansion.discretisation.boundaries)
+        kept = np.concatenate([each.weight >= np.median(each.weight) for each in grids])
+    on, step = nodes.points[kept], spacings * nodes.normal[kept]
+    points = evenly(on - step, count) + problem.scene.reference
     if not problem.is_plain:  # an edge may have a wave on its other side too
-        beyond = evenly(nodes.points + spacings * nodes.normal, count) + problem.scene.reference
+        beyond = evenly(on + step, count) + problem.scene.reference
         points = np.concatenate([points, beyond])
         points = points[problem.scene.place(points).beyond < 0]
     modes = len(expansion.unknowns)

@@ -98,7 +98,7 @@ def _with_ground(
     ground = [piece for piece in arrangement.pieces if piece.strands[0].curve == GROUND]
     others = [piece for piece in arrangement.pieces if piece.strands[0].curve != GROUND]
     stops = [(piece.strands[0].arc.stop, piece.ends[1]) for piece in ground[:-1]]
-    wanted = [*(span or ()), *breaks.s, *(x for x, _ in stops)]
+    wanted = [*(span or breaks.s), *(x for x, _ in stops)]
     if not wanted:
         return others
     origin, shift = tracks.curve(GROUND).origin, tracks.shift(GROUND)

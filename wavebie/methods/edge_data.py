@@ -11,6 +11,7 @@ from wavebie.arrays import Values
 from wavebie.geometry.edge_grid import lies_on_ground
 from wavebie.geometry.network import OUTER
 from wavebie.methods.free_fields import emitted, plane_trace, point_trace, reflected_trace
+from wavebie.methods.ground import ignores_point_sources
 from wavebie.methods.projection import Projection
 from wavebie.methods.transform import Transform
 from wavebie.operators.couplings import Functionals
@@ -67,6 +68,7 @@ class _RightHandSide:
             on = density.on
             # A plane wave and its reflection meet the ground's own condition, however far upstream.
             met = plane and ground and on.condition == ground.condition
+            met = met or (not plane and ignores_point_sources(self._problem, on.edge))
             if lies_on_ground(on.edge) and on.edge.left == index and not met:
                 out[:, unknowns] -= density.data * self._condition_of(density, trace)
 

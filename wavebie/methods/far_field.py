@@ -49,7 +49,7 @@ class Multipoles:
             # With the point sources' own field, whose images it holds, it is even or odd.
             direct = _direct(expansion, points)
             above = expansion.field(points[: self._half]) + direct[: self._half]
-            values = np.vstack([above, parity(problem.ground) * above[::-1]]) - direct
+            values = np.vstack([above, parity(problem) * above[::-1]]) - direct
         else:
             values = expansion.field(points)
         on_circle = np.fft.fft(values, axis=0, norm="forward") * np.exp(-1j * n * angles[0])

@@ -9,19 +9,28 @@ from wavebie.errors import CaseError
 from wavebie.geometry.edge_grid import lies_on_ground
 from wavebie.geometry.network import OUTER, Edge
 from wavebie.operators.media import Absorption
-from wavebie.physics.boundary import Condition, Ground
+from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave
 
 # The end of the layer scatters, so it is kept a little beyond the front.
 _CAUSAL_MARGIN = 1.05
+_SLIVER = 0.02  # of the way to the front, and so within that margin
+_CLEARANCE = 0.1  # of the size of what the layer holds, by which it goes on past that
 
 
-def parity(ground: Ground) -> int:
-    """-1 for a soft mirror and 1 for a hard one, which a soft patch with data needs."""
+def parity(problem: Problem) -> int:
+    """-1 for a soft mirror and 1 for a hard one.
+
+    A soft patch with data needs the hard one. So does a source on the ground, which its image in a
+    soft one would cancel.
+    """
+    ground = problem.ground
+    assert ground is not None
     patches = (patch.condition for patch in ground.patches)
     driven = any(each.kind == "dirichlet" and each.data for each in patches)
-    return -1 if ground.condition.kind == "dirichlet" and not driven else 1
+    soft = ground.condition.kind == "dirichlet"
+    return -1 if soft and not driven and not problem.has_source_on_ground else 1
 
 
 def needs_nodes(problem: Problem, edge: Edge) -> bool:
@@ -31,25 +40,43 @@ def needs_nodes(problem: Problem, edge: Edge) -> bool:
         return condition.kind != "interface" or edge.left != edge.right
     # A plane wave is reflected as by the ground's own condition, which a hard patch must undo.
     plane = any(isinstance(source, PlaneWave) for source in problem.sources)
-    undoes = plane and edge.left == OUTER and not _is_mirrored(ground, ground.condition)
-    return undoes or not _is_mirrored(ground, condition)
+    undoes = plane and edge.left == OUTER and has_endless_layer(problem)
+    return undoes or not _is_mirrored(problem, condition)
 
 
-def _is_mirrored(ground: Ground, condition: Condition) -> bool:
-    hard = condition.kind != "dirichlet" and not condition.admittance
-    return not condition.data and (hard if parity(ground) > 0 else condition.kind == "dirichlet")
+def ignores_point_sources(problem: Problem, edge: Edge) -> bool:
+    """Whether an edge is hard and on a hard mirror, where a source and its image leave no flux."""
+    return lies_on_ground(edge) and _is_hard(problem.condition_of(edge)) and parity(problem) > 0
+
+
+def _is_hard(condition: Condition) -> bool:
+    return condition.kind != "dirichlet" and not condition.admittance
+
+
+def _is_mirrored(problem: Problem, condition: Condition) -> bool:
+    alike = _is_hard(condition) if parity(problem) > 0 else condition.kind == "dirichlet"
+    return alike and not condition.data
 
 
 def has_endless_layer(problem: Problem) -> bool:
     """Whether there is a ground whose own condition is not the mirror's."""
-    return problem.ground is not None and not _is_mirrored(problem.ground, problem.ground.condition)
+    return problem.ground is not None and not _is_mirrored(problem, problem.ground.condition)
+
+
+def is_cut_short(problem: Problem, span: tuple[float, float] | None) -> bool:
+    """Whether the ground needs a layer beyond this span, once the wave has got there."""
+    if problem.ground is None or span is None:
+        return False
+    beyond = (patch.start < span[0] or patch.stop > span[1] for patch in problem.ground.patches)
+    return has_endless_layer(problem) or any(beyond)
 
 
 def ground_span(problem: Problem, duration: float) -> tuple[float, float] | None:
-    """The range of `x` that holds the scene and, if the ground needs a layer, all of that.
+    """The range of `x` that holds the curves and whatever layer the ground needs.
 
     The layer ends where no wave from a source or the scene arrives within `duration`, so cutting
-    it there changes the field nowhere. Plane waves excite it only through the scene.
+    it there changes the field nowhere. Plane waves excite it only through the scene. Steady tones
+    have a `duration` of 0, and get the range of the scene with all its patches.
     """
     ground, scene = problem.ground, problem.scene
     if ground is None:
@@ -61,18 +88,31 @@ def ground_span(problem: Problem, duration: float) -> tuple[float, float] | None
     if not (scene.curves or patches or points):
         return None
     held = [scene.box[0].real, scene.box[1].real, *patches, *points]
-    low, high = min(held) - 0.1 * scene.size, max(held) + 0.1 * scene.size
-    if _is_mirrored(ground, ground.condition):
-        return low, high
     way = _CAUSAL_MARGIN * duration * problem.media[OUTER].front_speed(duration)
-    first, last = min(held) - way, max(held) + way
-    if len(points) == len(problem.sources) and not any(c.data for c in problem.all_conditions):
-        way = _CAUSAL_MARGIN * duration * problem.front_speed(duration)
-        first, last = (
-            max(first, min(points, default=0) - way),
-            min(last, max(points, default=0) + way),
-        )
-    return min(low, first), max(high, last)
+    margin = max(_CLEARANCE * scene.size, way * has_endless_layer(problem))
+    low, high = min(held) - margin, max(held) + margin
+    if duration and len(points) == len(problem.sources):
+        first, last = _reached(problem, duration)
+        low, high = max(low, first), min(high, last)
+    return low, high
+
+
+def _reached(problem: Problem, duration: float) -> tuple[float, float]:
+    """The range of `x` that point sources and data can reach, widened to hold the curves."""
+    assert problem.ground is not None
+    patches = problem.ground.patches
+    emitters = [source.position.real for source in problem.point_sources]
+    driven = (each.outline for each in problem.stretches if each.condition.data)
+    emitters += [corner.real for outline in driven for corner in outline.box]
+    way = _CAUSAL_MARGIN * duration * problem.front_speed(duration)
+    ends = [min(emitters, default=0.0) - way, max(emitters, default=0.0) + way]
+    # A sliver of layer past the end of a patch would ask for as many nodes as a narrow gap.
+    marks = [x for patch in patches for x in (patch.start, patch.stop)]
+    ends = [next((x for x in marks if abs(x - end) < _SLIVER * way), end) for end in ends]
+    for outline in problem.scene.outlines:
+        low, high = outline.box
+        ends += [low.real - _CLEARANCE * outline.size, high.real + _CLEARANCE * outline.size]
+    return min(ends), max(ends)
 
 
 def reflection_coefficient(problem: Problem, wave: PlaneWave, s: Values) -> Values:
@@ -82,7 +122,7 @@ def reflection_coefficient(problem: Problem, wave: PlaneWave, s: Values) -> Valu
     if sine < -1e-12:
         raise CaseError(
             f"a plane wave at {wave.direction:g} degrees would come up through the ground; give a "
-            "direction from 180 to 360"
+            "direction from -180 to 0"
         )
     if not condition.admittance:
         return np.full(s.shape, -1.0 if condition.kind == "dirichlet" else 1.0)

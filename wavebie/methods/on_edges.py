@@ -20,7 +20,7 @@ from wavebie.geometry.spacing import Demand, Layout
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.edge_data import edge_right_hand_side
 from wavebie.methods.edge_field import EdgeField
-from wavebie.methods.ground import needs_nodes, parity
+from wavebie.methods.ground import ignores_point_sources, needs_nodes, parity
 from wavebie.methods.transform import Transform
 from wavebie.operators.densities import MeshedEdge
 from wavebie.operators.system import EdgeSystem, Mirror
@@ -97,7 +97,7 @@ def mirror_of(problem: Problem, network: Network) -> Mirror | None:
         return None
     return Mirror(
         problem.ground.y - network.reference.imag,
-        parity(problem.ground),
+        parity(problem),
         frozenset({OUTER, *(edge.left for edge in network.edges if lies_on_ground(edge))}),
         frozenset(grounded_vertices(network)),
     )
@@ -140,6 +140,11 @@ def design_curves(
     by_region = [medium.mesh_speed(omega) for medium in problem.media]
     speeds = (min(by_region[at] for at in (e.left, e.right) if at != SOLID) for e in edges)
     demands = [replace(demand, per_length=demand.per_length * problem.c / c) for c in speeds]
+    hidden = tuple(trace.position for trace in problem.traces)
+    demands = [
+        replace(each, sources=hidden) if ignores_point_sources(problem, edge) else each
+        for edge, each in zip(edges, demands, strict=True)
+    ]
     # At the tip of an absorbing screen the flux is bounded, and so not smooth in cos θ.
     plain_tips = [not problem.condition_of(edge).admittance for edge in edges]
     layouts = iter(design_edges(network, edges, demands, plain_tips))

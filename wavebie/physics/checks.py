@@ -43,6 +43,26 @@ def describe_overruled(problem: Problem) -> list[str]:
     return list(told.values())
 
 
+def describe_unused_data(problem: Problem) -> list[str]:
+    """A sentence for each curve that has data for a part of it which no wave can touch."""
+    patches = dict(enumerate(problem.patches))
+    if problem.ground:
+        patches[GROUND] = problem.ground.patches
+    stated = [*enumerate(problem.conditions)]
+    stated += [(index, patch.condition) for index, each in patches.items() for patch in each]
+    driven = [(index, condition) for index, condition in stated if condition.data]
+    if not driven or problem.is_plain:
+        return []
+    spans = (span for edge in problem.network().edges for span in edge.spans)
+    exposed = {(span.curve, id(problem.condition_on(span))) for span in spans}
+    unused = dict.fromkeys(index for index, each in driven if (index, id(each)) not in exposed)
+    return [
+        f"{problem.scene.name(index)} has data that is ignored, since all of the part that it is "
+        "for is hidden by a solid or the ground, or has a patch over it; give it to an open face"
+        for index in unused
+    ]
+
+
 def check_reached(problem: Problem, receivers: Complex) -> None:
     """Refuse a curve, a medium or a receiver that walls seal off from all sources and data.
 

@@ -54,6 +54,11 @@ class Problem:
     def point_sources(self) -> list[PointSource]:
         return [source for source in self.sources if isinstance(source, PointSource)]
 
+    @cached_property
+    def has_source_on_ground(self) -> bool:
+        positions = np.array([source.position for source in self.point_sources], complex)
+        return bool((self.scene.place(positions).wall == len(self.scene.curves)).any())
+
     @property
     def all_conditions(self) -> list[Condition]:
         """Those of the curves, the ground and every patch."""
@@ -143,8 +148,8 @@ class Problem:
     def network(self, ground_span: tuple[float, float] | None = None) -> Network:
         """The edges and regions.
 
-        The ground has edges over `ground_span`, a range of `x`, widened to hold its patches and
-        all the places where curves meet it.
+        The ground has edges over `ground_span`, a range of `x`, or by default over its
+        patches. That is widened to hold all the places where curves meet it.
         """
         key = ground_span if self.ground else None
         if key not in self._networks:

@@ -11,8 +11,10 @@ from scipy.interpolate import Akima1DInterpolator
 
 from wavebie.arrays import Real
 from wavebie.errors import InputError
+from wavebie.geometry.edge_grid import lies_on_ground
 from wavebie.geometry.network import GROUND
 from wavebie.geometry.outline import Outline
+from wavebie.methods.ground import parity
 from wavebie.physics.problem import Problem
 from wavebie.plotting.colours import colour_scale
 from wavebie.plotting.frames import last_output_time
@@ -51,9 +53,9 @@ def density_figure(result: Result, limit: float | None = None) -> Figure:
         )
     problem = case_of(result).problem
     abscissa, histories = _histories(result, problem.is_fundamental)
-    pieces = list(_pieces(problem, histories))
+    pieces = [*_pieces(problem, histories), *_ground_pieces(problem, result, histories)]
     if not pieces:
-        raise InputError("this scene has no curve with a density; try `wavebie plot snapshot`")
+        raise InputError("nothing in this scene carries a density; try `wavebie plot snapshot`")
     outlines, layers = [piece.outline for piece in pieces], [piece.layer for piece in pieces]
     count = len(pieces)
     kinds = {kind: [i for i in range(count) if layers[i] == kind] for kind in dict.fromkeys(layers)}
@@ -91,7 +93,7 @@ def density_figure(result: Result, limit: float | None = None) -> Figure:
 
 
 def _pieces(problem: Problem, histories: list[tuple[Real, Real]]) -> Iterator[_Piece]:
-    """Each curve or, in a network, each of its edges. The ground has no end, and is left out."""
+    """Each curve or, in a network, each of its edges."""
     for index, outline, _, condition in sorted(problem.stretches, key=lambda each: each.curve):
         if index != GROUND:
             (s, density), joints = histories[index], outline.curve.joints
@@ -99,6 +101,20 @@ def _pieces(problem: Problem, histories: list[tuple[Real, Real]]) -> Iterator[_P
             layer = "single" if condition.kind == "dirichlet" else "double"
             if here.sum() > 1:
                 yield _Piece(index, outline, layer, s[here], density[:, here])
+
+
+def _ground_pieces(
+    problem: Problem, result: Result, histories: list[tuple[Real, Real]]
+) -> Iterator[_Piece]:
+    """The driven patches. The rest of the ground would dwarf any curve, so is drawn only alone."""
+    if len(histories) == len(problem.scene.curves):
+        return
+    (x, density), (low, high) = histories[GROUND], result.expansion["ground_span"]
+    layer = "single" if parity(problem) > 0 else "double"
+    for edge in filter(lies_on_ground, problem.network((low, high)).edges):
+        here = (x > edge.curve.joints.min()) & (x < edge.curve.joints.max())
+        if here.sum() > 1 and (problem.condition_of(edge).data or not problem.scene.curves):
+            yield _Piece(GROUND, edge.outline, layer, x[here], density[:, here])
 
 
 def _histories(result: Result, by_order: bool) -> tuple[Abscissa, list[tuple[Real, Real]]]:
@@ -142,6 +158,7 @@ def _label_stack(axes: Axes, group: list[int]) -> None:
     axes.set_ylabel("curve")
     ticks = MaxNLocator(10, integer=True, steps=[1, 2, 5, 10]).tick_values(1, len(group))
     rows = [int(tick) - 1 for tick in ticks if 1 <= tick <= len(group)]
-    axes.set_yticks([row + 0.5 for row in rows], [str(group[row] + 1) for row in rows])
+    names = ["ground" if group[row] == GROUND else str(group[row] + 1) for row in rows]
+    axes.set_yticks([row + 0.5 for row in rows], names)
     for row in range(1, len(group)) if len(group) <= _MOST_RULES else ():
         axes.axhline(row, color=INK, linewidth=0.3, alpha=0.6)

@@ -67,6 +67,21 @@ def place_receivers(problem: Problem, points: Complex) -> Complex:
     return found.points
 
 
+def held_at_zero(problem: Problem, points: Complex) -> bool:
+    """Whether all the points are on soft walls with no data."""
+    walls = problem.scene.place(points).wall
+    if (walls < 0).any():
+        return False
+    if problem.is_plain:
+        conditions = [problem.conditions[index] for index in np.unique(walls)]
+    else:
+        on = list(edges_at(problem.scene.tracks, problem.network(), points))
+        conditions = [problem.condition_of(edge) for edge, _ in on]
+        if problem.ground and len({i for _, near in on for i in near.index}) < len(points):
+            conditions.append(problem.ground.condition)
+    return all(each.kind == "dirichlet" and not each.data for each in conditions)
+
+
 def _on_screens(
     problem: Problem, points: Complex, walls: list[int]
 ) -> Iterator[tuple[complex, int, str]]:

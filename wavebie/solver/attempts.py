@@ -92,7 +92,7 @@ class Attempts:
         expansion = Expansion(discretisation, series, unknowns, thresholds.FINEST)
         if reach is None and self._setup.case.tolerance is None and not checking:
             expansion = replace(expansion, plain_depth=heuristics.PAPER_DEPTH)
-        return expansion, abs(rhs).max(axis=1)
+        return expansion, abs(rhs).max(axis=1, initial=0.0)
 
 
 def _stage(counts: tuple[int, ...], checking: bool) -> str:

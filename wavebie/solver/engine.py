@@ -198,7 +198,7 @@ class Engine:
             self.options.notify("part of the checkpoint is damaged; that work is done again")
         if saved:
             self.options.notify(
-                f"resuming: {len(saved)} of {plan.count} frequencies on {rhs.shape[1]} nodes "
+                f"resuming: {len(saved)} of {plan.count} frequencies on {rhs.shape[1]} unknowns "
                 "are done"
             )
         return key, saved

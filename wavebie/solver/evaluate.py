@@ -10,6 +10,7 @@ from wavebie.arrays import Real
 from wavebie.case.model import Case
 from wavebie.errors import CaseError
 from wavebie.methods.frequency import Frequencies
+from wavebie.methods.ground import is_cut_short
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
 from wavebie.solver.engine import DEFAULTS, Engine, Options
@@ -48,7 +49,9 @@ def evaluate(result: Result, case: Case, options: Options = DEFAULTS) -> Result:
         wanted += [outputs.frames.times] if outputs.frames else []
         latest = max((float(times.max()) for times in wanted), default=transform.end)
         slack = 1e-12 * abs(transform.end)
-        if isinstance(transform, Frequencies) and latest > transform.end + slack:
+        # A Laguerre series holds for all time, but a layer on the ground ends at the last front.
+        cut_short = is_cut_short(case.problem, primary.discretisation.ground_span)
+        if (cut_short or isinstance(transform, Frequencies)) and latest > transform.end + slack:
             raise CaseError(
                 f"the densities hold the wave up to t = {transform.end:.10g}, and "
                 f"t = {latest:.10g} is asked for; solve again with a later end"

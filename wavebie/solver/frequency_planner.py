@@ -236,6 +236,8 @@ class FrequencyPlanner(Planner):
         stalled, fixed = change > limits.STALLED, all(case.M) or not any(attempt.counts)
         attempt = replace(attempt, history=(*attempt.history, (step**attempt.level, error)))
         ample = all(n >= w for n, w in zip(attempt.counts, attempt.meshing.wanted, strict=True))
+        if stalled and any(case.M) and not ample:
+            return Stop.NO_GAIN
         if abs(change - 1) < limits.FLAT or (
             (stalled or (fixed and ample)) and error < limits.RESOLVED
         ):

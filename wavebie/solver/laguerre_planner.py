@@ -29,10 +29,19 @@ class LaguerrePlanner(Planner):
     most_attempts = limits.LAGUERRE_MOST_ATTEMPTS
     too_large = f"lower N, kappa or M, shorten the run, {OTHER_METHOD}"
 
+    def cure(self) -> str:
+        ground = self.setup.problem.ground
+        if ground is None or not ground.condition.admittance:
+            return super().cure()
+        return (
+            "ground.boundary absorbs, and so needs nodes as far as the wave travels; "
+            f"{OTHER_METHOD}, put the absorber on a patch, shorten the run"
+        )
+
     def first(self, limit: float | None = None) -> Attempt:
         setup, series = self.setup, heuristics.laguerre(self.setup)
         first = self._attempt(series, 0)
-        if self.cost(first).seconds > limits.CONSOLATION and all(setup.case.M):
+        if self.cost(first).seconds > limits.CONSOLATION and setup.case.fixes_nodes:
             # A long check of a recursion that has no digits left would tell nothing new.
             stiffness = heuristics.laguerre_stiffness(
                 series, first.meshing.discretise(first.counts)
@@ -74,7 +83,8 @@ class LaguerrePlanner(Planner):
         before = attempt.history[-1][1] if attempt.history else math.inf
         stalls = attempt.stalls + (limits.TRUSTED > errors.total > limits.LAGUERRE_STALLED * before)
         others = min(limits.MINOR * tolerance, errors.time)
-        finer = not all(case.M) and errors.space > limits.LAGUERRE_NODE_SHARE * others
+        free = any(count and not M for count, M in zip(attempt.counts, case.M, strict=True))
+        finer = free and errors.space > limits.LAGUERRE_NODE_SHARE * others
         longer = case.N is None and errors.time > max(limits.SHORT_BAND * tolerance, errors.space)
         if stalls == limits.LAGUERRE_MOST_STALLS or not (finer or longer):
             return Stop.NO_GAIN

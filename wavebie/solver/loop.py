@@ -61,7 +61,8 @@ def refine(planner: Planner, engine: Engine) -> Solution:
             break
         if not best.measurement.total < latest.measurement.total:
             best = latest
-    wanted = max(first.meshing.wanted, default=0.0) * first.meshing.step
+    fixed = (n for n, M in zip(first.meshing.wanted, setup.case.M, strict=True) if M)
+    wanted = max(fixed, default=0.0) * first.meshing.step
     cure = foreseen.cure if foreseen else None
     return replace(best, advice=advice(setup, best, wanted, stop, cure))
 

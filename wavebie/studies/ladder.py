@@ -65,7 +65,7 @@ def label(rung: Rung) -> str:
 
 
 def _default(case: Case) -> dict[str, Sequence[float]]:
-    if all(case.M) or (case.kappa is not None and case.N is not None):
+    if case.fixes_nodes or (case.kappa is not None and case.N is not None):
         finest = max(max(M or 0 for M in case.M), _PAPER_M)
         return {"M": [finest // share for share in (8, 4, 2, 1)]}
     # At least three runs, the finest well beyond a loose tolerance, since it is the reference.

@@ -49,6 +49,11 @@ class Sweep:
                 "a convergence sweep is for a case in time, and this one has steady tones; solve "
                 "it with each --set tolerance=..., and read /errors/estimate in the results"
             )
+        if not (case.problem.scene.curves or case.problem.ground):
+            raise InputError(
+                "a convergence sweep compares scattered fields, and nothing in this scene "
+                "scatters; add a curve or a ground"
+            )
         ladder = Ladder.of(case, lists)
         times = Setup.of(case).outputs.times
         samples, area = sample_region(case.problem.scene)

@@ -1,5 +1,6 @@
 """Conditions on parts of a curve or of the ground: `edges`, `patches` and `ground`."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -18,6 +19,7 @@ from wavebie.geometry.curve import Curve
 from wavebie.physics.boundary import Patch, patch_slack
 
 _NUMBER = "[0-9]{1,9}"
+_TURN = 2 * math.pi
 _NO_LENGTH = 1e-12  # of s, which runs to 2π: the edge from a vertex to its repeat
 
 
@@ -99,13 +101,17 @@ def curve_parts(fields: Fields, curve: Curve, edge_ranges: Real | None) -> list[
     if "edges" not in fields and "patches" not in fields:
         return []
     low, high = sorted((curve.arcs[0].start, curve.arcs[-1].stop))
+    wraps = high > curve.seam
     parts = [] if edge_ranges is None else _edge_parts(fields["edges"], edge_ranges)
     for number, entry in enumerate(fields.get("patches", ())):
-        whole = Patch(low, high, BOUNDARY.build(entry["boundary"]))
-        for start, stop in _ranges(entry, whole, curve.closed):
+        whole = Patch(
+            0.0 if wraps else low, _TURN if wraps else high, BOUNDARY.build(entry["boundary"])
+        )
+        ranges = _ranges(entry, whole, curve.closed)
+        for start, stop in _unwrapped(ranges, low) if wraps else ranges:
             patch = replace(whole, start=start, stop=stop)
             parts.append(Part(patch, entry["boundary"], entry.place, f"patch {number}"))
-    return _disjoint(parts, high - low, "s")
+    return _disjoint(parts, high - low, "s", curve.seam)
 
 
 def ground_parts(fields: Fields) -> list[Part]:
@@ -161,16 +167,30 @@ def _ranges(entry: Fields, whole: Patch, closed: bool) -> list[tuple[float, floa
     return halves
 
 
-def _disjoint(parts: list[Part], extent: float, variable: str) -> list[Part]:
+def _unwrapped(ranges: list[tuple[float, float]], first: float) -> list[tuple[float, float]]:
+    """Ranges within 0 to 2π, in the parameter of arcs that run for one turn from `first`."""
+    later = [(max(a, first), b) for a, b in ranges if b > first + _NO_LENGTH]
+    wrapped = [(a + _TURN, min(b, first) + _TURN) for a, b in ranges if a < first - _NO_LENGTH]
+    pieces: list[tuple[float, float]] = []
+    for start, stop in sorted(later + wrapped):
+        # The curve is smooth at 2π, so a patch that passes there stays whole.
+        pieces.append((pieces.pop()[0] if pieces and pieces[-1][1] == start else start, stop))
+    return pieces
+
+
+def _disjoint(
+    parts: list[Part], extent: float, variable: str, seam: float = math.inf
+) -> list[Part]:
     """The parts in order, with an overlap that is only rounding taken off the later one."""
     parts = sorted(parts, key=lambda part: part.patch.start)
     slack, trimmed = patch_slack([part.patch for part in parts], extent), parts[:1]
     for first, second in pairwise(parts):
         start, end = second.patch.start, first.patch.stop
         if end > start + slack:
+            low, high = (s - _TURN * (s > seam) for s in (start, min(end, second.patch.stop)))
             second.place.fail(
-                f"{second.name} overlaps {first.name} from {variable} = {start:.6g} to "
-                f"{min(end, second.patch.stop):.6g}; let one end where the other starts"
+                f"{second.name} overlaps {first.name} from {variable} = {low:.6g} to "
+                f"{high:.6g}; let one end where the other starts"
             )
         trimmed.append(replace(second, patch=replace(second.patch, start=max(start, end))))
     return trimmed
