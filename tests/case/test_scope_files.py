@@ -41,6 +41,9 @@ NUMBERED = {
     "no header": "Start,2e-7\nSample Interval,4e-8\n" + rows("{n},{v}"),
     "units": "Start time: 0.2 µs\nSample Rate,25 MSa/s\nSample,Volt\n" + rows("{n},{v}"),
     "units in the names": "t0 (us),0.2\nSample Interval (ns),40\nIndex,CH1\n" + rows("{n},{v}"),
+    "units in the next cell": "Start,0.2,us\nSample Interval,40,nsec\nIndex,CH1\n"
+    + rows("{n},{v}"),
+    "a sentence": "t0 = 2e-7\nSample Rate: 25000000 Hz. Values on linear scale.\n" + rows("{v}"),
     "from 1, in comments": "# t0 = 2e-7, dt = 4e-8\n# n value\n" + rows("{m} {v}"),
 }
 TIMED = {
@@ -129,3 +132,17 @@ def test_an_absurd_increment_is_refused(tmp_path):
 def test_a_damaged_first_row_is_not_taken_for_a_header(tmp_path):
     content = "time,a,b\nNaN,1,2\n" + rows("{t},9,{v}")
     assert "'NaN'" in refusal(read, tmp_path, content, "boundary.data.columns=[1, 3]")
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Sample Rate: 44,100 Hz", "Sample Rate: 2,5 MHz", "Horizontal Units,us\nSample Interval,2"],
+)
+def test_an_unclear_increment_is_not_guessed(tmp_path, header):
+    assert "give their spacing" in refusal(read, tmp_path, header + "\n" + rows("{v}"))
+
+
+@pytest.mark.parametrize(("unit", "scale"), [("msec", "0.001"), ("Microseconds", "1e-06")])
+def test_a_unit_that_is_spelled_out_gets_its_note(tmp_path, unit, scale):
+    _, notes = read(tmp_path, f"Time ({unit}),Signal\n" + rows("{t},{v}"))
+    assert f"time_scale: {scale}" in notes
