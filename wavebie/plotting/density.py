@@ -156,9 +156,12 @@ def _label_curve(axes: Axes, outline: Outline, inches: float) -> None:
 
 def _label_stack(axes: Axes, group: list[int]) -> None:
     axes.set_ylabel("curve")
-    ticks = MaxNLocator(10, integer=True, steps=[1, 2, 5, 10]).tick_values(1, len(group))
-    rows = [int(tick) - 1 for tick in ticks if 1 <= tick <= len(group)]
-    names = ["ground" if group[row] == GROUND else str(group[row] + 1) for row in rows]
-    axes.set_yticks([row + 0.5 for row in rows], names)
+    curves = list(dict.fromkeys(group))
+    ticks = MaxNLocator(10, integer=True, steps=[1, 2, 5, 10]).tick_values(1, len(curves))
+    named = dict.fromkeys(curves[int(tick) - 1] for tick in ticks if 1 <= tick <= len(curves))
+    axes.set_yticks(
+        [group.index(curve) + group.count(curve) / 2 for curve in named],
+        ["ground" if curve == GROUND else str(curve + 1) for curve in named],
+    )
     for row in range(1, len(group)) if len(group) <= _MOST_RULES else ():
         axes.axhline(row, color=INK, linewidth=0.3, alpha=0.6)

@@ -78,7 +78,9 @@ def geometry_figure(layout: Layout, view: Box | None = None) -> Figure:
         length = sum(abs(np.diff(each.line)).sum() for each in strokes)
         crowding = len(layout.nodes) * inch / (length or 1)
         size = float(np.clip(60 / max(crowding, 1), 1.0, 3.0))
-        mark(layout.nodes, "o", "nodes", ms=size, color=BLUE, mew=0)
+        # Over the walls, crowded nodes would hide the colour of a short patch.
+        layer = 1.8 if len({each.condition.kind for each in strokes}) > 1 else 3
+        mark(layout.nodes, "o", "nodes", ms=size, color=BLUE, mew=0, zorder=layer)
         mark(measured, "o", "measured points", ms=4.5, mfc="white", mec="#e66101", zorder=1.5)
         mark(receivers, "v", "receivers", ms=5 if len(receivers) < 100 else 2.5, color=RECEIVER)
         mark(sources, "*", "point sources", ms=11, mfc=SOURCE, mec=INK)
