@@ -141,3 +141,15 @@ def test_a_wavenumber_is_continuous_in_the_power_and_decays_at_every_damping_all
     exact = wavenumber(s, 2.0, {"attenuation": 3, "frequency": 1.5, "power": round(power, 9)})
     assert medium.wavenumber(s) == pytest.approx(exact, rel=1e-11)
     assert medium.wavenumber(s).real.min() > 0
+
+
+@pytest.mark.parametrize(
+    ("values", "noted"),
+    [([0.01, 0.05, 0.9, 0.9, 0.3, 0.1], True), ([0.17, 0.55, 0.8, 0.9, 0.85, 0.8], False)],
+)
+def test_a_fit_that_ripples_between_its_bands_says_so(values, noted):
+    loaded = case({"absorption": dict(zip(OCTAVES, values, strict=True))})
+    f = np.geomspace(125, 4000, 200)
+    found = paris(loaded.problem.conditions[0].admittance(2j * np.pi * f, 343))
+    assert (abs(found - np.interp(np.log(f), np.log(OCTAVES), values)).max() > 0.1) == noted
+    assert any("ripples" in note for note in loaded.notes) == noted

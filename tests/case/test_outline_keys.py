@@ -184,3 +184,8 @@ def test_columns_that_are_named_but_empty(tmp_path, text):
 )
 def test_other_formats_are_named(tmp_path, text, advice):
     assert advice in refusal(outline, tmp_path, text)
+
+
+def test_a_fold_cannot_be_rounded():
+    keys = "{shape: polyline, vertices: [[0, 0], [0, 1], [0, 0.5]], round: 0.1}"
+    assert "folds back on itself at (0, 1)" in refusal(shape, keys)

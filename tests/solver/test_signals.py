@@ -132,3 +132,12 @@ def test_a_direct_wave_far_louder_than_its_echo_gets_the_digits_of_the_echo():
     error = abs(found.total - found.scattered - point_source([0.5], found.time, g, support)).max()
     assert abs(found.scattered).max() < 1e-4 * abs(found.total).max()
     assert error / abs(found.scattered).max() <= result.error_estimate <= 1e-6
+
+
+def test_a_laguerre_series_that_lowpass_ruins_names_it():
+    signal = {"formula": "t^2*exp(-t)", "lowpass": 0.3}
+    keys = {"domain": "exterior", "kappa": 1, "N": 30, "M": 16, "time": [3, 5]}
+    result = solve(curve=circle(0.3), sources=plane(signal), receivers=[[1, 0.5]], **keys)
+    assert result.error_estimate > 1
+    assert "'lowpass' rings" in result.warnings[0]
+    assert not any("field is zero" in warning for warning in result.warnings)

@@ -12,6 +12,7 @@ from wavebie.geometry.curve import Arc, Curve
 from wavebie.geometry.outline import place
 
 _USED_UP = 1e-9  # of a side: what two arcs leave of it only by rounding
+_FOLDED = 1e-9  # radians short of a half turn
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,11 @@ def filleted(polygon: Curve, radius: float) -> Curve:
     turns = np.angle(sides / np.roll(sides, 1))
     turns[0] *= polygon.closed
     turns = np.append(turns, turns[0])
+    if abs(turns).max() > np.pi - _FOLDED:
+        tip = place(polygon.corners[abs(turns).argmax()] + polygon.origin, abs(sides).max())
+        raise GeometryError(
+            f"it folds back on itself at {tip}, where no arc fits; move that vertex"
+        )
     taken = radius * np.tan(abs(turns) / 2)
     used = (taken[:-1] + taken[1:]) / abs(sides)
     if used[worst := used.argmax()] > 1 + _USED_UP:

@@ -13,6 +13,7 @@ from wavebie.arrays import Complex, Real
 # Miki's model was fitted for f/σ from 0.01 to 1, and is in common use for ground well below that.
 _MIKI_RANGE = (1e-5, 10.0)
 _NEARLY_SOFT = 1e3  # an admittance above which Paris's closed form cancels
+_SAMPLES_PER_BAND = 48  # four for each resonance of a fit
 
 
 class Material:
@@ -91,6 +92,19 @@ class Fitted(Material):
     def reached(self) -> Real:
         """The coefficients at the table's frequencies."""
         return random_incidence(self(2j * math.pi * np.array(self.table)[:, 0], 1.0))
+
+    def largest_stray(self, most: float) -> tuple[float, float, float]:
+        """The frequency at which the coefficient is furthest from straight lines over `log f`
+        through the table, cut at `most`; the coefficient there; and that of the line."""
+        bands, listed = np.array(self.table).T
+        steps = np.linspace(0, len(bands) - 1, _SAMPLES_PER_BAND * len(bands))
+        logs, lines = (
+            np.interp(steps, np.arange(len(bands)), each)
+            for each in (np.log(bands), np.minimum(listed, most))
+        )
+        found = random_incidence(self(2j * math.pi * np.exp(logs), 1.0))
+        worst = abs(found - lines).argmax()
+        return math.exp(logs[worst]), float(found[worst]), float(lines[worst])
 
     def doubt(self, frequency: float) -> str | None:
         low, high = self.table[0][0], self.table[-1][0]

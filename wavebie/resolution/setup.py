@@ -12,6 +12,7 @@ from wavebie.case.model import DEFAULT_TOLERANCE, Case
 from wavebie.linear.dense import SMALL_ROOM
 from wavebie.physics.drives import Drive, find_drives
 from wavebie.physics.exponents import lowest_exponent
+from wavebie.physics.filters import LowPassed
 from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Pulse
 from wavebie.physics.spectrum import Spectrum
@@ -77,6 +78,13 @@ class Setup:
         tones = self.case.harmonic  # a pulse's bulk ends at twice its middle frequency
         bulk = self.emitted.bulk() if tones is None else 4 * math.pi * float(np.median(tones))
         notes = self.case.notes + tuple(material_notes(self.problem, bulk))
+        if self.case.method == "laguerre" and any(
+            isinstance(drive.signal, LowPassed) for drive in find_drives(self.problem)
+        ):
+            notes += (
+                f"'lowpass' rings from t = {self.origin:.3g} on, and so long a run makes the "
+                "Laguerre method very slow or inaccurate; say method: frequency",
+            )
         return notes + (unsure,) * (not self.spectrum.complete) + (dense,) * refused
 
     @classmethod

@@ -94,8 +94,9 @@ def _check_far_field(problem: Problem) -> None:
         raise CaseError("a wave in a lossy medium has no far field; remove 'far_field' or 'loss'")
     if has_endless_layer(problem):
         raise CaseError(
-            "'far_field' needs a ground that is hard or soft but for its patches, and no data on "
-            "a soft patch of a soft one; make the absorbing part a patch, or use distant receivers"
+            "'far_field' needs a ground that is hard or soft but for its patches, and a soft one "
+            "may have no source on it and no data on a soft patch; make the soft or absorbing part "
+            "a patch, or use distant receivers"
         )
 
 

@@ -95,9 +95,9 @@ def report(setup: Setup, solution: Solution, engine: Engine) -> Result:
             "the fundamental sequence has no useful sum in time; the estimate is that of the "
             "coefficients u_n"
         )
-    elif not found.scale:
+    elif not found.scale and estimate < math.inf:
         notes.append("the scattered field is zero: nothing drives the walls in this time")
-    elif not found.reached and found.readings:
+    elif found.scale and not found.reached and found.readings:
         notes.append(
             "the scattered wave reaches no output with a millionth of its peak on the walls; "
             "the error is relative to that peak"

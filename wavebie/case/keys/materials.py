@@ -21,6 +21,7 @@ _LOOSEST_POROUS = 1000.0  # Pa·s/m²; fresh snow and the lightest wools have se
 _THICKEST_LAYER = 5.0  # metres
 _HIGHEST_RESISTANCE = 200.0  # such a wall is all but hard, and air's own is 415 Pa·s/m
 _NEAREST_BANDS = 1.01  # the ratio of two frequencies of a table
+_STRAY = 0.1  # of the coefficient between bands; tables of common materials stay below this
 
 
 class _ComplexNumber(Kind):
@@ -157,6 +158,13 @@ def _absorbing(fields: Fields) -> float | Admittance:
     reached = ", ".join(f"{f}: {value:.3f}" for f, value in zip(given, wall.reached, strict=True))
     verdict = f"within {miss:.3f}" if miss <= CLOSE else f"off by up to {miss:.3f}{limit}{cause}"
     place.note(f"the fitted wall absorbs {{{reached}}}, which is {verdict}")
+    frequency, found, line = wall.largest_stray(MOST_ABSORPTION)
+    if abs(found - line) > max(_STRAY, 2 * miss):
+        place.note(
+            f"between the bands the fit ripples, and absorbs {found:.2f} at {frequency:.3g} where "
+            f"the table suggests {line:.2f}; see `wavebie plot material`, and make the steepest "
+            "step of the table gentler"
+        )
     return wall
 
 
