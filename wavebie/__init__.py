@@ -19,6 +19,7 @@ from wavebie.errors import (
 from wavebie.version import __version__
 
 if TYPE_CHECKING:
+    from wavebie import plot
     from wavebie.analysis.api import modes, spectrum
     from wavebie.api import evaluate, solve
     from wavebie.case.load import load_case
@@ -42,6 +43,7 @@ __all__ = [
     "load_case",
     "load_result",
     "modes",
+    "plot",
     "solve",
     "spectrum",
 ]
@@ -60,6 +62,8 @@ _ON_FIRST_USE = {
 
 
 def __getattr__(name: str) -> object:
+    if name == "plot":
+        return import_module("wavebie.plot")
     if name not in _ON_FIRST_USE:
         raise AttributeError(f"module 'wavebie' has no attribute {name!r}")
     return getattr(import_module(_ON_FIRST_USE[name]), name)

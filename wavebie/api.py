@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 import os
 import warnings
@@ -26,6 +25,7 @@ from wavebie.runtime.memory import parse_size
 from wavebie.solver import evaluate as evaluation
 from wavebie.solver import run
 from wavebie.solver.engine import Options
+from wavebie.solver.watching import Progress, Watching
 
 
 def solve(
@@ -36,6 +36,7 @@ def solve(
     scheduler: str | None = None,
     max_memory: int | str | None = None,
     time_limit: float | None = None,
+    progress: Progress = None,
 ) -> Result:
     """Solve a `Case`, a case file, or a mapping with a case file's keys.
 
@@ -43,15 +44,21 @@ def solve(
     same call resumes an interrupted run. `workers` counts local threads, `scheduler` is a Dask
     scheduler's address, and `max_memory` is bytes or a text such as `"4GB"`.
     `time_limit` is the seconds after which the best result so far is returned.
+    `progress` is shown in a notebook unless it is False, and in a script if it is True; a function
+    of `(stage, done, total)` is called instead.
     A missed tolerance gives an `AccuracyWarning`, and `Result.within_tolerance` is False.
     """
-    options = _options(workers, scheduler, max_memory)
+    options = run_options(workers, scheduler, max_memory)
     options = replace(options, deadline=deadline(time_limit, monotonic()))
     if not isinstance(case, Case):
         case = load_case(case)
-    if output is None:
-        return _delivered(run.solve(case, options))
-    return _delivered(_reopened(solve_to_file(case, output, options), output))
+    farewell = "stopped"
+    if output is not None and case.method != "laguerre":
+        farewell += "; finished frequencies are kept, and the same call resumes"
+    with Watching(progress, options, farewell) as options:
+        if output is None:
+            return _delivered(run.solve(case, options))
+        return _delivered(_reopened(solve_to_file(case, output, options), output))
 
 
 def evaluate(
@@ -65,13 +72,14 @@ def evaluate(
     output: PathLike | None = None,
     workers: int | None = None,
     max_memory: int | str | None = None,
+    progress: Progress = None,
 ) -> Result:
     """New outputs from the densities of a `Result` or a result file, with no new solve.
 
     `receivers`, `time`, `snapshots`, `harmonic` and `far_field` replace the case's keys of those
     names; None keeps one. The error is measured anew. The other arguments are as for `solve`.
     """
-    options, inputs = _options(workers, None, max_memory), []
+    options, inputs = run_options(workers, None, max_memory), []
     if not isinstance(result, Result):
         inputs = [result]
         with open_result(result) as stored:
@@ -81,9 +89,10 @@ def evaluate(
     case = evaluation.changed_case(
         result, {key: value for key, value in changes.items() if value is not None}
     )
-    if output is None:
-        return _delivered(evaluation.evaluate(result, case, options))
-    written = evaluate_to_file(result, case, output, options, inputs=inputs)
+    with Watching(progress, options) as options:
+        if output is None:
+            return _delivered(evaluation.evaluate(result, case, options))
+        written = evaluate_to_file(result, case, output, options, inputs=inputs)
     return _delivered(_reopened(written, output))
 
 
@@ -126,11 +135,14 @@ def evaluate_to_file(
     return result
 
 
-def _options(workers: int | None, scheduler: str | None, max_memory: int | str | None) -> Options:
+def run_options(
+    workers: int | None, scheduler: str | None, max_memory: int | str | None
+) -> Options:
+    """From the arguments of those names, checked."""
     if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
         raise InputError(f"workers must be a whole number from 1, not {workers!r}")
     budget = None if max_memory is None else parse_size(str(max_memory))
-    return Options(workers, scheduler, budget, notify=logging.getLogger("wavebie").warning)
+    return Options(workers, scheduler, budget)
 
 
 def _reopened(result: Result, path: PathLike) -> Result:

@@ -14,7 +14,7 @@ import wavebie
 def test_the_public_names():
     errors = ["Wavebie", "Solve", "Input", "Case", "Geometry", "ResultFile", "Resource"]
     functions = ["load_case", "solve", "evaluate", "load_result", "modes", "spectrum"]
-    others = ["Case", "Result", "AccuracyWarning", "__version__"]
+    others = ["Case", "Result", "plot", "AccuracyWarning", "__version__"]
     assert set(wavebie.__all__) == {*functions, *others, *(f"{name}Error" for name in errors)}
     assert all(getattr(wavebie, name) for name in dir(wavebie))
     assert not hasattr(wavebie, "nothing")

@@ -83,7 +83,7 @@ def test_the_stored_case_solves_again_to_the_same_result(case):
     ("patience", "quiet", "shown"), [(0, False, True), (0, True, False), (1e9, False, False)]
 )
 def test_progress_on_a_terminal_once_the_work_has_lasted(patience, quiet, shown, monkeypatch):
-    monkeypatch.setattr(progress, "_PATIENCE", patience)
+    monkeypatch.setattr(progress, "PATIENCE", patience)
     screen, device = os.openpty()
     with os.fdopen(device, "w") as stream, monkeypatch.context() as patch:
         patch.setattr(sys, "stderr", stream)
@@ -99,5 +99,5 @@ def test_progress_on_a_terminal_once_the_work_has_lasted(patience, quiet, shown,
 
 
 def test_no_progress_off_a_terminal(monkeypatch):
-    monkeypatch.setattr(progress, "_PATIENCE", 0)
+    monkeypatch.setattr(progress, "PATIENCE", 0)
     assert not wavebie("solve", write_case()).stderr

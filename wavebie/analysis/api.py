@@ -17,6 +17,7 @@ from wavebie.results.files import PathLike
 from wavebie.results.hdf5 import open_result
 from wavebie.results.model import Result
 from wavebie.runtime.memory import parse_size
+from wavebie.solver.watching import Progress, Watching
 
 
 def modes(
@@ -27,16 +28,18 @@ def modes(
     min_q: float | None = None,
     shapes: bool = True,
     max_memory: int | str | None = None,
+    progress: Progress = None,
 ) -> Modes:
     """Every resonance with a frequency from `low` to `high`, and a Q of `min_q` or more.
 
     The case needs no source. A missed tolerance, or a list that may not be complete, gives an
-    `AccuracyWarning`, and `within_tolerance` is False.
+    `AccuracyWarning`, and `within_tolerance` is False. `progress` is as for `solve`.
     """
     budget = None if max_memory is None else parse_size(str(max_memory))
     if not isinstance(case, Case):
         case = load_case(case, driven=False)
-    found = find_modes(case, low, high, min_q, shapes, budget)
+    with Watching(progress) as options:
+        found = find_modes(case, low, high, min_q, shapes, budget, options.progress)
     if not found.within_tolerance:
         warnings.warn("\n".join(found.warnings), AccuracyWarning, stacklevel=2)
     return found

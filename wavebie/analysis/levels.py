@@ -14,6 +14,7 @@ from wavebie.analysis.responses import Response, ToneResponse
 from wavebie.analysis.trace_response import TraceResponse
 from wavebie.arrays import Complex, Real
 from wavebie.errors import InputError
+from wavebie.reprs import ShortRepr
 from wavebie.resolution.thresholds import SAFETY
 from wavebie.results.marks import LEVELS_MARK
 from wavebie.results.model import Result
@@ -22,8 +23,8 @@ _FEWEST_IN_BAND = 7  # frequencies, so that half of them still show the error of
 _UNRESOLVED = 0.1  # of a band's energy, or 0.4 dB: an error of the integral worth a warning
 
 
-@dataclass(frozen=True, eq=False)
-class Levels:
+@dataclass(frozen=True, eq=False, repr=False)
+class Levels(ShortRepr):
     """`level` and `uncertainty` are in decibels, `(frequencies, receivers)`."""
 
     title: str

@@ -11,10 +11,12 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real
 from wavebie.errors import InputError, ResultFileError
+from wavebie.reprs import ShortRepr, brief, counted
 from wavebie.results.files import PathLike, replacing
 from wavebie.results.marks import CREATOR, HDF5_ERRORS, reading_hdf5
 
 _VERSION = 1
+_LISTED = 6  # frequencies in a repr
 _FACTS = ("title", "case", "range", "min_q", "tolerance", "complete", "unknowns", "warnings")
 
 
@@ -31,8 +33,8 @@ class Mode:
     """Of `ω`, relative to `|ω|`."""
 
 
-@dataclass(frozen=True, eq=False)
-class Shapes:
+@dataclass(frozen=True, eq=False, repr=False)
+class Shapes(ShortRepr):
     """`values (shapes, ny, nx)`: as many for each mode as its multiplicity. NaN in a solid."""
 
     x: Real
@@ -65,6 +67,16 @@ class Modes:
         """Write an HDF5 file, atomically. Only with `force` does it replace a foreign file."""
         with replacing(checked_name(path), force) as temporary:
             write_modes(self, temporary)
+
+    def __repr__(self) -> str:
+        listed = [f"{mode.frequency:.6g}" for mode in self.modes[:_LISTED]]
+        listed += ["…"] * (len(self.modes) > _LISTED)
+        facts = [
+            f"{counted(len(self.modes), 'resonance')} from {self.range[0]:g} to {self.range[1]:g}"
+        ]
+        facts += [f"at {', '.join(listed)}"] * bool(listed)
+        facts += [counted(len(self.warnings), "warning")] * bool(self.warnings)
+        return f"<Modes {brief(self.title)}: {'; '.join(facts)}>"
 
 
 def checked_name(path: PathLike) -> Path:

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from wavebie.arrays import Real
 from wavebie.physics.problem import Problem
+from wavebie.reprs import brief, counted
 
 DEFAULT_TOLERANCE = 1e-6
 
@@ -84,3 +85,18 @@ class Case:
     """The frequencies of steady tones, in cycles per unit time; None for a case in time."""
     far_field: Real | None = None
     """Its directions, in degrees."""
+
+    def __repr__(self) -> str:
+        facts = [
+            counted(len(self.problem.scene.curves), "curve"),
+            counted(len(self.problem.sources), "source"),
+            counted(len(self.receivers), "receiver"),
+            f"{self.method} method",
+            f"tolerance {self.tolerance:g}" if self.tolerance else "no tolerance",
+        ]
+        return f"<Case {brief(self.title)}: {', '.join(facts)}>"
+
+    def _repr_html_(self) -> str:
+        from wavebie.plotting.cards import case_card  # Matplotlib is slow to import
+
+        return case_card(self)

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 import click
 
 from wavebie.cli import options, terminal
-from wavebie.cli.summary import resolution_text
+from wavebie.results.summary import resolution_text
 from wavebie.runtime.clock import duration
 
 

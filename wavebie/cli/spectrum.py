@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import click
 
 from wavebie.cli import options, terminal
-from wavebie.cli.plot.parameters import SUFFIXES
 from wavebie.errors import InputError
+from wavebie.plotting.limits import SUFFIXES
 
 if TYPE_CHECKING:
     from wavebie.analysis.levels import Levels

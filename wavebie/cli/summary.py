@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from wavebie.cli import terminal
+from wavebie.results.summary import error_text, resolution_text
 from wavebie.runtime.clock import duration
 
 if TYPE_CHECKING:
@@ -30,40 +30,10 @@ def conclude(result: Result, output: Path, seconds: float, as_json: bool, quiet:
                 "case": result.title,
                 "method": result.method,
                 "resolution": resolution_text(result.resolution),
-                "estimated error": f"{result.error_estimate:.1e}{_verdict(result)}",
+                "estimated error": error_text(result),
                 "time": duration(seconds),
                 "result": output,
             }
         )
     if not result.within_tolerance:
         sys.exit(MISSED_TOLERANCE)
-
-
-def resolution_text(resolution: Mapping[str, Any]) -> str:
-    """`Result.resolution` on one line."""
-    M = resolution["M"] or [0]
-    listed = ", ".join(map(str, M)) if len(M) <= 4 else f"{min(M)} to {max(M)}"
-    space = f"{resolution['nodes']} nodes (M = {M[0] if min(M) == max(M) else listed})"
-    if "tones" in resolution:
-        return _tones_text(resolution)
-    if "kappa" in resolution:
-        return f"kappa = {resolution['kappa']:.4g}, N = {resolution['N']}, {space}"
-    return (
-        f"{resolution['frequencies']} frequencies up to {resolution['bandwidth']:.4g}, {space}, "
-        f"{resolution['solver']} solver"
-    )
-
-
-def _tones_text(resolution: Mapping[str, Any]) -> str:
-    tones = f"{resolution['tones']} tones from {resolution['lowest']:.6g} to"
-    tones = f"{tones if resolution['tones'] > 1 else 'a tone at'} {resolution['highest']:.6g}"
-    nodes = " to ".join(map(str, sorted({resolution["fewest_nodes"], resolution["nodes"]})))
-    return f"{tones}, {resolution['solves']} solves on {nodes} nodes"
-
-
-def _verdict(result: Result) -> str:
-    if result.tolerance is None:
-        return ""
-    return (
-        f", {'within' if result.within_tolerance else 'above'} the tolerance {result.tolerance:g}"
-    )

@@ -17,7 +17,7 @@ from wavebie.errors import InputError, SolveError
 from wavebie.plotting.style import OUTSIDE, SOURCE, WAVE_COLOURS
 from wavebie.results.marks import CREATOR
 
-_FASTEST_GIF = 50  # Browsers slow down a GIF whose pictures last under two hundredths of a second.
+FASTEST_GIF = 50  # Browsers slow down a GIF whose pictures last under two hundredths of a second.
 
 
 def check_encoder(suffix: str, fps: float) -> None:
@@ -26,8 +26,8 @@ def check_encoder(suffix: str, fps: float) -> None:
         raise InputError(
             "an MP4 needs ffmpeg, which is not on the PATH: install it, or write a .gif"
         )
-    if suffix.lower() == ".gif" and fps > _FASTEST_GIF:
-        raise InputError(f"a GIF plays at most {_FASTEST_GIF} frames a second: lower --fps")
+    if suffix.lower() == ".gif" and fps > FASTEST_GIF:
+        raise InputError(f"a GIF plays at most {FASTEST_GIF} frames a second: lower --fps")
 
 
 def write_gif(pictures: Iterable[Image.Image], path: Path, fps: float) -> None:

@@ -1,6 +1,7 @@
 """A drawing of a scene: media, walls, junctions, normals, nodes, sources and receivers."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from wavebie.arrays import Complex, to_complex
-from wavebie.errors import GeometryError
+from wavebie.errors import GeometryError, InputError
 from wavebie.geometry.curve import Curve
 from wavebie.geometry.scene import Scene
 from wavebie.physics.problem import Problem
@@ -34,6 +35,15 @@ _SOIL = 0.06  # the margin below a ground, as a share of the scene
 _FARTHEST = 12  # scene sizes; a view that reached further would shrink the curves to a dot
 _LEGEND_ENTRY, _LEGEND_ROW = 1.55, 0.16  # inches
 _LEGEND_ROOM = 0.62  # inches, for the three rows that most scenes need at most
+
+
+def view_box(view: Sequence[float] | None) -> Box | None:
+    """From `xmin, xmax, ymin, ymax`, if they are given."""
+    if not view:
+        return None
+    if not (view[0] < view[1] and view[2] < view[3]):
+        raise InputError("--view is empty; give XMIN XMAX YMIN YMAX, each pair rising")
+    return complex(view[0], view[2]), complex(view[1], view[3])
 
 
 def geometry_figure(layout: Layout, view: Box | None = None) -> Figure:

@@ -10,6 +10,7 @@ from wavebie.case.load import load_case
 from wavebie.case.model import Case
 from wavebie.errors import GeometryError, InputError, WavebieError
 from wavebie.results.hdf5 import open_result
+from wavebie.results.model import Result
 from wavebie.solver.engine import DEFAULTS, Engine
 from wavebie.solver.restore import case_of
 from wavebie.solver.run import first_attempt
@@ -49,14 +50,19 @@ def read_layout(path: Path) -> Layout:
     if not _is_hdf5(path):
         return layout_of(load_case(path))
     with open_result(path) as result:
-        case = case_of(result)
-        if case.harmonic is not None:
-            highest = max(bands_of(result, case.problem), key=lambda b: b.sampling.frequencies[-1])
-            return Layout(
-                case, highest.primary.discretisation.nodes.points + case.problem.scene.reference
-            )
-        nodes = np.concatenate([_NONE, *(to_complex(curve.nodes) for curve in result.curves)])
-        return Layout(case, nodes)
+        return solved_layout(result)
+
+
+def solved_layout(result: Result) -> Layout:
+    """With the nodes that were used, for steady tones at the highest."""
+    case = case_of(result)
+    if case.harmonic is not None:
+        highest = max(bands_of(result, case.problem), key=lambda b: b.sampling.frequencies[-1])
+        return Layout(
+            case, highest.primary.discretisation.nodes.points + case.problem.scene.reference
+        )
+    nodes = np.concatenate([_NONE, *(to_complex(curve.nodes) for curve in result.curves)])
+    return Layout(case, nodes)
 
 
 def read_case(path: Path) -> Case:

@@ -24,8 +24,12 @@ _MOST_KEYS = 10  # as many as there are colours
 _PANEL, _KEY_ROW = (4.2, 3.2), 0.17  # inches
 
 
-def band_of(case: Case) -> tuple[float, float]:
-    """The frequencies that the signals of a case hold, in cycles per unit time."""
+def band_of(case: Case, asked: Sequence[float] | None = None) -> tuple[float, float]:
+    """The frequencies that are asked for, or else those that the signals of the case hold."""
+    if asked:
+        if not 0 < asked[0] < asked[1]:
+            raise InputError("--band is empty; give two frequencies above 0, the lower first")
+        return asked[0], asked[1]
     if case.harmonic is not None:
         return float(case.harmonic.min()) / _OCTAVE, float(case.harmonic.max()) * _OCTAVE
     bulk = Setup.of(case).emitted.bulk() / (2 * math.pi)

@@ -12,6 +12,7 @@ from wavebie.case.load import load_stored_case
 from wavebie.errors import InputError
 from wavebie.plotting.colours import ColourScale, SizeScale
 from wavebie.plotting.frames import Frames
+from wavebie.plotting.limits import SHAPES_SHOWN
 from wavebie.plotting.snapshot import FieldPanels
 
 _MOST_PANELS = 64
@@ -37,11 +38,17 @@ class _Shapes(Frames):
         return "|U|" if self.magnitude else r"\mathrm{Re}\,U"
 
 
+def first_modes(found: Modes) -> list[int]:
+    """The numbers of the modes that the first few shapes belong to."""
+    owners = [n for n, mode in enumerate(found.modes, 1) for _ in range(mode.multiplicity)]
+    return list(dict.fromkeys(owners[:SHAPES_SHOWN]))
+
+
 def modes_figure(found: Modes, numbers: Sequence[int], magnitude: bool = False) -> Figure:
     """A panel for each shape of these modes, which are counted from 1."""
     if (shapes := found.shapes) is None:
         cure = (
-            "search again without --no-shapes"
+            "search again without --no-shapes, or in Python without shapes=False"
             if found.modes
             else "search a range that has a resonance"
         )

@@ -71,6 +71,9 @@ class Movie:
         self._figure, self._panel = self._field.figure, self._field.figure.axes[0]
         self._count, self._dpi = len(frames.times), dpi
 
+    def __len__(self) -> int:
+        return self._count
+
     def save(self, path: Path, fps: float, progress: Callable[[str, int, int], None]) -> None:
         """Write a GIF or an MP4, as the suffix says."""
         write = write_mp4 if path.suffix.lower() == ".mp4" else write_gif

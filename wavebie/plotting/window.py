@@ -16,7 +16,7 @@ from wavebie.plotting.style import styled
 _POLL = 200  # milliseconds
 
 
-def require_display() -> None:
+def require_display(cure: str = "leave out --show, and open the file instead") -> None:
     """Refuse, unless a window can be opened."""
     try:
         pyplot.switch_backend(matplotlib.get_backend())
@@ -26,8 +26,7 @@ def require_display() -> None:
     registry: Any = backend_registry
     if backend in registry.list_builtin(BackendFilter.NON_INTERACTIVE):
         raise InputError(
-            "cannot open a window: there is no display, or no toolkit such as Tk or Qt; "
-            "leave out --show, and open the file instead"
+            f"cannot open a window: there is no display, or no toolkit such as Tk or Qt; {cure}"
         )
 
 

@@ -5,9 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from wavebie.arrays import Complex, Real, Values
+from wavebie.reprs import ShortRepr
+from wavebie.results.summary import result_repr
+
+if TYPE_CHECKING:
+    import xarray
 
 NOTICEABLE = 1e-3
 """With no tolerance to miss, an error above this is still worth a warning."""
@@ -24,8 +29,8 @@ class Allocate(Protocol):
     ) -> tuple[Field, Field]: ...
 
 
-@dataclass(frozen=True, eq=False)
-class Receivers:
+@dataclass(frozen=True, eq=False, repr=False)
+class Receivers(ShortRepr):
     """Traces: `points (R, 2)`, `time (T,)`, `total` and `scattered` `(T, R)`.
 
     Steady tones have `frequency` in place of `time`, and complex fields.
@@ -45,8 +50,8 @@ class Receivers:
         return _axis(self.time, self.frequency)
 
 
-@dataclass(frozen=True, eq=False)
-class Snapshots:
+@dataclass(frozen=True, eq=False, repr=False)
+class Snapshots(ShortRepr):
     """Fields `(S, ny, nx)` on a grid; NaN outside the region and on a point source.
 
     Steady tones have `frequency` in place of `time`, and complex fields.
@@ -72,8 +77,8 @@ def _axis(time: Real | None, frequency: Real | None) -> tuple[str, Real]:
     return "frequency", frequency
 
 
-@dataclass(frozen=True, eq=False)
-class FarField:
+@dataclass(frozen=True, eq=False, repr=False)
+class FarField(ShortRepr):
     """`scattered ~ pattern exp(iωr/c)/√r`, with `pattern (frequency, angle)` and degrees."""
 
     frequency: Real
@@ -83,8 +88,8 @@ class FarField:
     """`(frequency,)`: the integral of `|pattern|²` over all directions."""
 
 
-@dataclass(frozen=True, eq=False)
-class ToneErrors:
+@dataclass(frozen=True, eq=False, repr=False)
+class ToneErrors(ShortRepr):
     """The measured error at each frequency that has an output, relative to that one's peak."""
 
     frequency: Real
@@ -93,8 +98,8 @@ class ToneErrors:
     """The peak, so that `estimate * scale` bounds the error in the units of the field."""
 
 
-@dataclass(frozen=True, eq=False)
-class CurveDensity:
+@dataclass(frozen=True, eq=False, repr=False)
+class CurveDensity(ShortRepr):
     """One curve's `nodes` and `normals` `(2M, 2)`, and its `density (modes, 2M)`."""
 
     name: str
@@ -149,3 +154,17 @@ class Result:
 
         with ResultWriter(path, force) as writer:
             writer.commit(self)
+
+    def to_xarray(self) -> xarray.DataTree:
+        """The outputs with named dimensions and coordinates, in the groups of a result file."""
+        from wavebie.results.labelled import to_xarray  # which imports this module
+
+        return to_xarray(self)
+
+    def __repr__(self) -> str:
+        return result_repr(self)
+
+    def _repr_html_(self) -> str:
+        from wavebie.plotting.cards import result_card  # Matplotlib is slow to import
+
+        return result_card(self)

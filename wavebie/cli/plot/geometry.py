@@ -9,7 +9,6 @@ import click
 from wavebie.cli import options
 from wavebie.cli.plot.job import Job
 from wavebie.cli.plot.parameters import common, finite
-from wavebie.errors import InputError
 
 
 @click.command()
@@ -32,13 +31,11 @@ def geometry(view: tuple[float, float, float, float] | None, **shared: Any) -> N
     Example:
       wavebie plot geometry case.yaml --view -1 1 0 2
     """
-    from wavebie.plotting.geometry import geometry_figure
+    from wavebie.plotting.geometry import geometry_figure, view_box
     from wavebie.plotting.layout import read_layout
     from wavebie.plotting.output import save_figure
 
-    box = (complex(view[0], view[2]), complex(view[1], view[3])) if view else None
-    if view and not (view[0] < view[1] and view[2] < view[3]):
-        raise InputError("--view is empty; give XMIN XMAX YMIN YMAX, each pair rising")
+    box = view_box(view)
     job = Job("geometry", **shared)
     layout = read_layout(job.source)
     job.warnings += layout.case.notes

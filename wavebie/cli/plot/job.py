@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wavebie.cli import options, terminal
-from wavebie.cli.plot.parameters import SUFFIXES
 from wavebie.cli.progress import Progress
 from wavebie.errors import InputError
+from wavebie.plotting.limits import SUFFIXES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,7 +9,6 @@ import click
 from wavebie.cli import options
 from wavebie.cli.plot.job import Job
 from wavebie.cli.plot.parameters import common, finite
-from wavebie.errors import InputError
 
 
 @click.command()
@@ -35,12 +34,10 @@ def material(band: tuple[float, float] | None, **shared: Any) -> None:
     from wavebie.plotting.material import band_of, material_figure
     from wavebie.plotting.output import save_figure
 
-    if band and not 0 < band[0] < band[1]:
-        raise InputError("--band is empty; give two frequencies above 0, the lower first")
     job = Job("material", **shared)
     case = read_case(job.source)
     job.warnings += case.notes
-    job.facts["band"] = band = band or band_of(case)
+    job.facts["band"] = band = band_of(case, band)
     folder = options.OUTPUTS if case.path else job.source.parent
     with job.writing(folder, case.input_files) as temporary:
         figure = material_figure(case, band)

@@ -9,8 +9,7 @@ import click
 from wavebie.cli import options
 from wavebie.cli.plot.job import Job
 from wavebie.cli.plot.parameters import common
-
-_SHOWN = 12
+from wavebie.plotting.limits import SHAPES_SHOWN
 
 
 @click.command()
@@ -20,7 +19,8 @@ _SHOWN = 12
     type=click.IntRange(min=1),
     multiple=True,
     metavar="N",
-    help=f"A mode's number in the list. May be repeated.  [default: the first {_SHOWN} shapes]",
+    help="A mode's number in the list. May be repeated.  "
+    f"[default: the first {SHAPES_SHOWN} shapes]",
 )
 @click.option("--magnitude", is_flag=True, help="Draw the magnitude, not the real part.")
 @common("figure", "[MODES]")
@@ -32,7 +32,7 @@ def modes(numbers: tuple[int, ...], magnitude: bool, **shared: Any) -> None:
       wavebie plot modes outputs/case-modes.h5 --mode 3 --mode 4
     """
     from wavebie.analysis.mode_files import newest_modes, read_modes
-    from wavebie.plotting.modes import modes_figure
+    from wavebie.plotting.modes import first_modes, modes_figure
     from wavebie.plotting.output import save_figure
 
     job = Job("shapes", **{**shared, "path": shared["path"] or newest_modes(options.OUTPUTS)})
@@ -40,8 +40,7 @@ def modes(numbers: tuple[int, ...], magnitude: bool, **shared: Any) -> None:
     if not found.within_tolerance:
         job.warnings += found.warnings
     if not numbers:
-        owners = [n for n, mode in enumerate(found.modes, 1) for _ in range(mode.multiplicity)]
-        numbers = tuple(owners[:_SHOWN])
+        numbers = tuple(first_modes(found))
         if numbers and numbers[-1] < len(found.modes):
             job.progress.notify(
                 f"drawing modes 1 to {numbers[-1]} of {len(found.modes)}; --mode chooses others"

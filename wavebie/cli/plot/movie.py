@@ -8,20 +8,21 @@ from typing import Any
 import click
 
 from wavebie.cli.plot.job import Job
-from wavebie.cli.plot.parameters import common, field_option, finite, limit_option, refuse_options
+from wavebie.cli.plot.parameters import common, field_option, finite, limit_option
+from wavebie.plotting.limits import FPS, FRAMES
 
 
 @click.command()
 @click.option(
     "--frames",
     "count",
-    type=click.IntRange(2, 10_000),
+    type=click.IntRange(*FRAMES),
     metavar="N",
     help="Frames, evenly spaced in time.  [default: enough to look smooth]",
 )
 @click.option(
     "--fps",
-    type=click.FloatRange(0.1, 240),
+    type=click.FloatRange(*FPS),
     default=20,
     callback=finite,
     show_default=True,
@@ -55,21 +56,16 @@ def movie(
       wavebie plot movie outputs/case.h5 --frames 100 --fps 25 -o wave.gif
     """
     from wavebie.plotting.encoders import check_encoder
-    from wavebie.plotting.frames import Frames
-    from wavebie.plotting.movie import Movie, movie_frames
-    from wavebie.plotting.tones import period_frames
+    from wavebie.plotting.movie import Movie
+    from wavebie.plotting.requests import film_frames
     from wavebie.results.hdf5 import open_result
 
     job = Job("movie", **shared)
     check_encoder(job.output.suffix if job.output else ".gif", fps)
     with open_result(job.source) as result, ExitStack() as kept:
         with job.writing(job.source.parent) as temporary:
-            frames: Frames
-            if result.errors:
-                frames = period_frames(result, field, frequency, count, job.solver_options)
-            else:
-                refuse_options(False, frequency=frequency)
-                frames = kept.enter_context(movie_frames(result, field, count, job.solver_options))
+            chosen = film_frames(result, field, frequency, count, job.solver_options)
+            frames = kept.enter_context(chosen)
             job.warnings += result.warnings
             job.record(frames)
             film = Movie(result, frames, limit, job.dpi)

@@ -9,9 +9,7 @@ from typing import Any
 import click
 
 from wavebie.cli import options
-from wavebie.errors import InputError
-
-SUFFIXES = {"figure": (".png", ".pdf", ".svg"), "movie": (".gif", ".mp4")}
+from wavebie.plotting.limits import DPI, FIELDS, SUFFIXES
 
 
 def common(form: str, argument: str = "[RESULT]") -> Callable[[Any], Any]:
@@ -23,7 +21,7 @@ def common(form: str, argument: str = "[RESULT]") -> Callable[[Any], Any]:
         click.option("-o", "--output", type=options.OUTPUT, help=output),
         click.option(
             "--dpi",
-            type=click.IntRange(30, 600),
+            type=click.IntRange(*DPI),
             default=dpi,
             show_default=True,
             metavar="N",
@@ -68,16 +66,6 @@ def number_list(context: click.Context, parameter: click.Parameter, texts: tuple
     return finite(context, parameter, numbers)
 
 
-def refuse_options(steady: bool, **given: Any) -> None:
-    """Refuse those of these options that are set, as being for the other kind of result."""
-    for name in (name for name, value in given.items() if value):
-        raise InputError(
-            f"--{name} is for a result in time, and this one has steady tones; give --frequency"
-            if steady
-            else f"--{name} is for steady tones, and this result is in time; leave it out"
-        )
-
-
 frequencies_option = click.option(
     "--frequency",
     "frequencies",
@@ -88,7 +76,7 @@ frequencies_option = click.option(
 )
 field_option = click.option(
     "--field",
-    type=click.Choice(["total", "scattered"], case_sensitive=False),
+    type=click.Choice(FIELDS, case_sensitive=False),
     default="total",
     show_default=True,
     help="The field to draw.",

@@ -13,18 +13,13 @@ from wavebie.cli.plot.parameters import (
     frequencies_option,
     limit_option,
     number_list,
-    refuse_options,
 )
-from wavebie.errors import InputError
+from wavebie.plotting.limits import PARTS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from wavebie.plotting.frames import Frames
     from wavebie.results.model import Result
-
-
-_MOST_PANELS = 36
 
 
 @click.command()
@@ -39,7 +34,7 @@ _MOST_PANELS = 36
 @frequencies_option
 @click.option(
     "--part",
-    type=click.Choice(["real", "magnitude", "db"], case_sensitive=False),
+    type=click.Choice(PARTS, case_sensitive=False),
     help="What to draw of a steady tone.  [default: real]",
 )
 @field_option
@@ -63,24 +58,13 @@ def snapshot(
     Example:
       wavebie plot snapshot outputs/case.h5 --time 3.5 --field scattered -o field.pdf
     """
-    if len(times) > _MOST_PANELS:
-        raise InputError(f"a figure holds at most {_MOST_PANELS} times; try `wavebie plot movie`")
-    if len(frequencies) > _MOST_PANELS:
-        raise InputError(f"a figure holds at most {_MOST_PANELS} frequencies; give fewer")
     job = Job("snapshot", **shared)
 
     def make(result: Result) -> Figure:
-        from wavebie.plotting.frames import panel_frames
+        from wavebie.plotting.requests import snapshot_frames
         from wavebie.plotting.snapshot import FieldFigure
-        from wavebie.plotting.tones import tone_frames
 
-        frames: Frames
-        if result.errors:
-            refuse_options(True, time=times)
-            frames = tone_frames(result, field, frequencies, part or "real", job.solver_options)
-        else:
-            refuse_options(False, frequency=frequencies, part=part)
-            frames = panel_frames(result, field, times, job.solver_options)
+        frames = snapshot_frames(result, field, times, frequencies, part, job.solver_options)
         job.record(frames)
         return FieldFigure(result, frames, limit, columns, dpi=job.dpi).figure
 

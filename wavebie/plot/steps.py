@@ -1,0 +1,83 @@
+"""The steps that every plot from Python takes."""
+
+import inspect
+import os
+import re
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import wraps
+from pathlib import Path
+from typing import ParamSpec, TypeVar
+
+from matplotlib.figure import Figure
+
+from wavebie.errors import AccuracyWarning, InputError
+from wavebie.plot.arguments import between
+from wavebie.plotting.inline import InlineFigure
+from wavebie.plotting.limits import DPI
+from wavebie.results.files import PathLike
+from wavebie.results.hdf5 import open_result
+from wavebie.results.model import Result
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+_PACKAGE = str(Path(__file__).parent)
+
+
+def with_keywords(function: Callable[_P, _T]) -> Callable[_P, _T]:
+    """Have its errors name its keywords. The code below it names the flags of the commands."""
+    names = "|".join(inspect.signature(function).parameters)
+    flags = re.compile(rf"(?<!\S)--({names})\b")
+
+    @wraps(function)
+    def reworded(*arguments: _P.args, **keywords: _P.kwargs) -> _T:
+        try:
+            return function(*arguments, **keywords)
+        except InputError as error:
+            error.args = (flags.sub(r"`\1`", str(error)),)
+            raise
+
+    return reworded
+
+
+def path_of(source: object, wanted: str) -> Path:
+    """`wanted` says what else the source could have been."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"this plot needs {wanted}, not a {type(source).__name__}")
+    return Path(source)
+
+
+@contextmanager
+def opened(source: Result | PathLike) -> Iterator[Result]:
+    """A result to draw. That of a file repeats its warnings, since no solve has just given them."""
+    if isinstance(source, Result):
+        yield source
+        return
+    wanted = "a Result from `wavebie.solve`, or the path of a result file"
+    with open_result(path_of(source, wanted)) as result:
+        warn(result.warnings)
+        yield result
+
+
+def warn(messages: Sequence[str], category: type[Warning] = AccuracyWarning) -> None:
+    """One warning for all the messages, if there are any, at the user's line."""
+    if not messages:
+        return
+    level, frame = 1, inspect.currentframe()
+    while frame and (
+        frame.f_code.co_filename.startswith(_PACKAGE) or frame.f_globals["__name__"] == "contextlib"
+    ):
+        level, frame = level + 1, frame.f_back
+    warnings.warn("\n".join(messages), category, stacklevel=level)
+
+
+def checked_dpi(dpi: float | None) -> float | None:
+    return None if dpi is None else between("dpi", dpi, *DPI)
+
+
+def delivered(figure: Figure, dpi: float | None) -> Figure:
+    """The figure, ready for a notebook."""
+    if dpi := checked_dpi(dpi):
+        figure.set_dpi(dpi)
+    return InlineFigure.adopt(figure)
