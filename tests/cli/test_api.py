@@ -26,8 +26,19 @@ def test_options_are_keywords(function):
     assert {option.kind for option in options} == {inspect.Parameter.KEYWORD_ONLY}
 
 
-def test_importing_loads_no_numpy():
-    assert python("-c", "import sys, wavebie; print('numpy' in sys.modules)").stdout == "False\n"
+def test_libraries_are_loaded_only_when_needed():
+    script = f"""
+import sys, wavebie
+def say(): print(sorted({{"numpy", "matplotlib", "xarray", "IPython"}} & set(sys.modules)))
+say()
+repr(result := wavebie.solve({DISK}))
+say()
+wavebie.plot.traces(result)
+say()
+print("matplotlib.pyplot" in sys.modules)
+"""
+    lines = python("-c", script).stdout.splitlines()
+    assert lines == ["[]", "['numpy']", "['matplotlib', 'numpy']", "False"]
 
 
 def test_a_case_a_path_and_a_mapping_solve_alike_in_silence_and_write_nothing(capfd):
@@ -84,7 +95,14 @@ def test_evaluate_from_a_result_or_its_file():
 
 @pytest.mark.parametrize(
     "option",
-    [{"workers": 0}, {"workers": 1.5}, {"max_memory": "lots"}, {"max_memory": 0}, {"output": "."}],
+    [
+        {"workers": 0},
+        {"workers": 1.5},
+        {"max_memory": "lots"},
+        {"max_memory": 0},
+        {"output": "."},
+        {"progress": "yes"},
+    ],
 )
 def test_bad_options(option):
     with pytest.raises(wavebie.InputError):
@@ -94,3 +112,20 @@ def test_bad_options(option):
 def test_too_little_memory():
     with pytest.raises(wavebie.ResourceError):
         wavebie.solve(DISK, max_memory="1MB")
+
+
+def test_progress_on_request(capsys):
+    result = wavebie.solve(DISK, progress=True)
+    out, err = capsys.readouterr()
+    assert not out and "snapshots: 0/1" in err and err.splitlines()[-1].startswith("done in ")
+    reports = []
+    wavebie.evaluate(result, progress=lambda *report: reports.append(report))
+    assert reports[-1] == ("snapshots", 1, 1)
+    assert capsys.readouterr() == ("", "")
+
+
+def test_a_script_shows_no_progress_unasked_however_long_it_runs(capfd, monkeypatch):
+    monkeypatch.setattr("wavebie.solver.watching.PATIENCE", 0)
+    monkeypatch.setattr("wavebie.solver.watching.on_terminal", lambda: True)
+    wavebie.solve(DISK)
+    assert capfd.readouterr() == ("", "")

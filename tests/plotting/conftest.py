@@ -67,6 +67,20 @@ def fundamental():
     )
 
 
+@pytest.fixture(scope="session")
+def tones():
+    return solved(
+        domain="exterior",
+        curve={"shape": "circle", "radius": 0.5},
+        boundary={"type": "impedance", "admittance": 0.3},
+        sources=[{"type": "plane", "direction": 0}],
+        receivers=[[1, 0]],
+        harmonic=[0.5, 1],
+        far_field={"count": 36},
+        snapshots={"x": [-1, 1, 15], "y": [-1, 1, 11]},
+    )
+
+
 @pytest.fixture
 def colours_at():
     """The red, green and blue, from 0 to 1, that a panel shows at points `x + iy`."""

@@ -118,7 +118,7 @@ def _card(
     draw: Callable[[], Figure],
 ) -> str:
     rows = "".join(
-        f'<tr style="background:none"><th style="{_CELL}">{name}</th>'
+        f'<tr style="background-color:transparent"><th style="{_CELL}">{name}</th>'
         f'<td style="{_CELL}">{verbatim(text)}</td></tr>'
         for name, text in facts.items()
     )

@@ -19,6 +19,7 @@ _GROUPS = {"receivers": ("receiver",), "snapshots": ("y", "x"), "far_field": (),
 _OWN_DIMENSIONS = {"pattern": ("frequency", "angle"), "coefficients": ("order", "receiver")}
 _AXES = ("time", "frequency", "x", "y", "angle")
 _COUNTED = ("shot", "receiver", "order")
+_IN_EVERY_NODE = ("title", "error_estimate")  # so that they stay with a dataset that is taken out
 _ATTRIBUTES = {
     "total": {"long_name": "total field"},
     "scattered": {"long_name": "scattered field"},
@@ -40,12 +41,12 @@ def to_xarray(result: Result) -> xarray.DataTree:
             "to_xarray needs xarray 2024.10 or newer: install wavebie with its `xarray` extra, "
             "or run `pip install --upgrade xarray`"
         ) from error
-    # Each node has the attributes, so that they stay with a dataset that is taken out.
     attributes = _attributes(result)
-    nodes = {"/": Dataset(attrs={**attributes, "case": result.case})}
+    nodes = {"/": Dataset(attrs=attributes)}
+    repeated = {name: attributes[name] for name in _IN_EVERY_NODE}
     for name, last in _GROUPS.items():
         if (group := getattr(result, name)) is not None:
-            nodes[name] = Dataset(*_variables(group, last), attrs=attributes)
+            nodes[name] = Dataset(*_variables(group, last), attrs=repeated)
     return DataTree.from_dict(nodes)
 
 
@@ -79,4 +80,5 @@ def _attributes(result: Result) -> dict[str, Any]:
         "within_tolerance": int(result.within_tolerance),
         "resolution": json.dumps(dict(result.resolution)),
         "warnings": json.dumps(list(result.warnings)),
+        "case": result.case,
     }

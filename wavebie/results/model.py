@@ -140,7 +140,7 @@ class Result:
     @property
     def within_tolerance(self) -> bool:
         """False if there is a tolerance and the measured error exceeds it."""
-        return self.tolerance is None or self.error_estimate <= self.tolerance
+        return self.tolerance is None or bool(self.error_estimate <= self.tolerance)
 
     @property
     def format_version(self) -> int:

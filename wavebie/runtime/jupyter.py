@@ -6,7 +6,7 @@ from html import escape
 from importlib import import_module
 from typing import Any
 
-_AS_PROSE = "font:inherit;color:inherit;background:none;border:0;padding:0;white-space:pre-wrap"
+_AS_PROSE = "font:inherit;color:inherit;background-color:transparent;padding:0;white-space:pre-wrap"
 
 
 def in_notebook() -> bool:

@@ -14,7 +14,7 @@ _BAR = 20
 
 
 class Meter:
-    """Turns `(stage, done, total)` into a line, at most once in `interval` seconds.
+    """Turns `(stage, done, total)` into a line for each stage, redrawn every `interval` seconds.
 
     This one shows nothing. A subclass says where the line goes, in `draw`.
     """
@@ -22,8 +22,8 @@ class Meter:
     interval = 0.1
 
     def __init__(self, patience: float = PATIENCE) -> None:
-        self.began = time.monotonic()
-        self._due = self.began + patience
+        self._began = time.monotonic()
+        self._due = self._visible_from = self._began + patience
         self._stage, self._first_time, self._first_done = "", 0.0, 0
 
     def __enter__(self) -> Self:
@@ -34,6 +34,8 @@ class Meter:
 
     def update(self, stage: str, done: int, total: int) -> None:
         now = time.monotonic()
+        if stage != self._stage:
+            self._due = self._visible_from  # its next report may be long in coming
         if stage != self._stage or done <= self._first_done:
             self._stage, self._first_time, self._first_done = stage, now, done
         if now < self._due:
@@ -50,6 +52,11 @@ class Meter:
 
     def clear(self) -> None:
         """Make way for other output."""
+
+    def outcome(self, finished: bool) -> str:
+        """A last line, where the earlier ones stay or leave a place."""
+        seconds = duration(time.monotonic() - self._began)
+        return f"done in {seconds}" if finished else f"stopped after {seconds}"
 
 
 class TerminalMeter(Meter):
@@ -77,6 +84,9 @@ class LogMeter(Meter):
     """Whole lines on standard error, seldom, for a file or a pipe."""
 
     interval = 5.0
+
+    def __exit__(self, kind: object = None, *_: object) -> None:
+        self.draw(self.outcome(kind is None), 1.0)
 
     def draw(self, text: str, share: float) -> None:
         if sys.stderr is not None:

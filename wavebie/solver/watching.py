@@ -1,7 +1,6 @@
 """The progress of a call from Python: in a notebook's cell, on standard error, or nowhere."""
 
 import logging
-import time
 import traceback
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,7 +9,6 @@ from typing import Any
 
 from wavebie.errors import InputError
 from wavebie.runtime import jupyter
-from wavebie.runtime.clock import duration
 from wavebie.runtime.progress import PATIENCE, LogMeter, Meter, TerminalMeter, on_terminal
 from wavebie.solver.engine import DEFAULTS, Options
 
@@ -30,8 +28,7 @@ class CellMeter(Meter):
 
     def __exit__(self, kind: object = None, *_: object) -> None:
         if self._handle is not None:
-            seconds = duration(time.monotonic() - self.began)
-            text = f"stopped after {seconds}" if kind else f"done in {seconds}"
+            text = self.outcome(kind is None)
             self._show(text, jupyter.verbatim(text))
 
     def _show(self, text: str, html: str) -> None:
