@@ -58,7 +58,7 @@ def notebook(tmp_path_factory):
         client.start_channels()
         client.wait_for_ready(PATIENCE)
         opened = Notebook(manager, client, folder)
-        opened.run(f"import wavebie; disk = {DISK}; result = wavebie.solve(disk)")
+        opened.run(f"import wavebie.plot; disk = {DISK}; result = wavebie.solve(disk)")
         yield opened
     finally:
         client.stop_channels()

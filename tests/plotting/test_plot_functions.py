@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from cli.command_runs import DISK, write_case
 from cli.command_runs import wavebie as command
+from matplotlib import style
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -120,6 +121,12 @@ def test_a_figure_can_be_changed_and_is_then_the_users(disk):
     assert "--force" in command("plot", "traces", "in.h5", "-o", "mine.svg", status=2).stderr
 
 
+def test_a_dark_style_does_not_hide_the_lettering(disk):
+    usual = pixels(plot.traces(disk, dpi=40))
+    with style.context("dark_background"):
+        np.testing.assert_array_equal(pixels(plot.traces(disk, dpi=40)), usual)
+
+
 def test_a_faulty_scene_is_drawn_with_a_warning():
     with pytest.warns(UserWarning, match="crosses or touches itself"):
         figure = plot.geometry(BOW)
@@ -210,3 +217,8 @@ def test_an_mp4_gets_every_frame(tones, tmp_path, monkeypatch):
         gif.seek(2)
         np.testing.assert_array_equal(frames[2], gif.convert("RGB"))
     assert (frames[0] != frames[2]).any()
+
+
+def test_the_repr_of_modes_lists_the_first_frequencies(drum):
+    assert "2 resonances from 0.2 to 0.5; at 0.293033, 0.486097" in repr(drum)
+    assert len(repr(replace(drum, modes=drum.modes * 100)) + repr(drum.shapes)) < 300

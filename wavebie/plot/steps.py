@@ -22,13 +22,12 @@ from wavebie.results.model import Result
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
-_PACKAGE = str(Path(__file__).parent)
 
 
 def with_keywords(function: Callable[_P, _T]) -> Callable[_P, _T]:
     """Have its errors name its keywords. The code below it names the flags of the commands."""
     names = "|".join(inspect.signature(function).parameters)
-    flags = re.compile(rf"(?<!\S)--({names})\b")
+    flags = re.compile(rf"(?<!\S)--({names})(?![\w-])")
 
     @wraps(function)
     def reworded(*arguments: _P.args, **keywords: _P.kwargs) -> _T:
@@ -65,9 +64,7 @@ def warn(messages: Sequence[str], category: type[Warning] = AccuracyWarning) -> 
     if not messages:
         return
     level, frame = 1, inspect.currentframe()
-    while frame and (
-        frame.f_code.co_filename.startswith(_PACKAGE) or frame.f_globals["__name__"] == "contextlib"
-    ):
+    while frame and frame.f_globals.get("__name__", "").startswith(("wavebie.", "contextlib")):
         level, frame = level + 1, frame.f_back
     warnings.warn("\n".join(messages), category, stacklevel=level)
 

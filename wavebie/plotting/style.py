@@ -29,6 +29,11 @@ TITLE_HEIGHT = 0.2
 _TITLE_CHARACTERS_PER_INCH = 10.5
 
 _SETTINGS: Any = {
+    # The page is white and the lines dark, so a dark style's white lettering would vanish.
+    **dict.fromkeys(("figure.facecolor", "axes.facecolor"), "white"),
+    **dict.fromkeys(("text.color", "axes.labelcolor", "axes.edgecolor"), "black"),
+    **dict.fromkeys(("xtick.color", "ytick.color"), "black"),
+    "savefig.facecolor": "auto",
     "font.size": 9,
     "axes.titlesize": 9,
     "axes.titlepad": 4,
