@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from wavebie.arrays import Real
 from wavebie.physics.problem import Problem
+from wavebie.reprs import brief, counted
 
 DEFAULT_TOLERANCE = 1e-6
 
@@ -89,3 +90,18 @@ class Case:
     def fixes_nodes(self) -> bool:
         """Whether there is an `M` to give, and every one is given."""
         return bool(self.M) and all(self.M)
+
+    def __repr__(self) -> str:
+        facts = [
+            counted(len(self.problem.scene.curves), "curve"),
+            counted(len(self.problem.sources), "source"),
+            counted(len(self.receivers), "receiver"),
+            f"{self.method} method",
+            f"tolerance {self.tolerance:g}" if self.tolerance else "no tolerance",
+        ]
+        return f"<Case {brief(self.title)}: {', '.join(facts)}>"
+
+    def _repr_html_(self) -> str:
+        from wavebie.plotting.cards import case_card  # Matplotlib is slow to import
+
+        return case_card(self)
