@@ -40,14 +40,15 @@ def design_edges(
     for edge, others, demand, plain in zip(edges, facing, demands, plain_tips, strict=True):
         ground = None if lies_on_ground(edge) else network.ground
         gap = partial(_gap, edge, others, ground, grounded, demand)
-        site = Site(edge.outline, 0, (1, 1), 0.0, gap)
+        sides = tuple(side for side, at in ((-1, edge.left), (1, edge.right)) if at != SOLID)
+        site = Site(edge.outline, 0, (1, 1), 0.0, gap, sides)
         if edge.ends:
             free = [len(meeting[vertex]) == 1 and plain for vertex in edge.ends]
             first, last = (end_order(edge.curve.arcs[0], end, free[end], demand) for end in (0, 1))
             # The way round a loop may pass its vertex.
             curve = replace(edge.curve, closed=edge.ends[0] == edge.ends[1])
             turn = max(_turn(meeting[vertex]) for vertex in edge.ends)
-            site = Site(replace(edge.outline, curve=curve), 0, (first, last), turn, gap)
+            site = Site(replace(edge.outline, curve=curve), 0, (first, last), turn, gap, sides)
         layouts.append(design_arc(site, demand))
     return layouts
 

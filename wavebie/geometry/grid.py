@@ -175,13 +175,18 @@ class Grid:
         for index, here, u in self.curve.by_arc(parameters):
             grid, period = self.arcs[index], 1 if self.curve.periodic else 2
             t = u if self.curve.periodic else ungrade(u, grid.orders)
-            table = np.linspace(-1, 2, 12 * grid.count + 1) if grid.warp else np.array([0.0, 1.0])
-            tau = np.interp(t, _warped(table, grid.warp, period)[0], table)
-            for _ in range(4):  # Newton's method, from within a fraction of a node
-                reached, slope = _warped(tau, grid.warp, period)
-                tau -= (reached - t) / slope
-            positions[here] = self.breaks[index] + grid.count * tau
+            positions[here] = self.breaks[index] + grid.count * _unwarped(t, grid, period)[0]
         return positions % self.count if self.curve.periodic else positions
+
+    def positions_on(self, other: Grid) -> tuple[Real, Real]:
+        """The nodes' `ξ` on another grid with the same grading, and its derivative by their own."""
+        period, found = 1 if self.curve.periodic else 2, []
+        for mine, its, start in zip(self.arcs, other.arcs, other.breaks, strict=False):
+            t, slope = _warped(self.positions[: mine.count] / mine.count, mine.warp, period)
+            tau, other_slope = _unwarped(t, its, period)
+            found.append((start + its.count * tau, its.count / mine.count * slope / other_slope))
+        positions, ratios = np.concatenate(found, axis=1)
+        return positions, ratios
 
     def interpolate(self, values: Values, positions: Real, odd: bool) -> Values:
         """The trigonometric interpolant of `values (..., n)` at `positions (m,)`.
@@ -229,3 +234,13 @@ def _warped(tau: Real, warp: tuple[complex, ...], period: int) -> tuple[Real, Re
     series = np.stack([coefficients, coefficients * rate * np.arange(len(coefficients))], axis=1)
     shift, slope = np.polynomial.polynomial.polyval(np.exp(rate * tau), series).real
     return tau + shift, 1 + slope
+
+
+def _unwarped(t: Real, grid: ArcGrid, period: int) -> tuple[Real, Real]:
+    """`τ` and `dt/dτ`."""
+    table = np.linspace(-1, 2, 12 * grid.count + 1) if grid.warp else np.array([0.0, 1.0])
+    tau = np.interp(t, _warped(table, grid.warp, period)[0], table)
+    for _ in range(4):  # Newton's method, from within a fraction of a node
+        reached, slope = _warped(tau, grid.warp, period)
+        tau -= (reached - t) / slope
+    return tau, slope

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -20,6 +20,9 @@ from wavebie.geometry.scene import Scene
 from wavebie.geometry.warp import equidistribute
 
 _MOST_SAMPLES = 20_000
+_SHORT_CHANNEL, _CHANNEL = 8.0, 1.6  # in widths; and digits for each e-fold of length beyond
+_SHARP = 2.2  # radians of turn, beyond which a corner is the tip of a wedge
+_FEWEST = 4.0, 11.0  # nodes on an arc, graded to order 3 and above; on fewer the rule is unstable
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,8 @@ class Demand:
     warp_gain: float
     """A warp is used only if even spacing needs this many times the nodes."""
     sources: tuple[complex, ...] = ()
+    thrift: float = 1.0
+    """Below 1, the corners are so many that each gets only this share, and less if it is blunt."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,10 @@ class ArcLayout:
     wanted: float
     orders: tuple[int, int]
     warp: tuple[complex, ...]
+    wave: float = 0.0
+    """The nodes that the wavelength alone asks for."""
+    floor: float = 0.0
+    """Those that the ends alone do."""
 
 
 Layout = tuple[ArcLayout, ...]
@@ -73,6 +82,8 @@ class Site:
     """The larger of the angles by which the boundary turns at the two ends."""
     gap: Callable[[Complex, Real], Real]
     """From points, relative to the curve's origin, and their lengths along it, to other curves."""
+    sides: tuple[int, ...] = (-1, 1)
+    """Those with a wave: 1 is to the right of travel."""
 
 
 def design(scene: Scene, demand: Demand) -> tuple[Layout, ...]:
@@ -83,10 +94,10 @@ def design(scene: Scene, demand: Demand) -> tuple[Layout, ...]:
         facing[i].append(scene.outlines[j])
     return tuple(
         tuple(
-            design_arc(_site(outline, arc, others, demand), demand)
+            design_arc(_site(outline, arc, others, scene.side(index), demand), demand)
             for arc in range(len(outline.curve.arcs))
         )
-        for outline, others in zip(scene.outlines, facing, strict=True)
+        for index, (outline, others) in enumerate(zip(scene.outlines, facing, strict=True))
     )
 
 
@@ -110,22 +121,22 @@ def share_nodes(name: str, layout: Layout, count: int) -> tuple[ArcGrid, ...]:
     )
 
 
-def _site(outline: Outline, arc: int, facing: Sequence[Outline], demand: Demand) -> Site:
-    curve = outline.curve
+def _site(outline: Outline, arc: int, facing: Sequence[Outline], side: int, demand: Demand) -> Site:
+    curve, sides = outline.curve, (-side,) if outline.curve.closed else (-1, 1)
 
     def gap(points: Complex, along: Real) -> Real:
         gaps = (clearance(o, points + (curve.origin - o.curve.origin))[0] for o in facing)
         return reduce(np.minimum, gaps, np.full(len(points), np.inf))
 
     if curve.periodic:
-        return Site(outline, arc, (1, 1), 0.0, gap)
+        return Site(outline, arc, (1, 1), 0.0, gap, sides)
     first, last = (
         end_order(
             curve.arcs[arc], end, not curve.closed and arc + end in (0, len(curve.arcs)), demand
         )
         for end in (0, 1)
     )
-    return Site(outline, arc, (first, last), curve.turns[arc : arc + 2].max(), gap)
+    return Site(outline, arc, (first, last), curve.turns[arc : arc + 2].max(), gap, sides)
 
 
 def design_arc(site: Site, demand: Demand) -> ArcLayout:
@@ -150,10 +161,17 @@ def design_arc(site: Site, demand: Demand) -> ArcLayout:
             np.concatenate(pair)[order]
             for pair in ((t, extra), (density, more[0]), (crowding, more[1]))
         )
+    if np.trapezoid(crowding, t) > _SHORT_CHANNEL:
+        # A wave that runs along a channel gathers the error of every width that it passes.
+        digits = _CHANNEL * math.log(max(_channel_widths(site, demand, t) / _SHORT_CHANNEL, 1))
+        if digits:
+            density = _density(site, replace(demand, per_gap=demand.per_gap + digits / (2 * math.pi)), t)[0]
     wanted, warp = equidistribute(
         t, 1 / density, curve.periodic, demand.growth, demand.smoothing, demand.warp_gain
     )
-    return ArcLayout(wanted, orders, warp)
+    mine = np.flatnonzero(outline.arc == site.number)
+    wave = demand.per_length * float(outline.travelled[mine[-1] + 1] - outline.travelled[mine[0]])
+    return ArcLayout(wanted, orders, warp, min(wave, wanted), _floor(site, demand))
 
 
 def end_order(arc: Arc, end: int, free: bool, demand: Demand) -> int:
@@ -171,33 +189,62 @@ def wedge_gap(gap: Real, detour: Real, size: float, demand: Demand) -> Real:
 
 def _density(site: Site, demand: Demand, t: Real) -> tuple[Real, Real]:
     """Nodes wanted per unit `t`, and how many widths of the nearest gap or source that unit is."""
-    outline, number, orders = site.outline, site.number, site.orders
-    curve = outline.curve
-    arc = curve.arcs[number]
-    u, _, slope = (t, t, np.ones_like(t)) if curve.periodic else grade(t, orders)
+    curve = site.outline.curve
+    arc = curve.arcs[site.number]
+    u, slope = _graded(site, t)
     inner = np.clip(u, 1e-9, 1 - 1e-9)
     x, velocity = arc.at(u), arc.at(inner, 1)
     speed = abs(velocity) * slope
     change = np.nan_to_num(arc.at(inner, 2) / velocity, posinf=0, neginf=0)
     bend = demand.per_radian * slope * abs(change if curve.periodic else change.imag)
 
-    mine = np.flatnonzero(outline.arc == number)
-    along = np.interp(u, [*outline.start[mine], 1], outline.travelled[mine[0] : mine[-1] + 2])
-    gap, detour = clearance(outline, x, along)
-    if not curve.periodic:
-        gap = wedge_gap(gap, detour, outline.size, demand)
-    gap = np.minimum(gap, site.gap(x, along))
-    source = np.full_like(gap, np.inf)
+    gap, source = _gap(site, demand, u, x), np.full(len(t), np.inf)
     for position in demand.sources:
         source = np.minimum(source, abs(x - (position - curve.origin)))
-
-    floor = 0.0
-    if not curve.periodic:
-        sharpness = min(site.turn / (math.pi / 2), 1)
-        floor = demand.per_corner * (0.55 + 0.45 * sharpness)
-        if orders == (FREE_END, FREE_END):
-            floor = demand.per_screen
     close = speed * np.maximum(demand.per_gap / gap, demand.per_source / source)
-    shape = np.maximum(np.hypot(bend, close), max(floor, 2 * math.pi * demand.per_radian))
+    shape = np.maximum(np.hypot(bend, close), _floor(site, demand))
     density = ((demand.per_length * speed) ** 1.5 + shape**1.5) ** (1 / 1.5)
     return density, speed / np.minimum(gap, source)
+
+
+def _graded(site: Site, t: Real) -> tuple[Real, Real]:
+    """`u` and `du/dt`."""
+    return (t, np.ones_like(t)) if site.outline.curve.periodic else grade(t, site.orders)[::2]
+
+
+def _gap(site: Site, demand: Demand, u: Real, x: Complex) -> Real:
+    """From points at or beside these places on the arc to whatever faces them."""
+    outline = site.outline
+    mine = np.flatnonzero(outline.arc == site.number)
+    along = np.interp(u, [*outline.start[mine], 1], outline.travelled[mine[0] : mine[-1] + 2])
+    gap, detour = clearance(outline, x, along)
+    if not outline.curve.periodic:
+        gap = wedge_gap(gap, detour, outline.size, demand)
+    return np.minimum(gap, site.gap(x, along))
+
+
+def _channel_widths(site: Site, demand: Demand, t: Real) -> float:
+    """The length of the arc in widths of the gaps beside it that have a wave in them."""
+    arc, (u, slope) = site.outline.curve.arcs[site.number], _graded(site, t)
+    x, velocity = arc.at(u), arc.at(np.clip(u, 1e-9, 1 - 1e-9), 1)
+    gap, filled = _gap(site, demand, u, x), np.zeros(len(t), bool)
+    step = -0.25j * np.sign(velocity) * np.where(np.isfinite(gap), gap, 0)
+    for side in site.sides:
+        filled |= _gap(site, demand, u, x + side * step) < 0.9 * gap
+    return float(np.trapezoid(filled * abs(velocity) * slope / gap, t))
+
+
+def _floor(site: Site, demand: Demand) -> float:
+    """The nodes that an arc needs however short and straight it is."""
+    least = 2 * math.pi * demand.per_radian
+    if site.outline.curve.periodic:
+        return least
+    if site.orders == (FREE_END, FREE_END):
+        return max(demand.per_screen, least)
+    sharpness = min(site.turn / (math.pi / 2), 1)
+    ample = max(demand.per_corner * (0.55 + 0.45 * sharpness), least)
+    if demand.thrift == 1 or site.turn > _SHARP:
+        return ample
+    # On a polygon the error goes like the cube of the turn, and falls like the fourth power of n.
+    spare = demand.per_corner * demand.thrift * sharpness**0.7
+    return min(max(spare, ample * demand.thrift**2, _FEWEST[max(site.orders) > 3]), ample)

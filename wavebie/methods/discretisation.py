@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -80,6 +81,10 @@ class Discretisation(ABC):
         """The scattered field of `unknowns (modes, size)`."""
 
     @abstractmethod
+    def resampled(self, other: Self, unknowns: Values) -> Values:
+        """`(modes, size)`, from the unknowns of the same problem on other nodes."""
+
+    @abstractmethod
     def _densities(self, unknowns: Values) -> list[Values]:
         """For each curve, `(modes, nodes)`."""
 
@@ -144,6 +149,11 @@ class OnWalls(Discretisation):
 
     def field(self, transform: Transform, unknowns: Values, accuracy: float) -> WallField:
         return WallField(self.problem, self.walls, transform, unknowns, accuracy)
+
+    def resampled(self, other: Self, unknowns: Values) -> Values:
+        parts = np.split(unknowns, np.cumsum(other.counts)[:-1], axis=1)
+        rows = zip(other.walls, parts, self.walls, strict=True)
+        return np.hstack([its.resampled(part, mine.grid) for its, part, mine in rows])
 
     def _densities(self, unknowns: Values) -> list[Values]:
         parts = np.split(unknowns, np.cumsum(self.counts)[:-1], axis=1)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain, islice
+from typing import Self
 
 import numpy as np
 
@@ -84,6 +85,18 @@ class OnEdges(Discretisation):
 
     def field(self, transform: Transform, unknowns: Values, accuracy: float) -> EdgeField:
         return EdgeField(self.problem, self.network, self.equations, transform, unknowns, accuracy)
+
+    def resampled(self, other: Self, unknowns: Values) -> Values:
+        out = np.empty((len(unknowns), self.size), unknowns.dtype)
+        ends = min(run.start for run in self.equations.densities.values())
+        out[:, :ends] = unknowns[:, :ends]
+        for mine, its in zip(self.equations.regions, other.equations.regions, strict=True):
+            for new, old in zip(mine.strips, its.strips, strict=True):
+                if new.coupling is new.density.couplings[0]:
+                    layer, grid = old.coupling.layer, new.coupling.layer.grid
+                    values = layer.resampled(its.coefficients(old, unknowns), grid)
+                    out[:, new.unknowns] = values / new.coupling.trial
+        return out
 
     def _densities(self, unknowns: Values) -> list[Values]:
         shown = dict.fromkeys(self.equations.edges, unknowns[:, :1] * 0)

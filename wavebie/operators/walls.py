@@ -44,6 +44,11 @@ class Wall:
         """The unknowns `(..., n)` at any index coordinates."""
         return self.grid.interpolate(unknowns, positions, odd=not self.soft)
 
+    def resampled(self, unknowns: Values, grid: Grid) -> Values:
+        """The unknowns `(..., n)` at the nodes of another grid on the same curve."""
+        positions, ratios = grid.positions_on(self.grid)
+        return self.interpolate(unknowns, positions) * (ratios if self.soft else 1.0)
+
     def potential_of_one(
         self, targets: Complex, measured: Real, on_wall: Mask, across: Real
     ) -> Real | float:

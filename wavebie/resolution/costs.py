@@ -22,8 +22,8 @@ BASELINE = 170e6
 """Bytes for Python, its libraries, tables and the temporary arrays of an evaluation."""
 START = 0.25
 """Seconds for imports, planning and writing."""
-COMPILER, LOADING = 100e6, 0.35
-"""Bytes for numba, and half the seconds that it takes to load, since there are two solves."""
+COMPILER, LOADING = 100e6, 0.6
+"""Bytes for numba, and the seconds that it takes to load the iterative solver."""
 EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
 
@@ -100,7 +100,7 @@ def iterative(
     laplace = max(counts, default=0) if problem.is_plain else 2 * size
     shared = COMPILER + 8 * pairs + 8 * laplace**2 + 3000 * size + 100 * modes * size
     batch = 3 * int(np.clip(0.1 / each, 1, 8)) if sharing > 1 else int(np.clip(0.1 / each, 1, 16))
-    seconds = LOADING + modes * each + 6e-8 * size**2 + 5e-4 * len(counts)
+    seconds = modes * each + 6e-8 * size**2 + 5e-4 * len(counts)
     return Cost(seconds, shared, 16 * pairs + pace.memory(level), batch, pace, steps)
 
 
@@ -136,6 +136,7 @@ def laguerre(layouts: Layouts, counts: Sequence[int], N: int) -> Cost:
 
 
 def frequencies(layouts: Layouts, counts: Sequence[int], plan: Frequencies, solver: str) -> Cost:
+    """Without the time that a solver takes to load."""
     if solver == "dense":
         return dense(layouts, counts, plan.count)
     if solver == "iterative":
@@ -146,6 +147,16 @@ def frequencies(layouts: Layouts, counts: Sequence[int], plan: Frequencies, solv
         steps = digits * (2 + 2.5 * crossings + sum(counts) / 1000)
         return iterative(layouts, counts, plan.count, steps, 3)
     return hierarchical(layouts.problem, counts, plan.count, plan.top / layouts.problem.c)
+
+
+def roughly(modes: float, nodes: float) -> float:
+    """Seconds for so many frequencies, whichever solver takes them."""
+    return modes * (2e-4 + 1.2e-8 * nodes**2)
+
+
+def extra_stage(nodes: float, finest: float, arcs: int) -> float:
+    """Seconds to lay out and set up so many nodes, and to resample their densities."""
+    return 0.02 + 1e-7 * nodes**2 + 4e-8 * nodes * finest + 1e-3 * arcs
 
 
 def _modes(transform: Transform) -> int:

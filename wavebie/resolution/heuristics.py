@@ -32,6 +32,8 @@ from wavebie.resolution.setup import Setup
 
 _SHORT_REACH, _LONG_REACH = 8, 12
 _GRADED_STEP, _HIGHEST_ORDER = 1.3, 8
+_SHORT_STEP, _LARGE = 1.17, 200  # on a curve with that many nodes; it still covers order 2
+_FEW_ARCS = 16
 _WRAP_FACTOR = 90  # the wrap-around shows twice over in a difference, and should be a small part
 
 
@@ -61,7 +63,7 @@ def rounding(setup: Setup, transform: Transform) -> float:
     return 2e-9 if rule_reach(setup, transform) == _SHORT_REACH else 5e-14
 
 
-def node_step(setup: Setup, index: int, layout: Layout) -> float:
+def node_step(setup: Setup, demand: Demand, index: int, layout: Layout) -> float:
     """The ratio of nodes between two solves, such that the finer has under 3/4 of the error."""
     problem = setup.problem
     if len(layout) == 1 and layout[0].orders == (1, 1):
@@ -71,6 +73,12 @@ def node_step(setup: Setup, index: int, layout: Layout) -> float:
             if spectrum[400:-400].max() < 1e-13 * spectrum.max():
                 # An analytic curve converges exponentially, and has reached exp(-digits) by now.
                 return min(1 + 1.7 / _digits(setup), 1.25)
+    wanted, floor = (sum(getattr(arc, name) for arc in layout) for name in ("wanted", "floor"))
+    if wanted > max(_LARGE, 3 * floor) and setup.exponent >= 1 and not setup.outputs.frames:
+        # Most nodes are for waves and gaps, which converge exponentially, and corners are left
+        # with far more than they need, unless an output is within a node or so of one.
+        if _to_corners(setup) * demand.per_length > 1:
+            return _SHORT_STEP
     return _GRADED_STEP
 
 
@@ -97,6 +105,7 @@ def demand(setup: Setup, wavenumber: float) -> Demand:
     digits = _digits(setup)
     # Far from a wall the errors of the density average out, and half its modes are enough.
     close = _outputs_are_close(setup, wavenumber)
+    corners = sum(len(curve.arcs) for curve in setup.problem.scene.curves if not curve.periodic)
     return Demand(
         # Two nodes a wavelength is the limit of the half-step rule; past it the spectrum is weak.
         per_length=wavenumber / math.pi * (1.2 if close else 1.0),
@@ -113,6 +122,8 @@ def demand(setup: Setup, wavenumber: float) -> Demand:
         smoothing=3.5,
         warp_gain=1.15,
         sources=tuple(setup.problem.singular_points),
+        # A few corners get a hundred times the accuracy that they need, since that costs little.
+        thrift=float(np.clip((_FEW_ARCS / max(corners, 1)) ** 0.3, 0.7 if close else 0.45, 1)),
     )
 
 
@@ -151,17 +162,24 @@ def _gap(points: Complex, outline: Outline) -> float:
 
 def _corner_order(setup: Setup, digits: float, close: bool) -> int:
     """The field on a corner converges at well under half the order of the far field."""
-    receivers = evenly(setup.outputs.receivers, 200)[:, None]
     # There the error goes with the square root of the distance to the first node.
-    on_corner = any(
+    on_corner = _to_corners(setup, relative=True) < 1e-3
+    if on_corner or setup.exponent < 0.5 or digits >= (14 if close else 18):
+        return _HIGHEST_ORDER
+    # An odd order makes the nodes' weight smooth through a corner, which a blunt one gains from.
+    return 6 if close else 3 if digits < 10.5 else 5
+
+
+def _to_corners(setup: Setup, relative: bool = False) -> float:
+    """From the nearest receiver to a corner; if `relative`, in sizes of its curve."""
+    receivers = evenly(setup.outputs.receivers, 200)[:, None]
+    gaps = (
         abs(receivers - each.curve.origin - each.curve.corners).min(initial=math.inf)
-        < 1e-3 * each.size
+        / (each.size if relative else 1.0)
         for _, each, _, _ in setup.problem.stretches
         if not each.curve.periodic
     )
-    if on_corner or setup.exponent < 0.5 or digits >= (14 if close else 18):
-        return _HIGHEST_ORDER
-    return 4 if digits < 9 and not close else 6
+    return min(gaps, default=math.inf)
 
 
 def _outputs_are_close(setup: Setup, wavenumber: float) -> bool:
@@ -308,17 +326,38 @@ def wavenumber(setup: Setup, plan: Frequencies) -> float:
             if filter_error(setup, lower) > weak:
                 break
             top = lower
+    elif not setup.problem.scene.exterior:
+        top = max(top, min(wavenumber_below(setup, top) * setup.problem.c, plan.top))
     return max(top, 2 * plan.damping) / setup.problem.c
 
 
-def compression(plan: Frequencies, rhs: Complex) -> Real:
-    """The relative error that the hierarchical solver may make at each frequency.
+def wavenumber_below(setup: Setup, omega: float) -> float:
+    """The wavenumber that nodes must resolve at two to a wavelength, for frequencies up to `omega`.
+
+    Strong frequencies need more than two, and in a room their error grows with every crossing.
+    """
+    problem = setup.problem
+    # Measured on a kite and an L-shaped room: each of these shares more gains one e-fold.
+    margin = 0.028 if all(curve.periodic for curve in problem.scene.curves) else 0.045
+    way = problem.c * (setup.end - setup.origin)
+    crossings = 1.0 if problem.scene.exterior else max(way / problem.scene.size, 1.0)
+    levels = np.geomspace(1.0, setup.tolerance, 12)
+    reached = np.minimum([setup.spectrum.band(level) for level in levels.tolist()], omega)
+    return float((reached * (1 + margin * np.log(crossings * levels / setup.tolerance))).max()) / problem.c
+
+
+def last_frequency(setup: Setup, plan: Frequencies) -> float:
+    """Where a window may end a sharp band, which only the damping needs to be wider."""
+    return math.inf if plan.filtered else setup.spectrum.band(planned_accuracy(setup, plan) / 15)
+
+
+def compression(plan: Frequencies, sizes: Real) -> Real:
+    """The relative error that the hierarchical solver may make, for data of these relative sizes.
 
     It is not smooth in the frequency, so the damping amplifies it; but weak frequencies can
     bear more of it.
     """
-    size = np.linalg.norm(rhs, axis=1)
-    share = np.maximum(size / (size.max() or 1.0), 1e-30)
+    share = np.maximum(sizes, 1e-30)
     wrap_around = math.exp(-plan.damping * plan.period)
     # At loose tolerances digits are cheap, and a second attempt is not.
     margin = min(100, (_WRAP_FACTOR * wrap_around) ** -0.5)
@@ -332,8 +371,10 @@ def residuals(setup: Setup, plan: Frequencies, sizes: Real, checking: bool) -> R
     The damping amplifies them. The check is left rougher, so that the difference shows their error.
     """
     amplified = math.exp(plan.damping * (plan.end - plan.origin))
-    allowed = planned_accuracy(setup, plan) * (0.2 if checking else 0.05) / amplified
-    return np.clip(allowed / np.maximum(sizes, 1e-30), 1e-14, 0.1)
+    # The frequencies of the bulk add up to the peak, and their errors only as random numbers do.
+    together = max(setup.spectrum.bulk() * plan.period / (4 * math.pi) / math.sqrt(plan.count), 1)
+    allowed = planned_accuracy(setup, plan) * (0.2 if checking else 0.06) * together / amplified
+    return np.clip(allowed / np.maximum(sizes, 1e-30), 1e-14, 0.3)
 
 
 # ---- The Laguerre method

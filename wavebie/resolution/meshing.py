@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from wavebie.geometry.spacing import Demand
 from wavebie.methods.discretisation import Discretisation
@@ -14,18 +15,22 @@ from wavebie.resolution.setup import Setup
 # On fewer nodes than planned, exponential convergence has not set in, so the steps are longer.
 _LONG_STEP, _FINER = 1.4, 1.25
 _FEWEST = 4  # nodes on an arc
+_MANY = 60  # nodes on a curve, of which a step is several whatever the rounding
 
 
 class Meshing:
     """The layouts that meet one demand, at any multiple of the nodes that it asks for."""
 
     def __init__(self, setup: Setup, demand: Demand, layouts: Layouts | None = None) -> None:
-        self._setup = setup
+        self._setup, self._demand = setup, demand
+        self._below: dict[float, Meshing] = {}
         self.layouts = layouts or lay_out(
             setup.problem.cut(heuristics.cuts(setup)), demand, (setup.origin, setup.end)
         )
         self.wanted = self.layouts.wanted
-        self.steps = [heuristics.node_step(setup, *each) for each in enumerate(self.layouts.curves)]
+        self.steps = [
+            heuristics.node_step(setup, demand, *each) for each in enumerate(self.layouts.curves)
+        ]
 
     @property
     def step(self) -> float:
@@ -49,9 +54,32 @@ class Meshing:
         rows = zip(counts, self.steps, self._free(1), strict=True)
         return tuple(_even(max(n * max(step, _FINER), enough)) for n, step, enough in rows)
 
-    def is_ample(self, counts: Sequence[int]) -> bool:
-        """Whether there are as many nodes as a first attempt has."""
-        return all(n >= enough for n, enough in zip(counts, self._free(1), strict=True))
+    def is_ample(self, counts: Sequence[int], level: int = 1) -> bool:
+        """Whether there are as many nodes as a first attempt has; on level 0, as its check."""
+        return all(n >= enough for n, enough in zip(counts, self._free(level), strict=True))
+
+    def below(self, share: float) -> Meshing:
+        """The meshing for this share of the wavenumber."""
+        if share not in self._below:
+            lower = replace(self._demand, per_length=share * self._demand.per_length)
+            self._below[share] = Meshing(self._setup, lower)
+        return self._below[share]
+
+    def nodes_at(self, share: float) -> float:
+        """Roughly the nodes that it would want, without the work of laying them out."""
+        arcs = (arc for layout in self.layouts.curves for arc in layout)
+        return sum((arc.wanted**1.5 - (1 - share**1.5) * arc.wave**1.5) ** (2 / 3) for arc in arcs)
+
+    def like(self, other: Meshing, counts: Sequence[int]) -> tuple[int, ...]:
+        """Counts that are to this meshing as those are to a finer one.
+
+        Different counts stay different, or a solve and its check could share their error.
+        """
+        rows = zip(counts, self.wanted, other.wanted, strict=True)
+        return tuple(
+            _even(n * min(own / full, 1)) if own > _MANY else n - 2 * int(max(full - own, 0) / 2)
+            for n, own, full in rows
+        )
 
     def spaced(self, counts: Sequence[int], spacing: float) -> tuple[int, ...]:
         """These counts, raised where nodes would be further apart than `spacing`."""

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from wavebie.arrays import Real
+from wavebie.arrays import Complex, Real
 from wavebie.linear.recursion import solve_orders
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
 from wavebie.resolution import costs, heuristics, thresholds
 from wavebie.resolution.setup import Setup
+from wavebie.resolution.stages import Stage, stages
 from wavebie.solver.engine import Engine
 from wavebie.solver.frequency_planner import band_of
 from wavebie.solver.laguerre_planner import series_of
@@ -58,18 +60,32 @@ class Attempts:
     def by_frequency(self, attempt: Attempt, plan: Frequencies, checking: bool) -> Expansion:
         setup, counts = self._setup, attempt.check_counts if checking else attempt.counts
         discretisation = attempt.meshing.discretise(counts)
-        cost = costs.frequencies(attempt.meshing.layouts, counts, plan, attempt.solver)
-        reach, stage = heuristics.rule_reach(setup, plan), _stage(counts, checking)
+        reach, parts = heuristics.rule_reach(setup, plan), stages(setup, attempt.meshing, plan, counts)
+        loudest, unknowns = 0.0, np.zeros((plan.count, discretisation.size), complex)
 
-        def accuracy(rhs):
-            if attempt.solver == "hierarchical":
-                return heuristics.compression(plan, rhs)
+        def accuracy(stage: Stage, rhs: Complex) -> Real:
+            nonlocal loudest
             sizes = np.linalg.norm(rhs, axis=1)
-            return heuristics.residuals(setup, plan, sizes / (sizes.max() or 1), checking)
+            loudest = max(loudest, sizes.max())
+            sizes *= abs(stage.window) / (loudest or 1.0)
+            if attempt.solver == "hierarchical":
+                return heuristics.compression(plan, sizes)
+            return heuristics.residuals(setup, plan, sizes, checking)
 
-        unknowns = self._engine.solve_frequencies(
-            discretisation, plan, attempt.solver, reach, cost, stage, accuracy
-        )
+        for stage in parts:
+            own = discretisation if stage is parts[-1] else stage.layouts.discretise(stage.counts)
+            cost = costs.frequencies(stage.layouts, stage.counts, stage.plan, attempt.solver)
+            solved = self._engine.solve_frequencies(
+                own,
+                stage.plan,
+                attempt.solver,
+                reach,
+                cost,
+                _stage(stage.counts, checking),
+                partial(accuracy, stage),
+            )
+            solved *= stage.window[:, None]
+            unknowns[stage.run] += solved if own is discretisation else discretisation.resampled(own, solved)
         return Expansion(discretisation, plan, unknowns, heuristics.evaluation(setup, plan))
 
     def _by_order(self, attempt: Attempt, checking: bool) -> tuple[Expansion, Real]:

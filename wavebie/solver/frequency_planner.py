@@ -11,6 +11,7 @@ from wavebie.methods.frequency import Frequencies
 from wavebie.resolution import costs, heuristics
 from wavebie.resolution import thresholds as limits
 from wavebie.resolution.meshing import Meshing
+from wavebie.resolution.stages import stages
 from wavebie.solver.planner import Attempt, Planner, Stop
 
 _MOST_GROWTH = 50  # e-folds; far fewer leave no digit above rounding
@@ -43,11 +44,16 @@ class FrequencyPlanner(Planner):
         return self._patient(attempt, limits.PATIENCE_FACTOR, limit)
 
     def cost(self, attempt: Attempt) -> costs.Cost:
-        both = [
-            costs.frequencies(attempt.meshing.layouts, counts, band_of(attempt), attempt.solver)
+        plan = band_of(attempt)
+        each = [
+            costs.frequencies(stage.layouts, stage.counts, stage.plan, attempt.solver)
             for counts in (attempt.counts, attempt.check_counts)
+            for stage in stages(self.setup, attempt.meshing, plan, counts)
         ]
-        return replace(max(both, key=costs.Cost.memory), seconds=both[0].seconds + both[1].seconds)
+        largest = max(each, key=costs.Cost.memory)
+        unknowns = 32 * (len(each) > 2) * plan.count * sum(attempt.counts)
+        seconds = sum(cost.seconds for cost in each) + costs.LOADING * (attempt.solver == "iterative")
+        return replace(largest, seconds=seconds, shared=largest.shared + unknowns)
 
     def describe(self, attempt: Attempt) -> str:
         nodes = max(sum(attempt.counts), sum(attempt.check_counts))
