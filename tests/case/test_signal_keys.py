@@ -73,6 +73,17 @@ def test_an_impulse_is_flat_and_then_nothing():
     np.testing.assert_allclose(impulse.laplace(s + 0.2, 0), summed, atol=1e-10)
 
 
+@pytest.mark.parametrize("highpass", [0.5, 0.05])
+def test_a_high_passed_impulse_has_no_mean(highpass):
+    impulse = signal(f"{{type: impulse, bandwidth: 3, highpass: {highpass}, delay: 1}}")
+    s = 2j * math.pi * np.array([0, highpass, 2 * highpass, 3, 4.5])
+    np.testing.assert_allclose(impulse.laplace(s, 1), [0, 1 / 2, 15 / 16, 1, 0], atol=1e-8)
+    t = np.arange(*impulse.support, 0.02)
+    summed = 0.02 * np.exp(-np.outer(s + 0.02, t)) @ impulse(t)
+    np.testing.assert_allclose(impulse.laplace(s + 0.02, 0), summed, atol=1e-10)
+    assert "from 0.003 to 0.6" in refusal(signal, "{type: impulse, bandwidth: 3, highpass: 1}")
+
+
 def test_lowpass_keeps_the_phase_below_and_nothing_above():
     filtered = signal("{formula: sin(2*pi*t + 1) + cos(3*pi*t) + 1, lowpass: 1}")
     t = np.linspace(30, 200, 777)

@@ -14,7 +14,7 @@ from wavebie.arrays import Complex, Real
 from wavebie.enclosure import Partition
 from wavebie.errors import CaseError
 from wavebie.physics.panels import finite_values, gauss_points, smooth_panels
-from wavebie.physics.signals import Pulse, SampledSignal, Signal
+from wavebie.physics.signals import Gaussian, Pulse, SampledSignal, Signal
 from wavebie.physics.tones import rise
 
 STOP_BAND = 1.5
@@ -37,19 +37,22 @@ class Impulse(Pulse):
     """`sin(mτ) exp(-(wτ/2)²) / (πτ)` with `τ = t - delay`: a sinc under a Gaussian window.
 
     Its transform is `(erfc((ω - m)/w) - erfc((ω + m)/w)) / 2`, which is 1 up to the `bandwidth`
-    and 0 from `STOP_BAND` times that.
+    and 0 from `STOP_BAND` times that. With `highpass` a Gaussian is taken from it, which leaves
+    `1 - 2^-(f/highpass)²` of the spectrum, and so no mean for a closed room to keep.
     """
 
     bandwidth: float
     delay: float = 0.0
+    highpass: float = 0.0
 
     def __call__(self, t: Real) -> Real:
         x, zeros = self.bandwidth * (t - self.delay), _MIDDLE / math.pi
-        return self.bandwidth * zeros * np.sinc(zeros * x) * np.exp(-((_EDGE * x / 2) ** 2))
+        flat = self.bandwidth * zeros * np.sinc(zeros * x) * np.exp(-((_EDGE * x / 2) ** 2))
+        return flat - self._bass(t) / self._bass_area if self.highpass else flat
 
     @property
     def half_duration(self) -> float:
-        return 24.5 / self.bandwidth
+        return max(24.5 / self.bandwidth, self._bass.half_duration if self.highpass else 0.0)
 
     @property
     def cycles(self) -> float:
@@ -58,7 +61,16 @@ class Impulse(Pulse):
     def laplace(self, s: Complex, origin: float) -> Complex:
         omega = -1j * s / self.bandwidth
         gain = (erfc((omega - _MIDDLE) / _EDGE) - erfc((omega + _MIDDLE) / _EDGE)) / 2
-        return gain * np.exp(-s * (self.delay - origin))
+        flat = gain * np.exp(-s * (self.delay - origin))
+        return flat - self._bass.laplace(s, origin) / self._bass_area if self.highpass else flat
+
+    @property
+    def _bass(self) -> Gaussian:
+        return Gaussian(math.sqrt(2 * math.log(2)) / (2 * math.pi * self.highpass), self.delay)
+
+    @property
+    def _bass_area(self) -> float:
+        return math.sqrt(2 * math.pi) * self._bass.width
 
 
 @dataclass(frozen=True)

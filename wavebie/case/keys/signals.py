@@ -6,7 +6,7 @@ from typing import Any
 
 from wavebie.case.formulas.expression import Formula
 from wavebie.case.grammar.kind import Either
-from wavebie.case.grammar.records import Key, Record, Tagged, Variant, required
+from wavebie.case.grammar.records import Fields, Key, Record, Tagged, Variant, required
 from wavebie.case.grammar.scalars import DEGREES, NON_NEGATIVE, POSITIVE, REAL, Choice, FormulaIn
 from wavebie.case.keys.samples import build_samples, sample_forms
 from wavebie.physics.filters import Delayed, Impulse, LowPassed
@@ -23,6 +23,19 @@ _COMMON = {
     "amplitude": AMPLITUDE,
 }
 _CARRIER = required(POSITIVE, "the frequency of the carrier")
+_BAND_RATIOS = (5, 1000)  # of an impulse: a narrower band is flat nowhere, and a wider one is long
+
+
+def _impulse(fields: Fields) -> Impulse:
+    bandwidth, highpass = fields["bandwidth"], fields.get("highpass", 0.0)
+    most, least = (bandwidth / ratio for ratio in _BAND_RATIOS)
+    if highpass and not least <= highpass <= most:
+        fields.at("highpass").fail(
+            f"with this bandwidth, give a frequency from {least:g} to {most:g}"
+        )
+    return Impulse(bandwidth, highpass=highpass)
+
+
 _TYPES = Tagged(
     "type",
     {
@@ -38,8 +51,11 @@ _TYPES = Tagged(
             lambda fields: Gaussian(fields["width"], frequency=fields["frequency"]),
         ),
         "impulse": Variant(
-            {"bandwidth": required(POSITIVE, "the frequency up to which the spectrum is flat")},
-            lambda fields: Impulse(fields["bandwidth"]),
+            {
+                "bandwidth": required(POSITIVE, "the frequency up to which the spectrum is flat"),
+                "highpass": Key(POSITIVE, "the frequency below which it falls away to nothing"),
+            },
+            _impulse,
         ),
         "sine": Variant(
             {
