@@ -9,7 +9,9 @@ from scipy import integrate, special
 
 import wavebie
 from wavebie.analysis.bands import Bands
+from wavebie.analysis.decay import decays
 from wavebie.analysis.records import transform
+from wavebie.results.traces import write_wav
 
 RICKER = {"type": "ricker", "frequency": 1}
 POINTS = np.array([[1.5, 0], [0, 1], [-3, 0.5]])  # the wave passes the last before t = 0
@@ -182,3 +184,53 @@ def test_what_cannot_be_analysed_is_refused():
     ]:
         with pytest.raises(wavebie.InputError, match=cause):
             wavebie.spectrum(**arguments)
+
+
+FLOOR = {"ground": "hard", "receivers": [[0, 0.5], [-40, 0.5]]}
+FAR_LEFT = {**DISK, "curve": {**DISK["curve"], "center": [-40, 0]}, "receivers": [[-39, 0]]}
+
+
+@pytest.mark.parametrize(
+    ("scene", "source", "delay", "lost"),
+    [
+        (FLOOR, {**PLANE, "direction": -30}, 4, [False, True]),
+        (FLOOR, {**PLANE, "direction": -30}, 40, [False, False]),
+        (FAR_LEFT, PLANE, 4, [True]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::wavebie.AccuracyWarning")
+def test_an_echo_that_is_over_before_the_start_is_not_taken_for_none(scene, source, delay, lost):
+    signal = {"type": "ricker", "frequency": 0.5, "delay": delay}
+    result = traces(scene, source, 50, 401, signal, tolerance=1e-4)
+    found = wavebie.spectrum(result)
+    assert np.isinf(found.uncertainty).all(axis=0).tolist() == lost
+    assert any("longer delay" in each for each in found.warnings) == any(lost)
+    if scene is FLOOR:
+        assert any("longer delay" in each for each in decays(result).warnings) == any(lost)
+        exact = 20 * np.log10(abs(2 * np.cos(math.pi * found.frequency / 2)))
+        assert (abs(found.level - exact[:, None]) <= found.uncertainty).all()
+
+
+def test_the_mean_of_an_impulse_stays_in_a_room_unless_it_is_high_passed(tmp_path):
+    wall = {"type": "impedance", "admittance": 0.5}
+    room = {"curve": {"shape": "circle", "radius": 1}, "boundary": wall, "receivers": [[0.4, 0]]}
+    centre, impulse = {"type": "point", "position": [0, 0]}, {"type": "impulse", "bandwidth": 1}
+    flat, passed = (
+        traces(room, centre, 70, 401, signal, tolerance=1e-4)
+        for signal in (impulse, {**impulse, "highpass": 0.05})
+    )
+    with pytest.warns(wavebie.AccuracyWarning, match="offset.*highpass") as caught:
+        wavebie.spectrum(flat)
+    assert "time.end" not in str(caught[0].message)
+    for result, offset in ((flat, True), (passed, False)):
+        notes = write_wav(tmp_path / "room.wav", result.receivers, "total", None)
+        for said in (notes, decays(result).warnings):
+            assert any("highpass" in each for each in said) == offset
+
+    found = wavebie.spectrum(passed)
+    k = 2 * math.pi * found.frequency[:, None]
+    echo = (special.hankel1(1, k) + 0.5j * special.hankel1(0, k)) / (
+        special.j1(k) + 0.5j * special.j0(k)
+    )
+    exact = 1 - echo * special.j0(0.4 * k) / special.hankel1(0, 0.4 * k)
+    assert_holds(found, 20 * np.log10(abs(exact)), 0.1)

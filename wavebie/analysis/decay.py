@@ -9,7 +9,7 @@ import numpy as np
 from scipy import signal
 
 from wavebie.analysis.bands import Bands
-from wavebie.analysis.records import even_traces, trace_error
+from wavebie.analysis.records import KEEPS_MEAN, even_traces, trace_error
 from wavebie.analysis.trace_response import COARSE, TraceResponse
 from wavebie.arrays import Real
 from wavebie.errors import InputError
@@ -23,6 +23,7 @@ _ORDER = 3  # of the Butterworth band-pass, which is usual for octaves and third
 _HIGHEST = 0.9  # of half the rate: a band's upper edge, beyond which the filter loses its shape
 _LONGER = 4.0  # a decay must last so many times that of the filtered signal, or it is the signal's
 _SLOWEST = 0.9  # the ratio of the last two quarters' energy that stands for no decay at all
+_OFFSET = 0.05  # of a trace's energy in its mean: the whole curve is then that of the offset
 _FEWEST = 8  # samples in a fit
 _ENDS = "the traces end before the sound has fallen far enough; solve again with a later time.end"
 _NOISE = "the solver's error hides the foot of the decay; tighten the tolerance"
@@ -76,7 +77,9 @@ def decays(result: Result, receiver: int = 0, per_octave: int = 1) -> Decays:
         decay_of(time, trace, drives, noise, *band)
         for band in [(None, None), *zip(bands.nominal.tolist(), bands.edges, strict=True)]
     ]
-    warnings = [each for each in response.warnings if each == COARSE]
+    warnings = response.gaps + [each for each in response.warnings if each == COARSE]
+    if response.has_mean and trace.mean() ** 2 > _OFFSET * (trace**2).mean():
+        warnings.append(KEEPS_MEAN.format(f"receiver {receiver}"))
     for reason in (_ENDS, _NOISE, _BRIEF):
         if names := [name for name in RANGES if any(d.reasons.get(name) == reason for d in found)]:
             warnings.append(f"some of {', '.join(names)} are left out: {reason}")

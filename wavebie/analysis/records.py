@@ -12,6 +12,7 @@ from wavebie.arrays import Complex, Mask, Real, evenly, to_complex
 from wavebie.errors import InputError
 from wavebie.physics.drives import find_drives
 from wavebie.physics.problem import Problem
+from wavebie.physics.sources import PlaneWave, Source
 from wavebie.results.model import Receivers, Result
 
 _FEWEST_SAMPLES = 32
@@ -22,6 +23,11 @@ _VALUES = 1 << 21  # in one temporary array
 _WALL_POINTS = 200
 _LONGER = "solve again with a later time.end"
 ENDS_EARLY = f"the traces end before the sound has died away, at {{}}; {_LONGER}"
+KEEPS_MEAN = (
+    "the signal's mean leaves an offset at {}, which dies slowly in the open and never in a closed "
+    "room; use a signal with no mean, such as a ricker or an impulse with 'highpass'"
+)
+_OFFSET = 0.01  # of a trace's peak
 
 
 def receivers_of(result: Result) -> Receivers:
@@ -29,6 +35,7 @@ def receivers_of(result: Result) -> Receivers:
         raise InputError(
             "this result has no receivers: add some with "
             "`wavebie evaluate RESULT --set receivers=... -o FILE`"
+            + ("; for its far field, give `spectrum` a --quantity" if result.far_field else "")
         )
     return result.receivers
 
@@ -83,16 +90,37 @@ def transform(values: Real, time: Real, frequency: Real) -> Complex:
     return out * np.exp(2j * math.pi * frequency * (time[0] + middle * step))[:, None]
 
 
+def ends_on_an_offset(values: Real) -> Mask:
+    """Which of `values (times, columns)` do not swing about zero in their last quarter."""
+    last = values[-(len(values) // 4) :]
+    return abs(last.mean(axis=0)) > np.maximum(last.std(axis=0), _OFFSET * abs(values).max(axis=0))
+
+
+def first_echo(problem: Problem, source: Source, points: Complex) -> Real:
+    """The soonest after its signal that a wall or the ground can send a source's wave to points."""
+    walls, fastest = _wall_points(problem), problem.speeds[1]
+
+    def travel(to: Complex) -> Real:
+        return source.path(to) / (problem.c if isinstance(source, PlaneWave) else fastest)
+
+    times = (travel(walls) + abs(points[:, None] - walls) / fastest).min(axis=1, initial=math.inf)
+    if problem.ground:
+        times = np.minimum(times, travel(points.conj() + 2j * problem.ground.y))
+    return times
+
+
+def _wall_points(problem: Problem) -> Complex:
+    outlines = [each.points + each.curve.origin for each in problem.scene.outlines]
+    walls = [np.zeros(0, complex), *(evenly(each, _WALL_POINTS) for each in outlines)]
+    return evenly(np.concatenate(walls), 4 * _WALL_POINTS)
+
+
 def missed_arrivals(problem: Problem, traces: Receivers) -> tuple[Mask, list[str]]:
     """The receivers whose record cannot hold the whole response, however quiet its ends are."""
     assert traces.time is not None
     points, (start, end) = to_complex(traces.points), traces.time[[0, -1]]
     slowest, fastest = problem.speeds
-    outlines = [each.points + each.curve.origin for each in problem.scene.outlines]
-    walls = np.concatenate(
-        [np.zeros(0, complex), *(evenly(each, _WALL_POINTS) for each in outlines)]
-    )
-    walls = evenly(walls, 4 * _WALL_POINTS)
+    walls = _wall_points(problem)
     ways = abs(points[:, None] - walls)
     first, echo = np.full(len(points), math.inf), np.full(len(points), -math.inf)
     for source in problem.sources:

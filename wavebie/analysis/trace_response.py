@@ -10,7 +10,10 @@ from scipy.ndimage import maximum_filter1d
 from wavebie.analysis.excitation import free_field
 from wavebie.analysis.records import (
     ENDS_EARLY,
+    KEEPS_MEAN,
+    ends_on_an_offset,
     even_traces,
+    first_echo,
     missed_arrivals,
     named,
     trace_error,
@@ -21,7 +24,7 @@ from wavebie.arrays import Complex, Mask, Real, to_complex
 from wavebie.errors import InputError
 from wavebie.geometry.network import OUTER
 from wavebie.physics.drives import find_drives
-from wavebie.physics.sources import PlaneWave
+from wavebie.physics.sources import PlaneWave, PointSource
 from wavebie.physics.spectrum import Spectrum
 from wavebie.resolution.thresholds import SAFETY
 from wavebie.results.model import Result
@@ -57,8 +60,8 @@ class TraceResponse(Response):
         self._length, self._noise = float(np.ptp(self._time)), trace_error(result)
         self._rate = (len(self._time) - 1) / self._length
         self._stretch = max(4, round(_STRETCH * len(self._time)))
-        self._unknown, missed = missed_arrivals(self.problem, traces)
-        self.warnings += missed
+        self._unknown, self.gaps = missed_arrivals(self.problem, traces)
+        """`gaps` are the warnings of sound that is not in the record, however quiet its end is."""
         self._on_source = np.isnan(traces.total).any(axis=0)
         self._completed = self._reached_before_the_start()
         self._values = np.nan_to_num(np.where(self._completed, traces.scattered, traces.total))
@@ -75,6 +78,8 @@ class TraceResponse(Response):
             )
         shown = slice(np.flatnonzero(self._excited)[-1] + 1)
         self._survey, self._excited = self._survey[shown], self._excited[shown]
+        self.has_mean = bool(signals[0] > EXCITED)
+        """Whether the signals excite the frequency 0."""
         self._errors = self._survey_errors(signals[shown], aliases[shown])
         self.frequencies, self.grid = self._choose_frequencies()
 
@@ -106,6 +111,21 @@ class TraceResponse(Response):
         for wave in (each for each in self.problem.sources if isinstance(each, PlaneWave)):
             early |= wave.signal.support[0] + wave.path(points) / self.problem.c < self._time[0]
         return early & (self.problem.region_of(points) == OUTER)
+
+    def _passed_before_the_start(self) -> Mask:
+        """Receivers that sound has reached by then, though it may have left them quiet again."""
+        points, first = to_complex(self.points), np.full(len(self.points), math.inf)
+        for each in self.emitters:
+            time, values = each.sampled(self._end, self._rate)
+            if not values.any():
+                continue
+            onset = time[np.argmax(abs(values) > _QUIET * abs(values).max())]
+            # Boundary data may be right beside a receiver.
+            travel = first_echo(self.problem, each.source, points) if each.source else 0.0
+            if isinstance(each.source, PointSource):
+                travel = np.minimum(travel, each.source.path(points) / self.problem.speeds[1])
+            first = np.minimum(first, onset + travel)
+        return first < self._time[0]
 
     def _incident(self, frequency: Real) -> Complex:
         """What the transformed values lack of the total field."""
@@ -147,16 +167,21 @@ class TraceResponse(Response):
         head = SAFETY * np.outer(1 / omega, abs(self._values[:2]).max(axis=0))
         quiet = np.maximum(_QUIET * abs(self._values).max(axis=0), self._noise)
         loud = abs(self._values[:2]).max(axis=0) > quiet
+        loud |= self._passed_before_the_start() & ~self._unknown
         self._unknown |= loud
         if loud.any():
-            self.warnings.append(
+            self.gaps.append(
                 f"the sound has begun before the traces start, at {named(loud)}; give the signal "
                 "a longer delay"
             )
+        self.warnings += self.gaps
         cut = tail[self._excited].max(axis=0) > np.maximum(_NOTICEABLE * peak, noise)
         ending = abs(self._values[-self._stretch :]).max(axis=0)
         cut &= ending > quiet
         self._unknown |= cut & (ending > _RINGING * abs(self._values).max(axis=0))
+        if (offset := cut & self.has_mean & ends_on_an_offset(self._values)).any():
+            self.warnings.append(KEEPS_MEAN.format(named(offset)))
+            cut &= ~offset  # for which a later end is no cure
         if cut.any():
             self.warnings.append(ENDS_EARLY.format(named(cut)))
         if aliases[self._excited].max() > EXCITED / SAFETY:

@@ -81,6 +81,11 @@ def write_wav(
                 "use --rate, which slows them down"
             )
         values = resampled(values, (len(time) - 1) / float(np.ptp(time) * rate), count)
+    if (2 * values.mean(axis=0) ** 2 > (values**2).mean(axis=0)).any():
+        notes.append(
+            "Most of a trace is an offset, which cannot be heard: use a signal with no mean, such "
+            "as an impulse with 'highpass'."
+        )
     full_scale = float(np.abs(values).max()) / PEAK or 1.0
     notes.append(f"Multiply the samples by {full_scale:.9g} to get the {field} field.")
     wavfile.write(path, rate, (values / full_scale).astype(np.float32))
