@@ -2,7 +2,9 @@
 
 import csv
 import math
+from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import h5py
 import numpy as np
@@ -11,7 +13,7 @@ from cli.command_runs import strict_json, wavebie, write_case
 from scipy.special import jn_zeros
 
 from wavebie import spectrum
-from wavebie.analysis import comparison
+from wavebie.analysis import comparison, resonances
 from wavebie.analysis.mode_files import read_modes
 from wavebie.plotting.modes import modes_figure
 
@@ -91,3 +93,31 @@ def test_levels_as_a_table_a_file_and_a_figure():
     assert whole["T30"] == pytest.approx(math.log(1000) * 0.5 / 0.64, rel=0.15)
     assert "as fast as the signal" in run.stderr and "T30" in Path("decay.svg").read_text()
     assert "no receiver 2" in wavebie("plot", "decay", "disk.h5", "--receiver", 2, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("seconds", "options", "searches"),
+    [
+        ((1, 2, 4, 8, 16, 32), (), 6),
+        ((30, 60, 120, 240, 480), (), 5),
+        ((1, 2, 4, 8), ("--time-limit", 20), 4),
+    ],
+)
+def test_a_slow_search_ends_with_patience(seconds, options, searches, monkeypatch):
+    """The errors fall fast enough to go on, but do not reach the tolerance."""
+    clock, errors = iter(np.cumsum([0, *seconds])), iter(np.geomspace(1e-2, 1e-6, 5))
+    monkeypatch.setattr(resonances, "time", SimpleNamespace(thread_time=lambda: next(clock)))
+    monkeypatch.setattr(
+        resonances,
+        "compare",
+        lambda *given: replace(comparison.compare(*given), errors=np.array([next(errors)])),
+    )
+    run = wavebie("modes", "drum.yaml", "--from", 0.35, "--to", 0.4, *options, status=3)
+    assert f"the error is {10.0 ** (1 - searches):.1e}" in run.stderr
+    assert "a longer --time-limit" in run.stderr and "0.38273987" in run.stdout
+
+
+def test_modes_are_no_result_and_time_is_positive():
+    wavebie("modes", "drum.yaml", *RANGE, "--no-shapes", "-o", "drum.h5")
+    assert "plot modes drum.h5" in wavebie("plot", "snapshot", "drum.h5", status=2).stderr
+    assert "positive" in wavebie("modes", "drum.yaml", *RANGE, "--time-limit", 0, status=2).stderr

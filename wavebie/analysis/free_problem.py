@@ -71,7 +71,9 @@ def _clear_of_poles(problem: Problem, sector: Sector) -> float:
     return min_q
 
 
-def check_request(low: float, high: float, min_q: float | None) -> None:
+def check_request(low: float, high: float, min_q: float | None, time_limit: float | None) -> None:
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
+        raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
     if not (isinstance(low, Real) and isinstance(high, Real) and 0 <= low < high < math.inf):
         raise InputError(
             f"the frequencies from {low!r} to {high!r} are no range; give two finite numbers that "

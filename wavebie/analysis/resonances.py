@@ -43,6 +43,11 @@ _MOST_DOUBTS = 3  # comparisons in a row that disagree on the count
 _OPTIMISM = 1.5  # on the rate so far, which rises where convergence is exponential
 _STALLED = 1e-10  # an error below this that no longer falls is rounding
 _BYTES_PER_ENTRY = 400  # a batch of matrices, and the distances and factors behind them
+_MORE_NODES = "raise the least Q, or round sharp tips"
+_MORE_MEMORY = "more nodes do not fit in memory, so raise --max-memory"
+_MORE_TIME = (
+    "a further search would take too long, so give a longer --time-limit or a shorter range"
+)
 
 
 def find_modes(
@@ -53,10 +58,14 @@ def find_modes(
     shapes: bool = True,
     budget: int | None = None,
     progress: Callable[[str, int, int], None] = lambda *_: None,
+    time_limit: float | None = None,
 ) -> Modes:
-    """The resonances from the frequency `low` to `high`, with `Q >= min_q`."""
+    """The resonances from the frequency `low` to `high`, with `Q >= min_q`.
+
+    `time_limit` is in seconds of one core. The three searches that give an error are always made.
+    """
     problem, tolerance = without_drives(case.problem), case.tolerance or DEFAULT_TOLERANCE
-    check_request(low, high, min_q)
+    check_request(low, high, min_q, time_limit)
     low, high = float(low), float(high)
     budget = budget or default_budget()
     # No grid has under two nodes a wavelength across the scene; this spares laying out a huge one.
@@ -77,10 +86,11 @@ def find_modes(
 
     searches: list[Search] = []
     comparisons: list[Comparison] = []
-    clock = [time.thread_time()]
+    clock, cure = [time.thread_time()], _MORE_NODES
     for number in range(_MOST_SEARCHES):
         discretisation = meshing.discretise(meshing.counts(level * (number - 1)))
         if comparisons and _BYTES_PER_ENTRY * discretisation.size**2 > budget:
+            cure = _MORE_MEMORY
             break
         _require_room(discretisation.size * _STEP ** max(2 - number, 0), budget)
         report = partial(progress, f"contours on {discretisation.size} unknowns")
@@ -90,7 +100,10 @@ def find_modes(
         if number >= 2:
             safety = thresholds.SAFETY * heuristics.slowness(setup)
             comparisons.append(compare(searches[-3:], sector, safety))
-            if _is_over([each.error for each in comparisons], tolerance) or _is_too_long(clock):
+            if _is_over([each.error for each in comparisons], tolerance):
+                break
+            if _is_too_long(clock, time_limit):
+                cure = _MORE_TIME
                 break
     best = min(reversed(range(len(comparisons))), key=lambda i: comparisons[i].error)
     found, finest = comparisons[best], searches[best + 2]
@@ -114,7 +127,7 @@ def find_modes(
         tolerance,
         not len(found.doubtful),
         finest.discretisation.size,
-        (*case.notes, *notes, *_warnings(found, modes, tolerance, closed)),
+        (*case.notes, *notes, *_warnings(found, modes, tolerance, closed, cure)),
         stored,
     )
 
@@ -129,10 +142,10 @@ def _is_over(errors: list[float], tolerance: float) -> bool:
     return errors[-1] * min(errors[-1] / errors[-2], 1) ** (_OPTIMISM * left) > tolerance
 
 
-def _is_too_long(clock: list[float]) -> bool:
+def _is_too_long(clock: list[float], limit: float | None) -> bool:
     """Whether one more search would outlast patience. `clock` was read before and after each."""
     expected = clock[-1] - clock[0] + _STEP**3 * (clock[-1] - clock[-2])
-    return expected > max(_PATIENCE, _TIMES_THE_FIRST * (clock[3] - clock[0]))
+    return expected > (limit or max(_PATIENCE, _TIMES_THE_FIRST * (clock[3] - clock[0])))
 
 
 def _require_room(unknowns: float, budget: int) -> None:
@@ -155,20 +168,20 @@ def _mode(s: complex, error: float, multiplicity: int, closed: bool) -> Mode:
 
 
 def _warnings(
-    found: Comparison, modes: tuple[Mode, ...], tolerance: float, closed: bool
+    found: Comparison, modes: tuple[Mode, ...], tolerance: float, closed: bool, cure: str
 ) -> list[str]:
     warnings, worst = [], max((mode.error_estimate for mode in modes), default=0.0)
     if len(found.doubtful):
         first, last = np.sort(found.doubtful.imag)[[0, -1]] / (2 * math.pi)
         warnings.append(
             f"a resonance may be missing or false at frequencies from {first:.4g} "
-            f"to {last:.4g}, where the searches disagree; raise the least Q, or round sharp tips"
+            f"to {last:.4g}, where the searches disagree; {cure}"
         )
     elif worst > tolerance:
-        cause = "rounding limits" if worst < _STALLED else "the nodes limit"
+        cause = f"the nodes limit it; {cure}, or" if worst > _STALLED else "rounding limits it;"
         warnings.append(
-            f"the error is {worst:.1e}, above the tolerance {tolerance:g}: {cause} it; loosen the "
-            "tolerance, raise the least Q, or round sharp tips"
+            f"the error is {worst:.1e}, above the tolerance {tolerance:g}: {cause} loosen the "
+            "tolerance"
         )
     if not closed and (lasting := [mode.error_estimate for mode in modes if not mode.decay]):
         warnings.append(

@@ -32,6 +32,12 @@ from wavebie.cli.summary import MISSED_TOLERANCE
     "-o", "--output", type=options.OUTPUT, help="The file.  [default: outputs/<case>-modes.h5]"
 )
 @click.option("--no-shapes", is_flag=True, help="Store the list alone, which is quicker.")
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="Begin no further search that would end after this.  [default: about 80]",
+)
 @options.settings
 @options.max_memory
 @options.force
@@ -44,6 +50,7 @@ def modes(
     min_q: float | None,
     output: Path | None,
     no_shapes: bool,
+    time_limit: float | None,
     settings: tuple[str, ...],
     max_memory: int | None,
     force: bool,
@@ -66,7 +73,9 @@ def modes(
     case = load_case(path, settings, driven=False)
     output = checked_name(output or options.OUTPUTS / f"{path.stem}-modes.h5")
     with Progress(quiet) as progress, replacing(output, force, case.input_files) as temporary:
-        found = find_modes(case, low, high, min_q, not no_shapes, max_memory, progress.update)
+        found = find_modes(
+            case, low, high, min_q, not no_shapes, max_memory, progress.update, time_limit
+        )
         write_modes(found, temporary)
     terminal.warn(found.warnings)
     if as_json:

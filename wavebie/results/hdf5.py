@@ -49,7 +49,8 @@ def _read(path: Path, files: ExitStack, load_snapshots: bool) -> Result:
     try:
         file = files.enter_context(reading_hdf5(path))
         if not names_a_result(file.attrs):
-            raise ResultFileError(foreign)
+            drawn = f"; for these modes, run `wavebie plot modes {path}`"
+            raise ResultFileError(foreign + drawn * ("modes_version" in file.attrs))
         if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
             raise ResultFileError(
                 f"{path} has format version {version}, from a newer wavebie; "
