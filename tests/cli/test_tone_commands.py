@@ -22,7 +22,7 @@ from PIL import Image
 
 from wavebie import evaluate, load_case, load_result
 from wavebie.case.load import load_case_text
-from wavebie.plotting.responses import polar_figure
+from wavebie.plotting.polar import polar_figure
 from wavebie.plotting.tones import period_frames, tone_frames
 from wavebie.plotting.traces import traces_figure
 from wavebie.solver import run

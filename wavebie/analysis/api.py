@@ -7,8 +7,10 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 from typing import Any
 
-from wavebie.analysis.levels import Levels, levels
+from wavebie.analysis.far_spectra import FarSpectrum
+from wavebie.analysis.levels import Levels
 from wavebie.analysis.mode_files import Modes
+from wavebie.analysis.quantities import spectrum_of
 from wavebie.analysis.resonances import find_modes
 from wavebie.case.load import load_case
 from wavebie.case.model import Case
@@ -27,6 +29,7 @@ def modes(
     min_q: float | None = None,
     shapes: bool = True,
     max_memory: int | str | None = None,
+    time_limit: float | None = None,
 ) -> Modes:
     """Every resonance with a frequency from `low` to `high`, and a Q of `min_q` or more.
 
@@ -36,7 +39,7 @@ def modes(
     budget = None if max_memory is None else parse_size(str(max_memory))
     if not isinstance(case, Case):
         case = load_case(case, driven=False)
-    found = find_modes(case, low, high, min_q, shapes, budget)
+    found = find_modes(case, low, high, min_q, shapes, budget, time_limit=time_limit)
     if not found.within_tolerance:
         warnings.warn("\n".join(found.warnings), AccuracyWarning, stacklevel=2)
     return found
@@ -47,10 +50,14 @@ def spectrum(
     *,
     bands: int | None = None,
     reference: Result | PathLike | None = None,
-) -> Levels:
+    quantity: str = "level",
+    facing: float | None = None,
+) -> Levels | FarSpectrum:
     """Levels in dB relative to the sources' free field, from tones or from traces.
 
     `bands` is 1 for octaves or 3 for thirds. With a `reference` the level is the insertion loss.
+    The `quantity` may also be the far field's "cross-section", or its "diffusion" coefficient
+    over the half plane that a surface is `facing`, in degrees.
     Traces that end too early or are sampled too coarsely give an `AccuracyWarning`.
     """
     with ExitStack() as files:
@@ -58,7 +65,7 @@ def spectrum(
             each if isinstance(each, Result) else files.enter_context(open_result(each))
             for each in ((result,) if reference is None else (result, reference))
         )
-        found = levels(ours, bands, *theirs)
+        found = spectrum_of(ours, *theirs, quantity=quantity, bands=bands, facing=facing)
     if found.warnings:
         warnings.warn("\n".join(found.warnings), AccuracyWarning, stacklevel=2)
     return found

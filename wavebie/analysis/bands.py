@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -15,6 +17,18 @@ _REFERENCE = 1000.0  # the centre of a band
 _NOMINAL = (1, 1.25, 1.6, 2, 2.5, 3.15, 4, 5, 6.3, 8)
 SLACK = 1e-9
 """Frequencies that differ by this share are the same."""
+UNRESOLVED = 0.1
+"""Of a band's energy, or 0.4 dB: an error of its integral that is worth a warning."""
+FAR_APART = "the frequencies are too far apart for the peaks in a band, {}; raise harmonic.per_band"
+_FEWEST_IN_BAND = 7  # frequencies, so that half of them still show the error of the integral
+
+
+class Sampled(Protocol):
+    """A response that is known at some frequencies, and integrated over a rising `grid`."""
+
+    grid: Real
+
+    def knows(self, frequency: Real) -> Mask: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +72,37 @@ class Bands:
         starts = np.searchsorted(grid, low * (1 + SLACK), "right") - 1
         stops = np.searchsorted(grid, high * (1 - SLACK)) + 1
         return [slice(max(start, 0), stop) for start, stop in zip(starts, stops, strict=True)]
+
+
+def whole_bands(responses: Sequence[Sampled], per_octave: int) -> Bands:
+    low, high = max(each.grid[0] for each in responses), min(each.grid[-1] for each in responses)
+    bands = Bands.within(low, high, per_octave)
+    for each in responses:
+        known = [each.knows(each.grid[run]) for run in bands.runs(each.grid)]
+        bands = bands[np.array([len(k) >= _FEWEST_IN_BAND and k.all() for k in known], bool)]
+    if not len(bands):
+        raise InputError(
+            "no band is covered whole: traces need a signal that excites all of it, and tones "
+            f"need harmonic: {{from, to, bands: {per_octave}}}"
+        )
+    return bands
+
+
+def shared_frequencies(frequency: Real, responses: Sequence[Sampled]) -> Real:
+    """Those of them that every response knows."""
+    frequency = frequency[np.all([each.knows(frequency) for each in responses], axis=0)]
+    if not len(frequency):
+        raise InputError(
+            "the result and its reference share no frequency; solve both with the same signal, or "
+            "the same tones"
+        )
+    return frequency
+
+
+def nearest_rows(grid: Real, frequency: Real) -> tuple[Index, Mask]:
+    """Where in a rising grid each frequency is, and whether it is there at all."""
+    rows = np.searchsorted(grid[:-1], frequency * (1 - SLACK))
+    return rows, abs(grid[rows] - frequency) <= SLACK * frequency
 
 
 def band_integral(frequency: Real, power: Real, edges: Real) -> tuple[Real, Real]:

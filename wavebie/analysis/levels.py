@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
-from wavebie.analysis.bands import SLACK, Bands, band_integral
+from wavebie.analysis.bands import (
+    FAR_APART,
+    SLACK,
+    UNRESOLVED,
+    Bands,
+    band_integral,
+    shared_frequencies,
+    whole_bands,
+)
 from wavebie.analysis.records import named, receivers_of
 from wavebie.analysis.responses import Response, ToneResponse
 from wavebie.analysis.trace_response import TraceResponse
 from wavebie.arrays import Complex, Real
 from wavebie.errors import InputError
 from wavebie.resolution.thresholds import SAFETY
-from wavebie.results.marks import LEVELS_MARK
 from wavebie.results.model import Result
-
-_FEWEST_IN_BAND = 7  # frequencies, so that half of them still show the error of the integral
-_UNRESOLVED = 0.1  # of a band's energy, or 0.4 dB: an error of the integral worth a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,16 +51,11 @@ def levels(result: Result, bands: int | None = None, reference: Result | None = 
         _require_same_receivers(*responses)
     if bands is None:
         # Traces know every frequency in their band, and tones only their own.
-        frequency = min(responses, key=lambda each: isinstance(each, TraceResponse)).frequencies
-        frequency = frequency[np.all([each.knows(frequency) for each in responses], axis=0)]
-        if not len(frequency):
-            raise InputError(
-                "the result and its reference share no frequency; solve both with the same "
-                "signal, or the same tones"
-            )
+        fewest = min(responses, key=lambda each: isinstance(each, TraceResponse))
+        frequency = shared_frequencies(fewest.frequencies, responses)
         first, *others = (_by_frequency(result.title, each, frequency) for each in responses)
     else:
-        whole = _whole_bands(responses, bands)
+        whole = whole_bands(responses, bands)
         first, *others = (_by_band(result.title, each, whole) for each in responses)
     for other in others:
         with np.errstate(invalid="ignore"):
@@ -103,20 +101,6 @@ def _by_frequency(title: str, response: Response, frequency: Real) -> Levels:
     return Levels(*shown, level, uncertainty, transfer, None, tuple(response.warnings))
 
 
-def _whole_bands(responses: list[Response], per_octave: int) -> Bands:
-    low, high = max(each.grid[0] for each in responses), min(each.grid[-1] for each in responses)
-    bands = Bands.within(low, high, per_octave)
-    for each in responses:
-        known = [each.knows(each.grid[run]) for run in bands.runs(each.grid)]
-        bands = bands[np.array([len(k) >= _FEWEST_IN_BAND and k.all() for k in known], bool)]
-    if not len(bands):
-        raise InputError(
-            "no band is covered whole: traces need a signal that excites all of it, and tones "
-            f"need harmonic: {{from, to, bands: {per_octave}}}"
-        )
-    return bands
-
-
 def _by_band(title: str, response: Response, bands: Bands) -> Levels:
     """The energy in each band over that of the free field, for a signal with a flat spectrum."""
     runs, warnings = bands.runs(response.grid), tuple(response.warnings)
@@ -133,11 +117,8 @@ def _by_band(title: str, response: Response, bands: Bands) -> Levels:
             level[i] = 10 * np.log10(total / free)
             share = error / np.sqrt(total)
             uncertainty[i] = _decibels(share, level[i]) + _decibels(unresolved[i], level[i]) / 2
-    if (rough := np.fmax.reduce(unresolved) > _UNRESOLVED).any():
-        warnings += (
-            f"the frequencies are too far apart for the peaks in a band, at {named(rough)}; raise "
-            "harmonic.per_band",
-        )
+    if (rough := np.fmax.reduce(unresolved) > UNRESOLVED).any():
+        warnings += (FAR_APART.format(f"at {named(rough)}"),)
     shown = title, _quantity(response), response.points, bands.nominal
     return Levels(*shown, level, uncertainty, None, bands.edges, warnings)
 
@@ -146,22 +127,3 @@ def _decibels(share: Real, level: Real) -> Real:
     """The larger of the two changes in level that this relative error of an amplitude allows."""
     change = np.where(share < 1, -20 / math.log(10) * np.log1p(-share), math.inf)
     return np.where(np.isnan(level), np.nan, change)
-
-
-def write_levels(found: Levels, path: Path) -> None:
-    """A CSV row for each frequency and receiver. No text is the user's, so none is a formula."""
-    shape = found.level.shape
-    columns = [found.frequency[:, None], np.arange(shape[1]), *found.points.T]
-    columns += [found.level, found.uncertainty]
-    header = LEVELS_MARK + ("level" if found.quantity.startswith("level") else "insertion_loss")
-    header += "_dB,uncertainty_dB"
-    if found.transfer is not None:
-        columns += [found.transfer.real, found.transfer.imag]
-        header += ",real,imaginary"
-    if found.edges is not None:
-        columns += [found.edges[:, :1], found.edges[:, 1:]]
-        header += ",lower_edge,upper_edge"
-    rows = zip(*(np.broadcast_to(each, shape).ravel().tolist() for each in columns), strict=True)
-    with path.open("w", encoding="ascii", newline="") as file:
-        print(header, file=file)
-        file.writelines(",".join(map(repr, row)) + "\n" for row in rows)

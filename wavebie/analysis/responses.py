@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebie.analysis.bands import SLACK
+from wavebie.analysis.bands import nearest_rows
 from wavebie.analysis.excitation import emitters_of, free_field
 from wavebie.analysis.records import receivers_of
-from wavebie.arrays import Complex, Index, Mask, Real, to_complex
+from wavebie.arrays import Complex, Mask, Real, to_complex
 from wavebie.results.model import Result
 from wavebie.solver.restore import case_of
 
@@ -77,18 +77,15 @@ class ToneResponse(Response):
         self._errors[known] *= errors.scale[rows][known]
 
     def knows(self, frequency: Real) -> Mask:
-        return abs(self.grid[self._rows(frequency)] - frequency) <= SLACK * frequency
+        return nearest_rows(self.grid, frequency)[1]
 
     def at(self, frequency: Real) -> Samples:
         phasors = [np.full(len(frequency), each.phasor) for each in self.references]
-        rows, size = self._rows(frequency), modulus(phasors)[:, None]
+        rows, size = nearest_rows(self.grid, frequency)[0], modulus(phasors)[:, None]
         total = (self._total[rows] / size).astype(complex)
         free = self._free(phasors, frequency) / size
         error = np.broadcast_to(self._errors[rows, None] / size, total.shape)
         return Samples(total, free, error, np.zeros(total.shape), np.full(len(rows), math.inf))
-
-    def _rows(self, frequency: Real) -> Index:
-        return np.searchsorted(self.grid[:-1], frequency * (1 - SLACK))
 
 
 def modulus(spectra: Sequence[Complex | Real]) -> Real:

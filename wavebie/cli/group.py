@@ -23,14 +23,14 @@ COMMANDS = {
     "plot": "Draw snapshots, traces, densities, geometry or a movie.",
     "evaluate": "Get new outputs from a result, with no new solve.",
     "export": "Write a result as CSV, WAV or XDMF.",
-    "spectrum": "Give levels by frequency or band, or an insertion loss.",
+    "spectrum": "Give levels, losses, cross-sections or diffusion by frequency.",
     "modes": "Find the resonances of a scene, and their shapes.",
     "convergence": "Study how the error falls with the resolution.",
     "schema": "Print the JSON Schema of a case file, for editors.",
 }
 # What people type when they leave out the first word.
 _WITHIN = {"sweep": "convergence"} | dict.fromkeys(
-    ("snapshot", "traces", "density", "geometry", "movie", "decay"), "plot"
+    ("snapshot", "traces", "density", "geometry", "movie", "decay", "polar"), "plot"
 )
 _KEYS_AS_OPTIONS = ("--tolerance", "--M", "--N", "--kappa", "--method", "--c")
 

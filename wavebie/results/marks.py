@@ -38,6 +38,7 @@ _PATTERNS = {
     + rb"|frequency(,cross_section)?(,(re|im)_(total|scattered|pattern)_\d+ \([^,()\n]+\))+\r?\n",
 }
 _PATTERNS[".csv"] += b"|" + LEVELS_MARK.encode() + rb"(level|insertion_loss)_dB,uncertainty_dB"
+_PATTERNS[".csv"] += rb"|frequency,(cross_section,cross_section|diffusion,diffusion)_uncertainty"
 
 
 def figure_metadata(suffix: str) -> dict[str, str]:

@@ -78,6 +78,22 @@ def refuse_options(steady: bool, **given: Any) -> None:
         )
 
 
+def facing_option(default: str) -> Callable[[Any], Any]:
+    return click.option(
+        "--facing",
+        type=click.FloatRange(-360, 360),
+        callback=finite,
+        metavar="DEGREES",
+        help=f"The middle of the half plane into which a surface reflects.  [default: {default}]",
+    )
+
+
+bands_option = click.option(
+    "--bands",
+    type=click.Choice(["1", "3"]),
+    callback=lambda _context, _parameter, text: text and int(text),
+    help="In octaves, or in thirds.",
+)
 frequencies_option = click.option(
     "--frequency",
     "frequencies",

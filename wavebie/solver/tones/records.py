@@ -67,6 +67,7 @@ def expansion_record(bands: Sequence[Band], answers: Answers) -> dict[str, Any]:
     return {
         "format": 2,
         "resonant": answers.frequencies[answers.resonant].tolist(),
+        "faint": answers.frequencies[answers.faint].tolist(),
         "stops": [
             [float(answers.frequencies[row]), why.name] for row, why in answers.stops.items()
         ],

@@ -1,0 +1,41 @@
+"""A user's own formula in the frequency, to set beside a spectrum."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wavebie.analysis.far_spectra import FarSpectrum
+from wavebie.analysis.levels import Levels
+from wavebie.arrays import Real
+from wavebie.case.formulas.expression import Formula
+from wavebie.case.formulas.parser import parse
+from wavebie.case.formulas.tokens import FormulaError
+from wavebie.errors import InputError
+
+
+@dataclass(frozen=True)
+class Overlay:
+    formula: Formula
+
+    @classmethod
+    def of(cls, text: str) -> Overlay:
+        try:
+            return cls(parse(text, ("f",)))
+        except FormulaError as error:
+            raise InputError(f"--formula: {error}") from error
+
+    def __call__(self, frequency: Real) -> Real:
+        """NaN where it is undefined or infinite."""
+        values = self.formula(f=frequency)
+        if not np.isfinite(values).any():
+            raise InputError(
+                f"--formula has no finite value from f = {frequency[0]:g} to {frequency[-1]:g}; "
+                "look for a root or a logarithm of a negative number, or a division by zero"
+            )
+        return np.where(np.isfinite(values), values, np.nan)
+
+    def beside(self, found: Levels | FarSpectrum) -> Real:
+        """At its frequencies, or at the exact centres of its bands."""
+        return self(found.frequency if found.edges is None else np.sqrt(found.edges.prod(axis=1)))

@@ -1,0 +1,27 @@
+"""What a spectrum can be of."""
+
+from __future__ import annotations
+
+from wavebie.analysis.far_spectra import FarSpectrum, cross_sections, diffusion
+from wavebie.analysis.levels import Levels, levels
+from wavebie.errors import InputError
+from wavebie.results.model import Result
+
+
+def spectrum_of(
+    result: Result,
+    reference: Result | None = None,
+    *,
+    quantity: str = "level",
+    bands: int | None = None,
+    facing: float | None = None,
+) -> Levels | FarSpectrum:
+    if quantity == "diffusion":
+        return diffusion(result, bands, reference, facing)
+    if quantity not in ("level", "cross-section"):
+        raise InputError(
+            f"there is no quantity {quantity!r}; choose level, cross-section or diffusion"
+        )
+    if facing is not None:
+        raise InputError("--facing is for the diffusion coefficient; add --quantity diffusion")
+    return (levels if quantity == "level" else cross_sections)(result, bands, reference)
