@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -66,7 +67,7 @@ class HalfPlane:
 def reflecting_half(responses: Sequence[FarResponse], facing: float | None) -> HalfPlane:
     """Refuses what would give a coefficient that means something else."""
     facing = UPWARDS if facing is None else facing
-    if not (isinstance(facing, int | float) and abs(facing) <= 360):
+    if not (isinstance(facing, numbers.Real) and abs(float(facing)) <= 360):
         raise InputError(f"a surface cannot face {facing!r}; give degrees from -360 to 360")
     chosen, offsets = [], []
     for each in responses:
@@ -80,7 +81,7 @@ def reflecting_half(responses: Sequence[FarResponse], facing: float | None) -> H
             "the result and its reference have different directions; give both the same, with "
             + _MORE.format(72)
         )
-    return HalfPlane(facing, chosen)
+    return HalfPlane(float(facing), chosen)
 
 
 def _require_sources_in_front(response: FarResponse, facing: float) -> None:

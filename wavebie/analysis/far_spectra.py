@@ -17,11 +17,12 @@ from wavebie.analysis.diffusion import (
 from wavebie.analysis.far_response import FarResponse, Rows, far_responses, shared_rows
 from wavebie.arrays import Real
 from wavebie.physics.sources import PlaneWave
+from wavebie.reprs import ShortRepr
 from wavebie.results.model import Result
 
 
-@dataclass(frozen=True, eq=False)
-class FarSpectrum:
+@dataclass(frozen=True, eq=False, repr=False)
+class FarSpectrum(ShortRepr):
     """`value` and `uncertainty` are `(frequencies, columns)`."""
 
     title: str

@@ -21,12 +21,13 @@ from wavebie.analysis.responses import Response, ToneResponse
 from wavebie.analysis.trace_response import TraceResponse
 from wavebie.arrays import Complex, Real
 from wavebie.errors import InputError
+from wavebie.reprs import ShortRepr
 from wavebie.resolution.thresholds import SAFETY
 from wavebie.results.model import Result
 
 
-@dataclass(frozen=True, eq=False)
-class Levels:
+@dataclass(frozen=True, eq=False, repr=False)
+class Levels(ShortRepr):
     """`level` and `uncertainty` are in decibels, `(frequencies, receivers)`."""
 
     title: str

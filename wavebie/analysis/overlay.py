@@ -21,6 +21,8 @@ class Overlay:
 
     @classmethod
     def of(cls, text: str) -> Overlay:
+        if not isinstance(text, str):
+            raise InputError('the formula must be a text in f, such as "20*log10(f)"')
         try:
             return cls(parse(text, ("f",)))
         except FormulaError as error:

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from wavebie.cli import options, terminal
-from wavebie.cli.plot.parameters import SUFFIXES, bands_option, facing_option
+from wavebie.cli.plot.parameters import bands_option, facing_option
 from wavebie.errors import InputError
+from wavebie.plotting.limits import SUFFIXES
 
 if TYPE_CHECKING:
     from wavebie.analysis.far_spectra import FarSpectrum

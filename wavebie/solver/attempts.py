@@ -60,8 +60,15 @@ class Attempts:
         discretisation = attempt.meshing.discretise(counts)
         cost = costs.frequencies(attempt.meshing.layouts, counts, plan, attempt.solver)
         reach, stage = heuristics.rule_reach(setup, plan), _stage(counts, checking)
+
+        def accuracy(rhs):
+            if attempt.solver == "hierarchical":
+                return heuristics.compression(plan, rhs)
+            sizes = np.linalg.norm(rhs, axis=1)
+            return heuristics.residuals(setup, plan, sizes / (sizes.max() or 1), checking)
+
         unknowns = self._engine.solve_frequencies(
-            discretisation, plan, attempt.solver, reach, cost, stage
+            discretisation, plan, attempt.solver, reach, cost, stage, accuracy
         )
         return Expansion(discretisation, plan, unknowns, heuristics.evaluation(setup, plan))
 
@@ -92,7 +99,7 @@ class Attempts:
         expansion = Expansion(discretisation, series, unknowns, thresholds.FINEST)
         if reach is None and self._setup.case.tolerance is None and not checking:
             expansion = replace(expansion, plain_depth=heuristics.PAPER_DEPTH)
-        return expansion, abs(rhs).max(axis=1)
+        return expansion, abs(rhs).max(axis=1, initial=0.0)
 
 
 def _stage(counts: tuple[int, ...], checking: bool) -> str:
