@@ -77,6 +77,7 @@ def test_each_option_of_a_command_is_a_keyword(name):
         ("disk", "geometry --view 0 1 -1 2", {"view": (0, 1, -1, 2)}),
         ("disk", "decay --receiver 1 --bands 3", {"receiver": 1, "bands": 3}),
         ("tones", "polar --frequency 1 --db", {"frequency": [1], "db": True}),
+        ("tones", "polar --reference in.h5 --facing 0", {"reference": "in.h5", "facing": 0}),
         ("tones", "material --band 1 9", {"band": (1, 9)}),
         ("drum", "modes --mode 2 --magnitude", {"mode": 2, "magnitude": True}),
     ],
@@ -97,6 +98,9 @@ def test_the_spectrum_is_the_commands(tones):
         np.testing.assert_array_equal(pixels(figure, dpi=200), pixels("out.png"))
     with pytest.raises(InputError, match="already worked out"):
         plot.spectrum(levels, bands=3)
+    command("spectrum", "in.h5", "--quantity", "cross-section", "--formula", "f", "-o", "out.png")
+    figure = plot.spectrum(wavebie.spectrum(tones, quantity="cross-section"), formula="f")
+    np.testing.assert_array_equal(pixels(figure, dpi=200), pixels("out.png"))
 
 
 def test_the_convergence_is_the_commands():

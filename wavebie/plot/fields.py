@@ -1,5 +1,7 @@
 """Figures and movies of a result's fields."""
 
+from contextlib import nullcontext
+
 from matplotlib.figure import Figure
 
 from wavebie.plot.arguments import Numbers, between, choice, numbers, positive, whole
@@ -9,8 +11,8 @@ from wavebie.plotting.density import density_figure
 from wavebie.plotting.frames import Frames
 from wavebie.plotting.limits import DPI, FIELDS, FPS, FRAMES, PARTS
 from wavebie.plotting.movie import Movie
+from wavebie.plotting.polar import polar_figure
 from wavebie.plotting.requests import film_frames, snapshot_frames
-from wavebie.plotting.responses import polar_figure
 from wavebie.plotting.snapshot import FieldFigure
 from wavebie.plotting.traces import traces_figure
 from wavebie.results.files import PathLike
@@ -78,11 +80,31 @@ def polar(
     *,
     frequency: Numbers = None,
     db: bool = False,
+    bands: int | None = None,
+    reference: Result | PathLike | None = None,
+    facing: float | None = None,
     dpi: float | None = None,
 ) -> Figure:
-    """The far field of steady tones against direction, in decibels if `db`."""
-    with opened(result) as result:
-        return delivered(polar_figure(result, numbers("frequency", frequency), bool(db)), dpi)
+    """The far field of steady tones against direction, in decibels if `db`.
+
+    A `reference` is drawn beside it, and with `facing` only the half plane round those degrees.
+    """
+    warnings: list[str] = []
+    with (
+        opened(result) as result,
+        nullcontext() if reference is None else opened(reference) as other,
+    ):
+        figure = polar_figure(
+            result,
+            numbers("frequency", frequency),
+            bool(db),
+            reference=other,
+            bands=None if bands is None else choice("bands", bands, (1, 3)),
+            facing=None if facing is None else between("facing", facing, -360, 360),
+            warnings=warnings,
+        )
+    warn(warnings)
+    return delivered(figure, dpi)
 
 
 @with_keywords

@@ -20,7 +20,7 @@ from wavebie.plotting.geometry import geometry_figure
 from wavebie.plotting.inline import InlineFigure
 from wavebie.plotting.layout import layout_of, solved_layout
 from wavebie.plotting.output import noting_missing_letters
-from wavebie.plotting.responses import polar_figure
+from wavebie.plotting.polar import polar_figure
 from wavebie.plotting.snapshot import FieldFigure
 from wavebie.plotting.tones import tone_frames
 from wavebie.plotting.traces import traces_figure
