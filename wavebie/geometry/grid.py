@@ -222,7 +222,10 @@ class Grid:
 def cardinal(lag: Real, period: int) -> Real:
     """The trigonometric polynomial of an even period that is 1 at 0 and 0 at other integers."""
     lag = lag - period * np.rint(lag / period)
-    return np.sinc(lag) / np.sinc(lag / period) * np.cos(math.pi / period * lag)
+    whole = np.rint(lag)
+    above = np.sin(math.pi * (lag - whole)) * (1 - 2 * (whole.astype(int) & 1))
+    below = period * np.tan(math.pi / period * lag)
+    return np.divide(above, below, out=np.ones_like(above), where=below != 0)
 
 
 def _warped(tau: Real, warp: tuple[complex, ...], period: int) -> tuple[Real, Real]:

@@ -37,8 +37,20 @@ def bessel_k(k: Complex, r: Real) -> Complex:
         # The barycentric formula, on the points as they were rounded.
         lags = np.log(r[here] / points[:, None])
         weights = ((-1) ** np.arange(count) * np.sin(angles))[:, None] / np.where(lags, lags, 1e-30)
-        values[..., here] = _scaled(k, points) @ (weights / weights.sum(axis=0))
-    return values * np.exp(-np.outer(k, r))
+        known = _scaled(k, points).reshape(-1, count).T.copy().view(float)
+        found = ((weights / weights.sum(axis=0)).T @ known).view(complex)
+        values[..., here] = found.T.reshape(2, len(k), -1)
+    values *= _decay(k, r)
+    return values
+
+
+def _decay(k: Complex, r: Real) -> Complex:
+    """`exp(-kr)`. For evenly spaced `k` it is a product of two short tables."""
+    block, step = math.isqrt(len(k)), (k[-1] - k[0]) / max(len(k) - 1, 1)
+    if block < 3 or abs(k - (k[0] + step * np.arange(len(k)))).max() > 5e-16 * abs(k).max():
+        return np.exp(-np.outer(k, r))
+    coarse, fine = np.exp(-np.outer(k[::block], r)), np.exp(-np.outer(step * np.arange(block), r))
+    return (coarse[:, None] * fine).reshape(-1, len(r))[: len(k)]
 
 
 def bessel_i(k: Complex, r: Real) -> Complex:

@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real, aligned
+from wavebie.arrays import Complex, Real
 from wavebie.kernels.pieces import HALF, ORDER, Pieces, chebyshev_basis, series_basis
 from wavebie.kernels.table import G, H, Table
 
 SPLIT, TERMS = 16, 8
 """Parts of each piece, and terms on each part. They hold the table to 1e-12 of its size at the
 top of the band, and to rounding at half of that."""
-_FEWEST_OCTAVES = 26  # below that, a smooth function of r² is its value at zero
 
 _POINTS = np.cos(math.pi * (np.arange(TERMS) + 0.5) / TERMS) / 2
 _SHARES = ((np.arange(SPLIT)[:, None] + 0.5 + _POINTS) / SPLIT).ravel()
@@ -32,15 +31,19 @@ class Scale(NamedTuple):
 
 
 class Lookup:
-    """`G` and `H`, or their factors of `ln r`, from `nearest` to `furthest`."""
+    """`G` and `H`, or their factors of `ln r`, from `nearest` to `furthest`.
+
+    The factors are right at zero too.
+    """
 
     def __init__(self, pieces: Pieces, nearest: float, furthest: float) -> None:
-        self._edges = edges = pieces.edges(max(furthest * (1 + 1e-9), 20 * pieces.first))
+        self._edges = edges = pieces.edges(max(furthest * (1 + 1e-9), 10 * pieces.first))
         doubling = int(np.flatnonzero(edges[2:] < 2 * edges[1:-1])[0])
-        self._below = max(math.ceil(math.log2(pieces.first / nearest)), _FEWEST_OCTAVES)
+        self._below = max(math.ceil(math.log2(pieces.first / nearest) + 0.2), 1)
         bend, following = edges[doubling + 1 : doubling + 3].tolist()
         least = pieces.first / 2.0**self._below
         self.scale = Scale(least, bend, float(self._below + doubling), following - bend)
+        self.size = (self._below + len(edges) - 2) * SPLIT * TERMS * 4
 
     def coarse(self, table: Table) -> Complex:
         """The table's own coefficients, `(modes, pieces, ORDER, 2)`."""
@@ -48,13 +51,14 @@ class Lookup:
         known = np.stack(table.coefficients(self._edges, used, (G, H)))
         return np.ascontiguousarray(known.reshape(len(used), 2, ORDER, -1).transpose(3, 0, 2, 1))
 
-    def fine(self, coarse: Complex) -> Real:
+    def fine(self, coarse: Complex, storage: Real) -> Real:
         """For one mode, `(parts, TERMS, 4)`: powers of the distance from the middle of a part,
         in its widths, for the real and imaginary parts of the two functions."""
         real, below = coarse.view(float), self._below
-        out = aligned((below + len(real) - 1, SPLIT * TERMS, 4))
+        out = storage[: self.size].reshape(-1, SPLIT * TERMS, 4)
         np.matmul(_from_series(below), real[0], out=out[:below].reshape(-1, 4))
         np.matmul(_from_chebyshev(), real[1:], out=out[below:])
+        out[0, 0], out[0, 1:TERMS] = real[0, 0], 0.0  # no distance but zero is in the first part
         return out.reshape(-1, TERMS, 4)
 
     def at_zero(self, coarse: Complex, weights: Real) -> Complex:

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from wavebie.kernels.pieces import Pieces
 from wavebie.linear.dense import Batch, FrequencyJob
 from wavebie.linear.gmres import Operator, gmres
 from wavebie.linear.pace import Pace
-from wavebie.linear.schwarz import Factorised, Schwarz, Subdomain, neighbours, subdomains
+from wavebie.linear.schwarz import Factorised, Schwarz, Subdomain, Symmetric, neighbours, subdomains
 from wavebie.operators.equations import Equations
 from wavebie.operators.factored import factored
 from wavebie.operators.packed import PackedEquations
@@ -56,6 +55,8 @@ class Prepared:
                 parts = self._subdomains(level)
                 self._levels[level] = parts, [Block(self.equations, p.unknowns) for p in parts]
         parts, blocks = self._levels[level]
+        if len(parts) == 1 and self.equations.symmetric:
+            return Symmetric(self.matrix.block(blocks[0], lower=True))
         if len(parts) == 1:
             return Factorised(self.matrix.block(blocks[0]))
         return Schwarz(parts, map(self.matrix.block, blocks))
@@ -82,8 +83,7 @@ class IterativeJob(FrequencyJob[Prepared]):
     def solve(self, prepared: Prepared, batch: Batch) -> Complex:
         rhs = batch.rhs.reshape(*batch.rhs.shape[:2], -1)
         unknowns, groups = np.zeros_like(rhs), _groups(batch.modes.k)
-        order = np.concatenate(groups)
-        filling = prepared.matrix.each(replace(batch.modes, k=batch.modes.k[order]))
+        filling = prepared.matrix.each(batch.modes, np.concatenate(groups).tolist())
         steps, lowest = self.steps, 0
         for group in groups:
             level = prepared.pace.best(steps, len(group), rhs.shape[2], self.highest)

@@ -45,7 +45,7 @@ class Pace:
 
     def factorisation(self, level: int) -> float:
         count, width = self.subdomains(level), self.width(level)
-        return count * width**2 * (14e-9 + 2.1e-11 * width if count == 1 else 20e-9 + 9e-11 * width)
+        return count * width**2 * (8e-9 + 1.6e-11 * width if count == 1 else 20e-9 + 9e-11 * width)
 
     def solve(self, level: int, steps: float, sharing: int, columns: int) -> float:
         """One frequency that takes so many `steps` on level 0, when `sharing` have one

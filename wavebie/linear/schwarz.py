@@ -81,3 +81,14 @@ class Factorised:
 
     def __call__(self, residual: Complex) -> Complex:
         return lapack.cgetrs(self._factors, self._pivots, residual, trans=1)[0]
+
+
+class Symmetric:
+    """The same for a matrix that is nearly symmetric, from its lower triangle, in half the time."""
+
+    def __init__(self, block: Complex) -> None:
+        factored = lapack.csytrf(block.T, lwork=64 * len(block), overwrite_a=True)
+        self._factors, self._pivots, _ = factored
+
+    def __call__(self, residual: Complex) -> Complex:
+        return lapack.csytrs(self._factors, self._pivots, residual)[0]

@@ -18,8 +18,8 @@ from wavebie.methods.frequency import Frequencies
 
 # A window rings like exp(-(width t/2)²), and what rings before the origin comes back at the end of
 # the period, amplified. This is width × t for the time between the end of the run and that.
-_RINGING = 6.0
-BLEND, FADE = 2.3, 3.6
+_RINGING = 5.0
+BLEND, FADE = 2.0, 3.4
 """How far a window reaches past its middle, in widths: between two solves, whose difference is
 small, and where nothing follows."""
 

@@ -19,7 +19,8 @@ from wavebie.arrays import Complex, Index, Real
 from wavebie.kernels.jit import compiled, horner, inlined
 from wavebie.kernels.lookup import SPLIT, TERMS, Scale
 
-HEIGHT = 4
+HEIGHT, LANES = 4, 16
+"""Rows in a strip; runs are padded to whole vector registers of so many lanes."""
 Floats = NDArray[np.floating[Any]]
 
 _ONE, _MANTISSA = 1023 << 52, 2.0**-52
@@ -255,27 +256,32 @@ def gather(
     strips: Index,
     high: Floats,
     base: int,
-    rows: Index,
-    slots: Index,
-    test: Complex,
-    trial: Real,
-    out: Complex,
+    runs: Index,
+    test: Floats,
+    trial: Floats,
+    out: Floats,
 ) -> None:
-    """Add `Qᵀ (T + Tᵀ) P` for the rising `rows`, which belong to the `slots` of a block."""
+    """Add `diag(test) T diag(trial)` to a block, whose real and imaginary parts alternate.
+
+    Each of the rising `runs` has a first row, its place in the block, and a length. `test` and
+    `trial` are `(2, rows)`.
+    """
     first, last, begin = strips[0, 0], strips[-1, 0] + HEIGHT, 0
-    for a in range(len(rows)):
-        i = rows[a]
-        if first <= i < last:
+    for a in range(len(runs)):
+        for i in range(max(runs[a, 0], first), min(runs[a, 0] + runs[a, 2], last)):
             top, left, width, offset, _ = strips[(i - first) // HEIGHT]
-            at = 2 * (offset - base + (i - top) * width) - left
-            while rows[begin] < left:
+            at, qr, qi = 2 * (offset - base + (i - top) * width) - left, test[0, i], test[1, i]
+            while runs[begin, 0] < left:
                 begin += 1
             for b in range(begin, a + 1):
-                j = rows[b]
-                if j < left + width:
-                    entry = complex(high[at + j], high[at + width + j])
-                    out[slots[a], slots[b]] += test[i] * (trial[j] * entry)
-                    out[slots[b], slots[a]] += test[j] * (trial[i] * entry)
+                column, place, length = runs[b]
+                re, im = high[at + column :], high[at + width + column :]
+                pr, pi = trial[0, column:], trial[1, column:]
+                target = out[runs[a, 1] + i - runs[a, 0], 2 * place :]
+                for j in range(min(length, i + 1 - column, left + width - column)):
+                    fr, fi = qr * pr[j] - qi * pi[j], qr * pi[j] + qi * pr[j]
+                    target[2 * j] += fr * re[j] - fi * im[j]
+                    target[2 * j + 1] += fr * im[j] + fi * re[j]
 
 
 @compiled
@@ -305,13 +311,15 @@ def gather_stencils(
     half: Floats,
     spans: Index,
     sums: Floats,
+    lower: bool,
     out: Floats,
 ) -> None:
-    """Add the correction to a block, whose real and imaginary parts alternate.
+    """Add the correction to a block, or to its `lower` triangle. Real and imaginary parts alternate.
 
     `chosen` has slots, their rows in the block, and the numbers of their first steps. By that
     number, a whole step is one of `columns` times one of `factors`, and a half step is a row of
-    the `interpolation`, which lies within `spans`. `sums (2, size)` is work space, of zeros.
+    the `interpolation`, which lies within `spans`. It and the work space `sums (2, ...)`, of zeros,
+    have `LANES` more columns than the block.
     """
     for m in range(len(chosen)):
         slot, row, first = chosen[m]
@@ -320,8 +328,9 @@ def gather_stencils(
             step, re, im = first + offset // 2, stencils[0, offset, slot], stencils[1, offset, slot]
             if offset % 2:
                 low, high = spans[step]
+                high = min(high, row + 1) if lower else high
                 weights, a, b = half[step, low:], sums[0, low:], sums[1, low:]
-                for j in range(high - low):
+                for j in range(-(-(high - low) // LANES) * LANES):
                     a[j] += re * weights[j]
                     b[j] += im * weights[j]
             else:
@@ -334,4 +343,5 @@ def gather_stencils(
         for j in range(stop - start):
             target[2 * j] += re * a[j] - im * b[j]
             target[2 * j + 1] += re * b[j] + im * a[j]
+        for j in range(max(stop - start, 0) + LANES):
             a[j] = b[j] = 0

@@ -20,6 +20,8 @@ from wavebie.operators.media import Absorption, pieces_in
 from wavebie.operators.stencils import Pair, Stencils, padded, pairs_of
 from wavebie.physics.media import Medium
 
+_NEAREST = 1e-5  # of the least spacing of nodes; any two that are closer count as that far apart
+
 
 @dataclass(frozen=True, eq=False)
 class Group:
@@ -51,6 +53,8 @@ class PackedEquations:
         self.points, self.weights = aligned((2, 7, rows)), np.ones(rows)
         self.unknowns, self.live = np.zeros(rows, np.intp), np.zeros(rows, bool)
         self.trial, self.test, self.self_coupling = np.zeros(rows), np.zeros(rows), np.zeros((rows, 2))
+        self.symmetric = True
+        """Whether the matrix is, but for the correction."""
         self.absorbing: dict[Absorption, Index] = {}
         self.strips = np.zeros((rows // loops.HEIGHT, 5), np.intp)
         pairs: list[Pair] = []
@@ -102,6 +106,9 @@ class PackedEquations:
                 self.points[1, 4:, rows] *= part.mirror[1]
             if layer.trial is not None:
                 self.trial[rows], columns = layer.trial, last
+            self.symmetric &= not layer.absorption and np.allclose(
+                self.test[rows], part.vertex_test * self.trial[rows], 1e-12, 0
+            )
             if layer.absorption:
                 earlier = self.absorbing.get(layer.absorption, np.empty(0, np.intp))
                 self.absorbing[layer.absorption] = np.r_[earlier, rows]
@@ -118,9 +125,9 @@ class PackedEquations:
         x, own = self.points[:, :, rows], pieces_in(medium, pieces, self.c)
         across = np.hypot(np.ptp(x[:, 0] + x[:, 2]), np.ptp(x[:, 1] + x[:, 3]))
         # The two faces of a wedge may be far closer than the nodes on either.
-        nearest = max(1e-6 * self.weights[rows].min(), 1e-60 * across)
-        reach = self.stencils.terms[0, :, stencils].max()
-        return Group(medium, rows, stencils, Lookup(own, nearest, across), Lookup(own, reach, reach))
+        weights, r = self.weights[rows][self.live[rows]], self.stencils.terms[0, :, stencils]
+        nearest = max(_NEAREST * weights.min(), 1e-60 * across)
+        return Group(medium, rows, stencils, Lookup(own, nearest, across), Lookup(own, r[r > 0].min(), r.max()))
 
 
 def _starts(part: Part) -> Index:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from wavebie.arrays import Complex, Index, aligned
+from wavebie.arrays import Complex, Index, Real, aligned
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.table import Table
 from wavebie.operators import loops
 from wavebie.operators.media import kernels_in
 from wavebie.operators.packed import PackedEquations
-from wavebie.operators.stencils import LANES
 
 
 class Block:
@@ -23,8 +22,13 @@ class Block:
         slot = np.full(equations.size, -1)
         slot[unknowns] = np.arange(len(unknowns))
         slots = np.where(equations.live, slot[equations.unknowns], -1)
-        self.rows = np.flatnonzero(slots >= 0)
-        self.slots = slots[self.rows]
+        rows = np.flatnonzero(slots >= 0)
+        apart = (np.diff(rows) != 1) | (np.diff(slots[rows]) != 1)
+        apart |= np.diff(equations.strips[rows // loops.HEIGHT, 1]) != 0
+        starts = np.flatnonzero(np.append(True, apart))
+        lengths = np.diff(starts, append=len(rows))
+        self.runs = np.stack([rows[starts], slots[rows[starts]], lengths], axis=1)
+        self.in_order = bool((np.diff(slots[rows]) > 0).all())
         chosen = np.flatnonzero((stencils.rows >= 0) & (slots[stencils.rows] >= 0))
         self.targets = stencils.rows[chosen]
         read = np.zeros(len(stencils.rows), bool)
@@ -35,9 +39,9 @@ class Block:
         inside = slots[nodes] >= 0
         self.columns = slots[nodes][np.maximum.accumulate(np.where(inside, np.arange(len(nodes)), inside.argmax()))]
         self.factors = inside * stencils.signs[read] * equations.trial[nodes]
-        self.half = np.zeros((len(nodes), len(unknowns)), np.float32)
+        self.half = np.zeros((len(nodes), len(unknowns) + loops.LANES), np.float32)
         loops.interpolation(stencils.runs, stencils.weights, numbers, slots, equations.trial, self.half)
-        used = self.half != 0
+        used = self.half[:, : len(unknowns)] != 0
         ends = used.argmax(axis=1), len(unknowns) - used[:, ::-1].argmax(axis=1)
         self.spans = np.where(used.any(axis=1), ends, [[len(unknowns)], [0]]).T.copy()
 
@@ -49,8 +53,9 @@ class PackedMatrix:
         self._equations, self.size = equations, equations.size
         self._high, self._low = aligned((2, 2 * len(equations.laplace)), np.float32)
         self._stencils = np.empty((2, *equations.stencils.terms.shape[1:]))
+        self._table = aligned((max(max(g.kernels.size, g.log_factors.size) for g in equations.groups),))
         self._work = aligned((loops.WORK * loops.CHUNK,))
-        rows, slots = len(equations.trial), len(equations.stencils.rows) + 2 * LANES
+        rows, slots = len(equations.trial), len(equations.stencils.rows) + 2 * loops.LANES
         self._vectors = [
             (*aligned((2, 2, rows), kind), aligned((3, 2, slots), kind)) for kind in (float, np.float32)
         ]
@@ -58,8 +63,8 @@ class PackedMatrix:
             steps[:] = 0
         self._rough_weights = equations.stencils.weights.astype(np.float32)
 
-    def each(self, modes: Wavenumbers) -> Iterator[PackedMatrix]:
-        """Itself, filled for one mode after another."""
+    def each(self, modes: Wavenumbers, order: Iterable[int]) -> Iterator[PackedMatrix]:
+        """Itself, filled for one of the modes after another."""
         equations, tables = self._equations, []
         for group in equations.groups:
             family = kernels_in(group.medium, modes, equations.c)
@@ -67,13 +72,16 @@ class PackedMatrix:
             kernels = group.kernels.coarse(Table(family))
             logs = group.log_factors.coarse(Table(family, log_factors=True))
             tables.append((family.k**2, kernels, logs))
-        for mode, s in enumerate((modes.k * equations.c).tolist()):
+        for mode in order:
+            s = complex(modes.k[mode] * equations.c)
             for group, (squares, kernels, logs) in zip(equations.groups, tables, strict=True):
                 self._fill(group, complex(squares[mode]), kernels[mode], logs[mode])
             self._rough_stencils = self._stencils.astype(np.float32)
             self._test, self._diagonal = equations.test.astype(complex), equations.diagonal(s)
             for absorption, rows in equations.absorbing.items():
                 self._test[rows] *= absorption.at(np.array([s]))
+            both = np.stack([self._test, equations.trial])
+            self._factors = np.stack([both.real, both.imag], axis=1).astype(np.float32)
             yield self
 
     def _fill(self, group, square: complex, kernels: Complex, logs: Complex) -> None:
@@ -86,7 +94,7 @@ class PackedMatrix:
             equations.points,
             equations.laplace,
             diagonal,
-            group.kernels.fine(kernels),
+            group.kernels.fine(kernels, self._table),
             group.kernels.scale,
             square,
             self._high,
@@ -98,7 +106,7 @@ class PackedMatrix:
             stencils.terms,
             group.stencils.start,
             group.stencils.stop,
-            group.log_factors.fine(logs),
+            group.log_factors.fine(logs, self._table),
             group.log_factors.scale,
             square,
             self._stencils,
@@ -128,12 +136,32 @@ class PackedMatrix:
             row[:] = self(row)
         return out.T
 
-    def block(self, block: Block) -> Complex:
-        """In single precision."""
-        equations, out = self._equations, np.diag(self._diagonal[block.unknowns].astype(np.complex64))
-        loops.gather(
-            equations.strips, self._high, 0, block.rows, block.slots, self._test, equations.trial, out
+    def block(self, block: Block, lower: bool = False) -> Complex:
+        """In single precision. With `lower`, the entries above the diagonal may be wrong."""
+        equations, size = self._equations, len(block.unknowns)
+        test, trial = self._factors
+
+        def half(rows: Real, columns: Real) -> Complex:
+            out = np.zeros((size, size), np.complex64)
+            loops.gather(equations.strips, self._high, 0, block.runs, rows, columns, out.view(np.float32))
+            return out
+
+        out = half(test, trial)
+        if lower and block.in_order:
+            out.flat[:: size + 1] *= 2
+        else:
+            out += (out if equations.symmetric else half(trial, test)).T
+        out.flat[:: size + 1] += self._diagonal[block.unknowns]
+        loops.gather_stencils(
+            self._rough_stencils,
+            block.chosen,
+            self._test[block.targets],
+            block.columns,
+            block.factors,
+            block.half,
+            block.spans,
+            np.zeros((2, size + loops.LANES), np.float32),
+            lower,
+            out.view(np.float32),
         )
-        test = self._test[block.targets]
-        loops.gather_stencils(self._rough_stencils, block.chosen, test, block.columns, block.factors, block.half, block.spans, np.zeros((2, len(out)), np.float32), out.view(np.float32))
         return out

@@ -15,9 +15,8 @@ from wavebie.operators.correction import stencil_terms
 from wavebie.operators.factored import Layer
 from wavebie.operators.layers import DoubleLayer
 from wavebie.operators.logrule import local_rule
+from wavebie.operators.loops import LANES
 
-LANES = 16
-"""Runs are padded to whole vector registers."""
 
 
 def padded(count: int) -> int:

@@ -156,7 +156,7 @@ def roughly(modes: float, nodes: float) -> float:
 
 def extra_stage(nodes: float, finest: float, arcs: int) -> float:
     """Seconds to lay out and set up so many nodes, and to resample their densities."""
-    return 0.02 + 1e-7 * nodes**2 + 4e-8 * nodes * finest + 1e-3 * arcs
+    return 0.02 + 1e-7 * nodes**2 + 3e-8 * nodes * finest + 1e-3 * arcs
 
 
 def _modes(transform: Transform) -> int:

@@ -63,8 +63,11 @@ def rounding(setup: Setup, transform: Transform) -> float:
     return 2e-9 if rule_reach(setup, transform) == _SHORT_REACH else 5e-14
 
 
-def node_step(setup: Setup, demand: Demand, index: int, layout: Layout) -> float:
-    """The ratio of nodes between two solves, such that the finer has under 3/4 of the error."""
+def node_step(setup: Setup, demand: Demand, index: int, layout: Layout, nodes: float) -> float:
+    """The ratio of nodes between two solves, such that the finer has under 3/4 of the error.
+
+    Where the scene has many `nodes`, a longer step than that needs would be dear.
+    """
     problem = setup.problem
     if len(layout) == 1 and layout[0].orders == (1, 1):
         (arc,), data = problem.scene.curves[index].arcs, problem.conditions[index].data
@@ -72,7 +75,7 @@ def node_step(setup: Setup, demand: Demand, index: int, layout: Layout) -> float
             spectrum = abs(np.fft.fft(arc.at(np.arange(1024) / 1024, 1)))
             if spectrum[400:-400].max() < 1e-13 * spectrum.max():
                 # An analytic curve converges exponentially, and has reached exp(-digits) by now.
-                return min(1 + 1.7 / _digits(setup), 1.25)
+                return min(1 + 1.7 / _digits(setup), 1.12 if nodes > 3 * _LARGE else 1.25)
     wanted, floor = (sum(getattr(arc, name) for arc in layout) for name in ("wanted", "floor"))
     if wanted > max(_LARGE, 3 * floor) and setup.exponent >= 1 and not setup.outputs.frames:
         # Most nodes are for waves and gaps, which converge exponentially, and corners are left
@@ -105,13 +108,14 @@ def demand(setup: Setup, wavenumber: float) -> Demand:
     digits = _digits(setup)
     # Far from a wall the errors of the density average out, and half its modes are enough.
     close = _outputs_are_close(setup, wavenumber)
-    corners = sum(len(curve.arcs) for curve in setup.problem.scene.curves if not curve.periodic)
+    curves = setup.problem.scene.curves
+    corners = sum(len(curve.arcs) for curve in curves if not curve.periodic)
     return Demand(
         # Two nodes a wavelength is the limit of the half-step rule; past it the spectrum is weak.
         per_length=wavenumber / math.pi * (1.2 if close else 1.0),
         # A singularity at distance d costs exp(-2πd/h) in a quadrature, exp(-πd/h) in a density.
-        per_radian=digits / (2 * math.pi) * (1.7 if close else 1.3),
-        per_gap=digits / (2 * math.pi) * 1.2,
+        per_radian=digits / (2 * math.pi) * (1.7 if close else 1.3 if len(curves) < _FEW_ARCS else 1.05),
+        per_gap=(1.2 * digits + 1.8 * math.log(max(_gaps_passed(setup) / 8, 1))) / (2 * math.pi),
         per_source=digits / math.pi * (1.0 if close else 0.8),
         # Measured on squares: the error at a corner falls about like n^-(order + 1).
         per_corner=(2.2 * digits + 3 * math.exp(digits / 7.5)) * (1.0 if close else 0.75),
@@ -125,6 +129,13 @@ def demand(setup: Setup, wavenumber: float) -> Demand:
         # A few corners get a hundred times the accuracy that they need, since that costs little.
         thrift=float(np.clip((_FEW_ARCS / max(corners, 1)) ** 0.3, 0.7 if close else 0.45, 1)),
     )
+
+
+def _gaps_passed(setup: Setup) -> float:
+    """Roughly how many gaps between bodies a wave goes through, each of which adds its error."""
+    scene, way = setup.problem.scene, setup.problem.c * (setup.end - setup.origin)
+    bodies = len(scene.curves)
+    return min(bodies, math.sqrt(bodies) * way / scene.size) if bodies and way else bodies
 
 
 _MOST_CUTS = 64  # of one curve; each takes some thirty nodes
@@ -213,6 +224,7 @@ _LEAST_RESOLVED = 0.4  # of a filtered band; below that the nodes alias its top 
 # Content that the nodes cannot hold shows at distant outputs with a hundredth of its size
 # (measured on a Hann burst), so that ten times the tolerance of it can be left unresolved.
 _UNRESOLVED = 10.0
+_ROOM_MARGIN = 20.0
 _FINEST_ITERATIVE = 1e-9  # its matrix has two digits fewer than the dense solver's
 
 
@@ -327,7 +339,9 @@ def wavenumber(setup: Setup, plan: Frequencies) -> float:
                 break
             top = lower
     elif not setup.problem.scene.exterior:
-        top = max(top, min(wavenumber_below(setup, top) * setup.problem.c, plan.top))
+        # What the nodes cannot hold is not radiated away.
+        weak = setup.spectrum.band(setup.tolerance / _ROOM_MARGIN)
+        top = min(max(weak, wavenumber_below(setup, top) * setup.problem.c), plan.top)
     return max(top, 2 * plan.damping) / setup.problem.c
 
 
@@ -338,7 +352,7 @@ def wavenumber_below(setup: Setup, omega: float) -> float:
     """
     problem = setup.problem
     # Measured on a kite and an L-shaped room: each of these shares more gains one e-fold.
-    margin = 0.028 if all(curve.periodic for curve in problem.scene.curves) else 0.045
+    margin = 0.022 if all(curve.periodic for curve in problem.scene.curves) else 0.045
     way = problem.c * (setup.end - setup.origin)
     crossings = 1.0 if problem.scene.exterior else max(way / problem.scene.size, 1.0)
     levels = np.geomspace(1.0, setup.tolerance, 12)
