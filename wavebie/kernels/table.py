@@ -41,6 +41,8 @@ class Table:
     ) -> None:
         self.modes = modes
         self.pieces = modes.pieces
+        self.compiled = False
+        """Whether the sums that will use it repay loading the compiled loops."""
         self._log_factors = log_factors
         self._transform = transform
         self._admittance = admittance

@@ -22,6 +22,8 @@ class Expansion:
     accuracy: float
     plain_depth: float | None = None
     """See `layer_potential`."""
+    compiled: bool = False
+    """Whether so many pixels will be asked for that they repay loading the compiled loops."""
 
     @property
     def problem(self) -> Problem:
@@ -44,4 +46,6 @@ class Expansion:
 
     @cached_property
     def _field(self) -> Field:
-        return self.discretisation.field(self.transform, self.unknowns, self.accuracy)
+        field = self.discretisation.field(self.transform, self.unknowns, self.accuracy)
+        field.compiled = self.compiled
+        return field

@@ -35,6 +35,8 @@ class Field(ABC):
         self._problem, self._transform, self._accuracy = problem, transform, accuracy
         self.diagonal = transform.to_diagonal(unknowns)
         self._kept: dict[Medium, Table] = {}
+        self.compiled = False
+        """See `Table`."""
 
     @abstractmethod
     def __call__(
@@ -74,6 +76,7 @@ class Field(ABC):
     def _tables(self, medium: Medium, reach: float) -> Iterator[tuple[slice, Table]]:
         """A table that holds all modes is kept for the next call."""
         for run, table in tables_in(medium, self._transform, reach):
+            table.compiled = self.compiled
             whole = len(self.diagonal[run]) == len(self.diagonal)
             yield run, self._kept.setdefault(medium, table) if whole else table
 

@@ -16,7 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wavebie.arrays import Complex, Index, Real
-from wavebie.kernels.jit import compiled, horner, inlined
+from wavebie.kernels.jit import compiled, inlined
+from wavebie.kernels.vectors import horner
 from wavebie.kernels.lookup import SPLIT, TERMS, Scale
 
 HEIGHT, LANES = 4, 16

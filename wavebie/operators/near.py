@@ -20,6 +20,8 @@ from wavebie.operators.walls import Wall
 # Sixteen points integrate the product of a kernel and a density over four node spacings, and reach
 # 1e-11 for targets that are 0.6 of the panel's length away.
 _POINTS, _SPACINGS, _CLEAR = 16, 4, 0.6
+# Over six, and from 0.35 of the length, they reach 1e-8.
+_ROUGH, _ROUGH_SPACINGS, _ROUGH_CLEAR = 2e-8, 6, 0.35
 _DEEPEST = 37  # past this, rounding in ξ moves the points of a panel
 _MOST_UNCLEAR = 200  # panels for one target; a sharp corner has some twenty
 _ABSCISSAE, _WEIGHTS = legendre.leggauss(_POINTS)
@@ -39,21 +41,22 @@ class _Panels:
     reach: Real
     """How close a target may come to each point."""
     density: Values
+    clear: float
 
     @classmethod
-    def on(cls, wall: Wall, start: Real, width: Real, density: Values) -> _Panels:
+    def on(cls, wall: Wall, start: Real, width: Real, density: Values, clear: float) -> _Panels:
         nodes = wall.grid.sample(_positions(start, width))
         functionals, weights = Functionals.on(nodes, wall.condition), np.outer(width / 2, _WEIGHTS)
         functionals = replace(
             functionals, value=functionals.value * weights, slope=functionals.slope * weights
         )
-        return cls(start, width, functionals, _CLEAR * nodes.weight * width[:, None], density)
+        return cls(start, width, functionals, clear * nodes.weight * width[:, None], density, clear)
 
     def halved(self, wall: Wall, which: Index) -> _Panels:
         width = np.repeat(self.width[which] / 2, 2)
         start = np.repeat(self.start[which], 2) + np.tile([0, 1], len(which)) * width
         halves = (_TO_HALVES @ self.density[which].view(float)).view(self.density.dtype)
-        return _Panels.on(wall, start, width, halves.reshape(len(start), _POINTS, -1))
+        return _Panels.on(wall, start, width, halves.reshape(len(start), _POINTS, -1), self.clear)
 
 
 class PanelRule:
@@ -61,13 +64,15 @@ class PanelRule:
 
     def __init__(self, wall: Wall, unknowns: Values, table: Table, accuracy: float) -> None:
         self._wall, self._table = wall, table
+        rough = accuracy >= _ROUGH and wall.grid.curve.periodic
+        spacings, clear = (_ROUGH_SPACINGS, _ROUGH_CLEAR) if rough else (_SPACINGS, _CLEAR)
         spans = pairwise(wall.grid.breaks)
-        edges = [np.linspace(a, b, math.ceil((b - a) / _SPACINGS) + 1)[:-1] for a, b in spans]
+        edges = [np.linspace(a, b, math.ceil((b - a) / spacings) + 1)[:-1] for a, b in spans]
         start = np.concatenate(edges)
         width = np.diff(start, append=wall.grid.count)
         density = wall.interpolate(unknowns, _positions(start, width).ravel()).T
         density = np.ascontiguousarray(density).reshape(len(start), _POINTS, -1)
-        self._panels = _Panels.on(wall, start, width, density)
+        self._panels = _Panels.on(wall, start, width, density, clear)
         # On a screen the depth also decides how close a point may be and still have a side.
         enough = min(_DEEPEST, math.ceil(8 - math.log2(accuracy)))
         self._depth = enough if wall.one_sided else _DEEPEST

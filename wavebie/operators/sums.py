@@ -34,6 +34,11 @@ def direct_sum(
     modes, times = inverse.shape
     pieces = min(len(table.pieces.edges(abs(targets - functionals.points[0]).max())), len(targets))
     # Rough costs for one source, in nanoseconds.
+    compiled = pieces * modes * times * ORDER / 10 + len(targets) * (15 + 0.6 * times)
+    if table.compiled and compiled < 4 * modes * len(targets) and sums.is_of_one_kind:
+        from wavebie.operators.frames import sum_in_time
+
+        return sum_in_time(functionals, strengths.T, targets, table, inverse, include)
     if 2e5 + pieces * (4e3 + modes * times * ORDER / 8) < len(targets) * (4 * modes - 2.5 * times):
         return sums.by_time(inverse)
     step = max(1, _VALUES // modes)
@@ -53,6 +58,10 @@ class _Sums:
         self._functionals, self._targets, self._table = functionals, Functionals.at(targets), table
         self._strengths = np.ascontiguousarray(strengths.T)
         self._include = include
+
+    @property
+    def is_of_one_kind(self) -> bool:
+        return not (self._functionals.value.any() and self._functionals.slope.any())
 
     def by_mode(self, run: slice) -> Complex:
         """Evaluate every kernel at every distance."""

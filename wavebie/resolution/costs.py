@@ -16,6 +16,7 @@ from wavebie.methods.transform import Transform
 from wavebie.operators.matrices import HELD_ENTRIES
 from wavebie.physics.boundary import FormulaData
 from wavebie.physics.problem import Problem
+from wavebie.resolution.outputs import Frames
 from wavebie.resolution.setup import Setup
 
 BASELINE = 170e6
@@ -189,7 +190,14 @@ def outputs(setup: Setup, nodes: int, transform: Transform) -> float:
     """Seconds for the snapshots."""
     if not (frames := setup.outputs.frames):
         return 0.0
-    times, ny, nx = frames.shape
-    per_pixel = min(30e-9 * math.ceil(times / 64) + 4e-9 * times, 6e-9 * _modes(transform))
     nodes *= 1 + bool(setup.problem.ground)  # and their images
-    return nodes * (1.5 * nx * ny * per_pixel + 2e-3) + 0.02 * len(setup.problem.scene.curves)
+    both = (snapshots(frames, nodes, transform, compiled) for compiled in (False, True))
+    return min(both) + 0.02 * len(setup.problem.scene.curves)
+
+
+def snapshots(frames: Frames, nodes: int, transform: Transform, compiled: bool) -> float:
+    """Seconds for the sums at the pixels, with the compiled loops or without."""
+    times, ny, nx = frames.shape
+    once, each = (12e-9, 0.6e-9) if compiled else (30e-9, 4e-9)
+    per_pixel = min(once * math.ceil(times / 64) + each * times, 6e-9 * _modes(transform))
+    return nodes * (1.5 * nx * ny * per_pixel + 2e-3) + LOADING * compiled

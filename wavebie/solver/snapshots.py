@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from wavebie.arrays import Real
 from wavebie.estimate.probes import pixel_points
 from wavebie.estimate.readings import Reading
 from wavebie.methods.expansion import Expansion
+from wavebie.resolution import costs
 from wavebie.resolution.costs import Cost
 from wavebie.resolution.outputs import Frames
 from wavebie.results.model import Field, Snapshots
@@ -40,6 +41,10 @@ def fill_snapshots(
     engine: Engine,
 ) -> Filled:
     count, ny, nx = frames.shape
+    work = frames, expansion.discretisation.size, expansion.transform
+    if costs.snapshots(*work, compiled=True) < costs.snapshots(*work, compiled=False):
+        if engine.fits(Cost(0, 2 * costs.COMPILER)):
+            expansion = replace(expansion, compiled=True)
     allocate = engine.options.allocate or in_memory
     total, scattered = allocate(frames.shape)
     runs = np.array_split(np.arange(count), -(-count // _FRAMES_AT_ONCE))
