@@ -165,7 +165,9 @@ def design_arc(site: Site, demand: Demand) -> ArcLayout:
         # A wave that runs along a channel gathers the error of every width that it passes.
         digits = _CHANNEL * math.log(max(_channel_widths(site, demand, t) / _SHORT_CHANNEL, 1))
         if digits:
-            density = _density(site, replace(demand, per_gap=demand.per_gap + digits / (2 * math.pi)), t)[0]
+            density = _density(
+                site, replace(demand, per_gap=demand.per_gap + digits / (2 * math.pi)), t
+            )[0]
     wanted, warp = equidistribute(
         t, 1 / density, curve.periodic, demand.growth, demand.smoothing, demand.warp_gain
     )

@@ -62,7 +62,9 @@ def _horner(_: Any, table: Any, parts: Any, x: Any, first: Any, out: Any, width:
         halves = pick(*totals[:2], range(8)), pick(*totals[2:], range(8))
         for row in range(4):
             index = builder.add(builder.mul(arguments[5], integer(row)), j)
-            builder.store(pick(*halves, range(row, 16, 4)), _vector(builder, result, index, 4), align=8)
+            builder.store(
+                pick(*halves, range(row, 16, 4)), _vector(builder, result, index, 4), align=8
+            )
 
     return types.void(table, parts, x, types.intp, out, types.intp), generate
 

@@ -28,7 +28,9 @@ def gmres(
         _arnoldi(basis.view(np.float32), steps, triangle[steps], rotations, reduced)
         steps += 1
     _back_substitute(triangle, reduced, steps)
-    return scale * (reduced[:steps].astype(np.complex64) @ directions[:steps]).astype(complex), steps
+    return scale * (reduced[:steps].astype(np.complex64) @ directions[:steps]).astype(
+        complex
+    ), steps
 
 
 @compiled

@@ -103,8 +103,12 @@ def _groups(k: Complex) -> list[Index]:
     """Runs of frequencies that can share a preconditioner, each with its middle one first."""
     groups, start = [], 0
     while start < len(k):
-        middle = start + int((abs(k[start:] - k[start]) <= _SHARED * k[start].real).cumprod().sum()) - 1
-        stop = middle + int((abs(k[middle:] - k[middle]) <= _SHARED * k[middle].real).cumprod().sum())
+        middle = (
+            start + int((abs(k[start:] - k[start]) <= _SHARED * k[start].real).cumprod().sum()) - 1
+        )
+        stop = middle + int(
+            (abs(k[middle:] - k[middle]) <= _SHARED * k[middle].real).cumprod().sum()
+        )
         groups.append(np.r_[middle, start:middle, middle + 1 : stop])
         start = stop
     return groups

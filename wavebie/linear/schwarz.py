@@ -25,7 +25,9 @@ def neighbours(positions: Complex) -> Index:
     from scipy.spatial import KDTree
 
     points = np.stack([positions.real, positions.imag], axis=1)
-    near = KDTree(points).query(points, min(_NEIGHBOURS + 1, len(points)))[1].reshape(len(points), -1)
+    near = (
+        KDTree(points).query(points, min(_NEIGHBOURS + 1, len(points)))[1].reshape(len(points), -1)
+    )
     pairs = np.stack([np.repeat(np.arange(len(points)), near.shape[1]), near.ravel()])
     return np.hstack([pairs, pairs[::-1]])
 
@@ -49,7 +51,9 @@ def _bisect(positions: Complex, chosen: Index, count: int) -> list[Index]:
     x, y = positions[chosen].real, positions[chosen].imag
     order = chosen[np.argsort(x if np.ptp(x) > np.ptp(y) else y, kind="stable")]
     cut = len(chosen) * (count // 2) // count
-    return _bisect(positions, order[:cut], count // 2) + _bisect(positions, order[cut:], count - count // 2)
+    return _bisect(positions, order[:cut], count // 2) + _bisect(
+        positions, order[cut:], count - count // 2
+    )
 
 
 class Schwarz:

@@ -20,7 +20,9 @@ def slab_rows(columns: int) -> int:
     return max(4, _SLAB_ENTRIES // columns)
 
 
-def stencil_terms(target: Wall, source: Wall, rule: LogRule) -> tuple[Index, Real, dict[Term, Real]]:
+def stencil_terms(
+    target: Wall, source: Wall, rule: LogRule
+) -> tuple[Index, Real, dict[Term, Real]]:
     """The half steps that each row samples, and the distances and weighted factors there.
 
     All are `(offsets, nodes)`.

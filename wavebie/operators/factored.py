@@ -127,10 +127,14 @@ def _of_network(system: EdgeSystem) -> Factored:
     def diagonal(s: complex) -> Complex:
         out = np.zeros(system.size, complex)
         for density, unknowns in own:
-            out[unknowns] = density.own + density.absorption.at(np.array([s])) * density.own_absorbed
+            out[unknowns] = (
+                density.own + density.absorption.at(np.array([s])) * density.own_absorbed
+            )
         return out
 
-    own = [(d, run) for d, run in system.densities.items() if np.any(d.own) or d.absorption.admittance]
+    own = [
+        (d, run) for d, run in system.densities.items() if np.any(d.own) or d.absorption.admittance
+    ]
     parts = [_of_region(region) for region in system.regions if region.strips]
     return Factored(system.size, system.c, parts, diagonal)
 

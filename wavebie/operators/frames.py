@@ -6,9 +6,9 @@ import numpy as np
 
 from wavebie.arrays import Complex, Index, Mask, Real, aligned
 from wavebie.kernels.jit import compiled
-from wavebie.kernels.vectors import add_rows
 from wavebie.kernels.pieces import HALF, ORDER
 from wavebie.kernels.table import G, H, Table
+from wavebie.kernels.vectors import add_rows
 from wavebie.operators.couplings import Functionals
 
 _ROWS, _LANES = ORDER + 1, 8
@@ -31,7 +31,9 @@ def sum_in_time(
     dipoles, times = bool(sources.slope.any()), inverse.shape[1]
     low, high = (complex(f(targets.real), f(targets.imag)) for f in (np.min, np.max))
     places = sources.points
-    furthest = np.hypot(*(np.maximum(abs(f(places - low)), abs(f(places - high))) for f in (np.real, np.imag)))
+    furthest = np.hypot(
+        *(np.maximum(abs(f(places - low)), abs(f(places - high))) for f in (np.real, np.imag))
+    )
     edges = table.pieces.edges(float(furthest.max()) * (1 + 1e-9))
     known = table.coefficients(edges, np.arange(len(edges) - 1), (H if dipoles else G,), 1)
     coefficients = np.concatenate(known).view(float)
@@ -78,7 +80,9 @@ def _add_sources(
                 x, y = (xs[j] - ax) - ox, (ys[j] - ay) - oy
                 square, factor = x * x + y * y, x * nx + y * ny if dipoles else nx
                 distance[j], flat[j] = np.sqrt(square), factor
-                flat[ORDER * _RUN + j] = factor / (2 * np.pi * square) if dipoles and square > 0 else 0.0
+                flat[ORDER * _RUN + j] = (
+                    factor / (2 * np.pi * square) if dipoles and square > 0 else 0.0
+                )
             for j in range(len(xs)):
                 # Neighbouring targets are mostly on the same piece.
                 while distance[j] < edges[piece]:

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 from wavebie.arrays import Complex, Index, Real
 from wavebie.kernels.jit import compiled, inlined
-from wavebie.kernels.vectors import horner
 from wavebie.kernels.lookup import SPLIT, TERMS, Scale
+from wavebie.kernels.vectors import horner
 
 HEIGHT, LANES = 4, 16
 """Rows in a strip; runs are padded to whole vector registers of so many lanes."""
@@ -51,7 +51,12 @@ def _add_kernels(table: Real, square: complex, flat: Real, count: int) -> None:
         horner(table, parts, flat, j, flat[6 * CHUNK :], CHUNK)
     for j in range(count):
         charges, both, slopes = flat[CHUNK + j], flat[2 * CHUNK + j], flat[3 * CHUNK + j]
-        gr, gi, hr, hi = flat[6 * CHUNK + j], flat[7 * CHUNK + j], flat[8 * CHUNK + j], flat[9 * CHUNK + j]
+        gr, gi, hr, hi = (
+            flat[6 * CHUNK + j],
+            flat[7 * CHUNK + j],
+            flat[8 * CHUNK + j],
+            flat[9 * CHUNK + j],
+        )
         re, im = charges - square.real * both, -square.imag * both
         flat[4 * CHUNK + j] += re * gr - im * gi + slopes * hr
         flat[5 * CHUNK + j] += re * gi + im * gr + slopes * hi
@@ -129,7 +134,14 @@ def fill(
 
 @compiled
 def fill_stencils(
-    terms: Real, start: int, stop: int, table: Real, scale: Scale, square: complex, out: Real, work: Real
+    terms: Real,
+    start: int,
+    stop: int,
+    table: Real,
+    scale: Scale,
+    square: complex,
+    out: Real,
+    work: Real,
 ) -> None:
     """Some slots of `out (2, offsets, slots)`, from `terms (4, ...)`: `r` and its three factors."""
     for offset in range(terms.shape[1]):
@@ -159,9 +171,19 @@ def multiply(
         yr, yi = y[0, left : left + width], y[1, left : left + width]
         for i in range(top, top + HEIGHT, 2):
             at = 2 * (offset - base + (i - top) * width)
-            h0, h1, h2, h3 = high[at:], high[at + width :], high[at + 2 * width :], high[at + 3 * width :]
+            h0, h1, h2, h3 = (
+                high[at:],
+                high[at + width :],
+                high[at + 2 * width :],
+                high[at + 3 * width :],
+            )
             if low is not None:
-                l0, l1, l2, l3 = low[at:], low[at + width :], low[at + 2 * width :], low[at + 3 * width :]
+                l0, l1, l2, l3 = (
+                    low[at:],
+                    low[at + width :],
+                    low[at + 2 * width :],
+                    low[at + 3 * width :],
+                )
             ur, ui, vr, vi = x[0, i], x[1, i], x[0, i + 1], x[1, i + 1]
             sr = si = tr = ti = zero
             for j in range(width):

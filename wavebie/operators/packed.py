@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from wavebie.arrays import Complex, Index, Real, aligned
-from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.lookup import Lookup
 from wavebie.kernels.pieces import Pieces
 from wavebie.operators import loops
@@ -52,7 +50,11 @@ class PackedEquations:
         rows = sum(padded(_starts(part)[-1]) for part in equations.parts)
         self.points, self.weights = aligned((2, 7, rows)), np.ones(rows)
         self.unknowns, self.live = np.zeros(rows, np.intp), np.zeros(rows, bool)
-        self.trial, self.test, self.self_coupling = np.zeros(rows), np.zeros(rows), np.zeros((rows, 2))
+        self.trial, self.test, self.self_coupling = (
+            np.zeros(rows),
+            np.zeros(rows),
+            np.zeros((rows, 2)),
+        )
         self.symmetric = True
         """Whether the matrix is, but for the correction."""
         self.absorbing: dict[Absorption, Index] = {}
@@ -98,7 +100,10 @@ class PackedEquations:
         for layer, first, last in zip(part.layers, starts, starts[1:], strict=False):
             rows, nodes = slice(first, last), layer.wall.functionals
             self.unknowns[rows], self.test[rows] = layer.unknowns, layer.test
-            self.points[:, :, rows], self.weights[rows] = _planes(nodes), layer.wall.grid.nodes.weight
+            self.points[:, :, rows], self.weights[rows] = (
+                _planes(nodes),
+                layer.wall.grid.nodes.weight,
+            )
             own = np.stack([nodes.value, abs(nodes.slope)], axis=1)
             self.self_coupling[rows] = (1 + layer.grounded) * own**2
             if part.mirror and not layer.grounded:
@@ -127,7 +132,13 @@ class PackedEquations:
         # The two faces of a wedge may be far closer than the nodes on either.
         weights, r = self.weights[rows][self.live[rows]], self.stencils.terms[0, :, stencils]
         nearest = max(_NEAREST * weights.min(), 1e-60 * across)
-        return Group(medium, rows, stencils, Lookup(own, nearest, across), Lookup(own, r[r > 0].min(), r.max()))
+        return Group(
+            medium,
+            rows,
+            stencils,
+            Lookup(own, nearest, across),
+            Lookup(own, r[r > 0].min(), r.max()),
+        )
 
 
 def _starts(part: Part) -> Index:

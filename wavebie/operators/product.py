@@ -37,10 +37,14 @@ class Block:
         self.chosen = np.stack([chosen, slots[self.targets], numbers[chosen]], axis=1)
         nodes = stencils.nodes[read]
         inside = slots[nodes] >= 0
-        self.columns = slots[nodes][np.maximum.accumulate(np.where(inside, np.arange(len(nodes)), inside.argmax()))]
+        self.columns = slots[nodes][
+            np.maximum.accumulate(np.where(inside, np.arange(len(nodes)), inside.argmax()))
+        ]
         self.factors = inside * stencils.signs[read] * equations.trial[nodes]
         self.half = np.zeros((len(nodes), len(unknowns) + loops.LANES), np.float32)
-        loops.interpolation(stencils.runs, stencils.weights, numbers, slots, equations.trial, self.half)
+        loops.interpolation(
+            stencils.runs, stencils.weights, numbers, slots, equations.trial, self.half
+        )
         used = self.half[:, : len(unknowns)] != 0
         ends = used.argmax(axis=1), len(unknowns) - used[:, ::-1].argmax(axis=1)
         self.spans = np.where(used.any(axis=1), ends, [[len(unknowns)], [0]]).T.copy()
@@ -53,11 +57,14 @@ class PackedMatrix:
         self._equations, self.size = equations, equations.size
         self._high, self._low = aligned((2, 2 * len(equations.laplace)), np.float32)
         self._stencils = np.empty((2, *equations.stencils.terms.shape[1:]))
-        self._table = aligned((max(max(g.kernels.size, g.log_factors.size) for g in equations.groups),))
+        self._table = aligned(
+            (max(max(g.kernels.size, g.log_factors.size) for g in equations.groups),)
+        )
         self._work = aligned((loops.WORK * loops.CHUNK,))
         rows, slots = len(equations.trial), len(equations.stencils.rows) + 2 * loops.LANES
         self._vectors = [
-            (*aligned((2, 2, rows), kind), aligned((3, 2, slots), kind)) for kind in (float, np.float32)
+            (*aligned((2, 2, rows), kind), aligned((3, 2, slots), kind))
+            for kind in (float, np.float32)
         ]
         for _, _, steps in self._vectors:
             steps[:] = 0
@@ -143,7 +150,9 @@ class PackedMatrix:
 
         def half(rows: Real, columns: Real) -> Complex:
             out = np.zeros((size, size), np.complex64)
-            loops.gather(equations.strips, self._high, 0, block.runs, rows, columns, out.view(np.float32))
+            loops.gather(
+                equations.strips, self._high, 0, block.runs, rows, columns, out.view(np.float32)
+            )
             return out
 
         out = half(test, trial)

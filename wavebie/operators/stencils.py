@@ -18,7 +18,6 @@ from wavebie.operators.logrule import local_rule
 from wavebie.operators.loops import LANES
 
 
-
 def padded(count: int) -> int:
     return -(-count // LANES) * LANES
 
@@ -60,9 +59,15 @@ class Stencils:
         self.starts = np.cumsum([0, *(padded(count + 2 * reach) for count in counts)]).tolist()
         slots = self.starts[-1]
         self.terms = np.zeros((4, len(rule.offsets), slots))
-        self.rows, self.nodes, self.signs = np.full(slots, -1), np.zeros(slots, int), np.zeros(slots)
+        self.rows, self.nodes, self.signs = (
+            np.full(slots, -1),
+            np.zeros(slots, int),
+            np.zeros(slots),
+        )
         runs, weights, stored = [], [], 0
-        for pair, count, start, stop in zip(pairs, counts, self.starts, self.starts[1:], strict=False):
+        for pair, count, start, stop in zip(
+            pairs, counts, self.starts, self.starts[1:], strict=False
+        ):
             wall, own = pair.source.wall, slice(start, start + count)
             _, r, factors = stencil_terms(pair.target.wall, wall, rule)
             self.terms[0, :, own], self.rows[own] = r, pair.row + np.arange(count)

@@ -114,7 +114,9 @@ def demand(setup: Setup, wavenumber: float) -> Demand:
         # Two nodes a wavelength is the limit of the half-step rule; past it the spectrum is weak.
         per_length=wavenumber / math.pi * (1.2 if close else 1.0),
         # A singularity at distance d costs exp(-2πd/h) in a quadrature, exp(-πd/h) in a density.
-        per_radian=digits / (2 * math.pi) * (1.7 if close else 1.3 if len(curves) < _FEW_ARCS else 1.05),
+        per_radian=digits
+        / (2 * math.pi)
+        * (1.7 if close else 1.3 if len(curves) < _FEW_ARCS else 1.05),
         per_gap=(1.2 * digits + 1.8 * math.log(max(_gaps_passed(setup) / 8, 1))) / (2 * math.pi),
         per_source=digits / math.pi * (1.0 if close else 0.8),
         # Measured on squares: the error at a corner falls about like n^-(order + 1).
@@ -357,7 +359,10 @@ def wavenumber_below(setup: Setup, omega: float) -> float:
     crossings = 1.0 if problem.scene.exterior else max(way / problem.scene.size, 1.0)
     levels = np.geomspace(1.0, setup.tolerance, 12)
     reached = np.minimum([setup.spectrum.band(level) for level in levels.tolist()], omega)
-    return float((reached * (1 + margin * np.log(crossings * levels / setup.tolerance))).max()) / problem.c
+    return (
+        float((reached * (1 + margin * np.log(crossings * levels / setup.tolerance))).max())
+        / problem.c
+    )
 
 
 def last_frequency(setup: Setup, plan: Frequencies) -> float:

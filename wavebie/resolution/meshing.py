@@ -29,7 +29,8 @@ class Meshing:
         )
         self.wanted = self.layouts.wanted
         self.steps = [
-            heuristics.node_step(setup, demand, *each, sum(self.wanted)) for each in enumerate(self.layouts.curves)
+            heuristics.node_step(setup, demand, *each, sum(self.wanted))
+            for each in enumerate(self.layouts.curves)
         ]
 
     @property

@@ -78,9 +78,12 @@ class Setup:
             self.is_small_room or not self.problem.is_plain
         )
         if self.case.solver == "iterative" and self.is_small_room:
-            refused, dense = True, (
-                "solver: iterative takes no room that is far smaller than the wavelength; "
-                "the dense solver is used"
+            refused, dense = (
+                True,
+                (
+                    "solver: iterative takes no room that is far smaller than the wavelength; "
+                    "the dense solver is used"
+                ),
             )
         tones = self.case.harmonic  # a pulse's bulk ends at twice its middle frequency
         bulk = self.emitted.bulk() if tones is None else 4 * math.pi * float(np.median(tones))

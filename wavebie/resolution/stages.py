@@ -31,7 +31,9 @@ class Stage:
     counts: tuple[int, ...]
 
 
-def stages(setup: Setup, meshing: Meshing, plan: Frequencies, counts: tuple[int, ...]) -> list[Stage]:
+def stages(
+    setup: Setup, meshing: Meshing, plan: Frequencies, counts: tuple[int, ...]
+) -> list[Stage]:
     """They depend on nothing but the plan and the nodes, so a stored case has the same.
 
     An `M` of the user's own is kept at every frequency.
@@ -69,8 +71,14 @@ def _edges(setup: Setup, meshing: Meshing, plan: Frequencies) -> Sequence[float]
     def seconds(edges: list[float]) -> float:
         shares = [_share(setup, plan, edge) for edge in edges]
         sizes = [*(meshing.nodes_at(share) for share in shares), nodes]
-        ends = zip([0.0, *np.subtract(edges, BLEND * width)], [*np.add(edges, BLEND * width), end], strict=True)
-        solves = sum(costs.roughly((b - a) / spacing, n) for (a, b), n in zip(ends, sizes, strict=True))
+        ends = zip(
+            [0.0, *np.subtract(edges, BLEND * width)],
+            [*np.add(edges, BLEND * width), end],
+            strict=True,
+        )
+        solves = sum(
+            costs.roughly((b - a) / spacing, n) for (a, b), n in zip(ends, sizes, strict=True)
+        )
         return solves + sum(costs.extra_stage(n, nodes, arcs) for n in sizes[:-1])
 
     # Above this, every frequency needs all the nodes.

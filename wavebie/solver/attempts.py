@@ -60,7 +60,10 @@ class Attempts:
     def by_frequency(self, attempt: Attempt, plan: Frequencies, checking: bool) -> Expansion:
         setup, counts = self._setup, attempt.check_counts if checking else attempt.counts
         discretisation = attempt.meshing.discretise(counts)
-        reach, parts = heuristics.rule_reach(setup, plan), stages(setup, attempt.meshing, plan, counts)
+        reach, parts = (
+            heuristics.rule_reach(setup, plan),
+            stages(setup, attempt.meshing, plan, counts),
+        )
         loudest, unknowns = 0.0, np.zeros((plan.count, discretisation.size), complex)
 
         def accuracy(stage: Stage, rhs: Complex) -> Real:
@@ -85,7 +88,9 @@ class Attempts:
                 partial(accuracy, stage),
             )
             solved *= stage.window[:, None]
-            unknowns[stage.run] += solved if own is discretisation else discretisation.resampled(own, solved)
+            unknowns[stage.run] += (
+                solved if own is discretisation else discretisation.resampled(own, solved)
+            )
         return Expansion(discretisation, plan, unknowns, heuristics.evaluation(setup, plan))
 
     def _by_order(self, attempt: Attempt, checking: bool) -> tuple[Expansion, Real]:

@@ -162,7 +162,9 @@ class Engine:
         done = plan.count - sum(len(batch.rhs) for batch in batches)
         self.advance(stage, done, plan.count)
         with self._workers_for(cost) as workers:
-            for number, rows in workers.run(self._job(solver, discretisation, reach, cost), batches):
+            for number, rows in workers.run(
+                self._job(solver, discretisation, reach, cost), batches
+            ):
                 unknowns[runs[number]] = rows
                 if self._checkpoint:
                     self._checkpoint.save(key, indices[runs[number]], rows)

@@ -52,7 +52,9 @@ class FrequencyPlanner(Planner):
         ]
         largest = max(each, key=costs.Cost.memory)
         unknowns = 32 * (len(each) > 2) * plan.count * sum(attempt.counts)
-        seconds = sum(cost.seconds for cost in each) + costs.LOADING * (attempt.solver == "iterative")
+        seconds = sum(cost.seconds for cost in each) + costs.LOADING * (
+            attempt.solver == "iterative"
+        )
         return replace(largest, seconds=seconds, shared=largest.shared + unknowns)
 
     def describe(self, attempt: Attempt) -> str:

@@ -46,7 +46,9 @@ class Task:
         if self.solver == "dense":
             return costs.dense(layouts, counts, len(s))
         if self.solver == "iterative":
-            return costs.iterative(layouts, counts, len(s), costs.tone_steps(layouts, counts, s.max()), 1)
+            return costs.iterative(
+                layouts, counts, len(s), costs.tone_steps(layouts, counts, s.max()), 1
+            )
         return costs.hierarchical(layouts.problem, counts, len(s), s.max() / layouts.problem.c)
 
     @property
