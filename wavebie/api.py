@@ -62,6 +62,7 @@ def evaluate(
     snapshots: Any = None,
     harmonic: Any = None,
     far_field: Any = None,
+    shot: int | None = None,
     output: PathLike | None = None,
     workers: int | None = None,
     max_memory: int | str | None = None,
@@ -69,13 +70,16 @@ def evaluate(
     """New outputs from the densities of a `Result` or a result file, with no new solve.
 
     `receivers`, `time`, `snapshots`, `harmonic` and `far_field` replace the case's keys of those
-    names; None keeps one. The error is measured anew. The other arguments are as for `solve`.
+    names; None keeps one. The error is measured anew. `shot` keeps only that shot. The other
+    arguments are as for `solve`.
     """
     options, inputs = _options(workers, None, max_memory), []
     if not isinstance(result, Result):
         inputs = [result]
         with open_result(result) as stored:
             result = replace(stored, snapshots=None)
+    if shot is not None:
+        result = result.shot(shot)
     changes = {"receivers": receivers, "time": time, "snapshots": snapshots}
     changes.update(harmonic=harmonic, far_field=far_field)
     case = evaluation.changed_case(

@@ -16,6 +16,7 @@ from wavebie.errors import AccuracyWarning
 from wavebie.results.files import PathLike
 from wavebie.results.hdf5 import open_result
 from wavebie.results.model import Result
+from wavebie.results.shots import same_shot
 from wavebie.runtime.memory import parse_size
 
 
@@ -47,17 +48,20 @@ def spectrum(
     *,
     bands: int | None = None,
     reference: Result | PathLike | None = None,
+    shot: int | None = None,
 ) -> Levels:
     """Levels in dB relative to the sources' free field, from tones or from traces.
 
     `bands` is 1 for octaves or 3 for thirds. With a `reference` the level is the insertion loss.
+    Where the sources fired in turn, `shot` chooses one, in the reference too.
     Traces that end too early or are sampled too coarsely give an `AccuracyWarning`.
     """
     with ExitStack() as files:
-        ours, *theirs = (
+        results = [
             each if isinstance(each, Result) else files.enter_context(open_result(each))
             for each in ((result,) if reference is None else (result, reference))
-        )
+        ]
+        ours, *theirs = same_shot(results, shot)
         found = levels(ours, bands, *theirs)
     if found.warnings:
         warnings.warn("\n".join(found.warnings), AccuracyWarning, stacklevel=2)

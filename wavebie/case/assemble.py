@@ -22,6 +22,7 @@ from wavebie.case.model import DEFAULT_TOLERANCE, Case, FixedFrequencies
 from wavebie.case.outline_notes import note_outlines
 from wavebie.case.reporting import Invalid, Place
 from wavebie.case.scenes import build_scene, with_extent
+from wavebie.case.shots import check_shots
 from wavebie.case.signal_scale import note_signal_scales
 from wavebie.case.walls import Walls, read_walls
 from wavebie.errors import GeometryError
@@ -41,6 +42,7 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
     if not steady:
         choose_method(fields, walls.stated)
     check_materials(fields, bodies, walls)
+    check_shots(fields, walls.stated)
     fields.setdefault("snapshots", not (fields.get("receivers") or "far_field" in fields))
     if fields.get("receivers") and fields.get("time") == []:
         fields.at("time").report("the list is empty; give a time, or remove the key")
@@ -105,7 +107,9 @@ def _bodies(fields: Fields) -> list[Body]:
 
 def _problem(fields: Fields, bodies: list[Body], walls: Walls, scene: Scene) -> Problem:
     outer = Medium(fields["c"], fields.get("density", 1.0))
-    sources = tuple(SOURCE.build(source, scene, outer.c) for source in fields["sources"])
+    sources = tuple(
+        source for entry in fields["sources"] for source in SOURCE.build(entry, scene, outer.c)
+    )
     insides = (body.fields.get("inside") for body in bodies)
     return Problem(
         with_extent(scene, sources, outer.c),
@@ -117,6 +121,7 @@ def _problem(fields: Fields, bodies: list[Body], walls: Walls, scene: Scene) -> 
         insides=tuple(None if each is None else build_medium(each, outer) for each in insides),
         ground=walls.ground,
         loss=build_loss(fields),
+        in_turn="shots" in fields,
     )
 
 

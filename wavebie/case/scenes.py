@@ -8,6 +8,7 @@ import numpy as np
 from wavebie.arrays import to_complex
 from wavebie.case.grammar.records import Fields
 from wavebie.case.keys.curves import Body
+from wavebie.case.keys.sources import positions_of
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import Ground
 from wavebie.physics.sources import Source
@@ -36,7 +37,7 @@ def build_scene(fields: Fields, bodies: list[Body], ground: Ground | None) -> Sc
         # Receivers come last, and only if they must, since evaluating a result may change them.
         receivers = [] if landmarks else fields.get("receivers", [])
         landmarks += _corners(
-            [each["position"] for each in fields.get("sources", ()) if "position" in each]
+            [pair for each in fields.get("sources", ()) for pair in positions_of(each)]
         )
         landmarks += _corners(receivers)
         if landmarks and ground is not None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wavebie.case.grammar.records import Fields
+from wavebie.case.keys.sources import source_count
 from wavebie.case.keys.times import build_snapshots, build_times, last_time
 from wavebie.case.reporting import Place
 from wavebie.case.walls import Stated
@@ -75,8 +76,10 @@ def _last_output(fields: Fields) -> float | None:
 def _signals(
     fields: Fields, stated: list[Stated], problem: Problem
 ) -> Iterator[tuple[Signal, Place]]:
-    for source, keys in zip(problem.sources, fields["sources"], strict=True):
-        yield source.signal, keys.at("signal")
+    first = 0
+    for entry in fields["sources"]:
+        yield problem.sources[first].signal, entry.at("signal")
+        first += source_count(entry)
     # Many bodies may share one condition.
     for wall in {id(each.condition): each for each in stated}.values():
         if isinstance(data := wall.condition.data, SignalData | SourceTrace) and data.signal:

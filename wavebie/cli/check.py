@@ -49,6 +49,7 @@ def check(
         "tolerance": case.tolerance,
         "resolution": expected.first,
         "end": None if steady else setup.end,
+        **({"shots": len(setup.shots)} if case.problem.in_turn else {}),
         "receivers": len(outputs.receivers),
         "frequencies" if steady else "times": len(outputs.times) if len(outputs.receivers) else 0,
         "snapshots": outputs.frames.shape if outputs.frames else None,
@@ -66,7 +67,7 @@ def check(
         _say_plan(plan)
 
 
-def _on_disk(shape: tuple[int, int, int], dtype: type = float) -> NoReturn:
+def _on_disk(shape: tuple[int, ...], dtype: type = float) -> NoReturn:
     """Tells a forecast that snapshots go to a file, as with `solve`, and take no memory."""
     raise AssertionError("a forecast allocates nothing")
 
@@ -97,7 +98,7 @@ def _say_plan(plan: dict[str, Any]) -> None:
     traces = f"{plan['receivers']}, at {plan[axis]} {axis}" if plan["receivers"] else "none"
     snapshots = "none"
     if shape := plan["snapshots"]:
-        on_disk = format_size(2 * (16 if steady else 8) * math.prod(shape))
+        on_disk = format_size(2 * (16 if steady else 8) * math.prod(shape) * plan.get("shots", 1))
         snapshots = f"{shape[0]} of {shape[2]} x {shape[1]} pixels, {on_disk} on disk"
     terminal.say_facts(
         {
@@ -106,6 +107,7 @@ def _say_plan(plan: dict[str, Any]) -> None:
             "tolerance": f"{plan['tolerance']:g}" if plan["tolerance"] else "none",
             "resolution": resolution_text(plan["resolution"]),
             "solved for": "the steady state" if steady else _window(plan),
+            **({"shots": plan["shots"]} if "shots" in plan else {}),
             "receivers": traces,
             "snapshots": snapshots,
             "refinement": _refinement(plan),

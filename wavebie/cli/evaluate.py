@@ -14,6 +14,7 @@ from wavebie.cli.summary import conclude
 @click.argument("path", metavar="RESULT", type=options.FILE)
 @click.option("-o", "--output", type=options.OUTPUT, required=True, help="The new result file.")
 @options.settings
+@options.shot
 @options.workers
 @options.max_memory
 @options.force
@@ -23,6 +24,7 @@ def evaluate(
     path: Path,
     output: Path,
     settings: tuple[str, ...],
+    shot: int | None,
     workers: int | None,
     max_memory: int | None,
     force: bool,
@@ -46,6 +48,7 @@ def evaluate(
     start = time.perf_counter()
     with open_result(path) as stored, Progress(quiet) as progress:
         how = Options(workers, None, max_memory, progress=progress.update, notify=progress.notify)
-        case = changed_case(stored, settings)
-        result = evaluate_to_file(stored, case, output, how, force, [path])
+        chosen = stored if shot is None else stored.shot(shot)
+        case = changed_case(chosen, settings)
+        result = evaluate_to_file(chosen, case, output, how, force, [path])
     conclude(result, output, time.perf_counter() - start, as_json, quiet)

@@ -32,6 +32,7 @@ from wavebie.cli.progress import Progress
     metavar="N",
     help="Resample a WAV to N a second, such as 48000, at the true speed.",
 )
+@options.shot
 @options.force
 @options.as_json
 @options.quiet
@@ -41,6 +42,7 @@ def export(
     field: str,
     rate: int | None,
     resample: int | None,
+    shot: int | None,
     force: bool,
     as_json: bool,
     quiet: bool,
@@ -53,8 +55,10 @@ def export(
     """
     from wavebie.results.export import export as write
     from wavebie.results.hdf5 import open_result
+    from wavebie.results.shots import one_shot
 
-    with open_result(path) as result:
+    with open_result(path) as stored:
+        result = one_shot(stored, shot)
         files = write(
             result,
             output,

@@ -66,6 +66,12 @@ max_memory = click.option(
     callback=_size,
     help="Memory that may be used, such as 4GB.  [default: most of what is free]",
 )
+shot = click.option(
+    "--shot",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="The shot to take, counted from 0, where the sources fired in turn.",
+)
 force = click.option(
     "--force", is_flag=True, help="Replace an input, or a file that wavebie did not write."
 )

@@ -35,6 +35,7 @@ _FORMS = (".csv", *SUFFIXES["figure"])
     type=options.OUTPUT,
     help=f"A {' or '.join(_FORMS)} file, in place of the table.",
 )
+@options.shot
 @options.force
 @options.as_json
 @options.quiet
@@ -43,6 +44,7 @@ def spectrum(
     bands: str | None,
     reference: Path | None,
     output: Path | None,
+    shot: int | None,
     force: bool,
     as_json: bool,
     quiet: bool,
@@ -57,12 +59,13 @@ def spectrum(
     """
     from wavebie.analysis.levels import levels
     from wavebie.results.hdf5 import open_result
+    from wavebie.results.shots import same_shot
 
     if output and output.suffix.lower() not in _FORMS:
         raise InputError(f"cannot write {output}: end the name in {' or '.join(_FORMS)}")
     inputs = [each for each in (path, reference) if each]
     with ExitStack() as files:
-        result, *other = (files.enter_context(open_result(each)) for each in inputs)
+        result, *other = same_shot([files.enter_context(open_result(p)) for p in inputs], shot)
         found = levels(result, int(bands) if bands else None, *other)
     inherited = [*result.warnings, *(f"in the reference, {w}" for r in other for w in r.warnings)]
     warnings = [*inherited, *found.warnings]

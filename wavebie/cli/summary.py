@@ -23,12 +23,15 @@ def conclude(result: Result, output: Path, seconds: float, as_json: bool, quiet:
     if as_json:
         names = "title method resolution error_estimate tolerance within_tolerance warnings"
         facts = {name: getattr(result, name) for name in names.split()}
+        if result.shots:
+            facts["shot_errors"] = result.shots.error_estimate.tolist()
         terminal.say_json({**facts, "seconds": seconds, "output": str(output)})
     elif not quiet:
         terminal.say_facts(
             {
                 "case": result.title,
                 "method": result.method,
+                **({"shots": len(result.shots)} if result.shots else {}),
                 "resolution": resolution_text(result.resolution),
                 "estimated error": f"{result.error_estimate:.1e}{_verdict(result)}",
                 "time": duration(seconds),

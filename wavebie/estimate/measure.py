@@ -43,6 +43,8 @@ class Measurement:
     reached: bool = True
     aliasing: float = 0.0
     """The relative error of sampled boundary data, which a result of format 1 may record."""
+    shots: tuple[Measurement, ...] = ()
+    """If the sources fire in turn, that of each shot. This one is then the worst of them."""
 
     @property
     def readings(self) -> list[Reading]:

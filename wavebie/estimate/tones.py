@@ -55,6 +55,11 @@ def measure(setup: Setup, band: Band) -> ToneMeasurement:
         return _measure(setup, band)
 
 
+def measure_shots(setup: Setup, band: Band) -> list[ToneMeasurement]:
+    """The same for each shot, against its own peak."""
+    return [measure(*pair) for pair in zip(setup.shots, band.shots, strict=True)]
+
+
 def _measure(setup: Setup, band: Band) -> ToneMeasurement:
     outputs, wanted, near = setup.outputs, band.sampling.wanted, BandSizes(band)
     points = outputs.receivers

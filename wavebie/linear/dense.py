@@ -28,7 +28,7 @@ class Batch:
     """Some frequencies, their right-hand sides, and the relative error that each may have.
 
     `modes` has the wavenumbers `s/c` of the outer medium's nominal speed. `rhs` is
-    `(frequencies, unknowns)`; for a dense solve it may have a last axis for several at once.
+    `(frequencies, unknowns)`; it may have a last axis for several at once.
     """
 
     modes: Wavenumbers
@@ -44,7 +44,7 @@ class FrequencyJob(ABC, Generic[Prepared]):
         self._prepared: Prepared | None = None
 
     def __call__(self, batch: Batch) -> Complex:
-        """The unknowns, `(frequencies, nodes)`."""
+        """The unknowns, shaped like `batch.rhs`."""
         with _PREPARING:
             if self._prepared is None:
                 self._prepared = self.prepare(batch.modes.pieces)

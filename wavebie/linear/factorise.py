@@ -34,12 +34,14 @@ def _refined(matrix: Complex, rhs: Complex) -> Complex | None:
     factors, pivots, failed = lapack.cgetrf(matrix.astype(np.complex64).T, overwrite_a=True)
     solution, residual, last = np.zeros_like(rhs), rhs, np.inf
     for _ in range(0 if failed else _MOST_STEPS):
-        if (size := abs(residual).max()) == 0:
+        if not residual.any():
             return solution
+        # Each right-hand side has its own scale, so that a faint one gets all its digits too.
+        size = _largest(residual)
         scaled = (residual / size).astype(np.complex64)
         step = size * lapack.cgetrs(factors, pivots, scaled, trans=1)[0].astype(complex)
         solution = solution + step
-        change = abs(step).max() / abs(solution).max()
+        change = (abs(step).max(axis=0) / _largest(solution)).max()
         # What is left after this step is about change × (change / last).
         if last < np.inf and (
             change * change < 1e-16 * last or (change < 1e-11 and change > last / 10)
@@ -49,3 +51,9 @@ def _refined(matrix: Complex, rhs: Complex) -> Complex | None:
             return None
         residual, last = rhs - matrix @ solution, change
     return None
+
+
+def _largest(columns: Complex) -> Real:
+    """The largest modulus in each; 1 for a column of zeros."""
+    size = abs(columns).max(axis=0)
+    return np.where(size == 0, 1.0, size)

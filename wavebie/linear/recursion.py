@@ -20,8 +20,8 @@ def solve_orders(
     rhs: Real,
     advance: Callable[[int], None] = lambda count: None,
 ) -> Real:
-    """Solve `Σ_{m<=n} A_{n-m} x_m = rhs_n` for `x (N + 1, nodes)`."""
-    count, size = rhs.shape
+    """Solve `Σ_{m<=n} A_{n-m} x_m = rhs_n` for `x (N + 1, nodes)`, or with a last axis too."""
+    count, size = rhs.shape[:2]
     if not size:
         return rhs
     matrices = np.empty((count, size, size))
@@ -31,15 +31,17 @@ def solve_orders(
         matrices[run] = assemble(run)
     inverse = np.linalg.inv(matrices[0])
 
-    x = rhs.copy()
+    x = np.atleast_3d(rhs).copy()
     for first in range(0, count, _BLOCK):
         last = min(first + _BLOCK, count)
         for n in range(first, last):
             x[n] = inverse @ x[n]
             x[n + 1 : last] -= matrices[1 : last - n] @ x[n]
         if last < count:
-            by_lag = x[first:last] @ matrices[1 : count - first].reshape(-1, size).T
+            rows = x[first:last].mT.reshape(-1, size)
+            by_lag = rows @ matrices[1 : count - first].reshape(-1, size).T
+            by_lag = by_lag.reshape(last - first, x.shape[2], -1, size).transpose(0, 2, 3, 1)
             for m, effect in zip(range(first, last), by_lag, strict=True):
-                x[last:] -= effect.reshape(-1, size)[last - m - 1 : count - m - 1]
+                x[last:] -= effect[last - m - 1 : count - m - 1]
         advance(last - first)
-    return x
+    return x.reshape(rhs.shape)

@@ -103,7 +103,7 @@ class SkeletonJob(FrequencyJob[_Scene]):
         for level in prepared.merges:
             clusters = [work.compress(cluster) for cluster in clusters]
             clusters = [work.merge([clusters[i] for i in group]) for group in level]
-        return work.finish(clusters[0])
+        return work.finish(clusters[0]).reshape(batch.rhs.shape)
 
 
 class _Sweep:
@@ -113,7 +113,7 @@ class _Sweep:
         functionals = scene.functionals
         self.functionals, self.maue, self.table = functionals, scene.maue, table
         self.k, self.allowed = batch.modes.k, batch.allowed
-        self.x = batch.rhs.copy()[..., None]
+        self.x = np.atleast_3d(batch.rhs).copy()
         self.points = functionals.points
         self.active = np.ones(len(functionals), bool)
         self.symmetric = not functionals.rate.any()
@@ -172,13 +172,13 @@ class _Sweep:
 
     def finish(self, root: _Cluster) -> Complex:
         for x, block in zip(self.x, root.block, strict=True):
-            x[root.nodes, 0] = solve_system(block, x[root.nodes, 0])
+            x[root.nodes] = solve_system(block, x[root.nodes])
         for step in reversed(self.steps):
             self.x[:, step.redundant] = redundant = (
                 step.free - step.response @ self.x[:, step.skeleton]
             )
             self.x[:, step.skeleton] -= step.interpolation @ redundant
-        return self.x[..., 0]
+        return self.x
 
     def _skeleton(self, nodes: Index) -> tuple[Index, Complex]:
         """An order of the nodes, and for each frequency how the first ones stand in for the rest.

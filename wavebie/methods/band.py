@@ -22,6 +22,12 @@ class Band:
     primary: Expansion
     check: Expansion
 
+    @property
+    def shots(self) -> list[Band]:
+        """One for each of the problem's shots."""
+        pairs = zip(self.primary.shots, self.check.shots, strict=True)
+        return [Band(self.sampling, *pair) for pair in pairs]
+
     def take(self, chosen: Index) -> Band:
         """The same for some of its frequencies."""
         if len(chosen) == len(self.sampling.frequencies):

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -38,6 +39,8 @@ class Discretisation(ABC):
     problem: Problem
     arcs: tuple[tuple[ArcGrid, ...], ...]
     ground_span: tuple[float, float] | None = None
+    _SOURCE_FREE: ClassVar[tuple[str, ...]]
+    """The cached properties that do not depend on which source fires."""
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return type(self), (self.problem, self.arcs, self.ground_span)
@@ -71,8 +74,24 @@ class Discretisation(ABC):
     def nodes(self) -> Nodes:
         return Nodes.join(self.curve_nodes)
 
-    @abstractmethod
+    @cached_property
+    def shots(self) -> tuple[Discretisation, ...]:
+        """One for each of the problem's shots. They share their grids and equations."""
+        if not self.problem.in_turn:
+            return (self,)
+        shots = tuple(replace(self, problem=shot) for shot in self.problem.shots)
+        for shot in shots:
+            vars(shot).update({name: getattr(self, name) for name in self._SOURCE_FREE})
+        return shots
+
     def right_hand_side(self, transform: Transform) -> Values:
+        """`(modes, size)`, with a last axis for the shots if the sources fire in turn."""
+        if not self.problem.in_turn:
+            return self._right_hand_side(transform)
+        return np.stack([shot._right_hand_side(transform) for shot in self.shots], axis=-1)
+
+    @abstractmethod
+    def _right_hand_side(self, transform: Transform) -> Values:
         """`(modes, size)`."""
 
     @abstractmethod
@@ -104,6 +123,8 @@ class Discretisation(ABC):
 class OnWalls(Discretisation):
     """One layer on each of some separate curves, in one medium."""
 
+    _SOURCE_FREE = ("walls",)
+
     @cached_property
     def walls(self) -> tuple[Wall, ...]:
         rows = enumerate(zip(self.arcs, self.problem.conditions, strict=True))
@@ -130,7 +151,7 @@ class OnWalls(Discretisation):
     def curve_nodes(self) -> list[Nodes]:
         return [wall.grid.nodes for wall in self.walls]
 
-    def right_hand_side(self, transform: Transform) -> Values:
+    def _right_hand_side(self, transform: Transform) -> Values:
         return right_hand_side(self.problem, self.walls, transform)
 
     @property
@@ -140,7 +161,7 @@ class OnWalls(Discretisation):
     def unknowns(self, densities: Sequence[Values]) -> Values:
         """From the density on each curve."""
         pairs = zip(self.walls, densities, strict=True)
-        return np.hstack([density * wall.unknown_scale for wall, density in pairs])
+        return np.concatenate([density * wall.unknown_scale for wall, density in pairs], axis=-1)
 
     def field(self, transform: Transform, unknowns: Values, accuracy: float) -> WallField:
         return WallField(self.problem, self.walls, transform, unknowns, accuracy)

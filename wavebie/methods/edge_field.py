@@ -55,7 +55,7 @@ class EdgeField(Field):
             if region.mirror:
                 sources = np.append(sources, sources.conj() + 2j * region.mirror.height)
             disk = sources.mean(), float(abs(sources - sources.mean()).max())
-            potential = partial(self._potential, region, self._images[index])
+            potential = partial(self._potential, region, self._images[index], plain_depth)
             values = self._radiated(potential, region.medium, disk, sides.points, inverse)
             if (on := sides.direction != 0).any():
                 jumps = self._jumps(region, sides.points[on], sides.direction[on])
@@ -93,6 +93,7 @@ class EdgeField(Field):
         self,
         region: Region,
         images: Sequence[tuple[complex, Complex]],
+        plain_depth: float | None,
         targets: Complex,
         run: slice,
         table: Table,
@@ -110,11 +111,11 @@ class EdgeField(Field):
             layer = strip.coupling.layer, region.coefficients(strip, self.diagonal[run])
             if region.mirror and not grounded:
                 both = np.concatenate([targets, targets.conj() + 2j * region.mirror.height])
-                values = layer_potential(*layer, both, table, self._accuracy, inverse)
+                values = layer_potential(*layer, both, table, self._accuracy, inverse, plain_depth)
                 out += values[: len(targets)] + region.mirror.parity * values[len(targets) :]
             else:
                 out += (1 + grounded) * layer_potential(
-                    *layer, targets, table, self._accuracy, inverse
+                    *layer, targets, table, self._accuracy, inverse, plain_depth
                 )
         return out
 

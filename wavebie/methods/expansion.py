@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from wavebie.arrays import Complex, Values
@@ -14,7 +14,10 @@ from wavebie.physics.problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class Expansion:
-    """`unknowns (modes, size)` of a discretisation. Potentials are integrated to `accuracy`."""
+    """`unknowns (modes, size)` of a discretisation. Potentials are integrated to `accuracy`.
+
+    If the sources fire in turn, the unknowns have a last axis, and only the `shots` have a field.
+    """
 
     discretisation: Discretisation
     transform: Transform
@@ -30,6 +33,18 @@ class Expansion:
     @property
     def counts(self) -> tuple[int, ...]:
         return self.discretisation.counts
+
+    @property
+    def shots(self) -> tuple[Expansion, ...]:
+        """One for each of the problem's shots."""
+        return self._shots if self.problem.in_turn else (self,)
+
+    @cached_property
+    def _shots(self) -> tuple[Expansion, ...]:
+        return tuple(
+            replace(self, discretisation=shot, unknowns=self.unknowns[..., number])
+            for number, shot in enumerate(self.discretisation.shots)
+        )
 
     def field(
         self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None

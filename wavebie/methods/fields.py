@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -34,7 +34,6 @@ class Field(ABC):
     ) -> None:
         self._problem, self._transform, self._accuracy = problem, transform, accuracy
         self.diagonal = transform.to_diagonal(unknowns)
-        self._kept: dict[Medium, Table] = {}
 
     @abstractmethod
     def __call__(
@@ -42,7 +41,7 @@ class Field(ABC):
     ) -> Values:
         """The field `(points, diagonal modes)`; with `inverse`, `(points, times)`.
 
-        For `plain_depth`, which only separate walls heed, see `layer_potential`.
+        For `plain_depth`, see `layer_potential`.
         """
 
     def _zeros(self, count: int, inverse: Complex | None) -> Values:
@@ -64,18 +63,14 @@ class Field(ABC):
         speed = medium.front_speed(self._transform.end - self._transform.origin)
         within = np.flatnonzero(distance < self._transform.horizon(speed) + radius)
         for run, table in (
-            self._tables(medium, distance[within].max() + radius) if len(within) else ()
+            tables_in(medium, self._transform, distance[within].max() + radius)
+            if len(within)
+            else ()
         ):
             part = None if inverse is None else inverse[run]
             columns = run if part is None else slice(None)
             out[within, columns] += potential(targets[within], run, table, part)
         return out
-
-    def _tables(self, medium: Medium, reach: float) -> Iterator[tuple[slice, Table]]:
-        """A table that holds all modes is kept for the next call."""
-        for run, table in tables_in(medium, self._transform, reach):
-            whole = len(self.diagonal[run]) == len(self.diagonal)
-            yield run, self._kept.setdefault(medium, table) if whole else table
 
 
 class WallField(Field):

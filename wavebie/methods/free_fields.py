@@ -26,9 +26,14 @@ _MOST_GAIN = 250.0  # nepers upstream; a band that gets so far shows as an error
 
 
 def tables_in(medium: Medium, transform: Transform, reach: float) -> Iterator[tuple[slice, Table]]:
-    """As `Transform.tables`, with the medium's own wavenumbers."""
+    """As `Transform.tables`, with the medium's own wavenumbers.
+
+    A table that holds all modes is kept with the transform, for the next field or shot.
+    """
     for run, table in transform.tables(medium.c, reach):
-        yield run, table.of(kernels_in(medium, table.modes, medium.c))
+        table = table.of(kernels_in(medium, table.modes, medium.c))
+        whole = len(transform.labels[run]) == len(transform.labels)
+        yield run, transform.kept_tables.setdefault(medium, table) if whole else table
 
 
 def emitted(

@@ -30,7 +30,7 @@ def needs_nodes(problem: Problem, edge: Edge) -> bool:
     if ground is None or not lies_on_ground(edge):
         return condition.kind != "interface" or edge.left != edge.right
     # A plane wave is reflected as by the ground's own condition, which a hard patch must undo.
-    plane = any(isinstance(source, PlaneWave) for source in problem.sources)
+    plane = problem.has_plane_waves
     undoes = plane and edge.left == OUTER and not _is_mirrored(ground, ground.condition)
     return undoes or not _is_mirrored(ground, condition)
 

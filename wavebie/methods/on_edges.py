@@ -31,6 +31,8 @@ from wavebie.physics.problem import Problem
 class OnEdges(Discretisation):
     """Densities on a network of edges. Each curve has a grid for each edge that it leads."""
 
+    _SOURCE_FREE = ("network", "curves", "equations")
+
     @cached_property
     def network(self) -> Network:
         return self.problem.network(self.ground_span)
@@ -79,7 +81,7 @@ class OnEdges(Discretisation):
     def boundaries(self) -> list[tuple[Grid, Condition, int]]:
         return [(on.grid, on.condition, on.normal_side) for on in self.equations.edges]
 
-    def right_hand_side(self, transform: Transform) -> Values:
+    def _right_hand_side(self, transform: Transform) -> Values:
         return edge_right_hand_side(self.problem, self.equations, transform)
 
     def field(self, transform: Transform, unknowns: Values, accuracy: float) -> EdgeField:

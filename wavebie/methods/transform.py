@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from wavebie.arrays import Complex, Real, Values
 from wavebie.kernels.families import KernelFamily
@@ -57,6 +58,11 @@ class Transform(ABC):
     @abstractmethod
     def horizon(self, c: float) -> float:
         """The distance beyond which a source adds nothing up to `end`."""
+
+    @cached_property
+    def kept_tables(self) -> dict[Hashable, Table]:
+        """By medium, the tables of all modes that have been made."""
+        return {}
 
     def convolve(self, kernel: Values, data: Values) -> Values:
         """The modes of a convolution in time."""

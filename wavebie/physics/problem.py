@@ -49,6 +49,28 @@ class Problem:
     cuts: tuple[tuple[float, ...], ...] = ()
     """For each curve, and last for the ground, more values of `s` that are to be corners."""
     loss: Loss | None = None
+    in_turn: bool = False
+    """Whether each source fires alone, so that this stands for all of its `shots`."""
+    shares_plane_waves: bool = False
+    """Whether it is a shot beside one of a plane wave, whose edges it must have too."""
+
+    @cached_property
+    def shots(self) -> tuple[Problem, ...]:
+        """A problem for each source if they fire in turn, and else only this one."""
+        if not self.in_turn:
+            return (self,)
+        plane = self.has_plane_waves
+        shots = tuple(
+            replace(self, sources=(source,), in_turn=False, shares_plane_waves=plane)
+            for source in self.sources
+        )
+        for shot in shots:
+            vars(shot)["_networks"] = self._networks
+        return shots
+
+    @property
+    def has_plane_waves(self) -> bool:
+        return self.shares_plane_waves or len(self.point_sources) < len(self.sources)
 
     @property
     def point_sources(self) -> list[PointSource]:

@@ -70,7 +70,8 @@ class Spectrum:
 
     def __init__(self, drives: Sequence[Drive], end: float, span: float) -> None:
         self.end = end
-        started = (drive for drive in drives if drive.start < end)
+        # The many sources of an array have one signal, whose spectrum is needed once.
+        started = {(id(d.signal), d.lag, d.gain): d for d in drives if d.start < end}.values()
         self._records = [
             replace(record, gain=drive.gain)
             for drive in started

@@ -33,18 +33,20 @@ def draw_history(
     axes: Axes, abscissa: Abscissa, values: Real, span: tuple[float, float], scale: ColourScale
 ) -> None:
     """`values (times, rows)` as an image whose rows fill `span` evenly."""
-    t = abscissa.values
-    if len(t) == 1:
-        edges = t[0] + (abs(t[0]) or 1) * np.array([-0.5, 0.5])
-    else:
-        padded = np.concatenate([[2 * t[0] - t[1]], t, [2 * t[-1] - t[-2]]])
-        edges = (padded[1:] + padded[:-1]) / 2
-    values, edges = _pooled(values, edges, _COLUMNS)
-    values, levels = _pooled(values.T, np.linspace(*span, values.shape[1] + 1), _ROWS)
+    values, edges = pooled(values, cell_edges(abscissa.values), _COLUMNS)
+    values, levels = pooled(values.T, np.linspace(*span, values.shape[1] + 1), _ROWS)
     axes.pcolorfast(edges, levels, values, **scale.mapping)
 
 
-def _pooled(values: Real, edges: Real, most: int) -> tuple[Real, Real]:
+def cell_edges(t: Real) -> Real:
+    """Of a cell round each of some rising values."""
+    if len(t) == 1:
+        return t[0] + (abs(t[0]) or 1) * np.array([-0.5, 0.5])
+    padded = np.concatenate([[2 * t[0] - t[1]], t, [2 * t[-1] - t[-2]]])
+    return (padded[1:] + padded[:-1]) / 2
+
+
+def pooled(values: Real, edges: Real, most: int) -> tuple[Real, Real]:
     """At most `most` rows, each the extreme of those it stands for, so that no pulse is lost."""
     if len(values) <= most:
         return values, edges

@@ -23,6 +23,7 @@ START = 0.25
 """Seconds for imports, planning and writing."""
 EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
+_FURTHER_SHOT = 0.3  # of the first shot's measurement, whose kernels it shares
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,11 @@ def _assembly(problem: Problem, size: int, largest: int) -> tuple[float, float]:
     ) + 16_000 * size
 
 
+def _data(problem: Problem, modes: int, size: int) -> float:
+    """Bytes for the right-hand sides and the unknowns."""
+    return 100 * modes * size * len(problem.shots)
+
+
 def dense(layouts: Layouts, counts: Sequence[int], modes: int) -> Cost:
     problem, size = layouts.problem, max(_unknowns(layouts, counts), 1)
     together, (pairs, prepared) = (
@@ -77,7 +83,9 @@ def dense(layouts: Layouts, counts: Sequence[int], modes: int) -> Cost:
     each = _factorisation(size) + filling + 1e-5 * len(counts) + 1e-4
     copies = 1 if problem.is_plain else 3  # a region's matrix is made before it is added
     worker = together * (16 * pairs + 16 * copies * size**2) + 24 * size**2
-    return Cost(modes * each + 2e-7 * size**2, prepared + 100 * modes * size, worker, batch)
+    return Cost(
+        modes * each + 2e-7 * size**2, prepared + _data(problem, modes, size), worker, batch
+    )
 
 
 def hierarchical(problem: Problem, counts: Sequence[int], modes: int, wavenumber: float) -> Cost:
@@ -89,7 +97,7 @@ def hierarchical(problem: Problem, counts: Sequence[int], modes: int, wavenumber
     prepared = sum(_assembly(problem, count, count)[1] for count in counts)
     worker = batch * (30 * root**2 + 80 * sum(count**2 for count in counts))
     seconds = modes * (own + 2 * _factorisation(root)) + 3e-3 * len(counts)
-    return Cost(seconds, prepared + 100 * modes * size, worker, batch)
+    return Cost(seconds, prepared + _data(problem, modes, size), worker, batch)
 
 
 def laguerre(layouts: Layouts, counts: Sequence[int], N: int) -> Cost:
@@ -99,7 +107,11 @@ def laguerre(layouts: Layouts, counts: Sequence[int], N: int) -> Cost:
         prepared += (N + 1) * (8 * pairs + 32 * size**2)
     seconds = (N + 1) * size**2 * (2e-8 + 5e-11 * N) + 2e-5 * N**1.5 + 4e-4 * N
     return Cost(
-        seconds, prepared + (N + 1) * (8 * size**2 + 500 * size) + 128 * pairs + 300 * size**2
+        seconds,
+        prepared
+        + (N + 1) * (8 * size**2 + 500 * size * len(problem.shots))
+        + 128 * pairs
+        + 300 * size**2,
     )
 
 
@@ -121,17 +133,18 @@ def measuring(setup: Setup, nodes: int, transform: Transform) -> float:
 def measuring_modes(setup: Setup, nodes: int, modes: int, times: int) -> float:
     """The same, for so many modes that are summed at so many times."""
     wanted = setup.outputs
-    points = len(wanted.receivers) + len(setup.problem.singular_points) + 8
+    points = len(wanted.receivers) + len(setup.problem.shots[0].singular_points) + 8
     seconds = 0.05 + 4e-4 * modes + 4e-9 * len(wanted.receivers) * modes * times
     formulas = sum(isinstance(each.data, FormulaData) for each in setup.problem.all_conditions)
     seconds += formulas * (0.08 + 5e-4 * modes)
     points += 4000 * bool(wanted.frames)  # most of these probes are close to a wall
-    return seconds + nodes * modes * 12e-9 * points
+    seconds += nodes * modes * 12e-9 * points
+    return seconds * (1 + _FURTHER_SHOT * (len(setup.problem.shots) - 1))
 
 
 def tone_frames(setup: Setup, nodes: int, tones: int) -> float:
     """Seconds for the snapshots of so many steady tones on the same nodes."""
-    frames = setup.outputs.frames
+    frames, nodes = setup.outputs.frames, nodes * len(setup.problem.shots)
     return nodes * len(frames.x) * len(frames.y) * (120e-9 + 10e-9 * tones) if frames else 0.0
 
 
@@ -142,4 +155,5 @@ def outputs(setup: Setup, nodes: int, transform: Transform) -> float:
     times, ny, nx = frames.shape
     per_pixel = min(30e-9 * math.ceil(times / 64) + 4e-9 * times, 6e-9 * _modes(transform))
     nodes *= 1 + bool(setup.problem.ground)  # and their images
+    nodes *= len(setup.problem.shots)
     return nodes * (1.5 * nx * ny * per_pixel + 2e-3) + 0.02 * len(setup.problem.scene.curves)

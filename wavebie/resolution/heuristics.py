@@ -312,8 +312,8 @@ def compression(plan: Frequencies, rhs: Complex) -> Real:
     It is not smooth in the frequency, so the damping amplifies it; but weak frequencies can
     bear more of it.
     """
-    size = np.linalg.norm(rhs, axis=1)
-    share = np.maximum(size / (size.max() or 1.0), 1e-30)
+    size = np.linalg.norm(np.atleast_3d(rhs), axis=1)  # by frequency and shot
+    share = np.maximum((size / np.maximum(size.max(axis=0), 1e-300)).max(axis=1), 1e-30)
     wrap_around = math.exp(-plan.damping * plan.period)
     # At loose tolerances digits are cheap, and a second attempt is not.
     margin = min(100, (_WRAP_FACTOR * wrap_around) ** -0.5)

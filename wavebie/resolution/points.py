@@ -62,8 +62,13 @@ def place_receivers(problem: Problem, points: Complex) -> Complex:
                 "whose two sides have different values; move it a little to one side",
                 point,
             )
-    if not problem.is_plain:
-        check_reached(problem, found.points)
+    for number, shot in enumerate(() if problem.is_plain else problem.shots):
+        try:
+            check_reached(shot, found.points)
+        except GeometryError as error:
+            if problem.in_turn:
+                raise GeometryError(f"in shot {number}, {error}", error.point) from None
+            raise
     return found.points
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -32,6 +34,8 @@ class Setup:
     """Of the drives as they reach the walls."""
     emitted: Spectrum
     """The same before any medium's loss."""
+    shared: dict[Hashable, Any] = field(default_factory=dict)
+    """What has been made for the free field of one source, and can serve for others."""
 
     @property
     def problem(self) -> Problem:
@@ -41,6 +45,19 @@ class Setup:
     def tolerance(self) -> float:
         """What the solver aims at, also where the case promises nothing."""
         return self.case.tolerance or DEFAULT_TOLERANCE
+
+    @cached_property
+    def shots(self) -> tuple[Setup, ...]:
+        """One for each of the problem's shots, all with the same window, spectrum and outputs."""
+        if not self.problem.in_turn:
+            return (self,)
+        shots = []
+        for shot in self.problem.shots:
+            steady = self.case.harmonic is not None
+            arrival = self.arrival if steady else find_drives(shot)[0].arrival
+            shots.append(replace(self, case=replace(self.case, problem=shot), arrival=arrival))
+            vars(shots[-1]).update(singularity=self.singularity, notes=self.notes)
+        return tuple(shots)
 
     @cached_property
     def singularity(self) -> tuple[float, complex]:
@@ -60,7 +77,7 @@ class Setup:
         radians = omega * scene.size / self.problem.c
         return not self.problem.is_plain or (not scene.exterior and bool(radians < SMALL_ROOM))
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """The case's notes, and those of this analysis."""
         unsure = (
@@ -86,7 +103,13 @@ class Setup:
         check_sources(problem)
         last = last_time(case, find_drives(problem))
         drives = find_drives(problem, last)
-        origin, end = window(drives, last, problem.scene.size / problem.c, problem.precursor)
+        # Each shot needs a scale for its error, however late its wave comes.
+        by_shot = [find_drives(shot) for shot in problem.shots] if problem.in_turn else [drives]
+        crossing = problem.scene.size / problem.c
+        origins, ends = zip(
+            *(window(each, last, crossing, problem.precursor) for each in by_shot), strict=True
+        )
+        origin, end = min(origins), max(ends)
         spectrum = emitted = Spectrum(drives, end, end - origin)
         if any(drive.gain for drive in drives):
             emitted = Spectrum([replace(drive, gain=None) for drive in drives], end, end - origin)

@@ -98,7 +98,7 @@ class ResultWriter:
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
 
-    def allocate(self, shape: tuple[int, int, int], dtype: type = float) -> tuple[Field, Field]:
+    def allocate(self, shape: tuple[int, ...], dtype: type = float) -> tuple[Field, Field]:
         """The total and the scattered snapshots, as datasets to fill. `commit` closes them."""
         needed = 2 * (16 if dtype is complex else 8) * math.prod(map(int, shape))
         free = shutil.disk_usage(self._output.temporary.path.parent).free

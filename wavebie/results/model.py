@@ -11,6 +11,7 @@ from wavebie.arrays import Complex, Real, Values
 
 NOTICEABLE = 1e-3
 """With no tolerance to miss, an error above this is still worth a warning."""
+ON_SOURCE = "a receiver is on a point source, where the total field is NaN"
 
 Field = Any
 """An `(S, ny, nx)` array: NumPy's, or an HDF5 dataset while its file is open."""
@@ -19,9 +20,7 @@ Field = Any
 class Allocate(Protocol):
     """Makes room for the total and the scattered snapshots, which are then filled by slices."""
 
-    def __call__(
-        self, shape: tuple[int, int, int], dtype: type = ..., /
-    ) -> tuple[Field, Field]: ...
+    def __call__(self, shape: tuple[int, ...], dtype: type = ..., /) -> tuple[Field, Field]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,8 +105,25 @@ class CurveDensity:
 
 
 @dataclass(frozen=True, eq=False)
+class Shots:
+    """The sources that fired in turn, and the error of each one's fields against their own peak."""
+
+    position: Real
+    """`(shots, 2)`; NaN for a plane wave."""
+    direction: Real
+    """`(shots,)`, in degrees; NaN for a point source."""
+    error_estimate: Real
+
+    def __len__(self) -> int:
+        return len(self.direction)
+
+
+@dataclass(frozen=True, eq=False)
 class Result:
-    """The outputs of a case, how accurate they are, and the densities that give more of them."""
+    """The outputs of a case, how accurate they are, and the densities that give more of them.
+
+    With `shots`, every field, density and error has a first axis for them.
+    """
 
     title: str
     method: str
@@ -131,6 +147,14 @@ class Result:
     far_field: FarField | None = None
     errors: ToneErrors | None = None
     """For steady tones. `error_estimate` is the largest of them."""
+    shots: Shots | None = None
+    """Where the sources fired in turn. `error_estimate` is that of the worst shot."""
+
+    def shot(self, index: int) -> Result:
+        """The ordinary result of one source, counted from 0. Its arrays are views of these."""
+        from wavebie.results.shots import take_shot  # which imports this module
+
+        return take_shot(self, index)
 
     @property
     def within_tolerance(self) -> bool:

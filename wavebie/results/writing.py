@@ -10,7 +10,7 @@ import numpy as np
 
 from wavebie.arrays import Values
 from wavebie.results.guarded import GuardedFile
-from wavebie.results.model import CurveDensity, Field, Receivers, Result, Snapshots
+from wavebie.results.model import CurveDensity, Field, Receivers, Result, Shots, Snapshots
 from wavebie.version import __version__
 
 FORMAT_VERSION = 2
@@ -28,21 +28,23 @@ def write_result(output: GuardedFile, result: Result) -> None:
         file.attrs.update(_attributes(result))
         mode = _coordinate(file, "mode", result.modes)
         axis = _dimension(file, "axis", 2)
+        shot = _write_shots(file, result.shots, axis) if result.shots else []
         if result.receivers is not None:
-            _write_receivers(file.create_group("receivers"), result.receivers, axis)
+            _write_receivers(file.create_group("receivers"), result.receivers, shot, axis)
         for name, values in zip(
             ("unknowns", "check_unknowns"), result.unknowns or (), strict=False
         ):
             group = file.require_group("network")
-            sizes = zip(("mode", "index"), values.shape, strict=True)
-            _array(group, name, values, [_dimension(group, f"{name}_{k}", n) for k, n in sizes])
-        _write_tones(file, result)
+            sizes = zip(("mode", "index"), values.shape[-2:], strict=True)
+            scales = [_dimension(group, f"{name}_{k}", n) for k, n in sizes]
+            _array(group, name, values, [*shot, *scales])
+        _write_tones(file, result, shot)
         curves = file.create_group("curves", track_order=True)
     for index, curve in enumerate(result.curves):
         with output.writing():
-            _write_curve(curves.create_group(str(index)), curve, mode, axis)
+            _write_curve(curves.create_group(str(index)), curve, shot, mode, axis)
     if result.snapshots is not None:
-        _write_snapshots(output, result.snapshots)
+        _write_snapshots(output, result.snapshots, shot)
 
 
 def _attributes(result: Result) -> dict[str, Any]:
@@ -61,42 +63,55 @@ def _attributes(result: Result) -> dict[str, Any]:
     }
 
 
-def _write_receivers(group: h5py.Group, receivers: Receivers, axis: Scale) -> None:
+def _write_shots(file: h5py.File, shots: Shots, axis: Scale) -> list[Scale]:
+    """Returns the dimension that comes first in whatever depends on the shot."""
+    shot, group = _coordinate(file, "shot", np.arange(len(shots))), file.create_group("shots")
+    _array(group, "position", shots.position, (shot, axis))
+    _array(group, "direction", shots.direction, (shot,))
+    _array(group, "error_estimate", shots.error_estimate, (shot,))
+    return [shot]
+
+
+def _write_receivers(
+    group: h5py.Group, receivers: Receivers, shot: list[Scale], axis: Scale
+) -> None:
     time = _coordinate(group, *receivers.axis)
     receiver = _dimension(group, "receiver", len(receivers.points))
     _array(group, "points", receivers.points, (receiver, axis))
-    _array(group, "total", receivers.total, (time, receiver))
-    _array(group, "scattered", receivers.scattered, (time, receiver))
+    _array(group, "total", receivers.total, (*shot, time, receiver))
+    _array(group, "scattered", receivers.scattered, (*shot, time, receiver))
     if receivers.coefficients is not None:
-        order = _coordinate(group, "order", np.arange(len(receivers.coefficients)))
-        _array(group, "coefficients", receivers.coefficients, (order, receiver))
+        order = _coordinate(group, "order", np.arange(receivers.coefficients.shape[-2]))
+        _array(group, "coefficients", receivers.coefficients, (*shot, order, receiver))
 
 
-def _write_tones(file: h5py.File, result: Result) -> None:
+def _write_tones(file: h5py.File, result: Result, shot: list[Scale]) -> None:
     if far := result.far_field:
         group = file.create_group("far_field")
         scales = [_coordinate(group, name, getattr(far, name)) for name in ("frequency", "angle")]
-        _array(group, "pattern", far.pattern, scales)
-        _array(group, "cross_section", far.cross_section, scales[:1])
+        _array(group, "pattern", far.pattern, shot + scales)
+        _array(group, "cross_section", far.cross_section, shot + scales[:1])
     if errors := result.errors:
         group = file.create_group("errors")
-        scales = [_coordinate(group, "frequency", errors.frequency)]
+        scales = [*shot, _coordinate(group, "frequency", errors.frequency)]
         _array(group, "estimate", errors.estimate, scales)
         _array(group, "scale", errors.scale, scales)
 
 
-def _write_curve(group: h5py.Group, curve: CurveDensity, mode: Scale, axis: Scale) -> None:
+def _write_curve(
+    group: h5py.Group, curve: CurveDensity, shot: list[Scale], mode: Scale, axis: Scale
+) -> None:
     group.attrs["name"] = _text(curve.name)
     node = _dimension(group, "node", len(curve.nodes))
     _array(group, "nodes", curve.nodes, (node, axis))
     _array(group, "normals", curve.normals, (node, axis))
-    _array(group, "density", curve.density, (mode, node))
-    modes, nodes = curve.check_density.shape
+    _array(group, "density", curve.density, (*shot, mode, node))
+    modes, nodes = curve.check_density.shape[-2:]
     scales = _dimension(group, "check_mode", modes), _dimension(group, "check_node", nodes)
-    _array(group, "check_density", curve.check_density, scales)
+    _array(group, "check_density", curve.check_density, (*shot, *scales))
 
 
-def _write_snapshots(output: GuardedFile, snapshots: Snapshots) -> None:
+def _write_snapshots(output: GuardedFile, snapshots: Snapshots, shot: list[Scale]) -> None:
     total = _in_file(output, snapshots.total)
     scattered = _in_file(output, snapshots.scattered)
     with output.writing() as file:
@@ -107,7 +122,7 @@ def _write_snapshots(output: GuardedFile, snapshots: Snapshots) -> None:
         ]
         for name, dataset in (("total", total), ("scattered", scattered)):
             group[name] = dataset
-            _attach(group[name], scales)
+            _attach(group[name], shot + scales)
 
 
 def _in_file(output: GuardedFile, field: Field) -> h5py.Dataset:
@@ -115,7 +130,7 @@ def _in_file(output: GuardedFile, field: Field) -> h5py.Dataset:
     if isinstance(field, h5py.Dataset) and field.id.fileno == output.file.id.fileno:
         return field
     dataset = output.unnamed_dataset(field.shape, complex if field.dtype.kind == "c" else float)
-    for index in range(len(field)):
+    for index in np.ndindex(field.shape[:-2]):
         dataset[index] = field[index]
     return dataset
 

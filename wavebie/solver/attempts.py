@@ -33,8 +33,9 @@ class Attempts:
         if isinstance(attempt.transform, Laguerre):
             primary, _ = self._by_order(attempt, checking=False)
             check, sizes = self._by_order(attempt, checking=True)
-            tail_ratio = heuristics.series_tail_ratio(
-                sizes, *series_of(attempt), self._setup.tolerance
+            tail_ratio = max(
+                heuristics.series_tail_ratio(shot, *series_of(attempt), self._setup.tolerance)
+                for shot in sizes.T
             )
         else:
             plan = band_of(attempt)
@@ -66,7 +67,7 @@ class Attempts:
         return Expansion(discretisation, plan, unknowns, heuristics.evaluation(setup, plan))
 
     def _by_order(self, attempt: Attempt, checking: bool) -> tuple[Expansion, Real]:
-        """The solve, and the size of the data's coefficients, which go on past `N` for a check."""
+        """The solve, and the size of the data by order and shot; past `N` too, for a check."""
         series, counts = (
             series_of(attempt)[checking],
             attempt.check_counts if checking else attempt.counts,
@@ -92,7 +93,7 @@ class Attempts:
         expansion = Expansion(discretisation, series, unknowns, thresholds.FINEST)
         if reach is None and self._setup.case.tolerance is None and not checking:
             expansion = replace(expansion, plain_depth=heuristics.PAPER_DEPTH)
-        return expansion, abs(rhs).max(axis=1)
+        return expansion, abs(np.atleast_3d(rhs)).max(axis=1)
 
 
 def _stage(counts: tuple[int, ...], checking: bool) -> str:

@@ -18,9 +18,11 @@ from wavebie.arrays import Complex
 from wavebie.case.load import dump_document
 from wavebie.case.model import Case
 from wavebie.errors import ResourceError
-from wavebie.estimate.measure import ErrorEstimator
+from wavebie.estimate.measure import ErrorEstimator, Measurement
+from wavebie.estimate.shots import ShotEstimator
 from wavebie.linear.dense import Batch, DenseJob, FrequencyJob
 from wavebie.methods.discretisation import Discretisation, OnWalls
+from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.tones import Tones
 from wavebie.resolution import costs, heuristics
@@ -125,7 +127,12 @@ class Engine:
         room = (self.budget - self.reserved - cost.memory(0)) / max(cost.each, 1)
         return int(max(1, min(self.cores, room)))
 
-    def estimator(self, setup: Setup) -> ErrorEstimator:
+    def estimator(self, setup: Setup) -> Callable[[Expansion, Expansion, float], Measurement]:
+        if setup.problem.in_turn:
+            return ShotEstimator([self._estimator(shot) for shot in setup.shots])
+        return self._estimator(setup)
+
+    def _estimator(self, setup: Setup) -> ErrorEstimator:
         problem, free = setup.problem, None
         if problem.ground and len(problem.point_sources) < len(problem.sources):
             free = FreeWaves(setup, (), math.inf, reflected=True)
@@ -143,7 +150,7 @@ class Engine:
         stage: str,
         accuracy: float = 0.0,
     ) -> Complex:
-        """The unknowns `(frequencies, size)`, solving only what no checkpoint holds.
+        """The unknowns `(frequencies, size[, shots])`, solving only what no checkpoint holds.
 
         `accuracy` is that of the hierarchical solver for steady tones.
         """

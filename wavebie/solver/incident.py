@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -20,6 +22,8 @@ from wavebie.physics.sources import PlaneWave, PointSource, Source
 from wavebie.physics.spectrum import Spectrum
 from wavebie.resolution import heuristics, thresholds
 from wavebie.resolution.setup import Setup, window
+
+Made = TypeVar("Made")
 
 _MOST_FREQUENCIES = 3000
 _DIVERGING = 10  # times the least error so far: upstream, a lossy medium outgrows a signal's decay
@@ -100,14 +104,19 @@ class FreeWaves:
     ) -> tuple[_Wave, float]:
         setup = self._setup
         origin, end = window([drive], setup.end, setup.end - setup.origin, setup.problem.precursor)
-        spectrum = Spectrum([drive], end, end - origin)
+        spectrum = self._once(
+            (id(drive.signal), drive.lag, drive.gain), partial(Spectrum, [drive], end, end - origin)
+        )
         samples = [(self._sample(source, region, each.points), each.times) for each in self._probes]
         # The second is for a direct wave that is far louder than its echo.
         for accuracy in (max(setup.tolerance / 100, thresholds.FINEST), thresholds.FINEST):
             plan = heuristics.frequencies(spectrum, origin, end, accuracy, stretch=1.3)
             best: tuple[float, float, Frequencies] | None = None
             while True:
-                errors = [(0.0, 0.0), *(_errors(field, plan, *each) for each in samples)]
+                plan, twin = (
+                    self._once(each, partial(copy, each)) for each in (plan, plan.interleaved)
+                )
+                errors = [(0.0, 0.0), *(_errors(field, plan, twin, *each) for each in samples)]
                 cut, difference = np.max(errors, axis=0)
                 cut *= heuristics.band_tail_ratio(spectrum, plan, accuracy)
                 if best and drive.gain and cut > _DIVERGING * best[0]:
@@ -120,6 +129,13 @@ class FreeWaves:
             if difference <= max(allowed, cut):
                 break
         return _Wave(source, region, partial(_history, field(plan), plan)), cut + difference
+
+    def _once(self, key: Hashable, make: Callable[[], Made]) -> Made:
+        """Sources with one signal share their spectrum, and their series with its tables."""
+        if key not in self._setup.shared:
+            self._setup.shared[key] = make()
+        made: Made = self._setup.shared[key]
+        return made
 
     def _sample(self, source: Source, region: int, points: Complex) -> Complex:
         points = points[self._clear_of(source, points) & (self._regions(points) == region)]
@@ -143,9 +159,13 @@ def _history(field: Field, plan: Frequencies, points: Complex, times: Real) -> R
 
 
 def _errors(
-    field: Callable[[Frequencies], Field], plan: Frequencies, points: Complex, times: Real
+    field: Callable[[Frequencies], Field],
+    plan: Frequencies,
+    twin: Frequencies,
+    points: Complex,
+    times: Real,
 ) -> tuple[float, float]:
     """From the band's end, and from wrap-around and rounding."""
-    first, second = field(plan)(points), field(twin := plan.interleaved)(points)
+    first, second = field(plan)(points), field(twin)(points)
     change = plan.in_time(first, times) - twin.in_time(second, times)
     return largest(plan.truncation(first, times)), largest(change)

@@ -31,7 +31,9 @@ def pilot_errors(planner: Planner, attempts: Attempts, attempt: Attempt) -> Erro
     )
     if not any(attempt.counts) or planner.cost(replace(attempt, transform=pair)).seconds > _SECONDS:
         return None
-    primary, check = (attempts.by_frequency(attempt, pair, checking) for checking in (False, True))
+    primary, check = (
+        attempts.by_frequency(attempt, pair, checking).shots[0] for checking in (False, True)
+    )
     points = [evenly(setup.outputs.receivers, _POINTS)]
     if frames := setup.outputs.frames:
         points.append(evenly(pixel_probes(primary, frames, setup.end).points, _POINTS))

@@ -112,6 +112,8 @@ def expansion_record(setup: Setup, solution: Solution) -> dict[str, Any]:
     problem, grids = primary.problem, (primary.discretisation.arcs, check.discretisation.arcs)
     newer = {"format": 2, "cuts": problem.cuts, "ground_span": primary.discretisation.ground_span}
     as_ever = problem.is_plain and not problem.cuts and not _needs_its_check(setup, solution)
+    if problem.shares_plane_waves:
+        newer["shares_plane_waves"] = True
     return {
         **({} if as_ever and fits_format_1(setup.case.document) else newer),
         "transforms": [asdict(each.transform) for each in (primary, check)],

@@ -17,26 +17,35 @@ from wavebie.physics.sources import PlaneWave
 from wavebie.resolution import costs, thresholds
 from wavebie.resolution.materials import upstream_notes
 from wavebie.resolution.setup import Setup
-from wavebie.results.model import NOTICEABLE, Receivers, Result
+from wavebie.results.model import NOTICEABLE, ON_SOURCE, Receivers, Result
 from wavebie.solver import records
 from wavebie.solver.engine import Engine
 from wavebie.solver.incident import FreeWaves
+from wavebie.solver.shots import report_shots
 from wavebie.solver.snapshots import fill_snapshots
 from wavebie.solver.solution import Solution
 
 
 def reserve_outputs(setup: Setup, engine: Engine) -> None:
     """Set memory aside for the outputs, or refuse them."""
-    outputs = setup.outputs
-    engine.reserved = 40.0 * len(outputs.receivers) * len(outputs.times)
+    outputs, shots = setup.outputs, len(setup.shots)
+    engine.reserved = 40.0 * shots * len(outputs.receivers) * len(outputs.times)
     cure = "ask for fewer receivers or times"
     if outputs.frames and engine.options.allocate is None:
-        engine.reserved += 16 * math.prod(outputs.frames.shape)
+        engine.reserved += 16 * shots * math.prod(outputs.frames.shape)
         cure = "ask for fewer pixels or times, write the snapshots straight to a file"
     engine.require(costs.Cost(0, 0), "wavebie with these outputs", cure)
 
 
 def report(setup: Setup, solution: Solution, engine: Engine) -> Result:
+    text = records.filled_case(setup, solution)
+    if not setup.problem.in_turn:
+        return _report(setup, solution, engine, text)
+    shots = solution.shots
+    return report_shots(engine, lambda i, own: _report(setup.shots[i], shots[i], own, text))
+
+
+def _report(setup: Setup, solution: Solution, engine: Engine, filled_case: str) -> Result:
     case, outputs, primary, found = (
         setup.case,
         setup.outputs,
@@ -67,7 +76,7 @@ def report(setup: Setup, solution: Solution, engine: Engine) -> Result:
             _coefficients(setup, primary, reading),
         )
         if np.isnan(total).any():
-            notes.append("a receiver is on a point source, where the total field is NaN")
+            notes.append(ON_SOURCE)
     if outputs.frames and found.pixels:
         filled = fill_snapshots(primary, incident, reflected, outputs.frames, found.pixels, engine)
         snapshots = filled.snapshots
@@ -109,7 +118,7 @@ def report(setup: Setup, solution: Solution, engine: Engine) -> Result:
     return Result(
         title=case.title,
         method=case.method,
-        case=records.filled_case(setup, solution),
+        case=filled_case,
         error_estimate=estimate,
         tolerance=case.tolerance,
         resolution=records.describe(primary.transform, primary.counts, solution.solver),

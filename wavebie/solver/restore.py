@@ -6,6 +6,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from wavebie.arrays import Values
 from wavebie.case.load import load_stored_case
 from wavebie.case.model import Case
 from wavebie.case.settings import Settings
@@ -28,6 +31,8 @@ DAMAGED = (
 def case_of(result: Result, settings: Settings = ()) -> Case:
     """The case as it was solved. Curves that were solved as apart are not joined now."""
     case = load_stored_case(result.case, settings)
+    if result.expansion.get("shares_plane_waves"):
+        case = replace(case, problem=replace(case.problem, shares_plane_waves=True))
     if result.unknowns is not None or not case.problem.scene.joints:
         return case
     problem = replace(case.problem, scene=replace(case.problem.scene, apart=True))
@@ -42,6 +47,16 @@ def expansions_of(result: Result, problem: Problem) -> tuple[Expansion, Expansio
         return _expansion(result, problem, 0), _expansion(result, problem, 1)
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise ResultFileError(DAMAGED) from error
+
+
+def shot_axis(problem: Problem) -> tuple[int, ...]:
+    """What comes first in the shape of this problem's stored arrays."""
+    return (len(problem.sources),) if problem.in_turn else ()
+
+
+def shots_last(unknowns: Values) -> Values:
+    """Stored unknowns `([shots,] modes, size)` in the order of an `Expansion`."""
+    return np.moveaxis(unknowns, 0, -1) if unknowns.ndim == 3 else unknowns
 
 
 def _expansion(result: Result, problem: Problem, which: int) -> Expansion:
@@ -67,8 +82,9 @@ def _expansion(result: Result, problem: Problem, which: int) -> Expansion:
         unknowns = discretisation.unknowns(shown)
     else:
         raise ValueError("the unknowns are missing")
-    if unknowns.shape != (len(transform.labels), discretisation.size):
+    if unknowns.shape != (*shot_axis(problem), len(transform.labels), discretisation.size):
         raise ValueError(unknowns.shape)
+    unknowns = shots_last(unknowns)
     return Expansion(
         discretisation, transform, unknowns, record["accuracy"], record["plain_depth"][which]
     )

@@ -86,5 +86,5 @@ def fill_snapshots(
     return Filled(Snapshots(frames.times, frames.x, frames.y, total, scattered), peak, mismatch)
 
 
-def in_memory(shape: tuple[int, int, int], dtype: type = float) -> tuple[Field, Field]:
+def in_memory(shape: tuple[int, ...], dtype: type = float) -> tuple[Field, Field]:
     return np.empty(shape, dtype), np.empty(shape, dtype)

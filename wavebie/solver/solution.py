@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from wavebie.estimate.measure import Measurement
 from wavebie.methods.expansion import Expansion
@@ -18,3 +18,9 @@ class Solution:
     solver: str
     advice: str = ""
     """What limits the accuracy, and what to change."""
+
+    @property
+    def shots(self) -> list[Solution]:
+        """One for each shot, where the sources fire in turn."""
+        rows = zip(self.primary.shots, self.check.shots, self.measurement.shots, strict=True)
+        return [replace(self, primary=a, check=b, measurement=found) for a, b, found in rows]

@@ -49,6 +49,11 @@ class Sweep:
                 "a convergence sweep is for a case in time, and this one has steady tones; solve "
                 "it with each --set tolerance=..., and read /errors/estimate in the results"
             )
+        if case.problem.in_turn:
+            raise InputError(
+                "a convergence sweep is for one field, and this case has one for each shot; add "
+                "--set shots=together, or keep one source"
+            )
         ladder = Ladder.of(case, lists)
         times = Setup.of(case).outputs.times
         samples, area = sample_region(case.problem.scene)

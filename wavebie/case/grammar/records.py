@@ -22,6 +22,8 @@ class Key:
     for_tones: str | None = None
     """For a key that has no meaning for steady tones, what to do instead."""
     only_tones: bool = False
+    replaces: str | None = None
+    """A required key, which this one may be given in place of."""
 
     def objection(self, steady: bool) -> str | None:
         """Why a case of steady tones, or one in time, cannot have this key."""
@@ -90,6 +92,11 @@ class Record(Kind):
                 guess = self.meant.get(word, guess)
                 fields.broken |= {word, guess or word}
                 place.child(value, word, word[:40]).report(self._unknown(word, guess))
+        replaced = {
+            other: name
+            for name, key in self.keys.items()
+            if (other := key.replaces) and value.get(fold(name)) is not None
+        }
         for folded, name in self._names.items():
             key = self.keys[name]
             given = key.default if value.get(folded) is None else value[folded]
@@ -97,6 +104,10 @@ class Record(Kind):
                 if value.get(folded) is not None:
                     fields.broken.add(name)
                     fields.at(name).report(objection)
+            elif name in replaced:
+                if given is not None:
+                    fields.broken.add(name)
+                    fields.at(name).report(f"'{replaced[name]}' is given too; keep one of the two")
             elif given is not None:
                 try:
                     fields[name] = key.kind.read(given, fields.at(name))
@@ -126,10 +137,14 @@ class Record(Kind):
             | ({} if key.default is None else {"default": key.default})
             for name, key in self.keys.items()
         }
+        needed = [name for name, key in self.keys.items() if key.required and not key.for_tones]
+        pairs = {key.replaces: name for name, key in self.keys.items() if key.replaces}
+        choices = [{"oneOf": [{"required": [name]} for name in pair]} for pair in pairs.items()]
         return {
             "type": "object",
             "properties": properties,
-            "required": [n for n, key in self.keys.items() if key.required and not key.for_tones],
+            "required": [name for name in needed if name not in pairs],
+            **({"allOf": choices} if choices else {}),
             "additionalProperties": False,
         }
 
@@ -200,7 +215,7 @@ class Tagged(Kind):
         bare = [
             word
             for form in forms
-            if set(form["required"]) <= {self.tag}
+            if set(form["required"]) <= {self.tag} and "allOf" not in form
             for word in form["properties"][self.tag]["enum"]
         ]
         return any_of(forms + [{"enum": bare}] * bool(bare), self.name, definitions)

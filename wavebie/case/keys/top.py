@@ -38,6 +38,9 @@ CASE = Record(
         "loss": Key(LOSS, "the attenuation in the outer medium; none by default"),
         "boundary": Key(BOUNDARY, "the condition on every curve that has none", default="neumann"),
         "sources": Key(SOURCES, "the incident waves", default=[]),
+        "shots": Key(
+            Choice(("together", "each")), "whether the sources fire together, or each one alone"
+        ),
         "receivers": Key(RECEIVERS, "where traces are recorded", default=[]),
         "time": Key(TIME, "when traces are recorded", for_tones=_IN_TIME),
         "harmonic": Key(HARMONIC, "the frequencies of steady tones, in place of time"),

@@ -5,6 +5,7 @@ import click
 from wavebie.cli.plot import (
     decay,
     density,
+    gather,
     geometry,
     material,
     modes,
@@ -19,6 +20,7 @@ from wavebie.cli.plot import (
     commands=[
         snapshot.snapshot,
         traces.traces,
+        gather.gather,
         density.density,
         geometry.geometry,
         material.material,
@@ -29,7 +31,7 @@ from wavebie.cli.plot import (
     ]
 )
 def plot() -> None:
-    """Draw snapshots, traces, densities, far fields, decays, modes, geometry, materials or a movie.
+    """Draw snapshots, traces, gathers, densities, far fields, decays, modes, scenes or a movie.
 
     With no RESULT, each command takes the newest one in outputs/.
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from wavebie.cli import options
 from wavebie.cli.plot.job import Job
 from wavebie.cli.plot.parameters import common
 
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     show_default=True,
     help="Octaves or thirds.",
 )
+@options.shot
 @common("figure")
 def decay(receiver: int, bands: str, **shared: Any) -> None:
     """Draw how the sound dies away, with EDT, T20 and T30 by band.

@@ -6,12 +6,14 @@ from typing import Any
 
 import click
 
+from wavebie.cli import options
 from wavebie.cli.plot.job import Job
 from wavebie.cli.plot.parameters import common, limit_option
 
 
 @click.command()
 @limit_option
+@options.shot
 @common("figure")
 def density(limit: float | None, **shared: Any) -> None:
     """Draw the layer density along each curve, against time.

@@ -33,6 +33,7 @@ class Job:
     force: bool
     as_json: bool
     quiet: bool
+    shot: int | None = None
     facts: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
@@ -65,7 +66,8 @@ class Job:
         from wavebie.plotting.output import noting_missing_letters
         from wavebie.results.files import replacing
 
-        output = self.output or folder / f"{self.source.stem}-{self.kind}{self.suffixes[0]}"
+        stem = self.source.stem + f"-shot-{self.shot}" * (self.shot is not None)
+        output = self.output or folder / f"{stem}-{self.kind}{self.suffixes[0]}"
         with (
             self.progress,
             noting_missing_letters(self.warnings),
@@ -80,12 +82,22 @@ class Job:
         elif not self.quiet:
             terminal.say(output)
 
-    def draw(self, make: Callable[[Result], Figure]) -> None:
+    @contextmanager
+    def reading(self, all_shots: bool = False) -> Iterator[Result]:
+        """The result, or the chosen shot of it. With `all_shots` none has to be chosen."""
+        from wavebie.results.hdf5 import open_result
+        from wavebie.results.shots import one_shot
+
+        if self.shot is not None:
+            self.facts["shot"] = self.shot
+        with open_result(self.source) as result:
+            yield result if all_shots and self.shot is None else one_shot(result, self.shot)
+
+    def draw(self, make: Callable[[Result], Figure], all_shots: bool = False) -> None:
         """Make a figure of the result, save it, and show it if asked."""
         from wavebie.plotting.output import save_figure
-        from wavebie.results.hdf5 import open_result
 
-        with open_result(self.source) as result, self.writing(self.source.parent) as temporary:
+        with self.reading(all_shots) as result, self.writing(self.source.parent) as temporary:
             self.warnings += result.warnings
             figure = make(result)
             save_figure(figure, temporary, self.dpi)

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from wavebie.cli import options
 from wavebie.cli.plot.job import Job
 from wavebie.cli.plot.parameters import common, field_option, finite, limit_option, refuse_options
 
@@ -37,6 +38,7 @@ from wavebie.cli.plot.parameters import common, field_option, finite, limit_opti
 )
 @field_option
 @limit_option
+@options.shot
 @common("movie")
 def movie(
     count: int | None,
@@ -58,11 +60,10 @@ def movie(
     from wavebie.plotting.frames import Frames
     from wavebie.plotting.movie import Movie, movie_frames
     from wavebie.plotting.tones import period_frames
-    from wavebie.results.hdf5 import open_result
 
     job = Job("movie", **shared)
     check_encoder(job.output.suffix if job.output else ".gif", fps)
-    with open_result(job.source) as result, ExitStack() as kept:
+    with job.reading() as result, ExitStack() as kept:
         with job.writing(job.source.parent) as temporary:
             frames: Frames
             if result.errors:

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from wavebie.cli import options
 from wavebie.cli.plot.job import Job
 from wavebie.cli.plot.parameters import common, frequencies_option
 
@@ -13,6 +14,7 @@ from wavebie.cli.plot.parameters import common, frequencies_option
 @click.command()
 @frequencies_option
 @click.option("--db", "in_decibels", is_flag=True, help="Draw the level in decibels.")
+@options.shot
 @common("figure")
 def polar(frequencies: tuple[float, ...], in_decibels: bool, **shared: Any) -> None:
     """Draw the far field of steady tones against direction.

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from wavebie.cli import options
 from wavebie.cli.plot.job import Job
 from wavebie.cli.plot.parameters import (
     common,
@@ -45,6 +46,7 @@ _MOST_PANELS = 36
 @field_option
 @limit_option
 @click.option("--columns", type=click.IntRange(min=1), metavar="N", help="Panels in a row.")
+@options.shot
 @common("figure")
 def snapshot(
     times: tuple[float, ...],

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from wavebie.cli import options
 from wavebie.cli.plot.job import Job
 from wavebie.cli.plot.parameters import common, field_option, limit_option
 
@@ -13,6 +14,7 @@ from wavebie.cli.plot.parameters import common, field_option, limit_option
 @click.command()
 @field_option
 @limit_option
+@options.shot
 @common("figure")
 def traces(field: str, limit: float | None, **shared: Any) -> None:
     """Draw what the receivers record: a few as lines, many as an image.

@@ -13,16 +13,20 @@ from wavebie.solver.planner import Stop
 
 
 class Answers:
-    """Arrays with a row for each of the `frequencies`, which rise."""
+    """Arrays with a row for each of the `frequencies`, which rise.
+
+    All but `resonant` have an axis for the shots before that, even if there is only one.
+    """
 
     def __init__(self, setup: Setup) -> None:
         self.frequencies = tones.every_frequency(setup)
         count, angles = len(self.frequencies), setup.case.far_field
-        self.errors = np.full(count, np.inf)
-        self.scale, self.cross_section = np.zeros((2, count))
-        self.faint, self.resonant, self.rounded = np.zeros((3, count), bool)
-        self.scattered = np.zeros((count, len(setup.outputs.receivers)), complex)
-        self.pattern = np.zeros((count, 0 if angles is None else len(angles)), complex)
+        shape = len(setup.shots), count
+        self.errors, self.resonant = np.full(shape, np.inf), np.zeros(count, bool)
+        self.scale, self.cross_section = np.zeros((2, *shape))
+        self.faint, self.rounded = np.zeros((2, *shape), bool)
+        self.scattered = np.zeros((*shape, len(setup.outputs.receivers)), complex)
+        self.pattern = np.zeros((*shape, 0 if angles is None else len(angles)), complex)
         self.stops: dict[int, Stop] = {}
         """Why refinement ended, at the rows where it fell short."""
         self.solves = 0
@@ -33,17 +37,18 @@ class Answers:
     def rows(self, frequencies: Real | tuple[float, ...]) -> Index:
         return np.searchsorted(self.frequencies, frequencies)
 
-    def offer(self, band: Band, found: ToneMeasurement, errors: Real) -> None:
-        """Keep whatever is better than what there is."""
+    def offer(self, band: Band, found: list[ToneMeasurement], errors: Real) -> None:
+        """Keep the frequencies at which the worst shot is better than it was."""
         rows = self.rows(band.sampling.frequencies)
-        better = (errors < self.errors[rows]) | (self._owners[rows] < 0)
+        better = (errors.max(axis=0) < self.errors[:, rows].max(axis=0)) | (self._owners[rows] < 0)
         # Where a further attempt is no better, the earlier estimate may have been a lucky one.
-        self.errors[rows] = np.minimum(errors, thresholds.SAFETY * self.errors[rows])
+        kept = self.errors[:, rows]
+        self.errors[:, rows] = np.clip(errors, kept, thresholds.SAFETY * kept)
         rows, number = rows[better], max(self._bands, default=-1) + 1
-        self._owners[rows], self.errors[rows] = number, errors[better]
-        self.rounded[rows] = (found.rounding > found.space)[better]
+        self._owners[rows], self.errors[:, rows] = number, errors[:, better]
+        self.rounded[:, rows] = [(shot.rounding > shot.space)[better] for shot in found]
         for name in ("scale", "cross_section", "faint", "scattered", "pattern"):
-            getattr(self, name)[rows] = getattr(found, name)[better]
+            getattr(self, name)[:, rows] = [getattr(shot, name)[better] for shot in found]
         self._bands[number] = band
         self._bands = {owner: self._bands[owner] for owner in np.unique(self._owners) if owner >= 0}
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from wavebie.arrays import Complex, Real, evenly
-from wavebie.estimate.tones import beside_walls, measure
+from wavebie.estimate.tones import beside_walls, measure_shots
 from wavebie.methods.band import Band
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
@@ -39,9 +39,11 @@ def attempt(task: Task, engine: Engine) -> Outcome:
         for checking in (True, False)
     )
     band = Band(task.sampling, primary, check)
-    found = measure(task.setup, band)
+    found = measure_shots(task.setup, band)
     none = np.zeros(len(task.frequencies), bool)
-    outcome = Outcome(band, found, found.total, none, none | task.resonant)
+    outcome = Outcome(
+        band, found, np.array([shot.total for shot in found]), none, none | task.resonant
+    )
     if type(task.sampling) is Sampling and primary.unknowns.size:
         with np.errstate(all="ignore"):
             return _screened(task, engine, outcome)
@@ -69,31 +71,33 @@ def _screened(task: Task, engine: Engine, outcome: Outcome) -> Outcome:
     On a resonance of a body's inside, both solves may lose the same part of the field, and so
     agree. Their unknowns then do not.
     """
-    band, errors = outcome.band, outcome.errors
-    first, second = (np.linalg.norm(each.unknowns, axis=1) for each in (band.primary, band.check))
+    band, errors = outcome.band, outcome.shot_errors
+    first, second = (_norms(each.unknowns) for each in (band.primary, band.check))
     size, grid = np.maximum(first, second), band.check.discretisation
     unsettled = ~(size <= _MISMATCH * np.minimum(first, second))
     if task.resonant:
         errors = errors * _NOISY
-        return replace(outcome, errors=np.where(unsettled, np.maximum(errors, 1.0), errors))
-    data = np.linalg.norm(grid.right_hand_side(band.check.transform), axis=1)
+        return replace(outcome, shot_errors=np.where(unsettled, np.maximum(errors, 1.0), errors))
+    data = _norms(grid.right_hand_side(band.check.transform))
     # A first attempt that misses narrowly is not worth a third solve.
     missed = ~(errors <= (thresholds.MET if task.history else _STRONG) * task.setup.tolerance)
-    chosen = np.flatnonzero(missed | unsettled | (size > _GROWTH * grid.size * data))
+    chosen = np.flatnonzero((missed | unsettled | (size > _GROWTH * grid.size * data)).any(axis=0))
     if not len(chosen):
         return outcome
     s, damping = task.sampling.wanted, tones.contour(task.setup, task.frequencies[chosen]).radius
     damped = _solve(task, engine, grid, s[chosen] + damping, True)
-    gain, louder = np.zeros((2, len(errors)))
-    gain[chosen] = _ratio(size[chosen], np.linalg.norm(damped.unknowns, axis=1))
+    gain, louder = np.zeros(errors.shape), np.zeros(len(s))
+    gain[:, chosen] = _ratio(size[:, chosen], _norms(damped.unknowns))
+    gain[size == 0] = 0.0  # a silent shot shows no resonance
     near = gain > np.where(unsettled | bool(task.history), _MILD, _STRONG)
     # A mode of a lossless room that the sources hardly excite still amplifies their rounding.
-    if (tested := near | (missed & bool(task.history) & tones.is_lossless_room(task.setup))).any():
+    suspect = near | (missed & bool(task.history) & tones.is_lossless_room(task.setup))
+    if (tested := suspect.any(axis=0)).any():
         louder[tested] = _true_gain(task, engine, band.check, s[tested], damping)
-    singular = near & ~(louder > _MILD)
+    singular = near.any(axis=0) & ~(louder > _MILD)
     errors = np.where(near & unsettled, np.maximum(errors, 1.0), errors)
     errors = errors * np.where(louder > _NOTABLE, _NOISY, 1.0)
-    return replace(outcome, errors=errors, singular=singular, resonant=louder > _NOTABLE)
+    return replace(outcome, shot_errors=errors, singular=singular, resonant=louder > _NOTABLE)
 
 
 def _true_gain(task: Task, engine: Engine, solve: Expansion, s: Complex, damping: float) -> Real:
@@ -104,12 +108,17 @@ def _true_gain(task: Task, engine: Engine, solve: Expansion, s: Complex, damping
     points = beside_walls(solve)
     places = evenly(points[1:-1], _TEST_SOURCES).tolist()
     sources = tuple(PointSource(place, Tone(), n + 1.0) for n, place in enumerate(places))
-    problem = replace(solve.problem, sources=solve.problem.sources + sources)
+    problem = replace(solve.problem, sources=solve.problem.sources + sources, in_turn=False)
     grid = replace(solve.discretisation, problem=problem)
     pair = [_solve(task, engine, grid, each, True) for each in (s, s + damping)]
     unknowns = _ratio(*(np.linalg.norm(each.unknowns, axis=1) for each in pair))
     field = _ratio(*(abs(each.field(points)).max(axis=0, initial=0.0) for each in pair))
     return np.where(field >= _RADIATES * unknowns, field, 0.0)
+
+
+def _norms(vectors: Complex) -> Real:
+    """`(shots, frequencies)`, of `(frequencies, size[, shots])`."""
+    return np.linalg.norm(np.atleast_3d(vectors), axis=1).T
 
 
 def _ratio(first: Real, second: Real) -> Real:

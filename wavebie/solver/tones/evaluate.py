@@ -8,7 +8,7 @@ import numpy as np
 
 from wavebie.case.model import Case
 from wavebie.errors import CaseError
-from wavebie.estimate.tones import measure
+from wavebie.estimate.tones import measure_shots
 from wavebie.methods.band import Band
 from wavebie.methods.ground_window import Windowed
 from wavebie.resolution import tones
@@ -37,8 +37,9 @@ def evaluate(result: Result, case: Case, engine: Engine) -> Result:
         if len(chosen := np.flatnonzero(np.isin(whole.sampling.frequencies, answers.frequencies))):
             band = whole.take(chosen)
             _check_window(setup, band)
-            found = measure(setup, band)
-            answers.offer(band, found, np.maximum(found.total, _unknown(result, band)))
+            found = measure_shots(setup, band)
+            totals = [shot.total for shot in found]
+            answers.offer(band, found, np.maximum(totals, _unknown(result, band)))
     answers.solves = result.resolution["solves"]
     answers.resonant = np.isin(answers.frequencies, result.expansion["resonant"])
     for frequency, why in result.expansion["stops"]:
@@ -49,8 +50,8 @@ def evaluate(result: Result, case: Case, engine: Engine) -> Result:
 def _unknown(result: Result, band: Band) -> np.ndarray:
     """1 where no digit was known, since there the two solves may agree and both be wrong."""
     assert result.errors is not None
-    lost = result.errors.frequency[result.errors.estimate >= 1]
-    return np.isin(band.sampling.frequencies, lost).astype(float)
+    lost = (result.errors.frequency[shot >= 1] for shot in np.atleast_2d(result.errors.estimate))
+    return np.array([np.isin(band.sampling.frequencies, each) for each in lost], float)
 
 
 def _check_window(setup: Setup, band: Band) -> None:

@@ -101,7 +101,7 @@ class _Refinement:
         """The tasks that follow from it."""
         answers, outcome = self._answers, attempt(task, self._engine)
         self._modelled += task.seconds
-        answers.offer(outcome.band, outcome.found, outcome.errors)
+        answers.offer(outcome.band, outcome.by_shot, outcome.shot_errors)
         answers.resonant[answers.rows(task.frequencies)] |= outcome.resonant
         answers.solves += len(outcome.band.primary.unknowns) + len(outcome.band.check.unknowns)
         following = self._planner.after(task, outcome)
@@ -111,7 +111,7 @@ class _Refinement:
         return [then for _, then in following if isinstance(then, Task)]
 
     def _announce(self, task: Task, seconds: float) -> None:
-        error = self._answers.errors[self._answers.rows(task.frequencies)].max()
+        error = self._answers.errors[:, self._answers.rows(task.frequencies)].max()
         self._engine.options.notify(
             f"refining: the estimated error is {error:.1e} so far, for a tolerance of "
             f"{self._planner.setup.tolerance:g}; next is {task.describe()}, for about "

@@ -21,7 +21,7 @@ from wavebie.methods.tones import Tones
 from wavebie.physics.problem import Problem
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
-from wavebie.solver.restore import DAMAGED
+from wavebie.solver.restore import DAMAGED, shot_axis, shots_last
 from wavebie.solver.tones.answers import Answers
 
 _SAMPLINGS: dict[str, type[Sampling]] = {"direct": Sampling, "sweep": Sweep, "contour": Contour}
@@ -66,6 +66,7 @@ def expansion_record(bands: Sequence[Band], answers: Answers) -> dict[str, Any]:
     """The grids and samples themselves, so that no heuristic is needed to read the unknowns."""
     return {
         "format": 2,
+        **({"shares_plane_waves": True} if bands[0].primary.problem.shares_plane_waves else {}),
         "resonant": answers.frequencies[answers.resonant].tolist(),
         "stops": [
             [float(answers.frequencies[row]), why.name] for row, why in answers.stops.items()
@@ -108,7 +109,7 @@ def bands_of(result: Result, problem: Problem) -> list[Band]:
             sampling, pair = _SAMPLINGS[record["kind"]](**keys), []
             for which, unknowns in enumerate(result.unknowns):
                 s = sampling.points(bool(which))
-                rows = unknowns[starts[which] : starts[which] + len(s)]
+                rows = shots_last(unknowns)[starts[which] : starts[which] + len(s)]
                 pair.append(_expansion(record["solves"][which], problem, s, rows))
                 starts[which] += len(s)
             bands.append(Band(sampling, *pair))
@@ -127,6 +128,6 @@ def _expansion(record: Mapping[str, Any], problem: Problem, s: Complex, rows: Co
     if record["window"]:
         grid = Windowed(problem, arcs, grid.ground_span, GroundWindow(**record["window"]))
     unknowns = rows[:, : grid.size]
-    if unknowns.shape != (len(s), grid.size) or rows[:, grid.size :].any():
+    if unknowns.shape != (len(s), grid.size, *shot_axis(problem)) or rows[:, grid.size :].any():
         raise ValueError(rows.shape)
     return Expansion(grid, Tones.at(s, record["top"]), unknowns, record["accuracy"])

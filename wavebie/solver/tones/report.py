@@ -14,11 +14,12 @@ from wavebie.methods.steady_sources import free_field
 from wavebie.resolution import costs, tones
 from wavebie.resolution.outputs import Frames
 from wavebie.resolution.setup import Setup
-from wavebie.results.model import FarField, Receivers, Result, Snapshots, ToneErrors
+from wavebie.results.model import ON_SOURCE, FarField, Receivers, Result, Snapshots, ToneErrors
 from wavebie.runtime.workers import LocalWorkers
 from wavebie.solver.advice import junction_advice
 from wavebie.solver.engine import Engine
 from wavebie.solver.planner import Stop
+from wavebie.solver.shots import report_shots
 from wavebie.solver.snapshots import in_memory
 from wavebie.solver.tones import records
 from wavebie.solver.tones.answers import Answers
@@ -45,32 +46,47 @@ def reserve_outputs(setup: Setup, engine: Engine) -> None:
     """Set memory aside for the outputs, or refuse them."""
     outputs, angles = setup.outputs, setup.case.far_field
     places = len(outputs.receivers) + (0 if angles is None else len(angles))
-    engine.reserved = 96.0 * places * len(outputs.times)
+    engine.reserved = 96.0 * len(setup.shots) * places * len(outputs.times)
     if outputs.frames and engine.options.allocate is None:
-        engine.reserved += 32 * math.prod(outputs.frames.shape)
+        engine.reserved += 32 * len(setup.shots) * math.prod(outputs.frames.shape)
     cure = "ask for fewer receivers, pixels or frequencies"
     engine.require(costs.Cost(0, 0), "wavebie with these outputs", cure)
 
 
 def report(setup: Setup, answers: Answers, engine: Engine) -> Result:
-    case, outputs, bands = setup.case, setup.outputs, answers.bands
+    text, by_band = records.filled_case(setup), [band.shots for band in answers.bands]
+
+    def of_shot(shot: int, own: Engine) -> Result:
+        bands = [shots[shot] for shots in by_band]
+        return _report(setup.shots[shot], answers, shot, bands, own, text)
+
+    return report_shots(engine, of_shot) if setup.problem.in_turn else of_shot(0, engine)
+
+
+def _report(
+    setup: Setup, answers: Answers, shot: int, bands: list[Band], engine: Engine, filled_case: str
+) -> Result:
+    case, outputs, errors = setup.case, setup.outputs, answers.errors[shot]
     rows, notes = answers.rows(outputs.times), list(setup.notes)
-    if not all(np.isfinite(each).all() for each in (answers.scattered, answers.pattern)):
-        raise SolveError(f"the solution overflowed: {_advice(setup, answers)}")
+    if not all(np.isfinite(each[shot]).all() for each in (answers.scattered, answers.pattern)):
+        raise SolveError(f"the solution overflowed: {_advice(setup, answers, shot)}")
     receivers = snapshots = far_field = None
     if len(outputs.receivers):
-        incident = np.empty_like(answers.scattered)
+        incident = np.empty_like(answers.scattered[shot])
         for band in bands:
             free = free_field(setup.problem, band.sampling.wanted, outputs.receivers)
             incident[answers.rows(band.sampling.frequencies)] = free.T
-        scattered = answers.scattered[rows]
+        scattered = answers.scattered[shot, rows]
         total = scattered + incident[rows]
         receivers = Receivers(case.receivers, None, total, scattered, frequency=outputs.times)
         if np.isnan(total).any():
-            notes.append("a receiver is on a point source, where the total field is NaN")
+            notes.append(ON_SOURCE)
     if case.far_field is not None:
         far_field = FarField(
-            outputs.times, case.far_field, answers.pattern[rows], answers.cross_section[rows]
+            outputs.times,
+            case.far_field,
+            answers.pattern[shot, rows],
+            answers.cross_section[shot, rows],
         )
     if outputs.frames:
         snapshots = _snapshots(bands, outputs.frames, engine, notes)
@@ -78,8 +94,8 @@ def report(setup: Setup, answers: Answers, engine: Engine) -> Result:
     return Result(
         title=case.title,
         method=case.method,
-        case=records.filled_case(setup),
-        error_estimate=float(answers.errors.max()),
+        case=filled_case,
+        error_estimate=float(errors.max()),
         tolerance=case.tolerance,
         resolution=records.describe(
             answers.frequencies, [band.primary.counts for band in bands], answers.solves
@@ -89,18 +105,19 @@ def report(setup: Setup, answers: Answers, engine: Engine) -> Result:
         curves=(),
         receivers=receivers,
         snapshots=snapshots,
-        warnings=(*notes, *_warnings(setup, answers)),
+        warnings=(*notes, *_warnings(setup, answers, shot)),
         unknowns=unknowns,
         far_field=far_field,
-        errors=ToneErrors(answers.frequencies, answers.errors, answers.scale),
+        errors=ToneErrors(answers.frequencies, errors, answers.scale[shot]),
     )
 
 
-def _warnings(setup: Setup, answers: Answers) -> list[str]:
-    notes, missed = [], ~(answers.errors <= setup.tolerance)
-    if answers.faint.any():
+def _warnings(setup: Setup, answers: Answers, shot: int) -> list[str]:
+    errors, faint = answers.errors[shot], answers.faint[shot]
+    notes, missed = [], ~(errors <= setup.tolerance)
+    if faint.any():
         notes.append(
-            f"at {tones_text(answers.frequencies[answers.faint])} the scattered field is below a "
+            f"at {tones_text(answers.frequencies[faint])} the scattered field is below a "
             "millionth of the incident one at every output; the error is relative to that"
         )
     if answers.resonant.any():
@@ -114,20 +131,20 @@ def _warnings(setup: Setup, answers: Answers) -> list[str]:
         )
     if missed.any():
         notes.append(
-            f"the estimated error is up to {answers.errors.max():.1e}, above the tolerance "
+            f"the estimated error is up to {errors.max():.1e}, above the tolerance "
             f"{setup.tolerance:.1e}, at {tones_text(answers.frequencies[missed])}: "
-            f"{_advice(setup, answers)}"
+            f"{_advice(setup, answers, shot)}"
         )
     return notes
 
 
-def _advice(setup: Setup, answers: Answers) -> str:
+def _advice(setup: Setup, answers: Answers, shot: int) -> str:
     """For the worst frequency."""
-    worst = int(answers.errors.argmax())
+    worst = int(answers.errors[shot].argmax())
     if (stop := answers.stops.get(worst)) is not Stop.TIME_LIMIT:
         if answers.resonant[worst]:
             return "the resonance limits it"
-        if answers.rounded[worst]:
+        if answers.rounded[shot, worst]:
             return "rounding limits it, the more so where outputs are faint; loosen the tolerance"
     return _OTHER_OUTPUTS if stop is None else junction_advice(setup) or _ADVICE[stop]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -61,7 +61,8 @@ class Task:
     @property
     def kept(self) -> float:
         """Bytes for its unknowns, of which a result makes a padded copy."""
-        return 100.0 * sum(self.counts[0]) * len(self.sampling.points(False))
+        rows = len(self.sampling.points(False)) * len(self.setup.shots)
+        return 100.0 * sum(self.counts[0]) * rows
 
     def stalled_at(self, error: float) -> bool:
         """Whether this error is hardly below that of the attempt before."""
@@ -74,15 +75,29 @@ class Task:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A solved band, with its `errors` at each frequency."""
+    """A solved band, with its `errors` at each frequency: those of the worst shot."""
 
     band: Band
-    found: ToneMeasurement
-    errors: Real
+    by_shot: list[ToneMeasurement]
+    shot_errors: Real
+    """`(shots, frequencies)`."""
     singular: Mask
     """Where the equations are nearly singular, and the field is not known to be."""
     resonant: Mask
     """Where the field itself is."""
+
+    @property
+    def errors(self) -> Real:
+        return self.shot_errors.max(axis=0)
+
+    @property
+    def found(self) -> ToneMeasurement:
+        """With the largest error of each cause, over the shots."""
+        causes = {
+            name: np.max([getattr(shot, name) for shot in self.by_shot], axis=0)
+            for name in ("space", "series", "rounding", "has_pole")
+        }
+        return replace(self.by_shot[0], **causes)
 
 
 def tones_text(frequencies: Real) -> str:
