@@ -67,6 +67,11 @@ def emitters_of(problem: Problem, end: float) -> list[Emitter]:
     conditions = problem.conditions_in_force
     if problem.is_fundamental or any(isinstance(c.data, CoefficientData) for c in conditions):
         raise InputError("data given by Laguerre order has no signal to refer to; give one in time")
+    if problem.initial:
+        raise InputError(
+            "initial data has no signal to refer to; solve the case with a point source in its "
+            "place, whose signal is {type: impulse, bandwidth: ...}"
+        )
     sources = [*problem.sources]
     for trace in dict.fromkeys(problem.traces):
         assert trace.signal is not None

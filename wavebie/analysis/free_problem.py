@@ -42,6 +42,7 @@ def without_drives(problem: Problem) -> Problem:
     free = replace(
         problem,
         sources=(),
+        initial=None,
         in_turn=False,
         conditions=tuple(map(quiet, problem.conditions)),
         patches=tuple(map(quiet_patches, problem.patches)),

@@ -11,6 +11,7 @@ from wavebie.case.formulas.expression import Formula
 from wavebie.case.grammar.records import Fields
 from wavebie.case.grammar.scalars import one_line
 from wavebie.case.keys.curves import Body
+from wavebie.case.keys.initial import build_initial
 from wavebie.case.keys.media import build_loss, build_medium
 from wavebie.case.keys.sources import SOURCE
 from wavebie.case.keys.times import build_snapshots, build_times, last_time
@@ -110,9 +111,10 @@ def _problem(fields: Fields, bodies: list[Body], walls: Walls, scene: Scene) -> 
     sources = tuple(
         source for entry in fields["sources"] for source in SOURCE.build(entry, scene, outer.c)
     )
+    initial = build_initial(fields)
     insides = (body.fields.get("inside") for body in bodies)
     return Problem(
-        with_extent(scene, sources, outer.c),
+        with_extent(scene, sources, outer.c, initial),
         walls.conditions,
         sources,
         outer.c,
@@ -121,6 +123,7 @@ def _problem(fields: Fields, bodies: list[Body], walls: Walls, scene: Scene) -> 
         insides=tuple(None if each is None else build_medium(each, outer) for each in insides),
         ground=walls.ground,
         loss=build_loss(fields),
+        initial=initial,
         in_turn="shots" in fields,
     )
 

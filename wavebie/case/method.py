@@ -19,6 +19,11 @@ def choose_method(fields: Fields, stated: list[Stated]) -> None:
     series_keys = [name for name in ("kappa", "N") if name in fields]
     method = fields.setdefault("method", "laguerre" if sequences or series_keys else "frequency")
     if method == "laguerre":
+        if "initial" in fields:
+            fields.at("initial").report(
+                "the Laguerre method starts from rest; say method: frequency, and leave out kappa "
+                "and N"
+            )
         if "frequencies" in fields:
             fields.at("frequencies").report(
                 "only the frequency method has frequencies; remove them, or say method: frequency"

@@ -1,6 +1,7 @@
 """From the keys of a case to its scene."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +10,11 @@ from wavebie.arrays import to_complex
 from wavebie.case.grammar.records import Fields
 from wavebie.case.keys.curves import Body
 from wavebie.case.keys.sources import positions_of
+from wavebie.errors import CaseError
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import Ground
+from wavebie.physics.initial import InitialData
+from wavebie.physics.media import Medium
 from wavebie.physics.sources import Source
 
 
@@ -51,10 +55,16 @@ def build_scene(fields: Fields, bodies: list[Body], ground: Ground | None) -> Sc
     )
 
 
-def with_extent(scene: Scene, sources: tuple[Source, ...], c: float) -> Scene:
-    """A scene with no curve is widened to the length of its pulse, or else to a unit of time."""
+def with_extent(
+    scene: Scene, sources: tuple[Source, ...], c: float, initial: InitialData | None
+) -> Scene:
+    """A scene with no curve is widened to its initial data and its pulse, or a unit of time."""
     if scene.curves:
         return scene
+    if initial:
+        with suppress(CaseError):  # the solver reports it, so that the case can still be drawn
+            corners = (z for bump in initial.bumps(scene, [Medium(c)]) for z in bump.box)
+            scene = replace(scene, landmarks=(*scene.landmarks, *corners))
     durations = (source.signal.support[1] - source.signal.support[0] for source in sources)
     unit = 1.0 if len(set(scene.landmarks)) < 2 else 0.0
     length = c * max((each for each in durations if 0 < each < math.inf), default=unit)

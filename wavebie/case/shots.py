@@ -12,6 +12,10 @@ def check_shots(fields: Fields, stated: list[Stated]) -> None:
     """Report whatever would drive a wave in every shot. The default leaves no key behind."""
     if fields.get("shots") != "each":
         fields.pop("shots", None)
+    elif "initial" in fields:
+        fields.at("shots").report(
+            "only 'sources' can fire alone, and the case has 'initial' data; remove that or 'shots'"
+        )
     elif any(wall.condition.data for wall in stated):
         fields.at("shots").report(
             "only 'sources' can fire alone, and a boundary has 'data'; remove that or 'shots', and "

@@ -6,6 +6,7 @@ from typing import Any
 from wavebie.case.grammar.records import Fields
 from wavebie.case.keys.boundaries import BOUNDARY
 from wavebie.case.keys.curves import Body
+from wavebie.case.keys.initial import build_initial
 from wavebie.case.keys.patches import ground_parts
 from wavebie.case.reporting import Invalid
 from wavebie.geometry.curve import Curve
@@ -45,10 +46,23 @@ def read_walls(fields: Fields, bodies: list[Body]) -> Walls:
     except Invalid:
         ground = None
         fields.broken.add("ground")
-    driven = fields.get("sources") or any(each.condition.data for each in stated)
+    driven = (
+        fields.get("sources")
+        or build_initial(fields)
+        or any(each.condition.data for each in stated)
+    )
     driven = driven or not fields.place.reading.driven
-    if not driven and not fields.broken & {"sources", "boundary", "curve", "curves", "ground"}:
-        fields.place.report("nothing drives a wave; add 'sources', or 'data' to the boundary")
+    if not driven and not fields.broken & {
+        "sources",
+        "initial",
+        "boundary",
+        "curve",
+        "curves",
+        "ground",
+    }:
+        fields.place.report(
+            "nothing drives a wave; add 'sources' or 'initial', or 'data' to the boundary"
+        )
     return Walls(conditions, ground, stated)
 
 

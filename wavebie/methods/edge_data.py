@@ -10,6 +10,7 @@ import numpy as np
 from wavebie.arrays import Values
 from wavebie.geometry.edge_grid import lies_on_ground
 from wavebie.geometry.network import OUTER
+from wavebie.methods.bump_trace import bump_trace
 from wavebie.methods.free_fields import emitted, plane_trace, point_trace, reflected_trace
 from wavebie.methods.projection import Projection
 from wavebie.methods.transform import Transform
@@ -44,7 +45,12 @@ class _RightHandSide:
         positions = np.array([source.position for source in problem.point_sources], complex)
         for source, index in zip(problem.point_sources, problem.region_of(positions), strict=True):
             strength = emitted(source, self._transform, self._of_signal)
-            self._subtract(out, index, partial(self._point, index, source.position, strength))
+            position = source.position - problem.scene.reference
+            trace = partial(point_trace, system.media[index], self._transform, position, strength)
+            self._subtract(out, index, partial(self._with_image, index, trace))
+        for bump in problem.bumps:
+            trace, index = partial(bump_trace, problem, self._transform, bump), bump.data.region
+            self._subtract(out, index, partial(self._with_image, index, trace))
         for wave in problem.sources:
             if isinstance(wave, PlaneWave):
                 self._subtract(out, OUTER, partial(self._plane, wave), plane=True)
@@ -70,9 +76,8 @@ class _RightHandSide:
             if lies_on_ground(on.edge) and on.edge.left == index and not met:
                 out[:, unknowns] -= density.data * self._condition_of(density, trace)
 
-    def _point(self, index: int, position: complex, strength: Values, at: Functionals) -> Values:
-        region, position = self._system.regions[index], position - self._problem.scene.reference
-        trace = partial(point_trace, region.medium, self._transform, position, strength)
+    def _with_image(self, index: int, trace: Trace, at: Functionals) -> Values:
+        region = self._system.regions[index]
         if region.mirror:
             return trace(at) + region.mirror.parity * trace(at.mirrored(region.mirror.height))
         return trace(at)

@@ -24,6 +24,13 @@ def parity(ground: Ground) -> int:
     return -1 if ground.condition.kind == "dirichlet" and not driven else 1
 
 
+def has_image(problem: Problem, region: int) -> bool:
+    """Whether a region's kernel holds the mirror image in the ground."""
+    if problem.ground is None or region == OUTER:
+        return problem.ground is not None
+    return any(edge.left == region and lies_on_ground(edge) for edge in problem.network().edges)
+
+
 def needs_nodes(problem: Problem, edge: Edge) -> bool:
     """Whether an edge carries a layer. One on the ground does unless the mirror does its work."""
     ground, condition = problem.ground, problem.condition_of(edge)
@@ -58,6 +65,7 @@ def ground_span(problem: Problem, duration: float) -> tuple[float, float] | None
         raise CaseError("data on an endless ground has no end to solve up to; put it on a patch")
     patches = [x for patch in ground.patches for x in (patch.start, patch.stop)]
     points = [source.position.real for source in problem.point_sources]
+    points += [corner.real for corner in problem.bump_corners]
     if not (scene.curves or patches or points):
         return None
     held = [scene.box[0].real, scene.box[1].real, *patches, *points]
@@ -66,7 +74,7 @@ def ground_span(problem: Problem, duration: float) -> tuple[float, float] | None
         return low, high
     way = _CAUSAL_MARGIN * duration * problem.media[OUTER].front_speed(duration)
     first, last = min(held) - way, max(held) + way
-    if len(points) == len(problem.sources) and not any(c.data for c in problem.all_conditions):
+    if not problem.has_plane_waves and not any(c.data for c in problem.all_conditions):
         way = _CAUSAL_MARGIN * duration * problem.front_speed(duration)
         first, last = (
             max(first, min(points, default=0) - way),

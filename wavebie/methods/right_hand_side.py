@@ -10,6 +10,7 @@ import numpy as np
 
 from wavebie.arrays import Values
 from wavebie.geometry.network import OUTER
+from wavebie.methods.bump_trace import bump_trace
 from wavebie.methods.free_fields import emitted, plane_trace, point_trace
 from wavebie.methods.projection import Projection
 from wavebie.methods.transform import Transform
@@ -50,6 +51,8 @@ def right_hand_side(problem: Problem, walls: Sequence[Wall], transform: Transfor
         else:
             out -= tested(partial(of_point, source), functionals)
 
+    for bump in problem.bumps:
+        out -= tested(partial(bump_trace, problem, transform, bump), functionals)
     ends = np.cumsum([wall.grid.count for wall in walls])
     for wall, block in zip(walls, np.split(out, ends[:-1], axis=1), strict=True):
         match data := wall.condition.data:

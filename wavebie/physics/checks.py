@@ -6,7 +6,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from wavebie.arrays import Complex
+from wavebie.arrays import Complex, evenly
 from wavebie.errors import GeometryError
 from wavebie.geometry.chambers import LEFT, RIGHT, UNBOUNDED, Chambers
 from wavebie.geometry.network import GROUND, OUTER, SOLID, Edge, Span
@@ -14,6 +14,7 @@ from wavebie.geometry.outline import place
 from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave
 
+_LOUD, _BUMP_POINTS = 1e-3, 200  # a share of a bump's peak, and how many such points are tried
 _UNSEAL = "open a gap in the walls round it, put a source in there, or remove it"
 
 
@@ -81,9 +82,10 @@ def check_reached(problem: Problem, receivers: Complex) -> None:
 
 
 def _lit(problem: Problem, chambers: Chambers, sides: list[int]) -> set[Hashable]:
-    """The chambers that hold a source. In a room, a plane wave is taken to be everywhere."""
+    """The chambers with a source or a bump. In a room, a plane wave is taken to be everywhere."""
     positions = np.array([source.position for source in problem.point_sources], complex)
-    lit = set(chambers.of_points(positions))
+    loud = [evenly(bump.above(_LOUD), _BUMP_POINTS) for bump in problem.bumps]
+    lit = set(chambers.of_points(np.concatenate([positions, *loud])))
     if any(isinstance(source, PlaneWave) for source in problem.sources):
         lit |= set(map(chambers.of_side, [UNBOUNDED] if problem.scene.exterior else sides))
     return lit

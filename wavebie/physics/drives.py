@@ -12,6 +12,7 @@ from wavebie.arrays import Real
 from wavebie.enclosure import Partition
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import FormulaData, SignalData, SourceTrace
+from wavebie.physics.bump import Bump
 from wavebie.physics.filters import LowPassed
 from wavebie.physics.media import Medium
 from wavebie.physics.problem import Problem
@@ -42,6 +43,28 @@ class WallFormula(Signal):
 
     def partition(self, start: float, stop: float, needed: float) -> Partition:
         return self.expression.partition("t", start, stop, needed, **self.variables)
+
+
+@dataclass(frozen=True, eq=False)
+class Emission(Signal):
+    """The wave of a bump of initial data as it passes a point. Only its spectrum is known."""
+
+    bump: Bump
+
+    def __call__(self, t: Real) -> Real:
+        raise TypeError("the wave of a bump has values in time only at a given point")
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return 0.0, 2 * self.bump.radius / self.bump.c
+
+    def spectrum(self) -> tuple[Real, Real]:
+        """Even `ω`, and the modulus in the loudest direction, for a peak of about 1."""
+        k, height, _ = self.bump.rings
+        # Far away a displacement is differentiated by half an order, and a velocity integrated.
+        size = np.pad(height if self.bump.is_velocity else height * np.sqrt(k), (0, 2 * len(k)))
+        omega = self.bump.c * k[1] * np.arange(len(size))
+        return omega, size * np.pi / (size.sum() * omega[1])
 
 
 def switched_on(signal: Signal) -> Signal:
@@ -126,6 +149,9 @@ def find_drives(problem: Problem, end: float | None = None) -> list[Drive]:
             way = _way_to_wall(scene, emitter.position)
             travel = max(min(medium.earliest(way) for medium in problem.media), 0.0)
             drives.append(Drive(emitter.signal, travel=travel, gain=_gain(problem.media, way)))
+    for bump in problem.bumps:
+        way = max(_way_to_wall(scene, bump.centre) - bump.radius, 0.0)
+        drives.append(Drive(Emission(bump), travel=way / bump.c))
     for data in dict.fromkeys(condition.data for condition in problem.conditions_in_force):
         if isinstance(data, SignalData):
             drives.append(Drive(switched_on(data.signal)))

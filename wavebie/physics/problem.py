@@ -15,6 +15,8 @@ from wavebie.geometry.network import GROUND, Edge, Network, Span
 from wavebie.geometry.outline import Outline
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import Condition, Ground, Patch, SourceTrace, patch_slack
+from wavebie.physics.bump import Bump
+from wavebie.physics.initial import InitialData
 from wavebie.physics.media import Loss, Medium, medium_with
 from wavebie.physics.sources import PointSource, Source
 
@@ -49,6 +51,7 @@ class Problem:
     cuts: tuple[tuple[float, ...], ...] = ()
     """For each curve, and last for the ground, more values of `s` that are to be corners."""
     loss: Loss | None = None
+    initial: InitialData | None = None
     in_turn: bool = False
     """Whether each source fires alone, so that this stands for all of its `shots`."""
     shares_plane_waves: bool = False
@@ -67,6 +70,16 @@ class Problem:
         for shot in shots:
             vars(shot)["_networks"] = self._networks
         return shots
+
+    @cached_property
+    def bumps(self) -> tuple[Bump, ...]:
+        """The parts of the initial data. Only a valid scene has them."""
+        return self.initial.bumps(self.scene, self.media) if self.initial else ()
+
+    @property
+    def bump_corners(self) -> list[complex]:
+        """Of a box round each of those."""
+        return [corner for bump in self.bumps for corner in bump.box]
 
     @property
     def has_plane_waves(self) -> bool:
@@ -146,7 +159,9 @@ class Problem:
         if not any(map(len, cuts)):
             return self
         scene = self.scene.cut(cuts) if self.is_plain else self.scene
-        return replace(self, scene=scene, cuts=tuple(map(tuple, cuts)))
+        cut = replace(self, scene=scene, cuts=tuple(map(tuple, cuts)))
+        vars(cut)["bumps"] = self.bumps
+        return cut
 
     @cached_property
     def stretches(self) -> list[Stretch]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from wavebie.arrays import Real, evenly
 from wavebie.enclosure import Partition
-from wavebie.physics.drives import Drive
+from wavebie.physics.drives import Drive, Emission
 from wavebie.physics.filters import Delayed
 from wavebie.physics.panels import fade, finite_values, merged_panels, smooth_panels
 from wavebie.physics.signals import Pulse, SampledSignal, Signal
@@ -60,6 +60,17 @@ class _Record:
         gain = self.gain(omega)
         turn = _turn(size, gain)
         return float(omega[turn]) if size[turn:].any() and gain[-1] > gain[0] else math.inf
+
+
+class _EmissionRecord(_Record):
+    """Of initial data, whose spectrum is known without samples."""
+
+    def spectrum(self, damping: float, end: float) -> tuple[Real, Real]:
+        assert isinstance(self.signal, Emission)
+        omega, size = self.signal.spectrum()
+        # The data is cut where it is negligible. Damping would amplify the floor that this leaves
+        # in the spectrum, so the band has no sharp end.
+        return omega, np.full_like(size, size.max()) if damping else size
 
 
 class Spectrum:
@@ -199,6 +210,8 @@ def _with_gain(size: Real, gain: Real) -> Real:
 def _record(drive: Drive, end: float, span: float) -> list[_Record]:
     signal, needed = drive.signal, end - drive.lag
     start, stop = signal.support
+    if isinstance(signal, Emission):
+        return [_EmissionRecord(signal, drive.lag, np.array([start, stop]), np.ones((2, 1)))]
     if isinstance(signal, Pulse):
         t = _even(start - (stop - start) / 2, stop + (stop - start) / 2, 512 + 24 * signal.cycles)
         return [_Record(signal, drive.lag, t, signal(t)[:, None] / abs(signal(t)).max())]

@@ -267,6 +267,7 @@ def filter_error(setup: Setup, cut_off: float) -> float:
     problem, spectrum = setup.problem, setup.spectrum
     # A point source weakens its high frequencies like their root, and a flux in proportion.
     powers = [0.0 if isinstance(source, PlaneWave) else 0.5 for source in problem.sources]
+    powers += [0.0] * len(problem.bumps)  # their spectra are those of their waves
     powers += [
         0.5 if isinstance(each.data, SourceTrace) else float(each.kind != "dirichlet")
         for each in problem.all_conditions

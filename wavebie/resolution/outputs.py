@@ -20,6 +20,7 @@ _FRAMES = 6
 _SAMPLES = (201, 20001)
 _PIXELS = (160, 400)  # along the longer side
 _NEAR_PATCH = 3  # sizes of the curves; to show a patch further off would shrink them too much
+_VISIBLE = 1e-8  # of a bump's peak: a picture holds this much of it, and so a margin round it
 _SOIL = 0.05  # of the height of a picture: enough below the ground to show that it is there
 
 
@@ -67,7 +68,7 @@ def last_time(case: Case, drives: list[Drive]) -> float:
     problem = case.problem
     if not len(case.receivers) and (passed := passage(problem, drives)[1]) < math.inf:
         return passed
-    emitters = [s.position for s in problem.point_sources]
+    emitters = [s.position for s in problem.point_sources] + problem.bump_corners
     points = np.concatenate([problem.scene.box, emitters, to_complex(case.receivers)])
     crossing = _crossing(problem, points)
     stops = (drive.signal.support[1] + drive.lag for drive in drives)
@@ -154,6 +155,10 @@ def default_axes(problem: Problem, wavenumber: float) -> tuple[Axis, Axis]:
             corners = np.array([low, high, *around])
             low = complex(corners.real.min(), corners.imag.min())
             high = complex(corners.real.max(), corners.imag.max())
+    for bump in problem.bumps if scene.exterior else ():
+        corners = np.append(bump.above(_VISIBLE), [low, high])
+        low = complex(corners.real.min(), corners.imag.min())
+        high = complex(corners.real.max(), corners.imag.max())
     if scene.ground is not None:
         low = complex(low.real, scene.ground - _SOIL * (high.imag - scene.ground))
     extent = high - low

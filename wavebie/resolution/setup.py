@@ -12,11 +12,12 @@ import numpy as np
 
 from wavebie.case.model import DEFAULT_TOLERANCE, Case
 from wavebie.linear.dense import SMALL_ROOM
-from wavebie.physics.drives import Drive, find_drives
+from wavebie.physics.drives import Drive, Emission, find_drives
 from wavebie.physics.exponents import lowest_exponent
 from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Pulse
 from wavebie.physics.spectrum import Spectrum
+from wavebie.resolution.initial import check_initial
 from wavebie.resolution.materials import check_media, material_notes
 from wavebie.resolution.outputs import Outputs, check_sources, last_time, resolve_outputs
 
@@ -101,6 +102,7 @@ class Setup:
         problem = case.problem
         problem.scene.validate()
         check_sources(problem)
+        check_initial(problem, case.tolerance or DEFAULT_TOLERANCE)
         last = last_time(case, find_drives(problem))
         drives = find_drives(problem, last)
         # Each shot needs a scale for its error, however late its wave comes.
@@ -140,6 +142,8 @@ def window(
     end = last
     if isinstance(first.signal, Pulse):
         end = max(end, first.arrival + 2 * first.signal.half_duration)
+    elif isinstance(first.signal, Emission):
+        end = max(end, first.arrival + first.signal.support[1])
     elif end <= first.arrival:
         lasts = first.signal.support[1] - first.signal.support[0]
         end = first.arrival + (lasts if 0 < lasts < math.inf else crossing)

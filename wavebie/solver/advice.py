@@ -9,6 +9,7 @@ from wavebie.case.model import Case
 from wavebie.geometry.outline import place
 from wavebie.methods.laguerre import Laguerre
 from wavebie.resolution import heuristics, thresholds
+from wavebie.resolution.initial import SMOOTHER
 from wavebie.resolution.setup import Setup
 from wavebie.solver.planner import Stop
 from wavebie.solver.solution import Solution
@@ -53,6 +54,7 @@ def _frequency_advice(
     if case.frequencies and (found.time > found.space or wraps):
         return "the fixed frequencies limit it; raise their count or damping, or leave the key out"
     if found.time > found.space:
+        cure = cure or SMOOTHER * bool(case.problem.initial and not case.problem.sources)
         cure = cure or "smooth the signal with 'lowpass', ramp it up from zero"
         return (
             "the bandwidth limits it: the data starts, stops or bends abruptly, or is noisy, and "

@@ -134,7 +134,7 @@ class Engine:
 
     def _estimator(self, setup: Setup) -> ErrorEstimator:
         problem, free = setup.problem, None
-        if problem.ground and len(problem.point_sources) < len(problem.sources):
+        if problem.ground and (problem.has_plane_waves or problem.initial):
             free = FreeWaves(setup, (), math.inf, reflected=True)
         elif not (problem.ground or problem.scene.curves):
             free = FreeWaves(setup, (), math.inf)  # nothing scatters, so this is the scale

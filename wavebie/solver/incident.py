@@ -1,4 +1,4 @@
-"""The sources' own fields, and the plane waves that a ground reflects: all that needs no solve."""
+"""The free fields of sources and initial data, and their images: all that needs no solve."""
 
 from __future__ import annotations
 
@@ -16,7 +16,8 @@ from wavebie.estimate.readings import largest
 from wavebie.geometry.network import OUTER
 from wavebie.methods.fields import Field, PlaneField, PointField
 from wavebie.methods.frequency import Frequencies
-from wavebie.methods.ground import reflection_coefficient
+from wavebie.methods.ground import has_image, parity, reflection_coefficient
+from wavebie.physics.bump import Bump
 from wavebie.physics.drives import Drive, plane_drive
 from wavebie.physics.sources import PlaneWave, PointSource, Source
 from wavebie.physics.spectrum import Spectrum
@@ -35,13 +36,14 @@ _ON_SOURCE = 1e-12  # of the scene's size: a grid point that only rounding keeps
 class _Wave:
     """A source's field in one region, as `history(points, times) -> (points, times)`."""
 
-    source: Source
+    source: Source | None
+    """None for initial data."""
     region: int
     history: Callable[[Complex, Real], Real]
 
 
 class FreeWaves:
-    """The incident field or, if `reflected`, what the ground's own condition makes of plane waves.
+    """The incident field or, if `reflected`, what the ground makes of plane waves and bumps.
 
     A plane wave that keeps its shape is exact. Any other wave is a Fourier series of its own,
     which is widened until the `error` at the probes is below `allowed`, if it can be.
@@ -55,7 +57,13 @@ class FreeWaves:
         sources = problem.sources
         if reflected:
             sources = tuple(s for s in sources if problem.ground and isinstance(s, PlaneWave))
-        made = [self._wave(source, allowed / len(sources)) for source in sources]
+        bumps = [b for b in problem.bumps if not reflected or has_image(problem, b.data.region)]
+        share = allowed / max(len(sources) + len(bumps), 1)
+        made = [self._wave(source, share) for source in sources]
+        evolved = [self._evolved(bump, share) for bump in bumps]
+        self.initial_error = sum(error for _, error in evolved)
+        """The part of `error` that is the initial data's."""
+        made += evolved
         self._waves, self.error = [wave for wave, _ in made], sum(error for _, error in made)
 
     def __call__(self, points: Complex, times: Real) -> Real:
@@ -86,6 +94,20 @@ class FreeWaves:
         return self._series(
             source, OUTER, plane_drive(problem.media[OUTER], source, path), plane, allowed
         )
+
+    def _evolved(self, bump: Bump, allowed: float) -> tuple[_Wave, float]:
+        from wavebie.methods.free_evolution import FreeEvolution  # few cases need it
+
+        setup, ground = self._setup, self._setup.problem.ground
+        allowed = min(allowed, thresholds.DIRECT_SHARE * setup.tolerance * bump.peak * bump.unit)
+        free = self._once((bump, allowed), partial(FreeEvolution, bump, allowed))
+
+        def history(points: Complex, times: Real) -> Real:
+            if self._reflected and ground:
+                return parity(ground) * free(points.conj() + 2j * ground.y, times)
+            return free(points, times)
+
+        return _Wave(None, bump.data.region, history), free.error
 
     def _delayed(self, wave: PlaneWave, points: Complex, times: Real) -> Real:
         problem, factor = self._setup.problem, wave.amplitude
@@ -145,8 +167,8 @@ class FreeWaves:
         problem = self._setup.problem
         return problem.region_of(points) if problem.media[1:] else np.full(len(points), OUTER)
 
-    def _clear_of(self, source: Source, points: Complex) -> Mask:
-        if isinstance(source, PlaneWave):
+    def _clear_of(self, source: Source | None, points: Complex) -> Mask:
+        if not isinstance(source, PointSource):
             return np.ones(len(points), bool)
         rounding = _ON_SOURCE * self._setup.problem.scene.size + 1e-15 * abs(source.position)
         return source.path(points) > rounding

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebie.methods.frequency import LOWER_CUT
-from wavebie.physics.drives import WallFormula
+from wavebie.physics.drives import Emission, WallFormula
 from wavebie.physics.filters import RINGING, STOP_BAND, unprocessed
 from wavebie.physics.signals import FormulaSignal, SampledSignal, Signal
 from wavebie.resolution import heuristics, thresholds
+from wavebie.resolution.initial import SMOOTHER
 from wavebie.solver.frequency_planner import FrequencyPlanner, band_of
 from wavebie.solver.planner import Attempt, Planner
 
@@ -71,6 +72,8 @@ def _rounded_up(value: float) -> float:
 
 
 def _cure(signal: Signal, lowpass: float, tolerance: float) -> str:
+    if isinstance(signal, Emission):
+        return SMOOTHER
     if isinstance(signal, WallFormula):
         return "ramp the boundary data up from zero, and write its steps in t with erf"
     keys, raw = f"lowpass: {float(f'{lowpass:.2g}'):g}", unprocessed(signal)

@@ -15,6 +15,7 @@ from wavebie.methods.expansion import Expansion
 from wavebie.methods.fields import PlaneField
 from wavebie.physics.sources import PlaneWave
 from wavebie.resolution import costs, thresholds
+from wavebie.resolution.initial import initial_advice
 from wavebie.resolution.materials import upstream_notes
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import NOTICEABLE, ON_SOURCE, Receivers, Result
@@ -94,7 +95,11 @@ def _report(setup: Setup, solution: Solution, engine: Engine, filled_case: str) 
         # The peak may be the error's own, and the field as faint as any that counts.
         estimate *= max(found.errors.loudness / thresholds.UNREACHED, 1)
     advice = solution.advice
-    if direct > found.total:
+    if found.relative(incident.initial_error + reflected.initial_error) > max(
+        found.total, direct / 2
+    ):
+        advice = initial_advice(setup.problem)
+    elif direct > found.total:
         advice = (
             "the direct wave of a source limits it, near the wavefronts of a signal that is "
             "abrupt or far louder than the echo; smooth the signal, or loosen the tolerance"

@@ -18,7 +18,7 @@ _SETTLED = 1e-11  # the coarser rule's error; that of the finer is far smaller
 def hidden_source(problem: Problem) -> SourceTrace | None:
     """The source whose own field solves the problem, if there is one."""
     traces = problem.traces
-    if problem.sources or not traces or not problem.media[0].is_lossless:
+    if problem.sources or problem.initial or not traces or not problem.media[0].is_lossless:
         return None
     if any(condition.data != traces[0] for condition in problem.conditions_in_force):
         return None

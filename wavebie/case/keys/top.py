@@ -5,6 +5,7 @@ from wavebie.case.grammar.records import Key, Record, required
 from wavebie.case.grammar.scalars import POSITIVE, Choice, Flag, Number, Text, count
 from wavebie.case.keys.boundaries import BOUNDARY
 from wavebie.case.keys.curves import HALF_NODES, Curves
+from wavebie.case.keys.initial import INITIAL
 from wavebie.case.keys.media import LOSS
 from wavebie.case.keys.patches import GROUND
 from wavebie.case.keys.receivers import RECEIVERS
@@ -38,6 +39,7 @@ CASE = Record(
         "loss": Key(LOSS, "the attenuation in the outer medium; none by default"),
         "boundary": Key(BOUNDARY, "the condition on every curve that has none", default="neumann"),
         "sources": Key(SOURCES, "the incident waves", default=[]),
+        "initial": Key(INITIAL, "the field at t = 0", for_tones=_IN_TIME),
         "shots": Key(
             Choice(("together", "each")), "whether the sources fire together, or each one alone"
         ),
