@@ -24,7 +24,7 @@ SCENES = {
         "M": 26,
         **IN_TIME,
     },
-    "laguerre": {"curve": DISK, "kappa": 6, "N": 40, "M": 16, "time": [2.5], "tolerance": 0.1},
+    "laguerre": {"curve": DISK, "kappa": 3, "N": 90, "M": 12, "time": [4, 4.5], "tolerance": 0.1},
     "medium": {"curve": {**DISK, "inside": {"c": 0.7}}, **IN_TIME},
     "far field": {"curve": DISK, "ground": {}, "far_field": [30, 100], **TONES},
     "patched ground": {"ground": PATCHED, "harmonic": [0.6]},

@@ -32,12 +32,8 @@ def bump_trace(problem: Problem, transform: Transform, bump: Bump, at: Functiona
     that are half a step apart and end at different levels, so their difference shows both errors.
     """
     assert isinstance(transform, Frequencies), "a case with initial data has the frequency method"
-    s, own = transform.labels, bump.c * bump.band(_FAINT * bump.peak * bump.unit)
-    # Above the bump's own band the field is tapered off, and needs no finer grid.
-    width = max(_RINGING / transform.period, own / 10)
-    top = min(transform.top, own + 2 * _TAPER * width)
+    s, (own, width), step = transform.labels, _band(bump, transform), _step(bump, transform)
     taper = erfc((-1j * s - own) / width - _TAPER) / 2
-    step = min(2 * math.pi * bump.c / (min(own, top) + top), 2 * bump.radius / _FEWEST)
     wrap_around = math.exp(-transform.damping * transform.period)
     level = wrap_around * bump.peak * (0.01 if transform.offset else 0.1)
     points, weights = _samples(bump, step, transform.offset, max(level, CUT * bump.on_wall.size))
@@ -52,6 +48,23 @@ def bump_trace(problem: Problem, transform: Transform, bump: Bump, at: Functiona
             out[run, part] = _charges(table, at[part], points, weights).T
     strength = taper * np.exp(s * transform.origin) * (1 if bump.is_velocity else s) / bump.c**2
     return out * strength[:, None]
+
+
+def sample_count(bump: Bump, transform: Frequencies) -> float:
+    """Roughly, the charges that stand for the bump."""
+    return np.count_nonzero(bump.values) * (bump.step / _step(bump, transform)) ** 2
+
+
+def _band(bump: Bump, transform: Frequencies) -> tuple[float, float]:
+    """Where the bump's own band ends, and the width of the erfc that tapers its field off above."""
+    own = bump.c * bump.band(_FAINT * bump.peak * bump.unit)
+    return own, max(_RINGING / transform.period, own / 10)
+
+
+def _step(bump: Bump, transform: Frequencies) -> float:
+    own, width = _band(bump, transform)
+    top = min(transform.top, own + 2 * _TAPER * width)
+    return min(2 * math.pi * bump.c / (min(own, top) + top), 2 * bump.radius / _FEWEST)
 
 
 def _samples(bump: Bump, step: float, shift: float, level: float) -> tuple[Complex, Real]:

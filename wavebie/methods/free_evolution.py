@@ -35,7 +35,7 @@ class FreeEvolution:
     def __init__(self, bump: Bump, allowed: float) -> None:
         self._bump, most = bump, min(_MOST_RADIANS / bump.radius, math.pi / bump.step)
         floor = bump.error + _ROUNDING * bump.beyond(0.0)
-        level = max(allowed / 2, floor / 2, 1.5 * bump.beyond(most))
+        level = max(allowed / 2, floor / 2, 1.1 * bump.beyond(most))
         self._top = min(bump.band(level), most)
 
         count = _terms(self._top * bump.radius / 2)
@@ -44,7 +44,7 @@ class FreeEvolution:
         multipoles = _multipoles(bump, k)
         sizes = (weights * k * self._bound(k)) @ abs(multipoles) * math.pi / 2
         faintest = np.argsort(sizes)[:-1]
-        dropped = faintest[np.cumsum(sizes[faintest]) <= level]
+        dropped = faintest[np.cumsum(sizes[faintest]) <= level / 2]
         self._orders = np.setdiff1d(np.arange(len(sizes)), dropped)
         self._series = np.linalg.solve(
             chebyshev.chebvander(nodes, count - 1), multipoles[:, self._orders]

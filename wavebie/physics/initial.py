@@ -68,7 +68,7 @@ def _bumps(name: str, formula: Expression, scene: Scene, media: Sequence[Medium]
         raise CaseError(
             f"initial.{name} cannot be searched for its bumps: it swings too often, does not die "
             "away, or is not smooth along a whole line; give it an envelope such as "
-            "exp(-(x^2 + y^2)), and use no root or fractional power of a quantity that reaches zero"
+            "exp(-(x^2 + y^2)), and take no root or reciprocal of what is zero along a line"
         )
     if len(islands := found.islands()) > _MOST_BUMPS:
         raise CaseError(

@@ -35,6 +35,9 @@ class Expression(Protocol):
     def enclose(self, frozen: bool, **balls: Ball) -> Ball:
         """A ball that holds its values on these."""
 
+    def enclose_real(self, **balls: Ball) -> Ball:
+        """A ball that holds its values on the real numbers in these."""
+
     def partition(
         self, variable: str, start: float, stop: float, needed: float = ..., **others: Real
     ) -> Partition:

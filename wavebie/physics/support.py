@@ -15,7 +15,7 @@ from wavebie.arrays import Complex, Index, Mask, Real
 from wavebie.enclosure import DISC, TAME, Ball
 from wavebie.physics.signals import Expression
 
-NEGLIGIBLE = 1e-15
+NEGLIGIBLE = 1e-14
 """Of the peak."""
 Box = tuple[complex, complex]
 
@@ -68,14 +68,15 @@ def cover(
     long_edge = False
     settled: list[tuple[Complex, Real, Real]] = []
     while len(centres):
-        real = _enclose(formula, centres, half, frozen=False)
+        real = formula.enclose_real(**_balls(centres, half))
         size = np.nan_to_num(abs(real.centre), posinf=0)
         if (higher := np.flatnonzero(size > peak)).size:
             peak = float(size[higher[counts(centres[higher])]].max(initial=peak))
         bound = np.nan_to_num(abs(real.centre) + real.radius, nan=np.inf, posinf=np.inf)
         live = bound > NEGLIGIBLE * peak
-        spread = _enclose(formula, centres, DISC * half, frozen=True).radius
-        steep = live & ~(spread / TAME <= np.maximum(size, _FLANK * peak))
+        spread = formula.enclose(True, **_balls(centres, DISC * half)).radius
+        flank = _FLANK * (peak or size.max())  # there is no peak yet, or all is beyond the walls
+        steep = live & ~(spread / TAME <= np.maximum(size, flank))
         switches = live & real.switches
         # The edge of a step doubles its squares for ever. A short stretch may be a whole feature.
         if long_edge := long_edge or switches.sum() > _MOST_ON_EDGES:
@@ -95,8 +96,8 @@ def cover(
     return Cover(centres[live], halves[live], peak)
 
 
-def _enclose(formula: Expression, centres: Complex, radius: float, frozen: bool) -> Ball:
-    return formula.enclose(frozen, x=Ball(centres.real, radius), y=Ball(centres.imag, radius))
+def _balls(centres: Complex, radius: float) -> dict[str, Ball]:
+    return {"x": Ball(centres.real, radius), "y": Ball(centres.imag, radius)}
 
 
 def _is_lone(centres: Complex, half: float) -> Mask:

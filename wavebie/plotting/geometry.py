@@ -1,6 +1,7 @@
 """A drawing of a scene: media, walls, junctions, normals, nodes, sources and receivers."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from wavebie.arrays import Complex, to_complex
-from wavebie.errors import GeometryError
+from wavebie.errors import CaseError, GeometryError
 from wavebie.geometry.curve import Curve
 from wavebie.geometry.scene import Scene
+from wavebie.physics.bump import Bump
 from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave
 from wavebie.plotting.annotations import draw_names, draw_normals, draw_plane_waves, number_points
@@ -29,6 +31,7 @@ _CONDITIONS = {
     "impedance": ("impedance", "#8e44ad"),
     "interface": ("interface", "#4393c3"),
 }
+_INITIAL, _LEVELS = "#1b7837", (0.01, 0.1, 0.5)  # contours of a bump, as shares of its peak
 _DRIVEN = "#ffd24d"
 _SOIL = 0.06  # the margin below a ground, as a share of the scene
 _FARTHEST = 12  # scene sizes; a view that reached further would shrink the curves to a dot
@@ -49,7 +52,8 @@ def geometry_figure(layout: Layout, view: Box | None = None) -> Figure:
     hidden = np.array([trace.position for trace in problem.traces], complex)
     measured = np.array([p + c.origin for c in scene.curves for p in c.measured], complex)
     fault = np.array([] if layout.fault_point is None else [layout.fault_point], complex)
-    points = np.concatenate([receivers, sources, hidden])
+    bumps = _bumps(layout)
+    points = np.concatenate([receivers, sources, hidden, *(b.above(_LEVELS[0]) for b in bumps)])
     view = view or _whole_view(scene, lines, points, 0.2 if waves else 0.09)
     sound = layout.has_region
     strokes = strokes_of(problem, view) if sound else bare_strokes(problem, lines, view)
@@ -84,12 +88,30 @@ def geometry_figure(layout: Layout, view: Box | None = None) -> Figure:
         mark(sources, "*", "point sources", ms=11, mfc=SOURCE, mec=INK)
         mark(hidden, "*", "source of the data", ms=11, mfc="white", mec=INK)
         mark(fault, "o", "fault", ms=13, mfc="none", mec=FAULT, mew=1.6)
+        for bump in bumps:
+            axes.contour(
+                bump.x,
+                bump.y,
+                abs(bump.values) / bump.peak,
+                _LEVELS,
+                colors=_INITIAL,
+                linewidths=0.8,
+            )
+        if bumps:
+            keys.append(Line2D([], [], color=_INITIAL, linewidth=0.8, label="initial data"))
         if waves:
             keys.append(draw_plane_waves(axes, waves, view, inch))
         number_points(axes, receivers, RECEIVER)
         draw_names(axes, scene, lines, view, inch)
         _add_legend(sheet.figure, keys, room)
     return sheet.figure
+
+
+def _bumps(layout: Layout) -> tuple[Bump, ...]:
+    """None if the scene or the data is faulty, which the layout tells."""
+    with suppress(CaseError):
+        return layout.case.problem.bumps if layout.has_region else ()
+    return ()
 
 
 def _draw_conditions(axes: Axes, strokes: list[Stroke]) -> list[Line2D]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebie.linear.dense import modes_at_once
+from wavebie.methods.bump_trace import sample_count
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.layouts import Layouts
 from wavebie.methods.transform import Transform
@@ -23,6 +24,7 @@ START = 0.25
 """Seconds for imports, planning and writing."""
 EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
+_BUMP_PAIR = 400e-9  # seconds for one sample of initial data at one node
 _FURTHER_SHOT = 0.3  # of the first shot's measurement, whose kernels it shares
 
 
@@ -119,6 +121,12 @@ def frequencies(layouts: Layouts, counts: Sequence[int], plan: Frequencies, solv
     if solver == "dense":
         return dense(layouts, counts, plan.count)
     return hierarchical(layouts.problem, counts, plan.count, plan.top / layouts.problem.c)
+
+
+def initial_data(problem: Problem, nodes: int, plan: Frequencies) -> float:
+    """Seconds for the field of the bumps at so many nodes. For rough data it outgrows the solve."""
+    pairs = sum(sample_count(bump, plan) for bump in problem.bumps) * nodes
+    return pairs * (1 + (not problem.is_plain) + 2 * bool(problem.ground)) * _BUMP_PAIR
 
 
 def _modes(transform: Transform) -> int:

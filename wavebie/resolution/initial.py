@@ -26,12 +26,13 @@ def check_initial(problem: Problem, tolerance: float) -> None:
         peak = max(each.peak for each in problem.bumps if each.is_velocity == bump.is_velocity)
         if (share := wall.size / peak) > ON_WALL * tolerance:
             enough = 10.0 ** math.ceil(math.log10(share / ON_WALL))
+            other = f", or loosen the tolerance to {enough:g}" * (enough <= _LOOSEST)
+            if share > _BEYOND:
+                other = ". Beyond a wall it is ignored, so check 'domain' too"
             raise GeometryError(
                 f"{name} is not negligible on {wall.curve}: beside {place(wall.point, scene.size)} "
                 f"it is {min(share, 1):.2g} of its peak, and the tolerance {tolerance:g} allows "
-                f"{ON_WALL * tolerance:g}; move it away or make it narrower"
-                + f", or loosen the tolerance to {enough:g}"
-                * (enough <= _LOOSEST),
+                f"{ON_WALL * tolerance:g}; move it away or make it narrower{other}",
                 wall.point,
             )
         if bump.misfit.size > _JUMP * peak:

@@ -143,7 +143,8 @@ def window(
     if isinstance(first.signal, Pulse):
         end = max(end, first.arrival + 2 * first.signal.half_duration)
     elif isinstance(first.signal, Emission):
-        end = max(end, first.arrival + first.signal.support[1])
+        bumps = (drive for drive in drives if isinstance(drive.signal, Emission))
+        end = max(end, min(bump.arrival + bump.signal.support[1] for bump in bumps))
     elif end <= first.arrival:
         lasts = first.signal.support[1] - first.signal.support[0]
         end = first.arrival + (lasts if 0 < lasts < math.inf else crossing)

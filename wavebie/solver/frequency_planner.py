@@ -47,7 +47,10 @@ class FrequencyPlanner(Planner):
             costs.frequencies(attempt.meshing.layouts, counts, band_of(attempt), attempt.solver)
             for counts in (attempt.counts, attempt.check_counts)
         ]
-        return replace(max(both, key=costs.Cost.memory), seconds=both[0].seconds + both[1].seconds)
+        nodes = sum(attempt.counts) + sum(attempt.check_counts)
+        data = costs.initial_data(self.setup.problem, nodes, band_of(attempt))
+        seconds = both[0].seconds + both[1].seconds + data
+        return replace(max(both, key=costs.Cost.memory), seconds=seconds)
 
     def describe(self, attempt: Attempt) -> str:
         nodes = max(sum(attempt.counts), sum(attempt.check_counts))

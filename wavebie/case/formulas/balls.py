@@ -108,6 +108,10 @@ _LEAST: dict[str, Callable[[Any, Any], Any]] = {
 """Lower bounds on `|f(z)|`, which keep a steep `1/cosh` or a logistic curve small."""
 
 
+_REAL_RANGE = {"atan": math.pi, **dict.fromkeys(("sin", "cos", "sinc", "tanh", "erf", "erfc"), 2.0)}
+"""The width of the range of those functions that are bounded on the real axis."""
+
+
 def _ball(centre: Any, radius: Any, *inputs: Ball, least: Any = 0.0) -> Ball:
     """The result of an analytic operation."""
     constant, switches, still = True, False, True
@@ -135,6 +139,12 @@ def call(name: str, u: Ball, frozen: bool) -> Ball:
         return Ball(value, u.radius, u.switches | switches, u.constant)
     height = u.radius + 1 if name in ("floor", "ceil") else 2.0 if name == "sign" else 1.0
     return Ball(value, np.where(switches, height, 0.0), switches, ~switches)
+
+
+def call_real(name: str, u: Ball) -> Ball:
+    """The same on the real axis only, where a wave does not grow with the radius."""
+    ball = call(name, u, frozen=False)
+    return ball._replace(radius=np.minimum(ball.radius, _REAL_RANGE.get(name, np.inf)))
 
 
 def combine(name: str, u: Ball, v: Ball, frozen: bool) -> Ball:

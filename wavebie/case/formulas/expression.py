@@ -63,11 +63,20 @@ class Formula:
 
     def enclose(self, frozen: bool, **balls: Ball) -> Ball:
         """A ball that holds the values, broadcast over all arguments. See `enclosure.Enclose`."""
+        return self._enclose(partial(ball_arithmetic.call, frozen=frozen), frozen, balls)
+
+    def enclose_real(self, **balls: Ball) -> Ball:
+        """The same for the real numbers in the balls, with no switch frozen."""
+        return self._enclose(ball_arithmetic.call_real, False, balls)
+
+    def _enclose(
+        self, call: Callable[[str, Ball], Ball], frozen: bool, balls: Mapping[str, Ball]
+    ) -> Ball:
         arrays = {name: Ball(*map(np.asarray, ball)) for name, ball in balls.items()}
         found = self._interpret(
             arrays,
             lambda value: Ball(value, np.float64(0), np.False_, np.True_, abs(value)),
-            partial(ball_arithmetic.call, frozen=frozen),
+            call,
             partial(ball_arithmetic.combine, frozen=frozen),
         )
         shape = np.broadcast_shapes(*(part.shape for ball in arrays.values() for part in ball))
