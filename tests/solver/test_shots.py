@@ -27,6 +27,17 @@ SCENES = {
     "laguerre": {"curve": DISK, "kappa": 3, "N": 90, "M": 12, "time": [4, 4.5], "tolerance": 0.1},
     "medium": {"curve": {**DISK, "inside": {"c": 0.7}}, **IN_TIME},
     "far field": {"curve": DISK, "ground": {}, "far_field": [30, 100], **TONES},
+    "on soft ground": {
+        "ground": {
+            "y": 0.9,
+            "boundary": "soft",
+            "patches": [{"from": -1.5, "to": -1, "boundary": "hard"}],
+        },
+        "receivers": [[1, 1.5]],
+        "harmonic": [0.3],
+        "tolerance": 1e-2,
+    },
+    "iterative": {"curve": DISK, "solver": "iterative", **TONES},
     "patched ground": {"ground": PATCHED, "harmonic": [0.6]},
 }
 
@@ -58,7 +69,7 @@ def test_each_shot_is_its_source_alone(name, tmp_path):
     assert result.within_tolerance
     assert result.error_estimate == result.shots.error_estimate.max()
     assert len(result.receivers.total) == len(result.shots) == 3
-    for number in (0, 2):
+    for number in range(3):
         shot, alone = result.shot(number), wavebie.solve(singles[number], workers=1)
         allowed = shot.error_estimate + alone.error_estimate
         assert apart(shot.receivers.scattered, alone.receivers.scattered) <= allowed

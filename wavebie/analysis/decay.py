@@ -14,6 +14,7 @@ from wavebie.analysis.trace_response import COARSE, TraceResponse
 from wavebie.arrays import Real
 from wavebie.errors import InputError
 from wavebie.results.model import Result
+from wavebie.results.shots import one_shot
 
 RANGES = {"EDT": (0.0, -10.0), "T20": (-5.0, -25.0), "T30": (-5.0, -35.0)}
 """The decibels between which a line is fitted. Each time is that line's for a fall of 60 dB."""
@@ -56,6 +57,7 @@ class Decays:
 
 def decays(result: Result, receiver: int = 0, per_octave: int = 1) -> Decays:
     """Of a receiver's whole trace, and then of each band that the signals excited."""
+    result = one_shot(result)
     traces = even_traces(result)
     time = traces.time
     assert time is not None

@@ -14,16 +14,18 @@ from wavebie.analysis.responses import Response, ToneResponse
 from wavebie.analysis.trace_response import TraceResponse
 from wavebie.arrays import Complex, Real
 from wavebie.errors import InputError
+from wavebie.reprs import ShortRepr
 from wavebie.resolution.thresholds import SAFETY
 from wavebie.results.marks import LEVELS_MARK
 from wavebie.results.model import Result
+from wavebie.results.shots import one_shot
 
 _FEWEST_IN_BAND = 7  # frequencies, so that half of them still show the error of the integral
 _UNRESOLVED = 0.1  # of a band's energy, or 0.4 dB: an error of the integral worth a warning
 
 
-@dataclass(frozen=True, eq=False)
-class Levels:
+@dataclass(frozen=True, eq=False, repr=False)
+class Levels(ShortRepr):
     """`level` and `uncertainty` are in decibels, `(frequencies, receivers)`."""
 
     title: str
@@ -43,7 +45,7 @@ class Levels:
 
 def levels(result: Result, bands: int | None = None, reference: Result | None = None) -> Levels:
     """The level at each receiver or, with a `reference`, by how much it is lower than there."""
-    responses = [response_of(each) for each in (result, reference) if each is not None]
+    responses = [response_of(one_shot(each)) for each in (result, reference) if each is not None]
     if reference is not None:
         _require_same_receivers(*responses)
     if bands is None:

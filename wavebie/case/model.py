@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from wavebie.arrays import Real
 from wavebie.physics.problem import Problem
+from wavebie.reprs import brief, counted
 
 DEFAULT_TOLERANCE = 1e-6
 
@@ -71,7 +72,7 @@ class Case:
     """None only where the case fixes `kappa`, `N` and every `M`, and states no tolerance."""
     document: Mapping[str, Any]
     frequencies: FixedFrequencies | None = None
-    solver: Literal["auto", "dense", "hierarchical"] = "auto"
+    solver: Literal["auto", "dense", "iterative", "hierarchical"] = "auto"
     check: Literal["auto", "coarser", "finer"] = "auto"
     """The nodes of the solve that measures the error, where `M` is fixed."""
     path: Path | None = None
@@ -84,3 +85,23 @@ class Case:
     """The frequencies of steady tones, in cycles per unit time; None for a case in time."""
     far_field: Real | None = None
     """Its directions, in degrees."""
+
+    @property
+    def fixes_nodes(self) -> bool:
+        """Whether there is an `M` to give, and every one is given."""
+        return bool(self.M) and all(self.M)
+
+    def __repr__(self) -> str:
+        facts = [
+            counted(len(self.problem.scene.curves), "curve"),
+            counted(len(self.problem.sources), "source"),
+            counted(len(self.receivers), "receiver"),
+            f"{self.method} method",
+            f"tolerance {self.tolerance:g}" if self.tolerance else "no tolerance",
+        ]
+        return f"<Case {brief(self.title)}: {', '.join(facts)}>"
+
+    def _repr_html_(self) -> str:
+        from wavebie.plotting.cards import case_card  # Matplotlib is slow to import
+
+        return case_card(self)

@@ -21,6 +21,7 @@ from wavebie.physics.media import Loss, Medium, medium_with
 from wavebie.physics.sources import PointSource, Source
 
 _SOLID_FACE, _THIN_WALL, _INTERFACE = range(3)  # who prevails on a shared edge, first to last
+_SHAPING = ("has_plane_waves", "has_source_on_ground")  # decide the ground's mirror and layer
 
 
 class Stretch(NamedTuple):
@@ -54,17 +55,17 @@ class Problem:
     initial: InitialData | None = None
     in_turn: bool = False
     """Whether each source fires alone, so that this stands for all of its `shots`."""
-    shares_plane_waves: bool = False
-    """Whether it is a shot beside one of a plane wave, whose edges it must have too."""
+    inherited: tuple[str, ...] = ()
+    """For a shot, those of `_SHAPING` that hold for all sources, whose equations it shares."""
 
     @cached_property
     def shots(self) -> tuple[Problem, ...]:
         """A problem for each source if they fire in turn, and else only this one."""
         if not self.in_turn:
             return (self,)
-        plane = self.has_plane_waves
+        inherited = tuple(name for name in _SHAPING if self.ground and getattr(self, name))
         shots = tuple(
-            replace(self, sources=(source,), in_turn=False, shares_plane_waves=plane)
+            replace(self, sources=(source,), in_turn=False, inherited=inherited)
             for source in self.sources
         )
         for shot in shots:
@@ -83,11 +84,18 @@ class Problem:
 
     @property
     def has_plane_waves(self) -> bool:
-        return self.shares_plane_waves or len(self.point_sources) < len(self.sources)
+        return "has_plane_waves" in self.inherited or len(self.point_sources) < len(self.sources)
 
     @property
     def point_sources(self) -> list[PointSource]:
         return [source for source in self.sources if isinstance(source, PointSource)]
+
+    @cached_property
+    def has_source_on_ground(self) -> bool:
+        if "has_source_on_ground" in self.inherited:
+            return True
+        positions = np.array([source.position for source in self.point_sources], complex)
+        return bool((self.scene.place(positions).wall == len(self.scene.curves)).any())
 
     @property
     def all_conditions(self) -> list[Condition]:
@@ -180,8 +188,8 @@ class Problem:
     def network(self, ground_span: tuple[float, float] | None = None) -> Network:
         """The edges and regions.
 
-        The ground has edges over `ground_span`, a range of `x`, widened to hold its patches and
-        all the places where curves meet it.
+        The ground has edges over `ground_span`, a range of `x`, or by default over its
+        patches. That is widened to hold all the places where curves meet it.
         """
         key = ground_span if self.ground else None
         if key not in self._networks:

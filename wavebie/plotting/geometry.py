@@ -1,6 +1,7 @@
 """A drawing of a scene: media, walls, junctions, normals, nodes, sources and receivers."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -11,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from wavebie.arrays import Complex, to_complex
-from wavebie.errors import CaseError, GeometryError
+from wavebie.errors import CaseError, GeometryError, InputError
 from wavebie.geometry.curve import Curve
 from wavebie.geometry.scene import Scene
 from wavebie.physics.bump import Bump
@@ -37,6 +38,15 @@ _SOIL = 0.06  # the margin below a ground, as a share of the scene
 _FARTHEST = 12  # scene sizes; a view that reached further would shrink the curves to a dot
 _LEGEND_ENTRY, _LEGEND_ROW = 1.55, 0.16  # inches
 _LEGEND_ROOM = 0.62  # inches, for the three rows that most scenes need at most
+
+
+def view_box(view: Sequence[float] | None) -> Box | None:
+    """From `xmin, xmax, ymin, ymax`, if they are given."""
+    if not view:
+        return None
+    if not (view[0] < view[1] and view[2] < view[3]):
+        raise InputError("--view is empty; give XMIN XMAX YMIN YMAX, each pair rising")
+    return complex(view[0], view[2]), complex(view[1], view[3])
 
 
 def geometry_figure(layout: Layout, view: Box | None = None) -> Figure:
@@ -82,7 +92,9 @@ def geometry_figure(layout: Layout, view: Box | None = None) -> Figure:
         length = sum(abs(np.diff(each.line)).sum() for each in strokes)
         crowding = len(layout.nodes) * inch / (length or 1)
         size = float(np.clip(60 / max(crowding, 1), 1.0, 3.0))
-        mark(layout.nodes, "o", "nodes", ms=size, color=BLUE, mew=0)
+        # Over the walls, crowded nodes would hide the colour of a short patch.
+        layer = 1.8 if len({each.condition.kind for each in strokes}) > 1 else 3
+        mark(layout.nodes, "o", "nodes", ms=size, color=BLUE, mew=0, zorder=layer)
         mark(measured, "o", "measured points", ms=4.5, mfc="white", mec="#e66101", zorder=1.5)
         mark(receivers, "v", "receivers", ms=5 if len(receivers) < 100 else 2.5, color=RECEIVER)
         mark(sources, "*", "point sources", ms=11, mfc=SOURCE, mec=INK)

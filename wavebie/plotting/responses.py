@@ -18,6 +18,7 @@ from wavebie.plotting.ticks import label_axis
 from wavebie.plotting.tones import decibels, few_of, frequency_label, solved_frequencies
 from wavebie.plotting.traces import MOST_DOTS, MOST_LINES, receiver_captions
 from wavebie.results.model import Receivers, Result
+from wavebie.results.shots import one_shot
 from wavebie.solver.restore import case_of
 
 _DEEPEST = 100.0  # decibels below the peak; a null has no bottom
@@ -78,7 +79,7 @@ def polar_figure(
     result: Result, frequencies: Sequence[float] = (), in_decibels: bool = False
 ) -> Figure:
     """`|pattern|` against direction, a line for each frequency."""
-    if (far := result.far_field) is None:
+    if (far := one_shot(result).far_field) is None:
         raise InputError(
             "this result has no far field: "
             + (

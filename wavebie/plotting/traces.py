@@ -14,6 +14,7 @@ from wavebie.plotting.history import Abscissa, draw_history
 from wavebie.plotting.style import BLUE, add_title, styled
 from wavebie.plotting.ticks import Ruler
 from wavebie.results.model import Result
+from wavebie.results.shots import one_shot
 from wavebie.solver.restore import case_of
 
 MOST_LINES = 8
@@ -23,6 +24,7 @@ _WIDTH = 7.5
 
 def traces_figure(result: Result, field: str = "total", limit: float | None = None) -> Figure:
     """Lines for a few receivers, or an image of many; `u_n` for the fundamental sequence."""
+    result = one_shot(result)
     receivers = result.receivers
     if receivers is None or not receivers.total.size:
         raise InputError(

@@ -121,7 +121,7 @@ def take_shot(result: Result, index: int) -> Result:
     )
 
 
-def one_shot(result: Result, index: int | None) -> Result:
+def one_shot(result: Result, index: int | None = None) -> Result:
     """The chosen shot, for what takes only one. An ordinary result needs no choice."""
     if index is None and result.shots is None:
         return result

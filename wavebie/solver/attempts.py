@@ -61,8 +61,14 @@ class Attempts:
         discretisation = attempt.meshing.discretise(counts)
         cost = costs.frequencies(attempt.meshing.layouts, counts, plan, attempt.solver)
         reach, stage = heuristics.rule_reach(setup, plan), _stage(counts, checking)
+
+        def accuracy(rhs):
+            if attempt.solver == "hierarchical":
+                return heuristics.compression(plan, rhs)
+            return heuristics.residuals(setup, plan, heuristics.frequency_shares(rhs), checking)
+
         unknowns = self._engine.solve_frequencies(
-            discretisation, plan, attempt.solver, reach, cost, stage
+            discretisation, plan, attempt.solver, reach, cost, stage, accuracy
         )
         return Expansion(discretisation, plan, unknowns, heuristics.evaluation(setup, plan))
 
@@ -93,7 +99,7 @@ class Attempts:
         expansion = Expansion(discretisation, series, unknowns, thresholds.FINEST)
         if reach is None and self._setup.case.tolerance is None and not checking:
             expansion = replace(expansion, plain_depth=heuristics.PAPER_DEPTH)
-        return expansion, abs(np.atleast_3d(rhs)).max(axis=1)
+        return expansion, abs(np.atleast_3d(rhs)).max(axis=1, initial=0.0)
 
 
 def _stage(counts: tuple[int, ...], checking: bool) -> str:

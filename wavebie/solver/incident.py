@@ -104,7 +104,7 @@ class FreeWaves:
 
         def history(points: Complex, times: Real) -> Real:
             if self._reflected and ground:
-                return parity(ground) * free(points.conj() + 2j * ground.y, times)
+                return parity(setup.problem) * free(points.conj() + 2j * ground.y, times)
             return free(points, times)
 
         return _Wave(None, bump.data.region, history), free.error

@@ -31,8 +31,8 @@ DAMAGED = (
 def case_of(result: Result, settings: Settings = ()) -> Case:
     """The case as it was solved. Curves that were solved as apart are not joined now."""
     case = load_stored_case(result.case, settings)
-    if result.expansion.get("shares_plane_waves"):
-        case = replace(case, problem=replace(case.problem, shares_plane_waves=True))
+    if inherited := result.expansion.get("inherited"):
+        case = replace(case, problem=replace(case.problem, inherited=tuple(inherited)))
     if result.unknowns is not None or not case.problem.scene.joints:
         return case
     problem = replace(case.problem, scene=replace(case.problem.scene, apart=True))

@@ -54,6 +54,11 @@ class Sweep:
                 "a convergence sweep is for one field, and this case has one for each shot; add "
                 "--set shots=together, or keep one source"
             )
+        if not (case.problem.scene.curves or case.problem.ground):
+            raise InputError(
+                "a convergence sweep compares scattered fields, and nothing in this scene "
+                "scatters; add a curve or a ground"
+            )
         ladder = Ladder.of(case, lists)
         times = Setup.of(case).outputs.times
         samples, area = sample_region(case.problem.scene)

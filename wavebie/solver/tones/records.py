@@ -66,7 +66,7 @@ def expansion_record(bands: Sequence[Band], answers: Answers) -> dict[str, Any]:
     """The grids and samples themselves, so that no heuristic is needed to read the unknowns."""
     return {
         "format": 2,
-        **({"shares_plane_waves": True} if bands[0].primary.problem.shares_plane_waves else {}),
+        **({"inherited": inherited} if (inherited := bands[0].primary.problem.inherited) else {}),
         "resonant": answers.frequencies[answers.resonant].tolist(),
         "stops": [
             [float(answers.frequencies[row]), why.name] for row, why in answers.stops.items()
