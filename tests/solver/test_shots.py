@@ -24,7 +24,7 @@ SCENES = {
         "M": 26,
         **IN_TIME,
     },
-    "laguerre": {"curve": DISK, "kappa": 3, "N": 90, "M": 12, "time": [4, 4.5], "tolerance": 0.1},
+    "laguerre": {"curve": DISK, "kappa": 3, "N": 60, "M": 14, "time": [3, 4], "tolerance": 1e-2},
     "medium": {"curve": {**DISK, "inside": {"c": 0.7}}, **IN_TIME},
     "far field": {"curve": DISK, "ground": {}, "far_field": [30, 100], **TONES},
     "on soft ground": {
@@ -44,7 +44,7 @@ SCENES = {
 
 def case_with(scene):
     """The last source is far fainter than the others, and must be as accurate."""
-    signal = {} if "harmonic" in scene else {"signal": PULSE}
+    signal = {} if "harmonic" in scene else {"signal": "t^8*exp(-3*t)" if "N" in scene else PULSE}
     sources = [
         {"type": "point", "positions": POINTS, **signal},
         {"type": "plane", "directions": [-70], "amplitude": 1e-9, **signal},

@@ -51,6 +51,11 @@ class Table:
         """The same kind of table for another family."""
         return Table(modes, self._log_factors, self._transform)
 
+    @property
+    def cells(self) -> int:
+        """Modes times pieces, of those that have been made."""
+        return len(self._known) * len(self.modes.one)
+
     @cached_property
     def one(self) -> Values:
         """The constant function 1, which multiplies Laplace kernels."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 
@@ -23,6 +24,7 @@ from wavebie.physics.sources import PlaneWave, PointSource
 Potential = Callable[[Complex, slice, Table, Complex | None], Values]
 """From targets, a run of modes, their table and their rows of `inverse`, to a `direct_sum`."""
 
+_FEW_TARGETS = 200
 _VALUES = 1 << 20  # in one temporary array
 
 
@@ -62,11 +64,13 @@ class Field(ABC):
         distance = abs(targets - centre)
         speed = medium.front_speed(self._transform.end - self._transform.origin)
         within = np.flatnonzero(distance < self._transform.horizon(speed) + radius)
-        for run, table in (
-            tables_in(medium, self._transform, distance[within].max() + radius)
-            if len(within)
-            else ()
-        ):
+        if not len(within):
+            return out
+        reach = distance[within].max() + radius
+        if len(within) <= _FEW_TARGETS and not radius:
+            # The sources of an array then ask for the same runs of modes, and share their tables.
+            reach = 2.0 ** math.frexp(reach)[1]
+        for run, table in tables_in(medium, self._transform, reach):
             part = None if inverse is None else inverse[run]
             columns = run if part is None else slice(None)
             out[within, columns] += potential(targets[within], run, table, part)

@@ -22,18 +22,27 @@ from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Signal
 from wavebie.physics.sources import PlaneWave, PointSource
 
+_KEPT_CELLS = 1 << 16  # modes times pieces, some 50 MB
 _MOST_GAIN = 250.0  # nepers upstream; a band that gets so far shows as an error, not an overflow
 
 
 def tables_in(medium: Medium, transform: Transform, reach: float) -> Iterator[tuple[slice, Table]]:
     """As `Transform.tables`, with the medium's own wavenumbers.
 
-    A table that holds all modes is kept with the transform, for the next field or shot.
+    For the next field or shot, the transform keeps a table that holds all modes, and others as
+    long as few of their pieces have been needed.
     """
-    for run, table in transform.tables(medium.c, reach):
-        table = table.of(kernels_in(medium, table.modes, medium.c))
-        whole = len(transform.labels[run]) == len(transform.labels)
-        yield run, transform.kept_tables.setdefault(medium, table) if whole else table
+    kept = transform.kept_tables
+    for run, bare in transform.tables(medium.c, reach):
+        key = medium, run.indices(len(transform.labels))
+        table = bare.of(kernels_in(medium, bare.modes, medium.c))
+        if len(transform.labels[run]) == len(transform.labels):
+            yield run, kept.setdefault(key, table)
+            continue
+        table = kept.pop(key, table)
+        yield run, table
+        if sum(each.cells for each in [table, *kept.values()]) <= _KEPT_CELLS:
+            kept[key] = table
 
 
 def emitted(

@@ -61,7 +61,7 @@ class Transform(ABC):
 
     @cached_property
     def kept_tables(self) -> dict[Hashable, Table]:
-        """By medium, the tables of all modes that have been made."""
+        """By medium and run of modes, tables that are worth keeping; see `tables_in`."""
         return {}
 
     def convolve(self, kernel: Values, data: Values) -> Values:
