@@ -63,7 +63,7 @@ def _band(bump: Bump, transform: Frequencies) -> tuple[float, float]:
 
 def _step(bump: Bump, transform: Frequencies) -> float:
     own, width = _band(bump, transform)
-    top = min(transform.top, own + 2 * _TAPER * width)
+    top = min(transform.series_top, own + 2 * _TAPER * width)
     return min(2 * math.pi * bump.c / (min(own, top) + top), 2 * bump.radius / _FEWEST)
 
 

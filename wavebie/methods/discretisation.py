@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -99,6 +99,10 @@ class Discretisation(ABC):
         """The scattered field of `unknowns (modes, size)`."""
 
     @abstractmethod
+    def resampled(self, other: Self, unknowns: Values) -> Values:
+        """`(modes, size)`, from the unknowns of the same problem on other nodes."""
+
+    @abstractmethod
     def _densities(self, unknowns: Values) -> list[Values]:
         """For each curve, `(modes, nodes)`."""
 
@@ -165,6 +169,11 @@ class OnWalls(Discretisation):
 
     def field(self, transform: Transform, unknowns: Values, accuracy: float) -> WallField:
         return WallField(self.problem, self.walls, transform, unknowns, accuracy)
+
+    def resampled(self, other: Self, unknowns: Values) -> Values:
+        parts = np.split(unknowns, np.cumsum(other.counts)[:-1], axis=1)
+        rows = zip(other.walls, parts, self.walls, strict=True)
+        return np.hstack([its.resampled(part, mine.grid) for its, part, mine in rows])
 
     def _densities(self, unknowns: Values) -> list[Values]:
         parts = np.split(unknowns, np.cumsum(self.counts)[:-1], axis=1)

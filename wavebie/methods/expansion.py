@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -60,3 +61,11 @@ class Expansion:
     @cached_property
     def _field(self) -> Field:
         return self.discretisation.field(self.transform, self.unknowns, self.accuracy)
+
+
+def by_rows(change: Callable[[Values], Values], unknowns: Values) -> Values:
+    """A map on the rows of `(modes, size)`, applied to unknowns that may have an axis of shots."""
+    if unknowns.ndim == 2:
+        return change(unknowns)
+    modes, size, shots = unknowns.shape
+    return change(unknowns.mT.reshape(modes * shots, size)).reshape(modes, shots, -1).mT

@@ -66,6 +66,11 @@ class Frequencies(Transform):
         return 2 * math.pi * self.count / self.period
 
     @property
+    def series_top(self) -> float:
+        """The same, even for a part of the series that is solved by itself."""
+        return self.top
+
+    @property
     def spare(self) -> int:
         """How many frequencies are dropped to measure the error of a sharp cut."""
         return max(2, round(SPARE * self.count))

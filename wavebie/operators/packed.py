@@ -48,7 +48,11 @@ class PackedEquations:
         rows = sum(padded(_starts(part)[-1]) for part in equations.parts)
         self.points, self.weights = aligned((2, 7, rows)), np.ones(rows)
         self.unknowns, self.live = np.zeros(rows, np.intp), np.zeros(rows, bool)
-        self.trial, self.test, self.self_coupling = np.zeros(rows), np.zeros(rows), np.zeros((rows, 2))
+        self.trial, self.test, self.self_coupling = (
+            np.zeros(rows),
+            np.zeros(rows),
+            np.zeros((rows, 2)),
+        )
         self.absorbing: dict[Absorption, Index] = {}
         self.strips = np.zeros((rows // loops.HEIGHT, 5), np.intp)
         pairs: list[Pair] = []
@@ -92,7 +96,10 @@ class PackedEquations:
         for layer, first, last in zip(part.layers, starts, starts[1:], strict=False):
             rows, nodes = slice(first, last), layer.wall.functionals
             self.unknowns[rows], self.test[rows] = layer.unknowns, layer.test
-            self.points[:, :, rows], self.weights[rows] = _planes(nodes), layer.wall.grid.nodes.weight
+            self.points[:, :, rows], self.weights[rows] = (
+                _planes(nodes),
+                layer.wall.grid.nodes.weight,
+            )
             own = np.stack([nodes.value, abs(nodes.slope)], axis=1)
             self.self_coupling[rows] = (1 + layer.grounded) * own**2
             if part.mirror and not layer.grounded:
@@ -118,7 +125,9 @@ class PackedEquations:
         # The two faces of a wedge may be far closer than the nodes on either.
         nearest = max(1e-6 * self.weights[rows].min(), 1e-60 * across)
         reach = self.stencils.terms[0, :, stencils].max()
-        return Group(medium, rows, stencils, Lookup(own, nearest, across), Lookup(own, reach, reach))
+        return Group(
+            medium, rows, stencils, Lookup(own, nearest, across), Lookup(own, reach, reach)
+        )
 
 
 def _starts(part: Part) -> Index:

@@ -33,10 +33,14 @@ class Block:
         self.chosen = np.stack([chosen, slots[self.targets], numbers[chosen]], axis=1)
         nodes = stencils.nodes[read]
         inside = slots[nodes] >= 0
-        self.columns = slots[nodes][np.maximum.accumulate(np.where(inside, np.arange(len(nodes)), inside.argmax()))]
+        self.columns = slots[nodes][
+            np.maximum.accumulate(np.where(inside, np.arange(len(nodes)), inside.argmax()))
+        ]
         self.factors = inside * stencils.signs[read] * equations.trial[nodes]
         self.half = np.zeros((len(nodes), len(unknowns)), np.float32)
-        loops.interpolation(stencils.runs, stencils.weights, numbers, slots, equations.trial, self.half)
+        loops.interpolation(
+            stencils.runs, stencils.weights, numbers, slots, equations.trial, self.half
+        )
         used = self.half != 0
         ends = used.argmax(axis=1), len(unknowns) - used[:, ::-1].argmax(axis=1)
         self.spans = np.where(used.any(axis=1), ends, [[len(unknowns)], [0]]).T.copy()
@@ -52,7 +56,8 @@ class PackedMatrix:
         self._work = aligned((loops.WORK * loops.CHUNK,))
         rows, slots = len(equations.trial), len(equations.stencils.rows) + 2 * LANES
         self._vectors = [
-            (*aligned((2, 2, rows), kind), aligned((3, 2, slots), kind)) for kind in (float, np.float32)
+            (*aligned((2, 2, rows), kind), aligned((3, 2, slots), kind))
+            for kind in (float, np.float32)
         ]
         for _, _, steps in self._vectors:
             steps[:] = 0
@@ -130,10 +135,30 @@ class PackedMatrix:
 
     def block(self, block: Block) -> Complex:
         """In single precision."""
-        equations, out = self._equations, np.diag(self._diagonal[block.unknowns].astype(np.complex64))
+        equations, out = (
+            self._equations,
+            np.diag(self._diagonal[block.unknowns].astype(np.complex64)),
+        )
         loops.gather(
-            equations.strips, self._high, 0, block.rows, block.slots, self._test, equations.trial, out
+            equations.strips,
+            self._high,
+            0,
+            block.rows,
+            block.slots,
+            self._test,
+            equations.trial,
+            out,
         )
         test = self._test[block.targets]
-        loops.gather_stencils(self._rough_stencils, block.chosen, test, block.columns, block.factors, block.half, block.spans, np.zeros((2, len(out)), np.float32), out.view(np.float32))
+        loops.gather_stencils(
+            self._rough_stencils,
+            block.chosen,
+            test,
+            block.columns,
+            block.factors,
+            block.half,
+            block.spans,
+            np.zeros((2, len(out)), np.float32),
+            out.view(np.float32),
+        )
         return out

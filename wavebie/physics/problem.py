@@ -72,6 +72,11 @@ class Problem:
             vars(shot)["_networks"] = self._networks
         return shots
 
+    @property
+    def shot_axis(self) -> tuple[int, ...]:
+        """What the shots add to the shape of an array: their number, or nothing."""
+        return (len(self.sources),) if self.in_turn else ()
+
     @cached_property
     def bumps(self) -> tuple[Bump, ...]:
         """The parts of the initial data. Only a valid scene has them."""

@@ -7,8 +7,11 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from wavebie.analysis.decay import decays
-from wavebie.analysis.levels import Levels, levels
+from wavebie.analysis.far_spectra import FarSpectrum
+from wavebie.analysis.levels import Levels
 from wavebie.analysis.mode_files import Modes, read_modes
+from wavebie.analysis.overlay import Overlay
+from wavebie.analysis.quantities import spectrum_of
 from wavebie.api import run_options
 from wavebie.case.model import Case
 from wavebie.errors import InputError
@@ -16,8 +19,8 @@ from wavebie.plot.arguments import Numbers, choice, numbers, whole, wholes
 from wavebie.plot.steps import checked_dpi, delivered, opened, path_of, warn, with_keywords
 from wavebie.plotting.convergence import convergence_figure
 from wavebie.plotting.decay import decay_figure
-from wavebie.plotting.levels import levels_figure
 from wavebie.plotting.modes import first_modes, modes_figure
+from wavebie.plotting.spectra import spectrum_figure
 from wavebie.results.files import PathLike
 from wavebie.results.model import Result
 from wavebie.solver.watching import Progress, Watching
@@ -28,27 +31,34 @@ _BANDS = (1, 3)
 
 @with_keywords
 def spectrum(
-    result: Result | Levels | PathLike,
+    result: Result | Levels | FarSpectrum | PathLike,
     *,
+    quantity: str = "level",
     bands: int | None = None,
     reference: Result | PathLike | None = None,
+    facing: float | None = None,
+    formula: str | None = None,
     dpi: float | None = None,
 ) -> Figure:
-    """What `wavebie.spectrum` has returned, or what it returns for these arguments."""
-    if isinstance(result, Levels):
-        if bands is not None or reference is not None:
+    """What `wavebie.spectrum` has returned, or what it returns for these arguments.
+
+    A `formula` in `f` is drawn beside it.
+    """
+    overlay = None if formula is None else Overlay.of(formula)
+    if isinstance(result, Levels | FarSpectrum):
+        if quantity != "level" or any(each is not None for each in (bands, reference, facing)):
             raise InputError(
-                "these levels are already worked out; give `bands` and `reference` to "
-                "`wavebie.spectrum`, or pass the result here"
+                "this spectrum is already worked out; give `quantity`, `bands`, `reference` and "
+                "`facing` to `wavebie.spectrum`, or pass the result here"
             )
-        return delivered(levels_figure(result), dpi)
+        return delivered(spectrum_figure(result, overlay), dpi)
     bands = None if bands is None else choice("bands", bands, _BANDS)
     with ExitStack() as files:
         ours = files.enter_context(opened(result))
         theirs = None if reference is None else files.enter_context(opened(reference))
-        found = levels(ours, bands, theirs)
+        found = spectrum_of(ours, theirs, quantity=quantity, bands=bands, facing=facing)
     warn(found.warnings)
-    return delivered(levels_figure(found), dpi)
+    return delivered(spectrum_figure(found, overlay), dpi)
 
 
 @with_keywords

@@ -72,11 +72,15 @@ def stack(results: Sequence[Result], sources: Sequence[Source], fields: Sequence
         np.array([s.direction if isinstance(s, PlaneWave) else np.nan for s in sources], float),
         np.array([result.error_estimate for result in results]),
     )
-    notes = [list(result.warnings) for result in results]
+    own = [
+        {key: value for key, value in result.expansion.items() if value != whole.expansion[key]}
+        | {"warnings": list(result.warnings)}
+        for result in results
+    ]
     return replace(
         whole,
         error_estimate=float(shots.error_estimate.max()),
-        expansion={**whole.expansion, "format": 2, "shot_warnings": notes},
+        expansion={**whole.expansion, "format": 2, "shots": own},
         snapshots=whole.snapshots
         and replace(whole.snapshots, total=fields[0], scattered=fields[1]),
         warnings=_warnings(results),
@@ -100,9 +104,10 @@ def take_shot(result: Result, index: int) -> Result:
 
     expansion, frames = dict(result.expansion), result.snapshots
     try:
-        notes = tuple(expansion.pop("shot_warnings")[index])
+        expansion.update(expansion.pop("shots")[index])
+        notes = tuple(expansion.pop("warnings"))
         document = shot_document(load_stored_case(result.case).document, index)
-    except (KeyError, IndexError, TypeError) as error:
+    except (KeyError, IndexError, TypeError, ValueError) as error:
         raise ResultFileError(
             "the shots of this result do not fit its case, so the file is damaged or was edited; "
             "solve the case again"

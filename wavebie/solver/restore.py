@@ -49,11 +49,6 @@ def expansions_of(result: Result, problem: Problem) -> tuple[Expansion, Expansio
         raise ResultFileError(DAMAGED) from error
 
 
-def shot_axis(problem: Problem) -> tuple[int, ...]:
-    """What comes first in the shape of this problem's stored arrays."""
-    return (len(problem.sources),) if problem.in_turn else ()
-
-
 def shots_last(unknowns: Values) -> Values:
     """Stored unknowns `([shots,] modes, size)` in the order of an `Expansion`."""
     return np.moveaxis(unknowns, 0, -1) if unknowns.ndim == 3 else unknowns
@@ -82,7 +77,7 @@ def _expansion(result: Result, problem: Problem, which: int) -> Expansion:
         unknowns = discretisation.unknowns(shown)
     else:
         raise ValueError("the unknowns are missing")
-    if unknowns.shape != (*shot_axis(problem), len(transform.labels), discretisation.size):
+    if unknowns.shape != (*problem.shot_axis, len(transform.labels), discretisation.size):
         raise ValueError(unknowns.shape)
     unknowns = shots_last(unknowns)
     return Expansion(

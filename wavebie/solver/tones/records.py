@@ -21,7 +21,7 @@ from wavebie.methods.tones import Tones
 from wavebie.physics.problem import Problem
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
-from wavebie.solver.restore import DAMAGED, shot_axis, shots_last
+from wavebie.solver.restore import DAMAGED, shots_last
 from wavebie.solver.tones.answers import Answers
 
 _SAMPLINGS: dict[str, type[Sampling]] = {"direct": Sampling, "sweep": Sweep, "contour": Contour}
@@ -62,12 +62,13 @@ def packed(bands: Sequence[Band]) -> tuple[Complex, tuple[Complex, Complex]]:
     return modes, (solves, stacked([band.check.unknowns for band in bands]))
 
 
-def expansion_record(bands: Sequence[Band], answers: Answers) -> dict[str, Any]:
+def expansion_record(bands: Sequence[Band], answers: Answers, shot: int) -> dict[str, Any]:
     """The grids and samples themselves, so that no heuristic is needed to read the unknowns."""
     return {
         "format": 2,
         **({"inherited": inherited} if (inherited := bands[0].primary.problem.inherited) else {}),
         "resonant": answers.frequencies[answers.resonant].tolist(),
+        "faint": answers.frequencies[answers.faint[shot]].tolist(),
         "stops": [
             [float(answers.frequencies[row]), why.name] for row, why in answers.stops.items()
         ],
@@ -128,6 +129,6 @@ def _expansion(record: Mapping[str, Any], problem: Problem, s: Complex, rows: Co
     if record["window"]:
         grid = Windowed(problem, arcs, grid.ground_span, GroundWindow(**record["window"]))
     unknowns = rows[:, : grid.size]
-    if unknowns.shape != (len(s), grid.size, *shot_axis(problem)) or rows[:, grid.size :].any():
+    if unknowns.shape != (len(s), grid.size, *problem.shot_axis) or rows[:, grid.size :].any():
         raise ValueError(rows.shape)
     return Expansion(grid, Tones.at(s, record["top"]), unknowns, record["accuracy"])

@@ -100,7 +100,7 @@ def _report(
         resolution=records.describe(
             answers.frequencies, [band.primary.counts for band in bands], answers.solves
         ),
-        expansion=records.expansion_record(bands, answers),
+        expansion=records.expansion_record(bands, answers, shot),
         modes=modes,
         curves=(),
         receivers=receivers,
