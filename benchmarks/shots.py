@@ -7,33 +7,40 @@ import numpy as np
 import wavebie
 from benchmarks.harness import CASES, publish
 
-ROUNDS = 3
 MOST = 2.0
 """The ratio that sixteen shots may take."""
-ONE = {"sources.0.positions": [[-0.012, 0.015]], "shots": "together"}
-TONES = {"time": None, "sources.0.signal": None, "harmonic": {"from": 5e5, "to": 2e6, "count": 100}}
+ELEMENTS = (1, 4, 6)
+"""Fired alone. They stand for all sixteen, since the array is symmetric."""
+SWEEP = {"from": 5e5, "to": 2e6, "count": 100}
 JOBS = {
-    "a 1 MHz burst": {},
-    "the same with the dense solver": {"solver": "dense"},
-    "100 tones to 2 MHz": TONES,
+    "a 1 MHz burst in a Hann window": {},
+    "the same in a Gaussian window": {"sources.0.signal.window": "gaussian"},
+    "100 tones up to 2 MHz": {"time": None, "sources.0.signal": None, "harmonic": SWEEP},
 }
 
 
-def seconds(case: wavebie.Case) -> float:
+def seconds(settings: dict[str, object]) -> float:
+    case = wavebie.load_case(CASES / "array.yaml", settings)
     start = time.process_time()
-    assert wavebie.solve(case, workers=1).within_tolerance
+    result = wavebie.solve(case, workers=1)
+    assert result.within_tolerance
     return time.process_time() - start
 
 
 def compare(settings: dict[str, object]) -> tuple[float, float]:
-    cases = [wavebie.load_case(CASES / "array.yaml", settings | more) for more in (ONE, {})]
-    seconds(cases[0])  # loads what is imported or compiled on first use
-    # Taken in turns, so that a slow spell of the machine falls on both.
-    one, all_shots = np.min([[seconds(case) for case in cases] for _ in range(ROUNDS)], axis=0)
-    return one, all_shots
+    """The mean time of a shot alone, and the time of all."""
+    points = wavebie.load_case(CASES / "array.yaml").receivers
+    alone = [
+        settings | {"sources.0.positions": points[[number]], "shots": "together"}
+        for number in ELEMENTS
+    ]
+    # All shots come between the others, so that a slow spell of the machine falls on both.
+    first, together, *others = map(seconds, [alone[0], settings, *alone[1:]])
+    return float(np.mean([first, *others])), together
 
 
 if __name__ == "__main__":
+    seconds({"solver": "iterative", "time.end": 1e-5, "tolerance": 0.1})  # loads and compiles
     times = {name: compare(settings) for name, settings in JOBS.items()}
     rows = [[name, f"{a:.1f} s", f"{b:.1f} s", f"{b / a:.2f}"] for name, (a, b) in times.items()]
     publish("shots", ["job", "one shot", "sixteen", "ratio"], rows)
