@@ -95,6 +95,16 @@ def test_shots_add_up_to_the_sources_together(scene, tmp_path):
     assert apart(picked.snapshots.total, each.shot(1).snapshots.total) < 1e-9
 
 
+def test_shots_share_their_field_on_a_vertex_and_beside_a_wall():
+    box = {"shape": "rectangle", "width": 0.6, "height": 0.4, "center": [0, 0.2]}
+    places = [[0.3, 0.4], [0.3, 0], [0, 0.41], [2, 1]]
+    scene = {"curve": box, "ground": {}, "receivers": places, "harmonic": [0.5], "tolerance": 0.01}
+    result = wavebie.solve(case_with(scene)[0], workers=1)
+    for number in (1, 2):
+        shot = result.shot(number)
+        assert apart(shot.receivers.total, wavebie.evaluate(shot).receivers.total) < 1e-9
+
+
 def test_an_array_that_hears_itself_is_reciprocal():
     array = {"line": {"from": [-1, 1.5], "to": [1, 1.5], "count": 4}}
     source = {"type": "point", "positions": array, "signal": PULSE}

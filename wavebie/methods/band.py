@@ -37,7 +37,7 @@ class Band:
         def part(whole: Expansion) -> Expansion:
             assert isinstance(whole.transform, Tones)
             tones = Tones.at(whole.transform.labels[rows], whole.transform.top)
-            return replace(whole, transform=tones, unknowns=whole.unknowns[rows])
+            return replace(whole, transform=tones, unknowns=whole.unknowns[rows], shared=None)
 
         return Band(sampling, part(self.primary), part(self.check))
 

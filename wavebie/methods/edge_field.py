@@ -14,6 +14,7 @@ from wavebie.geometry.network import Network
 from wavebie.kernels.table import Table
 from wavebie.methods.fields import Field
 from wavebie.methods.free_fields import emitted
+from wavebie.methods.shots import by_rows
 from wavebie.methods.transform import Transform
 from wavebie.operators.couplings import Functionals
 from wavebie.operators.potentials import layer_potential
@@ -74,7 +75,7 @@ class EdgeField(Field):
                 images = vertices.conj() + 2j * mirror.height
                 jumps += mirror.parity * on.double.jumps_at_ends(images, directions.conj(), rays)
             factors += jumps @ strip.ends
-        return factors @ self.diagonal[:, region.vertices].T
+        return np.tensordot(factors, self.diagonal[:, region.vertices], (1, 1))
 
     @cached_property
     def _images(self) -> list[list[tuple[complex, Complex]]]:
@@ -86,6 +87,8 @@ class EdgeField(Field):
             if mirror := self._system.regions[index].mirror:
                 place = (source.position - problem.scene.reference).conjugate() + 2j * mirror.height
                 strength = mirror.parity * emitted(source, transform, transform.of_signal)
+                if problem.in_turn:
+                    strength = strength[..., None] * [each is source for each in problem.sources]
                 images[index].append((place, strength))
         return images
 
@@ -108,7 +111,10 @@ class EdgeField(Field):
             tests_only, _, grounded = strip.kind
             if tests_only:
                 continue
-            layer = strip.coupling.layer, region.coefficients(strip, self.diagonal[run])
+            layer = (
+                strip.coupling.layer,
+                by_rows(partial(region.coefficients, strip), self.diagonal[run]),
+            )
             if region.mirror and not grounded:
                 both = np.concatenate([targets, targets.conj() + 2j * region.mirror.height])
                 values = layer_potential(*layer, both, table, self._accuracy, inverse, plain_depth)
@@ -125,4 +131,4 @@ def _add_means(out: Values, sides: Approach, values: Values) -> None:
     weight = sides.weight
     once = weight == 1
     out[sides.index[once]] += values[once]
-    np.add.at(out, sides.index[~once], values[~once] * weight[~once, None])
+    np.add.at(out, sides.index[~once], (values[~once].T * weight[~once]).T)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from wavebie.arrays import Complex, Values
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.fields import Field
+from wavebie.methods.shots import SharedField
 from wavebie.methods.transform import Transform
 from wavebie.physics.problem import Problem
 
@@ -26,6 +27,8 @@ class Expansion:
     accuracy: float
     plain_depth: float | None = None
     """See `layer_potential`."""
+    shared: Callable[[Complex, float | None], Complex | None] | None = None
+    """For a shot, its part of a `SharedField`."""
 
     @property
     def problem(self) -> Problem:
@@ -42,9 +45,12 @@ class Expansion:
 
     @cached_property
     def _shots(self) -> tuple[Expansion, ...]:
+        shared = SharedField(self._field)
         return tuple(
-            replace(self, discretisation=shot, unknowns=self.unknowns[..., number])
-            for number, shot in enumerate(self.discretisation.shots)
+            replace(
+                self, discretisation=shot, unknowns=self.unknowns[..., i], shared=partial(shared, i)
+            )
+            for i, shot in enumerate(self.discretisation.shots)
         )
 
     def field(
@@ -54,18 +60,10 @@ class Expansion:
 
         It lacks the plane waves that a ground reflects, which have no first moment.
         """
-        return self._field(
-            points, inverse, self.plain_depth if plain_depth is None else plain_depth
-        )
+        depth = self.plain_depth if plain_depth is None else plain_depth
+        known = self.shared(points, depth) if self.shared and inverse is None else None
+        return self._field(points, inverse, depth) if known is None else known
 
     @cached_property
     def _field(self) -> Field:
         return self.discretisation.field(self.transform, self.unknowns, self.accuracy)
-
-
-def by_rows(change: Callable[[Values], Values], unknowns: Values) -> Values:
-    """A map on the rows of `(modes, size)`, applied to unknowns that may have an axis of shots."""
-    if unknowns.ndim == 2:
-        return change(unknowns)
-    modes, size, shots = unknowns.shape
-    return change(unknowns.mT.reshape(modes * shots, size)).reshape(modes, shots, -1).mT

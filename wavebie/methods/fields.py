@@ -29,7 +29,10 @@ _VALUES = 1 << 20  # in one temporary array
 
 
 class Field(ABC):
-    """The potentials of `unknowns (modes, size)`, integrated to `accuracy`."""
+    """The potentials of `unknowns (modes, size)`, integrated to `accuracy`.
+
+    If the unknowns have a last axis for shots, so has the field by mode, and there is none in time.
+    """
 
     def __init__(
         self, problem: Problem, transform: Transform, unknowns: Values, accuracy: float
@@ -48,7 +51,7 @@ class Field(ABC):
 
     def _zeros(self, count: int, inverse: Complex | None) -> Values:
         if inverse is None:
-            return np.zeros((count, len(self.diagonal)), complex)
+            return np.zeros((count, len(self.diagonal), *self.diagonal.shape[2:]), complex)
         return np.zeros((count, inverse.shape[1]))
 
     def _radiated(

@@ -37,8 +37,12 @@ def layer_potential(
     close = _is_close(targets, grid.nodes.points, radius)
     if not close.any():
         return _trapezoid(wall, unknowns, targets, table, inverse)
-    near = PanelRule(wall, unknowns, table, accuracy)(targets[close], inverse)
-    out = np.empty((len(targets), near.shape[1]), near.dtype)
+    if unknowns.ndim == 3:
+        rules = (PanelRule(wall, shot, table, accuracy) for shot in np.moveaxis(unknowns, 2, 0))
+        near = np.stack([rule(targets[close], inverse) for rule in rules], axis=-1)
+    else:
+        near = PanelRule(wall, unknowns, table, accuracy)(targets[close], inverse)
+    out = np.empty((len(targets), *near.shape[1:]), near.dtype)
     out[close] = near
     if not close.all():
         out[~close] = _trapezoid(wall, unknowns, targets[~close], table, inverse)
@@ -53,8 +57,8 @@ def _trapezoid(
     if (missed := wall.missed_of_one(targets)) is not None:
         # At low frequencies the density is a large constant that all but cancels, so the rule's
         # known error on a constant is removed.
-        mean = np.average(nodal, axis=1, weights=wall.grid.nodes.weight) * table.one
-        out += np.outer(missed, mean if inverse is None else (mean @ inverse).real)
+        mean = (np.average(nodal, axis=1, weights=wall.grid.nodes.weight).T * table.one).T
+        out += np.multiply.outer(missed, mean if inverse is None else (mean @ inverse).real)
     return out
 
 

@@ -26,6 +26,7 @@ def direct_sum(
     """`(targets, modes)`, or with `inverse (modes, times)` the real part of the product with it.
 
     `strengths` is `(modes, sources)`, in a basis where kernel and strength multiply mode by mode.
+    Without `inverse` it may have a last axis for shots, which the result then has too.
     `include (targets, groups)` says which of so many equal runs of the sources each target sees.
     """
     sums = _Sums(functionals, strengths, targets, table, include)
@@ -51,12 +52,12 @@ class _Sums:
         include: Mask | None,
     ) -> None:
         self._functionals, self._targets, self._table = functionals, Functionals.at(targets), table
-        self._strengths = np.ascontiguousarray(strengths.T)
+        self._strengths = np.ascontiguousarray(strengths.swapaxes(0, 1))
         self._include = include
 
     def by_mode(self, run: slice) -> Complex:
         """Evaluate every kernel at every distance."""
-        out = np.zeros((run.stop - run.start, self._strengths.shape[1]), complex)
+        out = np.zeros((run.stop - run.start, *self._strengths.shape[1:]), complex)
         width = min(len(self._functionals), max(_SOURCES, _VALUES // out.shape[1]))
         height = max(1, _VALUES // (width * out.shape[1]))
         for first in range(0, len(self._functionals), width):
@@ -66,6 +67,12 @@ class _Sums:
                 rows = slice(run.start + start, min(run.start + start + height, run.stop))
                 r, factors = self._couple(rows, columns)
                 kernel = RadialSum(self._table.pieces, r, factors).values(self._table)
+                if strengths.ndim == 3:
+                    for part in laplace_parts(r, factors).values():
+                        kernel += part[..., None] * self._table.one
+                    by_mode = np.ascontiguousarray(kernel.T) @ strengths.swapaxes(0, 1)
+                    out[start : start + height] += by_mode.swapaxes(0, 1)
+                    continue
                 kernel *= strengths[:, None]
                 out[start : start + height] += kernel.sum(axis=0)
                 for part in laplace_parts(r, factors).values():

@@ -9,9 +9,10 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real
 from wavebie.linear.recursion import solve_orders
-from wavebie.methods.expansion import Expansion, by_rows
+from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
+from wavebie.methods.shots import by_rows
 from wavebie.resolution import costs, heuristics, thresholds
 from wavebie.resolution.setup import Setup
 from wavebie.resolution.stages import Stage, stages
