@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from wavebie.arrays import Complex, Index, Real, aligned
+from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.lookup import Lookup
 from wavebie.kernels.pieces import Pieces
 from wavebie.operators import loops
@@ -17,6 +19,8 @@ from wavebie.operators.factored import Factored, Part
 from wavebie.operators.media import Absorption, pieces_in
 from wavebie.operators.stencils import Pair, Stencils, padded, pairs_of
 from wavebie.physics.media import Medium
+
+_NEAREST = 1e-5  # of the least spacing of nodes; any two that are closer count as that far apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +52,9 @@ class PackedEquations:
         rows = sum(padded(_starts(part)[-1]) for part in equations.parts)
         self.points, self.weights = aligned((2, 7, rows)), np.ones(rows)
         self.unknowns, self.live = np.zeros(rows, np.intp), np.zeros(rows, bool)
-        self.trial, self.test, self.self_coupling = (
-            np.zeros(rows),
-            np.zeros(rows),
-            np.zeros((rows, 2)),
-        )
+        self.trial, self.test, self.self_coupling = np.zeros(rows), np.zeros(rows), np.zeros((rows, 2))
+        self.symmetric = True
+        """Whether the matrix is, but for the correction."""
         self.absorbing: dict[Absorption, Index] = {}
         self.strips = np.zeros((rows // loops.HEIGHT, 5), np.intp)
         pairs: list[Pair] = []
@@ -96,10 +98,7 @@ class PackedEquations:
         for layer, first, last in zip(part.layers, starts, starts[1:], strict=False):
             rows, nodes = slice(first, last), layer.wall.functionals
             self.unknowns[rows], self.test[rows] = layer.unknowns, layer.test
-            self.points[:, :, rows], self.weights[rows] = (
-                _planes(nodes),
-                layer.wall.grid.nodes.weight,
-            )
+            self.points[:, :, rows], self.weights[rows] = _planes(nodes), layer.wall.grid.nodes.weight
             own = np.stack([nodes.value, abs(nodes.slope)], axis=1)
             self.self_coupling[rows] = (1 + layer.grounded) * own**2
             if part.mirror and not layer.grounded:
@@ -107,6 +106,9 @@ class PackedEquations:
                 self.points[1, 4:, rows] *= part.mirror[1]
             if layer.trial is not None:
                 self.trial[rows], columns = layer.trial, last
+            self.symmetric &= not layer.absorption and np.allclose(
+                self.test[rows], part.vertex_test * self.trial[rows], 1e-12, 0
+            )
             if layer.absorption:
                 earlier = self.absorbing.get(layer.absorption, np.empty(0, np.intp))
                 self.absorbing[layer.absorption] = np.r_[earlier, rows]
@@ -123,11 +125,9 @@ class PackedEquations:
         x, own = self.points[:, :, rows], pieces_in(medium, pieces, self.c)
         across = np.hypot(np.ptp(x[:, 0] + x[:, 2]), np.ptp(x[:, 1] + x[:, 3]))
         # The two faces of a wedge may be far closer than the nodes on either.
-        nearest = max(1e-6 * self.weights[rows].min(), 1e-60 * across)
-        reach = self.stencils.terms[0, :, stencils].max()
-        return Group(
-            medium, rows, stencils, Lookup(own, nearest, across), Lookup(own, reach, reach)
-        )
+        weights, r = self.weights[rows][self.live[rows]], self.stencils.terms[0, :, stencils]
+        nearest = max(_NEAREST * weights.min(), 1e-60 * across)
+        return Group(medium, rows, stencils, Lookup(own, nearest, across), Lookup(own, r[r > 0].min(), r.max()))
 
 
 def _starts(part: Part) -> Index:

@@ -57,7 +57,13 @@ def gather_figure(
         axes.pcolorfast(columns, rows, traces.T, **scale.mapping)
         _label(axes, rows, steady, across)
         if values.ndim == 3 and count <= _MOST_DIVIDED:
-            axes.vlines(np.arange(1, count) - 0.5, rows[0], rows[-1], color="0.45", lw=0.4)
+            axes.vlines(
+                np.arange(1, count) - 0.5,
+                rows[0],
+                rows[-1],
+                color="white" if steady else "0.45",
+                lw=0.6,
+            )
         scale.add_bar(
             figure, "|U|" if steady else "u", f"{field} field", ax=axes, aspect=28, pad=0.02
         )

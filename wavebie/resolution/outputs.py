@@ -156,6 +156,8 @@ def default_axes(problem: Problem, wavenumber: float) -> tuple[Axis, Axis]:
             low = complex(corners.real.min(), corners.imag.min())
             high = complex(corners.real.max(), corners.imag.max())
     for bump in problem.bumps if scene.exterior else ():
+        if abs(bump.centre - (low + high) / 2) > 4 * longer + bump.radius:
+            continue
         corners = np.append(bump.above(_VISIBLE), [low, high])
         low = complex(corners.real.min(), corners.imag.min())
         high = complex(corners.real.max(), corners.imag.max())
