@@ -14,6 +14,7 @@ from wavebie.operators.facing import correct_thin_wedges
 from wavebie.operators.logrule import kress_rule
 from wavebie.physics.boundary import Condition
 
+
 _VALUES = 1 << 16  # in one temporary array
 _FFT_FROM = 400  # nodes; on fewer a product of matrices is the quicker
 
