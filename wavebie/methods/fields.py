@@ -39,6 +39,8 @@ class Field(ABC):
     ) -> None:
         self._problem, self._transform, self._accuracy = problem, transform, accuracy
         self.diagonal = transform.to_diagonal(unknowns)
+        self.compiled = False
+        """See `Table`."""
 
     @abstractmethod
     def __call__(
@@ -74,6 +76,7 @@ class Field(ABC):
             # The sources of an array then ask for the same runs of modes, and share their tables.
             reach = 2.0 ** math.frexp(reach)[1]
         for run, table in tables_in(medium, self._transform, reach):
+            table.compiled = self.compiled
             part = None if inverse is None else inverse[run]
             columns = run if part is None else slice(None)
             out[within, columns] += potential(targets[within], run, table, part)
