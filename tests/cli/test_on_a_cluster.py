@@ -4,7 +4,7 @@ import socket
 from pathlib import Path
 
 import pytest
-from cli.command_runs import PATIENCE, assert_same_fields, paused, wavebie, write_case
+from cli.command_runs import DISK, PATIENCE, assert_same_fields, paused, wavebie, write_case
 from dask_cluster import dask_cluster
 
 distributed = pytest.importorskip("distributed")
@@ -19,16 +19,20 @@ def tasks_done(address):
 def test_two_workers_give_the_local_result_also_when_one_is_killed():
     # Long enough for more batches of frequencies than the workers hold at once.
     case = write_case(time={"end": 100, "samples": 201}, snapshots=False)
+    shots = write_case("shots.yaml", sources=DISK["sources"] * 2, shots="each")
+    wavebie("solve", shots, "-o", "local-shots.h5")
     wavebie("solve", case, "-o", "local.h5")
     with dask_cluster(workers=2) as cluster:
         command = ("solve", case, "--scheduler", cluster.address, "-o")
         wavebie(*command, "both.h5")
         assert [count > 0 for count in tasks_done(cluster.address)] == [True, True]
+        wavebie("solve", shots, "--scheduler", cluster.address, "-o", "shots.h5")
         with paused("held", *command, "one.h5") as process:
             cluster.kill_worker()
             _, said = process.communicate("\n", PATIENCE)
             assert process.returncode == 0, said
     assert_same_fields("both.h5", "local.h5", within=1e-10)
+    assert_same_fields("shots.h5", "local-shots.h5", within=1e-10)
     assert_same_fields("one.h5", "local.h5", within=1e-10)
 
 

@@ -18,6 +18,7 @@ from wavebie.errors import AccuracyWarning
 from wavebie.results.files import PathLike
 from wavebie.results.hdf5 import open_result
 from wavebie.results.model import Result
+from wavebie.results.shots import same_shot
 from wavebie.runtime.memory import parse_size
 from wavebie.solver.watching import Progress, Watching
 
@@ -55,19 +56,22 @@ def spectrum(
     reference: Result | PathLike | None = None,
     quantity: str = "level",
     facing: float | None = None,
+    shot: int | None = None,
 ) -> Levels | FarSpectrum:
     """Levels in dB relative to the sources' free field, from tones or from traces.
 
     `bands` is 1 for octaves or 3 for thirds. With a `reference` the level is the insertion loss.
     The `quantity` may also be the far field's "cross-section", or its "diffusion" coefficient
     over the half plane that a surface is `facing`, in degrees.
+    Where the sources fired in turn, `shot` chooses one, in the reference too.
     Traces that end too early or are sampled too coarsely give an `AccuracyWarning`.
     """
     with ExitStack() as files:
-        ours, *theirs = (
+        results = [
             each if isinstance(each, Result) else files.enter_context(open_result(each))
             for each in ((result,) if reference is None else (result, reference))
-        )
+        ]
+        ours, *theirs = same_shot(results, shot)
         found = spectrum_of(ours, *theirs, quantity=quantity, bands=bands, facing=facing)
     if found.warnings:
         warnings.warn("\n".join(found.warnings), AccuracyWarning, stacklevel=2)

@@ -6,6 +6,7 @@ from wavebie.analysis.far_spectra import FarSpectrum, cross_sections, diffusion
 from wavebie.analysis.levels import Levels, levels
 from wavebie.errors import InputError
 from wavebie.results.model import Result
+from wavebie.results.shots import one_shot
 
 
 def spectrum_of(
@@ -16,6 +17,7 @@ def spectrum_of(
     bands: int | None = None,
     facing: float | None = None,
 ) -> Levels | FarSpectrum:
+    result, reference = one_shot(result), reference and one_shot(reference)
     if quantity == "diffusion":
         return diffusion(result, bands, reference, facing)
     if quantity not in ("level", "cross-section"):

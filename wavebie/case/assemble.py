@@ -11,6 +11,7 @@ from wavebie.case.formulas.expression import Formula
 from wavebie.case.grammar.records import Fields
 from wavebie.case.grammar.scalars import one_line
 from wavebie.case.keys.curves import Body
+from wavebie.case.keys.initial import build_initial
 from wavebie.case.keys.media import build_loss, build_medium
 from wavebie.case.keys.sources import SOURCE
 from wavebie.case.keys.times import build_snapshots, build_times, last_time
@@ -22,6 +23,7 @@ from wavebie.case.model import DEFAULT_TOLERANCE, Case, FixedFrequencies
 from wavebie.case.outline_notes import note_outlines
 from wavebie.case.reporting import Invalid, Place
 from wavebie.case.scenes import build_scene, with_extent
+from wavebie.case.shots import check_shots
 from wavebie.case.signal_scale import note_signal_scales
 from wavebie.case.walls import Walls, read_walls
 from wavebie.errors import GeometryError
@@ -41,6 +43,7 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
     if not steady:
         choose_method(fields, walls.stated)
     check_materials(fields, bodies, walls)
+    check_shots(fields, walls.stated)
     fields.setdefault("snapshots", not (fields.get("receivers") or "far_field" in fields))
     if fields.get("receivers") and fields.get("time") == []:
         fields.at("time").report("the list is empty; give a time, or remove the key")
@@ -112,10 +115,13 @@ def _bodies(fields: Fields) -> list[Body]:
 
 def _problem(fields: Fields, bodies: list[Body], walls: Walls, scene: Scene) -> Problem:
     outer = Medium(fields["c"], fields.get("density", 1.0))
-    sources = tuple(SOURCE.build(source, scene, outer.c) for source in fields["sources"])
+    sources = tuple(
+        source for entry in fields["sources"] for source in SOURCE.build(entry, scene, outer.c)
+    )
+    initial = build_initial(fields)
     insides = (body.fields.get("inside") for body in bodies)
     return Problem(
-        with_extent(scene, sources, outer.c),
+        with_extent(scene, sources, outer.c, initial),
         walls.conditions,
         sources,
         outer.c,
@@ -124,6 +130,8 @@ def _problem(fields: Fields, bodies: list[Body], walls: Walls, scene: Scene) -> 
         insides=tuple(None if each is None else build_medium(each, outer) for each in insides),
         ground=walls.ground,
         loss=build_loss(fields),
+        initial=initial,
+        in_turn="shots" in fields,
     )
 
 

@@ -51,6 +51,7 @@ _FORMS = (".csv", *SUFFIXES["figure"])
     type=options.OUTPUT,
     help=f"A {' or '.join(_FORMS)} file, in place of the table.",
 )
+@options.shot
 @options.force
 @options.as_json
 @options.quiet
@@ -62,6 +63,7 @@ def spectrum(
     facing: float | None,
     formula: str | None,
     output: Path | None,
+    shot: int | None,
     force: bool,
     as_json: bool,
     quiet: bool,
@@ -79,13 +81,14 @@ def spectrum(
     from wavebie.analysis.overlay import Overlay
     from wavebie.analysis.quantities import spectrum_of
     from wavebie.results.hdf5 import open_result
+    from wavebie.results.shots import same_shot
 
     if output and output.suffix.lower() not in _FORMS:
         raise InputError(f"cannot write {output}: end the name in {' or '.join(_FORMS)}")
     overlay = None if formula is None else Overlay.of(formula)
     inputs = [each for each in (path, reference) if each]
     with ExitStack() as files:
-        result, *other = (files.enter_context(open_result(each)) for each in inputs)
+        result, *other = same_shot([files.enter_context(open_result(p)) for p in inputs], shot)
         found = spectrum_of(result, *other, quantity=quantity, bands=bands, facing=facing)
     inherited = [*result.warnings, *(f"in the reference, {w}" for r in other for w in r.warnings)]
     warnings = [*inherited, *found.warnings]

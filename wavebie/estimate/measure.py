@@ -44,6 +44,8 @@ class Measurement:
     reached: bool = True
     aliasing: float = 0.0
     """The relative error of sampled boundary data, which a result of format 1 may record."""
+    shots: tuple[Measurement, ...] = ()
+    """If the sources fire in turn, that of each shot. This one is then the worst of them."""
 
     @property
     def readings(self) -> list[Reading]:
@@ -154,7 +156,7 @@ class ErrorEstimator:
     def _in_reach(self, probes: Probes) -> bool:
         """Whether a wave could get from the walls to any of these outputs in time."""
         problem, x, y = self._setup.problem, probes.points.real, probes.points.imag
-        if not problem.sources and held_at_zero(problem, probes.points):
+        if not (problem.sources or problem.initial) and held_at_zero(problem, probes.points):
             return False
         speed = problem.front_speed(self._setup.end - self._setup.origin)
         way = speed * (probes.times[: probes.shown].max() - self._setup.arrival)

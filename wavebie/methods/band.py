@@ -22,6 +22,12 @@ class Band:
     primary: Expansion
     check: Expansion
 
+    @property
+    def shots(self) -> list[Band]:
+        """One for each of the problem's shots."""
+        pairs = zip(self.primary.shots, self.check.shots, strict=True)
+        return [Band(self.sampling, *pair) for pair in pairs]
+
     def take(self, chosen: Index) -> Band:
         """The same for some of its frequencies."""
         if len(chosen) == len(self.sampling.frequencies):
@@ -31,7 +37,7 @@ class Band:
         def part(whole: Expansion) -> Expansion:
             assert isinstance(whole.transform, Tones)
             tones = Tones.at(whole.transform.labels[rows], whole.transform.top)
-            return replace(whole, transform=tones, unknowns=whole.unknowns[rows])
+            return replace(whole, transform=tones, unknowns=whole.unknowns[rows], shared=None)
 
         return Band(sampling, part(self.primary), part(self.check))
 

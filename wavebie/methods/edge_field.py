@@ -14,6 +14,7 @@ from wavebie.geometry.network import Network
 from wavebie.kernels.table import Table
 from wavebie.methods.fields import Field
 from wavebie.methods.free_fields import emitted
+from wavebie.methods.shots import by_rows
 from wavebie.methods.transform import Transform
 from wavebie.operators.couplings import Functionals
 from wavebie.operators.potentials import layer_potential
@@ -55,7 +56,7 @@ class EdgeField(Field):
             if region.mirror:
                 sources = np.append(sources, sources.conj() + 2j * region.mirror.height)
             disk = sources.mean(), float(abs(sources - sources.mean()).max())
-            potential = partial(self._potential, region, self._images[index])
+            potential = partial(self._potential, region, self._images[index], plain_depth)
             values = self._radiated(potential, region.medium, disk, sides.points, inverse)
             if (on := sides.direction != 0).any():
                 jumps = self._jumps(region, sides.points[on], sides.direction[on])
@@ -74,7 +75,7 @@ class EdgeField(Field):
                 images = vertices.conj() + 2j * mirror.height
                 jumps += mirror.parity * on.double.jumps_at_ends(images, directions.conj(), rays)
             factors += jumps @ strip.ends
-        return factors @ self.diagonal[:, region.vertices].T
+        return np.tensordot(factors, self.diagonal[:, region.vertices], (1, 1))
 
     @cached_property
     def _images(self) -> list[list[tuple[complex, Complex]]]:
@@ -86,6 +87,8 @@ class EdgeField(Field):
             if mirror := self._system.regions[index].mirror:
                 place = (source.position - problem.scene.reference).conjugate() + 2j * mirror.height
                 strength = mirror.parity * emitted(source, transform, transform.of_signal)
+                if problem.in_turn:
+                    strength = strength[..., None] * [each is source for each in problem.sources]
                 images[index].append((place, strength))
         return images
 
@@ -93,6 +96,7 @@ class EdgeField(Field):
         self,
         region: Region,
         images: Sequence[tuple[complex, Complex]],
+        plain_depth: float | None,
         targets: Complex,
         run: slice,
         table: Table,
@@ -107,14 +111,17 @@ class EdgeField(Field):
             tests_only, _, grounded = strip.kind
             if tests_only:
                 continue
-            layer = strip.coupling.layer, region.coefficients(strip, self.diagonal[run])
+            layer = (
+                strip.coupling.layer,
+                by_rows(partial(region.coefficients, strip), self.diagonal[run]),
+            )
             if region.mirror and not grounded:
                 both = np.concatenate([targets, targets.conj() + 2j * region.mirror.height])
-                values = layer_potential(*layer, both, table, self._accuracy, inverse)
+                values = layer_potential(*layer, both, table, self._accuracy, inverse, plain_depth)
                 out += values[: len(targets)] + region.mirror.parity * values[len(targets) :]
             else:
                 out += (1 + grounded) * layer_potential(
-                    *layer, targets, table, self._accuracy, inverse
+                    *layer, targets, table, self._accuracy, inverse, plain_depth
                 )
         return out
 
@@ -124,4 +131,4 @@ def _add_means(out: Values, sides: Approach, values: Values) -> None:
     weight = sides.weight
     once = weight == 1
     out[sides.index[once]] += values[once]
-    np.add.at(out, sides.index[~once], values[~once] * weight[~once, None])
+    np.add.at(out, sides.index[~once], (values[~once].T * weight[~once]).T)

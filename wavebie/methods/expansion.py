@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 from wavebie.arrays import Complex, Values
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.fields import Field
+from wavebie.methods.shots import SharedField
 from wavebie.methods.transform import Transform
 from wavebie.physics.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class Expansion:
-    """`unknowns (modes, size)` of a discretisation. Potentials are integrated to `accuracy`."""
+    """`unknowns (modes, size)` of a discretisation. Potentials are integrated to `accuracy`.
+
+    If the sources fire in turn, the unknowns have a last axis, and only the `shots` have a field.
+    """
 
     discretisation: Discretisation
     transform: Transform
@@ -24,6 +29,8 @@ class Expansion:
     """See `layer_potential`."""
     compiled: bool = False
     """Whether so many pixels will be asked for that they repay loading the compiled loops."""
+    shared: Callable[[Complex, float | None], Complex | None] | None = None
+    """For a shot, its part of a `SharedField`."""
 
     @property
     def problem(self) -> Problem:
@@ -33,6 +40,21 @@ class Expansion:
     def counts(self) -> tuple[int, ...]:
         return self.discretisation.counts
 
+    @property
+    def shots(self) -> tuple[Expansion, ...]:
+        """One for each of the problem's shots."""
+        return self._shots if self.problem.in_turn else (self,)
+
+    @cached_property
+    def _shots(self) -> tuple[Expansion, ...]:
+        shared = SharedField(self._field)
+        return tuple(
+            replace(
+                self, discretisation=shot, unknowns=self.unknowns[..., i], shared=partial(shared, i)
+            )
+            for i, shot in enumerate(self.discretisation.shots)
+        )
+
     def field(
         self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None
     ) -> Values:
@@ -40,9 +62,9 @@ class Expansion:
 
         It lacks the plane waves that a ground reflects, which have no first moment.
         """
-        return self._field(
-            points, inverse, self.plain_depth if plain_depth is None else plain_depth
-        )
+        depth = self.plain_depth if plain_depth is None else plain_depth
+        known = self.shared(points, depth) if self.shared and inverse is None else None
+        return self._field(points, inverse, depth) if known is None else known
 
     @cached_property
     def _field(self) -> Field:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -23,18 +24,21 @@ from wavebie.physics.sources import PlaneWave, PointSource
 Potential = Callable[[Complex, slice, Table, Complex | None], Values]
 """From targets, a run of modes, their table and their rows of `inverse`, to a `direct_sum`."""
 
+_FEW_TARGETS = 200
 _VALUES = 1 << 20  # in one temporary array
 
 
 class Field(ABC):
-    """The potentials of `unknowns (modes, size)`, integrated to `accuracy`."""
+    """The potentials of `unknowns (modes, size)`, integrated to `accuracy`.
+
+    If the unknowns have a last axis for shots, so has the field by mode, and there is none in time.
+    """
 
     def __init__(
         self, problem: Problem, transform: Transform, unknowns: Values, accuracy: float
     ) -> None:
         self._problem, self._transform, self._accuracy = problem, transform, accuracy
         self.diagonal = transform.to_diagonal(unknowns)
-        self._kept: dict[Medium, Table] = {}
         self.compiled = False
         """See `Table`."""
 
@@ -44,12 +48,12 @@ class Field(ABC):
     ) -> Values:
         """The field `(points, diagonal modes)`; with `inverse`, `(points, times)`.
 
-        For `plain_depth`, which only separate walls heed, see `layer_potential`.
+        For `plain_depth`, see `layer_potential`.
         """
 
     def _zeros(self, count: int, inverse: Complex | None) -> Values:
         if inverse is None:
-            return np.zeros((count, len(self.diagonal)), complex)
+            return np.zeros((count, len(self.diagonal), *self.diagonal.shape[2:]), complex)
         return np.zeros((count, inverse.shape[1]))
 
     def _radiated(
@@ -65,20 +69,18 @@ class Field(ABC):
         distance = abs(targets - centre)
         speed = medium.front_speed(self._transform.end - self._transform.origin)
         within = np.flatnonzero(distance < self._transform.horizon(speed) + radius)
-        for run, table in (
-            self._tables(medium, distance[within].max() + radius) if len(within) else ()
-        ):
+        if not len(within):
+            return out
+        reach = distance[within].max() + radius
+        if len(within) <= _FEW_TARGETS and not radius:
+            # The sources of an array then ask for the same runs of modes, and share their tables.
+            reach = 2.0 ** math.frexp(reach)[1]
+        for run, table in tables_in(medium, self._transform, reach):
+            table.compiled = self.compiled
             part = None if inverse is None else inverse[run]
             columns = run if part is None else slice(None)
             out[within, columns] += potential(targets[within], run, table, part)
         return out
-
-    def _tables(self, medium: Medium, reach: float) -> Iterator[tuple[slice, Table]]:
-        """A table that holds all modes is kept for the next call."""
-        for run, table in tables_in(medium, self._transform, reach):
-            table.compiled = self.compiled
-            whole = len(self.diagonal[run]) == len(self.diagonal)
-            yield run, self._kept.setdefault(medium, table) if whole else table
 
 
 class WallField(Field):

@@ -33,13 +33,20 @@ def parity(problem: Problem) -> int:
     return -1 if soft and not driven and not problem.has_source_on_ground else 1
 
 
+def has_image(problem: Problem, region: int) -> bool:
+    """Whether a region's kernel holds the mirror image in the ground."""
+    if problem.ground is None or region == OUTER:
+        return problem.ground is not None
+    return any(edge.left == region and lies_on_ground(edge) for edge in problem.network().edges)
+
+
 def needs_nodes(problem: Problem, edge: Edge) -> bool:
     """Whether an edge carries a layer. One on the ground does unless the mirror does its work."""
     ground, condition = problem.ground, problem.condition_of(edge)
     if ground is None or not lies_on_ground(edge):
         return condition.kind != "interface" or edge.left != edge.right
     # A plane wave is reflected as by the ground's own condition, which a hard patch must undo.
-    plane = any(isinstance(source, PlaneWave) for source in problem.sources)
+    plane = problem.has_plane_waves
     undoes = plane and edge.left == OUTER and has_endless_layer(problem)
     return undoes or not _is_mirrored(problem, condition)
 
@@ -85,13 +92,14 @@ def ground_span(problem: Problem, duration: float) -> tuple[float, float] | None
         raise CaseError("data on an endless ground has no end to solve up to; put it on a patch")
     patches = [x for patch in ground.patches for x in (patch.start, patch.stop)]
     points = [source.position.real for source in problem.point_sources]
+    points += [corner.real for corner in problem.bump_corners]
     if not (scene.curves or patches or points):
         return None
     held = [scene.box[0].real, scene.box[1].real, *patches, *points]
     way = _CAUSAL_MARGIN * duration * problem.media[OUTER].front_speed(duration)
     margin = max(_CLEARANCE * scene.size, way * has_endless_layer(problem))
     low, high = min(held) - margin, max(held) + margin
-    if duration and len(points) == len(problem.sources):
+    if duration and not problem.has_plane_waves:
         first, last = _reached(problem, duration)
         low, high = max(low, first), min(high, last)
     return low, high
@@ -102,6 +110,7 @@ def _reached(problem: Problem, duration: float) -> tuple[float, float]:
     assert problem.ground is not None
     patches = problem.ground.patches
     emitters = [source.position.real for source in problem.point_sources]
+    emitters += [corner.real for corner in problem.bump_corners]
     driven = (each.outline for each in problem.stretches if each.condition.data)
     emitters += [corner.real for outline in driven for corner in outline.box]
     way = _CAUSAL_MARGIN * duration * problem.front_speed(duration)

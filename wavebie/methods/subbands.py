@@ -29,6 +29,8 @@ class Subband(Frequencies):
     """`count` frequencies of a longer series, from number `first` on. It gives no sum in time."""
 
     first: int = 0
+    whole: int = 0
+    """The number of frequencies in that series."""
 
     @cached_property
     def labels(self) -> Complex:
@@ -38,6 +40,10 @@ class Subband(Frequencies):
     @property
     def top(self) -> float:
         return 2 * math.pi * (self.first + self.count) / self.period
+
+    @property
+    def series_top(self) -> float:
+        return 2 * math.pi * self.whole / self.period
 
     @property
     def run(self) -> slice:
@@ -60,7 +66,7 @@ def split(plan: Frequencies, edges: list[float]) -> list[tuple[Subband, Complex]
         reach, beyond = FADE if edge == edges[-1] else BLEND, (s.imag - edge) / width
         window = erfc(np.where(abs(beyond) < reach, beyond - 1j * plan.damping / width, 0)) / 2
         below.append(np.where(abs(beyond) < reach, window, beyond < 0))
-    whole, parts = Subband(**asdict(plan)), []
+    whole, parts = Subband(**asdict(plan), whole=plan.count), []
     for window in np.diff(below, axis=0):
         first, last = np.flatnonzero(window)[[0, -1]].tolist()
         part = replace(whole, first=first, count=last + 1 - first)

@@ -15,10 +15,13 @@ from wavebie.geometry.network import GROUND, Edge, Network, Span
 from wavebie.geometry.outline import Outline
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import Condition, Ground, Patch, SourceTrace, patch_slack
+from wavebie.physics.bump import Bump
+from wavebie.physics.initial import InitialData
 from wavebie.physics.media import Loss, Medium, medium_with
 from wavebie.physics.sources import PointSource, Source
 
 _SOLID_FACE, _THIN_WALL, _INTERFACE = range(3)  # who prevails on a shared edge, first to last
+_SHAPING = ("has_plane_waves", "has_source_on_ground")  # decide the ground's mirror and layer
 
 
 class Stretch(NamedTuple):
@@ -49,6 +52,44 @@ class Problem:
     cuts: tuple[tuple[float, ...], ...] = ()
     """For each curve, and last for the ground, more values of `s` that are to be corners."""
     loss: Loss | None = None
+    initial: InitialData | None = None
+    in_turn: bool = False
+    """Whether each source fires alone, so that this stands for all of its `shots`."""
+    inherited: tuple[str, ...] = ()
+    """For a shot, those of `_SHAPING` that hold for all sources, whose equations it shares."""
+
+    @cached_property
+    def shots(self) -> tuple[Problem, ...]:
+        """A problem for each source if they fire in turn, and else only this one."""
+        if not self.in_turn:
+            return (self,)
+        inherited = tuple(name for name in _SHAPING if self.ground and getattr(self, name))
+        shots = tuple(
+            replace(self, sources=(source,), in_turn=False, inherited=inherited)
+            for source in self.sources
+        )
+        for shot in shots:
+            vars(shot)["_networks"] = self._networks
+        return shots
+
+    @property
+    def shot_axis(self) -> tuple[int, ...]:
+        """What the shots add to the shape of an array: their number, or nothing."""
+        return (len(self.sources),) if self.in_turn else ()
+
+    @cached_property
+    def bumps(self) -> tuple[Bump, ...]:
+        """The parts of the initial data. Only a valid scene has them."""
+        return self.initial.bumps(self.scene, self.media) if self.initial else ()
+
+    @property
+    def bump_corners(self) -> list[complex]:
+        """Of a box round each of those."""
+        return [corner for bump in self.bumps for corner in bump.box]
+
+    @property
+    def has_plane_waves(self) -> bool:
+        return "has_plane_waves" in self.inherited or len(self.point_sources) < len(self.sources)
 
     @property
     def point_sources(self) -> list[PointSource]:
@@ -56,6 +97,8 @@ class Problem:
 
     @cached_property
     def has_source_on_ground(self) -> bool:
+        if "has_source_on_ground" in self.inherited:
+            return True
         positions = np.array([source.position for source in self.point_sources], complex)
         return bool((self.scene.place(positions).wall == len(self.scene.curves)).any())
 
@@ -129,7 +172,9 @@ class Problem:
         if not any(map(len, cuts)):
             return self
         scene = self.scene.cut(cuts) if self.is_plain else self.scene
-        return replace(self, scene=scene, cuts=tuple(map(tuple, cuts)))
+        cut = replace(self, scene=scene, cuts=tuple(map(tuple, cuts)))
+        vars(cut)["bumps"] = self.bumps
+        return cut
 
     @cached_property
     def stretches(self) -> list[Stretch]:

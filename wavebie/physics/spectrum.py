@@ -11,7 +11,7 @@ import numpy as np
 
 from wavebie.arrays import Real, evenly
 from wavebie.enclosure import Partition
-from wavebie.physics.drives import Drive
+from wavebie.physics.drives import Drive, Emission
 from wavebie.physics.filters import Delayed
 from wavebie.physics.panels import fade, finite_values, merged_panels, smooth_panels
 from wavebie.physics.signals import Pulse, SampledSignal, Signal
@@ -62,6 +62,17 @@ class _Record:
         return float(omega[turn]) if size[turn:].any() and gain[-1] > gain[0] else math.inf
 
 
+class _EmissionRecord(_Record):
+    """Of initial data, whose spectrum is known without samples."""
+
+    def spectrum(self, damping: float, end: float) -> tuple[Real, Real]:
+        assert isinstance(self.signal, Emission)
+        omega, size = self.signal.spectrum()
+        # The data is cut where it is negligible. Damping would amplify the floor that this leaves
+        # in the spectrum, so the band has no sharp end.
+        return omega, np.full_like(size, size.max()) if damping else size
+
+
 class Spectrum:
     """The spectra of the drives up to the time `end`, each relative to its own peak.
 
@@ -70,7 +81,8 @@ class Spectrum:
 
     def __init__(self, drives: Sequence[Drive], end: float, span: float) -> None:
         self.end = end
-        started = (drive for drive in drives if drive.start < end)
+        # The many sources of an array have one signal, whose spectrum is needed once.
+        started = {(id(d.signal), d.lag, d.gain): d for d in drives if d.start < end}.values()
         self._records = [
             replace(record, gain=drive.gain)
             for drive in started
@@ -198,6 +210,8 @@ def _with_gain(size: Real, gain: Real) -> Real:
 def _record(drive: Drive, end: float, span: float) -> list[_Record]:
     signal, needed = drive.signal, end - drive.lag
     start, stop = signal.support
+    if isinstance(signal, Emission):
+        return [_EmissionRecord(signal, drive.lag, np.array([start, stop]), np.ones((2, 1)))]
     if isinstance(signal, Pulse):
         t = _even(start - (stop - start) / 2, stop + (stop - start) / 2, 512 + 24 * signal.cycles)
         return [_Record(signal, drive.lag, t, signal(t)[:, None] / abs(signal(t)).max())]

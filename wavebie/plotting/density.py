@@ -22,6 +22,7 @@ from wavebie.plotting.history import Abscissa, draw_history
 from wavebie.plotting.style import INK, VERBATIM, add_title, shortened, styled
 from wavebie.plotting.ticks import label_axis
 from wavebie.results.model import Result
+from wavebie.results.shots import one_shot
 from wavebie.solver.evaluate import density_histories
 from wavebie.solver.restore import case_of
 
@@ -46,6 +47,7 @@ def density_figure(result: Result, limit: float | None = None) -> Figure:
     Soft walls have a single layer and the others a double one. Their densities differ in units,
     so each kind has its own colour scale.
     """
+    result = one_shot(result)
     if result.errors:
         raise InputError(
             "plot density draws densities against time, and this result has steady tones; try "

@@ -18,6 +18,7 @@ from wavebie.plotting.style import VERBATIM, add_title, shortened, styled
 from wavebie.plotting.tones import decibels, few_of, frequency_label, solved_frequencies
 from wavebie.plotting.traces import MOST_DOTS
 from wavebie.results.model import Result
+from wavebie.results.shots import one_shot
 
 _WIDEST_JOINED = 30.0  # degrees between directions; further apart, a line would invent the lobes
 _PANEL, _HALF_DISK = 4.8, 3.9  # inches wide
@@ -38,6 +39,7 @@ def polar_figure(
 
     With `facing`, only the directions within 90° of it are drawn. Adds to `warnings`.
     """
+    result, reference = one_shot(result), reference and one_shot(reference)
     responses = far_responses(result, reference)
     rows, labels = _chosen(shared_rows(responses, bands), frequencies)
     panels = []

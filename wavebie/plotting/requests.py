@@ -10,6 +10,7 @@ from wavebie.plotting.limits import MOST_PANELS
 from wavebie.plotting.movie import movie_frames
 from wavebie.plotting.tones import period_frames, tone_frames
 from wavebie.results.model import Result
+from wavebie.results.shots import one_shot
 from wavebie.solver.engine import Options
 
 
@@ -22,6 +23,7 @@ def snapshot_frames(
     options: Options,
 ) -> Frames:
     """One for each panel."""
+    result = one_shot(result)
     if len(times) > MOST_PANELS:
         raise InputError(f"a figure holds at most {MOST_PANELS} times; try `wavebie plot movie`")
     if len(frequencies) > MOST_PANELS:
@@ -38,6 +40,7 @@ def film_frames(
     result: Result, field: str, frequency: float | None, count: int | None, options: Options
 ) -> Iterator[Frames]:
     """Those of a movie, which can be read within the block."""
+    result = one_shot(result)
     if result.errors:
         yield period_frames(result, field, frequency, count, options)
         return

@@ -10,6 +10,7 @@ import numpy as np
 
 from wavebie.linear.dense import modes_at_once
 from wavebie.linear.pace import Pace
+from wavebie.methods.bump_trace import sample_count
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.layouts import Layouts
 from wavebie.methods.transform import Transform
@@ -27,6 +28,8 @@ COMPILER, LOADING = 100e6, 0.6
 """Bytes for numba, and the seconds that it takes to load the iterative solver."""
 EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
+_BUMP_PAIR = 400e-9  # seconds for one sample of initial data at one node
+_FURTHER_SHOT = 0.3  # of the first shot's measurement, whose kernels it shares
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,11 @@ def _assembly(problem: Problem, size: int, largest: int) -> tuple[float, float]:
     ) + 16_000 * size
 
 
+def _data(problem: Problem, modes: int, size: int) -> float:
+    """Bytes for the right-hand sides and the unknowns."""
+    return 100 * modes * size * len(problem.shots)
+
+
 def dense(layouts: Layouts, counts: Sequence[int], modes: int) -> Cost:
     problem, size = layouts.problem, max(_unknowns(layouts, counts), 1)
     together, (pairs, prepared) = (
@@ -84,7 +92,9 @@ def dense(layouts: Layouts, counts: Sequence[int], modes: int) -> Cost:
     each = _factorisation(size) + filling + 1e-5 * len(counts) + 1e-4
     copies = 1 if problem.is_plain else 3  # a region's matrix is made before it is added
     worker = together * (16 * pairs + 16 * copies * size**2) + 24 * size**2
-    return Cost(modes * each + 2e-7 * size**2, prepared + 100 * modes * size, worker, batch)
+    return Cost(
+        modes * each + 2e-7 * size**2, prepared + _data(problem, modes, size), worker, batch
+    )
 
 
 def iterative(
@@ -94,12 +104,12 @@ def iterative(
     problem, size = layouts.problem, max(_unknowns(layouts, counts), 1)
     lossy = any(condition.admittance for condition in problem.all_conditions)
     pairs = size**2 / 2 * (1 + bool(problem.media[1:]) + 2 * lossy)
-    pace = Pace(size, pairs)
-    level = pace.best(steps, sharing, 1, pace.top)
+    pace, shots = Pace(size, pairs), len(problem.shots)
+    level = pace.best(steps, sharing, shots, pace.top)
     filling = 4e-9 * pairs * (1 + bool(problem.ground)) + 3e-4 * len(problem.media) + 5e-7 * size
-    each = filling + 3 * pace.product + pace.solve(level, steps, sharing, 1)
+    each = filling + 3 * shots * pace.product + pace.solve(level, steps, sharing, shots)
     laplace = max(counts, default=0) if problem.is_plain else 2 * size
-    shared = COMPILER + 8 * pairs + 8 * laplace**2 + 3000 * size + 100 * modes * size
+    shared = COMPILER + 8 * pairs + 8 * laplace**2 + 3000 * size + _data(problem, modes, size)
     batch = 3 * int(np.clip(0.1 / each, 1, 8)) if sharing > 1 else int(np.clip(0.1 / each, 1, 16))
     seconds = modes * each + 6e-8 * size**2 + 5e-4 * len(counts)
     return Cost(seconds, shared, 16 * pairs + pace.memory(level), batch, pace, steps)
@@ -122,7 +132,7 @@ def hierarchical(problem: Problem, counts: Sequence[int], modes: int, wavenumber
     prepared = sum(_assembly(problem, count, count)[1] for count in counts)
     worker = batch * (30 * root**2 + 80 * sum(count**2 for count in counts))
     seconds = modes * (own + 2 * _factorisation(root)) + 3e-3 * len(counts)
-    return Cost(seconds, prepared + 100 * modes * size, worker, batch)
+    return Cost(seconds, prepared + _data(problem, modes, size), worker, batch)
 
 
 def laguerre(layouts: Layouts, counts: Sequence[int], N: int) -> Cost:
@@ -132,7 +142,11 @@ def laguerre(layouts: Layouts, counts: Sequence[int], N: int) -> Cost:
         prepared += (N + 1) * (8 * pairs + 32 * size**2)
     seconds = (N + 1) * size**2 * (2e-8 + 5e-11 * N) + 2e-5 * N**1.5 + 4e-4 * N
     return Cost(
-        seconds, prepared + (N + 1) * (8 * size**2 + 500 * size) + 128 * pairs + 300 * size**2
+        seconds,
+        prepared
+        + (N + 1) * (8 * size**2 + 500 * size * len(problem.shots))
+        + 128 * pairs
+        + 300 * size**2,
     )
 
 
@@ -160,6 +174,12 @@ def extra_stage(nodes: float, finest: float, arcs: int) -> float:
     return 0.02 + 1e-7 * nodes**2 + 3e-8 * nodes * finest + 1e-3 * arcs
 
 
+def initial_data(problem: Problem, nodes: int, plan: Frequencies) -> float:
+    """Seconds for the field of the bumps at so many nodes. For rough data it outgrows the solve."""
+    pairs = sum(sample_count(bump, plan) for bump in problem.bumps) * nodes
+    return pairs * (1 + (not problem.is_plain) + 2 * bool(problem.ground)) * _BUMP_PAIR
+
+
 def _modes(transform: Transform) -> int:
     return transform.count if isinstance(transform, Frequencies) else len(transform.labels)
 
@@ -172,17 +192,18 @@ def measuring(setup: Setup, nodes: int, transform: Transform) -> float:
 def measuring_modes(setup: Setup, nodes: int, modes: int, times: int) -> float:
     """The same, for so many modes that are summed at so many times."""
     wanted = setup.outputs
-    points = len(wanted.receivers) + len(setup.problem.singular_points) + 8
+    points = len(wanted.receivers) + len(setup.problem.shots[0].singular_points) + 8
     seconds = 0.05 + 4e-4 * modes + 4e-9 * len(wanted.receivers) * modes * times
     formulas = sum(isinstance(each.data, FormulaData) for each in setup.problem.all_conditions)
     seconds += formulas * (0.08 + 5e-4 * modes)
     points += 4000 * bool(wanted.frames)  # most of these probes are close to a wall
-    return seconds + nodes * modes * 12e-9 * points
+    seconds += nodes * modes * 12e-9 * points
+    return seconds * (1 + _FURTHER_SHOT * (len(setup.problem.shots) - 1))
 
 
 def tone_frames(setup: Setup, nodes: int, tones: int) -> float:
     """Seconds for the snapshots of so many steady tones on the same nodes."""
-    frames = setup.outputs.frames
+    frames, nodes = setup.outputs.frames, nodes * len(setup.problem.shots)
     return nodes * len(frames.x) * len(frames.y) * (120e-9 + 10e-9 * tones) if frames else 0.0
 
 
@@ -191,6 +212,7 @@ def outputs(setup: Setup, nodes: int, transform: Transform) -> float:
     if not (frames := setup.outputs.frames):
         return 0.0
     nodes *= 1 + bool(setup.problem.ground)  # and their images
+    nodes *= len(setup.problem.shots)
     both = (snapshots(frames, nodes, transform, compiled) for compiled in (False, True))
     return min(both) + 0.02 * len(setup.problem.scene.curves)
 

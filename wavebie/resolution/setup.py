@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from wavebie.case.model import DEFAULT_TOLERANCE, Case
 from wavebie.linear.dense import SMALL_ROOM
-from wavebie.physics.drives import Drive, find_drives
+from wavebie.physics.drives import Drive, Emission, find_drives
 from wavebie.physics.exponents import lowest_exponent
 from wavebie.physics.filters import LowPassed
 from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Pulse
 from wavebie.physics.spectrum import Spectrum
+from wavebie.resolution.initial import check_initial
 from wavebie.resolution.materials import check_media, material_notes
 from wavebie.resolution.outputs import Outputs, check_sources, last_time, resolve_outputs
 
@@ -33,6 +36,8 @@ class Setup:
     """Of the drives as they reach the walls."""
     emitted: Spectrum
     """The same before any medium's loss."""
+    shared: dict[Hashable, Any] = field(default_factory=dict)
+    """What has been made for the free field of one source, and can serve for others."""
 
     @property
     def problem(self) -> Problem:
@@ -42,6 +47,19 @@ class Setup:
     def tolerance(self) -> float:
         """What the solver aims at, also where the case promises nothing."""
         return self.case.tolerance or DEFAULT_TOLERANCE
+
+    @cached_property
+    def shots(self) -> tuple[Setup, ...]:
+        """One for each of the problem's shots, all with the same window, spectrum and outputs."""
+        if not self.problem.in_turn:
+            return (self,)
+        shots = []
+        for shot in self.problem.shots:
+            steady = self.case.harmonic is not None
+            arrival = self.arrival if steady else find_drives(shot)[0].arrival
+            shots.append(replace(self, case=replace(self.case, problem=shot), arrival=arrival))
+            vars(shots[-1]).update(singularity=self.singularity, notes=self.notes)
+        return tuple(shots)
 
     @cached_property
     def singularity(self) -> tuple[float, complex]:
@@ -61,7 +79,7 @@ class Setup:
         radians = omega * scene.size / self.problem.c
         return not scene.exterior and bool(radians < SMALL_ROOM)
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """The case's notes, and those of this analysis."""
         unsure = (
@@ -102,9 +120,16 @@ class Setup:
         problem = case.problem
         problem.scene.validate()
         check_sources(problem)
+        check_initial(problem, case.tolerance or DEFAULT_TOLERANCE)
         last = last_time(case, find_drives(problem))
         drives = find_drives(problem, last)
-        origin, end = window(drives, last, problem.scene.size / problem.c, problem.precursor)
+        # Each shot needs a scale for its error, however late its wave comes.
+        by_shot = [find_drives(shot) for shot in problem.shots] if problem.in_turn else [drives]
+        crossing = problem.scene.size / problem.c
+        origins, ends = zip(
+            *(window(each, last, crossing, problem.precursor) for each in by_shot), strict=True
+        )
+        origin, end = min(origins), max(ends)
         spectrum = emitted = Spectrum(drives, end, end - origin)
         if any(drive.gain for drive in drives):
             emitted = Spectrum([replace(drive, gain=None) for drive in drives], end, end - origin)
@@ -135,6 +160,9 @@ def window(
     end = last
     if isinstance(first.signal, Pulse):
         end = max(end, first.arrival + 2 * first.signal.half_duration)
+    elif isinstance(first.signal, Emission):
+        bumps = (drive for drive in drives if isinstance(drive.signal, Emission))
+        end = max(end, min(bump.arrival + bump.signal.support[1] for bump in bumps))
     elif end <= first.arrival:
         lasts = first.signal.support[1] - first.signal.support[0]
         end = first.arrival + (lasts if 0 < lasts < math.inf else crossing)

@@ -12,6 +12,7 @@ from wavebie.linear.recursion import solve_orders
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
+from wavebie.methods.shots import by_rows
 from wavebie.resolution import costs, heuristics, thresholds
 from wavebie.resolution.setup import Setup
 from wavebie.resolution.stages import Stage, stages
@@ -35,8 +36,9 @@ class Attempts:
         if isinstance(attempt.transform, Laguerre):
             primary, _ = self._by_order(attempt, checking=False)
             check, sizes = self._by_order(attempt, checking=True)
-            tail_ratio = heuristics.series_tail_ratio(
-                sizes, *series_of(attempt), self._setup.tolerance
+            tail_ratio = max(
+                heuristics.series_tail_ratio(shot, *series_of(attempt), self._setup.tolerance)
+                for shot in sizes.T
             )
         else:
             plan = band_of(attempt)
@@ -64,13 +66,14 @@ class Attempts:
             heuristics.rule_reach(setup, plan),
             stages(setup, attempt.meshing, plan, counts),
         )
-        loudest, unknowns = 0.0, np.zeros((plan.count, discretisation.size), complex)
+        unknowns = np.zeros((plan.count, discretisation.size, *setup.problem.shot_axis), complex)
+        loudest = np.full(len(setup.shots), np.finfo(float).tiny)
 
         def accuracy(stage: Stage, rhs: Complex) -> Real:
             nonlocal loudest
-            sizes = np.linalg.norm(rhs, axis=1)
-            loudest = max(loudest, sizes.max())
-            sizes *= abs(stage.window) / (loudest or 1.0)
+            by_shot = np.linalg.norm(np.atleast_3d(rhs), axis=1)
+            loudest = np.maximum(loudest, by_shot.max(axis=0))
+            sizes = abs(stage.window) * (by_shot / loudest).max(axis=1)
             if attempt.solver == "hierarchical":
                 return heuristics.compression(plan, sizes)
             return heuristics.residuals(setup, plan, sizes, checking)
@@ -87,14 +90,14 @@ class Attempts:
                 _stage(stage.counts, checking),
                 partial(accuracy, stage),
             )
-            solved *= stage.window[:, None]
-            unknowns[stage.run] += (
-                solved if own is discretisation else discretisation.resampled(own, solved)
-            )
+            solved = (solved.T * stage.window).T
+            if own is not discretisation:
+                solved = by_rows(partial(discretisation.resampled, own), solved)
+            unknowns[stage.run] += solved
         return Expansion(discretisation, plan, unknowns, heuristics.evaluation(setup, plan))
 
     def _by_order(self, attempt: Attempt, checking: bool) -> tuple[Expansion, Real]:
-        """The solve, and the size of the data's coefficients, which go on past `N` for a check."""
+        """The solve, and the size of the data by order and shot; past `N` too, for a check."""
         series, counts = (
             series_of(attempt)[checking],
             attempt.check_counts if checking else attempt.counts,
@@ -120,7 +123,7 @@ class Attempts:
         expansion = Expansion(discretisation, series, unknowns, thresholds.FINEST)
         if reach is None and self._setup.case.tolerance is None and not checking:
             expansion = replace(expansion, plain_depth=heuristics.PAPER_DEPTH)
-        return expansion, abs(rhs).max(axis=1, initial=0.0)
+        return expansion, abs(np.atleast_3d(rhs)).max(axis=1, initial=0.0)
 
 
 def _stage(counts: tuple[int, ...], checking: bool) -> str:

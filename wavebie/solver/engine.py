@@ -18,9 +18,11 @@ from wavebie.arrays import Complex, Real
 from wavebie.case.load import dump_document
 from wavebie.case.model import Case
 from wavebie.errors import ResourceError
-from wavebie.estimate.measure import ErrorEstimator
+from wavebie.estimate.measure import ErrorEstimator, Measurement
+from wavebie.estimate.shots import ShotEstimator
 from wavebie.linear.dense import Batch, DenseJob, FrequencyJob
 from wavebie.methods.discretisation import Discretisation, OnWalls
+from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.tones import Tones
 from wavebie.resolution import costs
@@ -125,9 +127,14 @@ class Engine:
         room = (self.budget - self.reserved - cost.memory(0)) / max(cost.each, 1)
         return int(max(1, min(self.cores, room)))
 
-    def estimator(self, setup: Setup) -> ErrorEstimator:
+    def estimator(self, setup: Setup) -> Callable[[Expansion, Expansion, float], Measurement]:
+        if setup.problem.in_turn:
+            return ShotEstimator([self._estimator(shot) for shot in setup.shots])
+        return self._estimator(setup)
+
+    def _estimator(self, setup: Setup) -> ErrorEstimator:
         problem, free = setup.problem, None
-        if problem.ground and len(problem.point_sources) < len(problem.sources):
+        if problem.ground and (problem.has_plane_waves or problem.initial):
             free = FreeWaves(setup, (), math.inf, reflected=True)
         elif not (problem.ground or problem.scene.curves):
             free = FreeWaves(setup, (), math.inf)  # nothing scatters, so this is the scale
@@ -143,7 +150,7 @@ class Engine:
         stage: str,
         accuracy: Callable[[Complex], Real],
     ) -> Complex:
-        """The unknowns `(frequencies, size)`, solving only what no checkpoint holds.
+        """The unknowns `(frequencies, size[, shots])`, solving only what no checkpoint holds.
 
         `accuracy` gives, from the right-hand sides, the relative error that each solve may have.
         """

@@ -51,10 +51,12 @@ class FrequencyPlanner(Planner):
             for stage in stages(self.setup, attempt.meshing, plan, counts)
         ]
         largest = max(each, key=costs.Cost.memory)
-        unknowns = 32 * (len(each) > 2) * plan.count * sum(attempt.counts)
+        unknowns = 32 * (len(each) > 2) * plan.count * sum(attempt.counts) * len(self.setup.shots)
         seconds = sum(cost.seconds for cost in each) + costs.LOADING * (
             attempt.solver == "iterative"
         )
+        nodes = sum(attempt.counts) + sum(attempt.check_counts)
+        seconds += costs.initial_data(self.setup.problem, nodes, plan)
         return replace(largest, seconds=seconds, shared=largest.shared + unknowns)
 
     def describe(self, attempt: Attempt) -> str:

@@ -1,10 +1,12 @@
-"""The sources' own fields, and the plane waves that a ground reflects: all that needs no solve."""
+"""The free fields of sources and initial data, and their images: all that needs no solve."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,12 +16,15 @@ from wavebie.estimate.readings import largest
 from wavebie.geometry.network import OUTER
 from wavebie.methods.fields import Field, PlaneField, PointField
 from wavebie.methods.frequency import Frequencies
-from wavebie.methods.ground import reflection_coefficient
+from wavebie.methods.ground import has_image, parity, reflection_coefficient
+from wavebie.physics.bump import Bump
 from wavebie.physics.drives import Drive, plane_drive
 from wavebie.physics.sources import PlaneWave, PointSource, Source
 from wavebie.physics.spectrum import Spectrum
 from wavebie.resolution import heuristics, thresholds
 from wavebie.resolution.setup import Setup, window
+
+Made = TypeVar("Made")
 
 _MOST_FREQUENCIES = 3000
 _DIVERGING = 10  # times the least error so far: upstream, a lossy medium outgrows a signal's decay
@@ -31,13 +36,14 @@ _ON_SOURCE = 1e-12  # of the scene's size: a grid point that only rounding keeps
 class _Wave:
     """A source's field in one region, as `history(points, times) -> (points, times)`."""
 
-    source: Source
+    source: Source | None
+    """None for initial data."""
     region: int
     history: Callable[[Complex, Real], Real]
 
 
 class FreeWaves:
-    """The incident field or, if `reflected`, what the ground's own condition makes of plane waves.
+    """The incident field or, if `reflected`, what the ground makes of plane waves and bumps.
 
     A plane wave that keeps its shape is exact. Any other wave is a Fourier series of its own,
     which is widened until the `error` at the probes is below `allowed`, if it can be.
@@ -51,7 +57,13 @@ class FreeWaves:
         sources = problem.sources
         if reflected:
             sources = tuple(s for s in sources if problem.ground and isinstance(s, PlaneWave))
-        made = [self._wave(source, allowed / len(sources)) for source in sources]
+        bumps = [b for b in problem.bumps if not reflected or has_image(problem, b.data.region)]
+        share = allowed / max(len(sources) + len(bumps), 1)
+        made = [self._wave(source, share) for source in sources]
+        evolved = [self._evolved(bump, share) for bump in bumps]
+        self.initial_error = sum(error for _, error in evolved)
+        """The part of `error` that is the initial data's."""
+        made += evolved
         self._waves, self.error = [wave for wave, _ in made], sum(error for _, error in made)
 
     def __call__(self, points: Complex, times: Real) -> Real:
@@ -83,6 +95,20 @@ class FreeWaves:
             source, OUTER, plane_drive(problem.media[OUTER], source, path), plane, allowed
         )
 
+    def _evolved(self, bump: Bump, allowed: float) -> tuple[_Wave, float]:
+        from wavebie.methods.free_evolution import FreeEvolution  # few cases need it
+
+        setup, ground = self._setup, self._setup.problem.ground
+        allowed = min(allowed, thresholds.DIRECT_SHARE * setup.tolerance * bump.peak * bump.unit)
+        free = self._once((bump, allowed), partial(FreeEvolution, bump, allowed))
+
+        def history(points: Complex, times: Real) -> Real:
+            if self._reflected and ground:
+                return parity(setup.problem) * free(points.conj() + 2j * ground.y, times)
+            return free(points, times)
+
+        return _Wave(None, bump.data.region, history), free.error
+
     def _delayed(self, wave: PlaneWave, points: Complex, times: Real) -> Real:
         problem, factor = self._setup.problem, wave.amplitude
         if self._reflected and problem.ground:
@@ -100,14 +126,19 @@ class FreeWaves:
     ) -> tuple[_Wave, float]:
         setup = self._setup
         origin, end = window([drive], setup.end, setup.end - setup.origin, setup.problem.precursor)
-        spectrum = Spectrum([drive], end, end - origin)
+        spectrum = self._once(
+            (id(drive.signal), drive.lag, drive.gain), partial(Spectrum, [drive], end, end - origin)
+        )
         samples = [(self._sample(source, region, each.points), each.times) for each in self._probes]
         # The second is for a direct wave that is far louder than its echo.
         for accuracy in (max(setup.tolerance / 100, thresholds.FINEST), thresholds.FINEST):
             plan = heuristics.frequencies(spectrum, origin, end, accuracy, stretch=1.3)
             best: tuple[float, float, Frequencies] | None = None
             while True:
-                errors = [(0.0, 0.0), *(_errors(field, plan, *each) for each in samples)]
+                plan, twin = (
+                    self._once(each, partial(copy, each)) for each in (plan, plan.interleaved)
+                )
+                errors = [(0.0, 0.0), *(_errors(field, plan, twin, *each) for each in samples)]
                 cut, difference = np.max(errors, axis=0)
                 cut *= heuristics.band_tail_ratio(spectrum, plan, accuracy)
                 if best and drive.gain and cut > _DIVERGING * best[0]:
@@ -121,6 +152,13 @@ class FreeWaves:
                 break
         return _Wave(source, region, partial(_history, field(plan), plan)), cut + difference
 
+    def _once(self, key: Hashable, make: Callable[[], Made]) -> Made:
+        """Sources with one signal share their spectrum, and their series with its tables."""
+        if key not in self._setup.shared:
+            self._setup.shared[key] = make()
+        made: Made = self._setup.shared[key]
+        return made
+
     def _sample(self, source: Source, region: int, points: Complex) -> Complex:
         points = points[self._clear_of(source, points) & (self._regions(points) == region)]
         return evenly(points[np.argsort(source.path(points))], _MOST_POINTS)
@@ -129,8 +167,8 @@ class FreeWaves:
         problem = self._setup.problem
         return problem.region_of(points) if problem.media[1:] else np.full(len(points), OUTER)
 
-    def _clear_of(self, source: Source, points: Complex) -> Mask:
-        if isinstance(source, PlaneWave):
+    def _clear_of(self, source: Source | None, points: Complex) -> Mask:
+        if not isinstance(source, PointSource):
             return np.ones(len(points), bool)
         rounding = _ON_SOURCE * self._setup.problem.scene.size + 1e-15 * abs(source.position)
         return source.path(points) > rounding
@@ -143,9 +181,13 @@ def _history(field: Field, plan: Frequencies, points: Complex, times: Real) -> R
 
 
 def _errors(
-    field: Callable[[Frequencies], Field], plan: Frequencies, points: Complex, times: Real
+    field: Callable[[Frequencies], Field],
+    plan: Frequencies,
+    twin: Frequencies,
+    points: Complex,
+    times: Real,
 ) -> tuple[float, float]:
     """From the band's end, and from wrap-around and rounding."""
-    first, second = field(plan)(points), field(twin := plan.interleaved)(points)
+    first, second = field(plan)(points), field(twin)(points)
     change = plan.in_time(first, times) - twin.in_time(second, times)
     return largest(plan.truncation(first, times)), largest(change)

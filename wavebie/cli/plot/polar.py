@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     help="Draw this one beside it, on one scale.",
 )
 @facing_option("every direction is drawn")
+@options.shot
 @common("figure")
 def polar(
     frequencies: tuple[float, ...],
@@ -47,11 +48,13 @@ def polar(
     """
     from wavebie.plotting.polar import polar_figure
     from wavebie.results.hdf5 import open_result
+    from wavebie.results.shots import one_shot
 
     job = Job("polar", **shared)
 
     def make(result: Result) -> Figure:
-        with open_result(reference) if reference else nullcontext() as other:
+        with open_result(reference) if reference else nullcontext() as stored:
+            other = one_shot(stored, job.shot) if stored and stored.shots else stored
             job.warnings += [f"in the reference, {w}" for w in (other.warnings if other else ())]
             return polar_figure(
                 result,
