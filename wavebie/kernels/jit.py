@@ -45,4 +45,5 @@ def inlined(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retu
 
     It belongs in their file, since numba's cache notices changes to no other.
     """
-    return njit(**_OPTIONS | {"fastmath": {"contract"}})(function)
+    ordered: dict[str, Any] = _OPTIONS | {"fastmath": {"contract"}}
+    return njit(**ordered)(function)

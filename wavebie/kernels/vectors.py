@@ -59,11 +59,13 @@ def _horner(_: Any, table: Any, parts: Any, x: Any, first: Any, out: Any, width:
                 total = fused(total, square, term)
             even, odd = pick(total, total, range(4)), pick(total, total, range(4, 8))
             totals.append(fused(odd, pick(x, x, range(4)), even))
-        halves = pick(*totals[:2], range(8)), pick(*totals[2:], range(8))
+        halves = [pick(totals[n], totals[n + 1], range(8)) for n in (0, 2)]
         for row in range(4):
             index = builder.add(builder.mul(arguments[5], integer(row)), j)
             builder.store(
-                pick(*halves, range(row, 16, 4)), _vector(builder, result, index, 4), align=8
+                pick(halves[0], halves[1], range(row, 16, 4)),
+                _vector(builder, result, index, 4),
+                align=8,
             )
 
     return types.void(table, parts, x, types.intp, out, types.intp), generate

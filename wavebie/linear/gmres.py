@@ -16,7 +16,7 @@ Operator = Callable[[Complex], Complex]
 def gmres(
     product: Operator, precondition: Operator, rhs: Complex, gain: float, most: int
 ) -> tuple[Complex, int]:
-    """An `x` whose residual is `gain` times `rhs`, or the best after `most` steps; and the steps."""
+    """An `x` whose residual is `gain` times `rhs`, or the best in `most` steps; and the steps."""
     scale = float(np.linalg.norm(rhs))
     basis, directions = np.empty((2, most + 1, len(rhs)), np.complex64)
     triangle, rotations = np.zeros((most, most + 1), complex), np.empty((most, 2), complex)

@@ -101,14 +101,15 @@ class IterativeJob(FrequencyJob[Prepared]):
 
 def _groups(k: Complex) -> list[Index]:
     """Runs of frequencies that can share a preconditioner, each with its middle one first."""
+
+    def following(first: int) -> int:
+        close = abs(k[first + 1 :] - k[first]) <= _SHARED * k[first].real
+        return int(close.cumprod().sum())
+
     groups, start = [], 0
     while start < len(k):
-        middle = (
-            start + int((abs(k[start:] - k[start]) <= _SHARED * k[start].real).cumprod().sum()) - 1
-        )
-        stop = middle + int(
-            (abs(k[middle:] - k[middle]) <= _SHARED * k[middle].real).cumprod().sum()
-        )
+        middle = start + following(start)
+        stop = middle + following(middle) + 1
         groups.append(np.r_[middle, start:middle, middle + 1 : stop])
         start = stop
     return groups

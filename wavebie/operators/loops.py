@@ -337,7 +337,7 @@ def gather_stencils(
     lower: bool,
     out: Floats,
 ) -> None:
-    """Add the correction to a block, or to its `lower` triangle. Real and imaginary parts alternate.
+    """Add the correction to a block, or its `lower` triangle; real and imaginary parts alternate.
 
     `chosen` has slots, their rows in the block, and the numbers of their first steps. By that
     number, a whole step is one of `columns` times one of `factors`, and a half step is a row of

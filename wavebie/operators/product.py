@@ -11,7 +11,7 @@ from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.table import Table
 from wavebie.operators import loops
 from wavebie.operators.media import kernels_in
-from wavebie.operators.packed import PackedEquations
+from wavebie.operators.packed import Group, PackedEquations
 
 
 class Block:
@@ -91,7 +91,7 @@ class PackedMatrix:
             self._factors = np.stack([both.real, both.imag], axis=1).astype(np.float32)
             yield self
 
-    def _fill(self, group, square: complex, kernels: Complex, logs: Complex) -> None:
+    def _fill(self, group: Group, square: complex, kernels: Complex, logs: Complex) -> None:
         equations, stencils = self._equations, self._equations.stencils
         diagonal = np.zeros(len(equations.weights), complex)
         at_zero = group.kernels.at_zero(kernels, equations.weights[group.rows])

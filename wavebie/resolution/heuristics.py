@@ -77,12 +77,11 @@ def node_step(setup: Setup, demand: Demand, index: int, layout: Layout, nodes: f
                 # An analytic curve converges exponentially, and has reached exp(-digits) by now.
                 return min(1 + 1.7 / _digits(setup), 1.12 if nodes > 3 * _LARGE else 1.25)
     wanted, floor = (sum(getattr(arc, name) for arc in layout) for name in ("wanted", "floor"))
-    if wanted > max(_LARGE, 3 * floor) and setup.exponent >= 1 and not setup.outputs.frames:
-        # Most nodes are for waves and gaps, which converge exponentially, and corners are left
-        # with far more than they need, unless an output is within a node or so of one.
-        if _to_corners(setup) * demand.per_length > 1:
-            return _SHORT_STEP
-    return _GRADED_STEP
+    # If most nodes are for waves and gaps, which converge exponentially, the corners are left with
+    # far more than they need, unless an output is within a node or so of one.
+    if wanted <= max(_LARGE, 3 * floor) or setup.exponent < 1 or setup.outputs.frames:
+        return _GRADED_STEP
+    return _SHORT_STEP if _to_corners(setup) * demand.per_length > 1 else _GRADED_STEP
 
 
 def known_order(setup: Setup) -> float:

@@ -1,4 +1,4 @@
-"""How a solve is split by frequency: low frequencies take fewer nodes, and the weakest take none."""
+"""How a solve is split: low frequencies take fewer nodes, and the weakest take none."""
 
 from __future__ import annotations
 

@@ -42,9 +42,9 @@ def fill_snapshots(
 ) -> Filled:
     count, ny, nx = frames.shape
     work = frames, expansion.discretisation.size, expansion.transform
-    if costs.snapshots(*work, compiled=True) < costs.snapshots(*work, compiled=False):
-        if engine.fits(Cost(0, 2 * costs.COMPILER)):
-            expansion = replace(expansion, compiled=True)
+    repays = costs.snapshots(*work, compiled=True) < costs.snapshots(*work, compiled=False)
+    if repays and engine.fits(Cost(0, 2 * costs.COMPILER)):
+        expansion = replace(expansion, compiled=True)
     allocate = engine.options.allocate or in_memory
     total, scattered = allocate(frames.shape)
     runs = np.array_split(np.arange(count), -(-count // _FRAMES_AT_ONCE))
