@@ -7,12 +7,13 @@ and the solve is repeated on it until it is small enough: no other iterate is ev
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Sequence
 
 import numpy as np
 
-from wavebie.arrays import Complex, Index
+from wavebie.arrays import Complex, Index, to_pairs
 from wavebie.errors import SolveError
 from wavebie.kernels.pieces import Pieces
 from wavebie.linear.dense import Batch, FrequencyJob
@@ -28,7 +29,9 @@ _CYCLE = 120  # steps before a restart
 _SINGLE = 2e-6  # of the residual, the most that one cycle can gain
 _STALLED = 0.2  # a cycle that leaves this share of the residual calls for larger blocks
 _ROUNDING = 2e-14  # of the unknowns' norm: the residual that the matrix's own rounding leaves
-_SHARED = 0.8  # of the damping: how far from its own frequency a preconditioner serves
+# A preconditioner serves within this share of the damping, or so many radians across the scene,
+# and for at most so many frequencies on either side.
+_SHARED, _RADIANS, _MOST_SHARED = 0.8, 2.0, 2
 
 
 class Prepared:
@@ -37,6 +40,7 @@ class Prepared:
     def __init__(self, equations: PackedEquations) -> None:
         self.equations = equations
         self.pace = Pace(equations.size, len(equations.laplace))
+        self.across = math.hypot(*np.ptp(to_pairs(equations.positions), axis=0))
         self._levels: dict[int, tuple[list[Subdomain], list[Block]]] = {}
         self._links: Index | None = None
         self._lock, self._own = threading.Lock(), threading.local()
@@ -82,7 +86,7 @@ class IterativeJob(FrequencyJob[Prepared]):
 
     def solve(self, prepared: Prepared, batch: Batch) -> Complex:
         rhs = batch.rhs.reshape(*batch.rhs.shape[:2], -1)
-        unknowns, groups = np.zeros_like(rhs), _groups(batch.modes.k)
+        unknowns, groups = np.zeros_like(rhs), _groups(batch.modes.k, prepared.across)
         filling = prepared.matrix.each(batch.modes, np.concatenate(groups).tolist())
         steps, lowest = self.steps, 0
         for group in groups:
@@ -99,12 +103,12 @@ class IterativeJob(FrequencyJob[Prepared]):
         return unknowns.reshape(batch.rhs.shape)
 
 
-def _groups(k: Complex) -> list[Index]:
+def _groups(k: Complex, across: float) -> list[Index]:
     """Runs of frequencies that can share a preconditioner, each with its middle one first."""
 
     def following(first: int) -> int:
-        close = abs(k[first + 1 :] - k[first]) <= _SHARED * k[first].real
-        return int(close.cumprod().sum())
+        close = abs(k[first + 1 :] - k[first]) <= max(_SHARED * k[first].real, _RADIANS / across)
+        return int(close[:_MOST_SHARED].cumprod().sum())
 
     groups, start = [], 0
     while start < len(k):

@@ -23,7 +23,7 @@ LOWER_CUT = 0.8
 FILTER_SAFETY = 7.0
 SPARE = 0.04
 """The error of a sharp cut is measured by dropping this share of the band."""
-_TABLE_CELLS = 1 << 16  # modes times pieces in one table, some 50 MB
+_TABLE_CELLS = 1 << 14  # modes times pieces in one table, some 12 MB
 _VALUES = 1 << 18  # in one temporary array
 
 

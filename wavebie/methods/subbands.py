@@ -9,12 +9,14 @@ from __future__ import annotations
 import math
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import erfc
 
 from wavebie.arrays import Complex
 from wavebie.methods.frequency import Frequencies
+from wavebie.physics.signals import Signal
 
 # A window rings like exp(-(width t/2)²), and what rings before the origin comes back at the end of
 # the period, amplified. This is width × t for the time between the end of the run and that.
@@ -29,6 +31,8 @@ class Subband(Frequencies):
     """`count` frequencies of a longer series, from number `first` on. It gives no sum in time."""
 
     first: int = 0
+    impulse: bool = False
+    """Whether an impulse at `t = 0` takes the place of every signal."""
     whole: int = 0
     """The number of frequencies in that series."""
 
@@ -49,26 +53,47 @@ class Subband(Frequencies):
     def run(self) -> slice:
         return slice(self.first, self.first + self.count)
 
+    def of_signal(self, signal: Signal, lag: float = 0.0) -> Complex:
+        if self.impulse:
+            return np.exp(self.labels * (self.origin - lag))[:, None]
+        return super().of_signal(signal, lag)
+
+
+@dataclass(frozen=True)
+class Window:
+    """1 from the frequency `low` to `high`, with a step like erfc at each."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    width: float = 1.0
+    reach: float = BLEND
+    """Of the upper step."""
+
+    def __call__(self, s: Complex) -> Complex:
+        return self._below(s, self.high, self.reach) - self._below(s, self.low, BLEND)
+
+    def _below(self, s: Complex, edge: float, reach: float) -> Complex:
+        beyond = (s.imag - edge) / self.width
+        near = abs(beyond) < reach
+        step = erfc(np.where(near, beyond, 0) - 1j * s.real / self.width) / 2
+        return np.where(near, step, beyond < 0)
+
 
 def window_width(plan: Frequencies) -> float:
     """In angular frequency."""
     return _RINGING / (plan.period - (plan.end - plan.origin))
 
 
-def split(plan: Frequencies, edges: list[float]) -> list[tuple[Subband, Complex]]:
+def split(plan: Frequencies, edges: list[float]) -> list[tuple[Subband, Window]]:
     """The parts up to each of these rising frequencies, and their windows.
 
     Nothing is kept above the last edge, which may be infinite.
     """
-    width, s = window_width(plan), plan.labels
-    below = [np.zeros(plan.count, complex)]
-    for edge in edges:
-        reach, beyond = FADE if edge == edges[-1] else BLEND, (s.imag - edge) / width
-        window = erfc(np.where(abs(beyond) < reach, beyond - 1j * plan.damping / width, 0)) / 2
-        below.append(np.where(abs(beyond) < reach, window, beyond < 0))
-    whole, parts = Subband(**asdict(plan), whole=plan.count), []
-    for window in np.diff(below, axis=0):
-        first, last = np.flatnonzero(window)[[0, -1]].tolist()
-        part = replace(whole, first=first, count=last + 1 - first)
-        parts.append((part, window[part.run]))
+    width, spacing = window_width(plan), 2 * math.pi / plan.period
+    whole, parts = Subband(**asdict(plan) | {"whole": plan.count}), []
+    for low, high in pairwise([-math.inf, *edges]):
+        window = Window(low, high, width, FADE if high == edges[-1] else BLEND)
+        ends = np.array([low - BLEND * width, high + window.reach * width]) / spacing - plan.offset
+        first, stop = np.ceil(ends).clip(0, plan.count).astype(int).tolist()
+        parts.append((replace(whole, first=first, count=stop - first), window))
     return parts

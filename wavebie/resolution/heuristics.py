@@ -384,7 +384,9 @@ def compression(plan: Frequencies, sizes: Real) -> Real:
     return np.clip(allowed / share, 1e-14, 1e-2)
 
 
-def residuals(setup: Setup, plan: Frequencies, sizes: Real, checking: bool) -> Real:
+def residuals(
+    setup: Setup, plan: Frequencies, accuracy: float, sizes: Real, checking: bool
+) -> Real:
     """The relative residuals that the iterative solver may leave, for data of these relative sizes.
 
     The damping amplifies them. The check is left rougher, so that the difference shows their error.
@@ -392,7 +394,7 @@ def residuals(setup: Setup, plan: Frequencies, sizes: Real, checking: bool) -> R
     amplified = math.exp(plan.damping * (plan.end - plan.origin))
     # The frequencies of the bulk add up to the peak, and their errors only as random numbers do.
     together = max(setup.spectrum.bulk() * plan.period / (4 * math.pi) / math.sqrt(plan.count), 1)
-    allowed = planned_accuracy(setup, plan) * (0.2 if checking else 0.06) * together / amplified
+    allowed = accuracy * (0.2 if checking else 0.06) * together / amplified
     return np.clip(allowed / np.maximum(sizes, 1e-30), 1e-14, 0.3)
 
 

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebie.arrays import Complex
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.layouts import Layouts
-from wavebie.methods.subbands import BLEND, FADE, split, window_width
+from wavebie.methods.subbands import BLEND, FADE, Window, split, window_width
 from wavebie.resolution import costs, heuristics
 from wavebie.resolution.meshing import Meshing
 from wavebie.resolution.setup import Setup
@@ -26,63 +25,61 @@ class Stage:
 
     plan: Frequencies
     run: slice
-    window: Complex
+    window: Window
     layouts: Layouts
     counts: tuple[int, ...]
 
 
 def stages(
-    setup: Setup, meshing: Meshing, plan: Frequencies, counts: tuple[int, ...]
+    setup: Setup,
+    meshing: Meshing,
+    plan: Frequencies,
+    counts: tuple[int, ...],
+    series: Frequencies | None = None,
 ) -> list[Stage]:
-    """They depend on nothing but the plan and the nodes, so a stored case has the same.
+    """Those of a plan, or of a shorter `series` that stands in for it.
 
-    An `M` of the user's own is kept at every frequency.
+    They depend on nothing but the plan and the nodes, so a stored case has the same. An `M` of the
+    user's own is kept at every frequency.
     """
-    case = setup.case
-    whole = [Stage(plan, slice(None), np.ones(plan.count, complex), meshing.layouts, counts)]
+    case, series, nodes = setup.case, series or plan, sum(meshing.wanted)
+    whole = [Stage(series, slice(None), Window(), meshing.layouts, counts)]
     as_planned = case.frequencies and case.fixes_nodes and meshing.is_ample(counts, level=0)
-    if (any(case.M) and not as_planned) or not sum(counts):
+    if (any(case.M) and not as_planned) or costs.roughly(series.count, nodes) < 3 * _WORTHWHILE:
         return whole
-    if costs.roughly(plan.count, sum(meshing.wanted)) < 3 * _WORTHWHILE:
+    last, highest = heuristics.last_frequency(setup, plan), heuristics.wavenumber(setup, plan)
+    if not nodes or (edges := _edges(setup, meshing, series, last, highest)) is None:
         return whole
-    if (edges := _edges(setup, meshing, plan)) is None:
-        return whole
-    last = heuristics.last_frequency(setup, plan) * math.sqrt(sum(counts) / sum(meshing.wanted))
-    found = []
-    for (part, window), edge in zip(split(plan, [*edges, last]), [*edges, None], strict=True):
-        own = meshing.below(_share(setup, plan, edge)) if edge else meshing
+    # More nodes keep more of the band, so that the check shows what its end costs.
+    parts, found = split(series, [*edges, last * math.sqrt(sum(counts) / nodes)]), []
+    for (part, window), edge in zip(parts, [*edges, None], strict=True):
+        own = meshing.below(_share(setup, series, edge, highest)) if edge else meshing
         found.append(Stage(part, part.run, window, own.layouts, own.like(meshing, counts)))
     return found
 
 
-def _share(setup: Setup, plan: Frequencies, edge: float) -> float:
-    """Of the whole band's wavenumber, that which the stage below an edge must resolve."""
-    whole = heuristics.wavenumber(setup, plan)
-    return min(heuristics.wavenumber_below(setup, edge + window_width(plan)) / whole, 1.0)
+def _share(setup: Setup, series: Frequencies, edge: float, highest: float) -> float:
+    """Of the `highest` wavenumber, that which the stage below an edge must resolve."""
+    return min(heuristics.wavenumber_below(setup, edge + window_width(series)) / highest, 1.0)
 
 
-def _edges(setup: Setup, meshing: Meshing, plan: Frequencies) -> Sequence[float] | None:
-    """The even split that is quickest; None if no split, nor an early end, is worthwhile."""
-    width, nodes = window_width(plan), sum(meshing.wanted)
-    spacing, last = 2 * math.pi / plan.period, heuristics.last_frequency(setup, plan)
-    end, highest = min(last + FADE * width, plan.top), heuristics.wavenumber(setup, plan)
+def _edges(
+    setup: Setup, meshing: Meshing, series: Frequencies, last: float, highest: float
+) -> Sequence[float] | None:
+    """The even split that is quickest; None if no split, nor an end at `last`, is worthwhile."""
+    width, nodes = window_width(series), sum(meshing.wanted)
+    spacing, end = 2 * math.pi / series.period, min(last + FADE * width, series.top)
     arcs = sum(map(len, meshing.layouts.curves))
 
     def seconds(edges: list[float]) -> float:
-        shares = [_share(setup, plan, edge) for edge in edges]
-        sizes = [*(meshing.nodes_at(share) for share in shares), nodes]
-        ends = zip(
-            [0.0, *np.subtract(edges, BLEND * width)],
-            [*np.add(edges, BLEND * width), end],
-            strict=True,
-        )
-        solves = sum(
-            costs.roughly((b - a) / spacing, n) for (a, b), n in zip(ends, sizes, strict=True)
-        )
-        return solves + sum(costs.extra_stage(n, nodes, arcs) for n in sizes[:-1])
+        lower = [meshing.nodes_at(_share(setup, series, edge, highest)) for edge in edges]
+        low = [0.0, *(edge - BLEND * width for edge in edges)]
+        high = [*(edge + BLEND * width for edge in edges), end]
+        solves = sum(map(costs.roughly, np.subtract(high, low) / spacing, [*lower, nodes]))
+        return solves + sum(costs.extra_stage(n, nodes, arcs) for n in lower)
 
     # Above this, every frequency needs all the nodes.
-    reach = min(highest * setup.problem.c, last)
+    reach = min(highest * setup.problem.c, last, series.top)
     counts = range(1, int(np.clip(reach / ((BLEND + FADE) * width), 1, _MOST)) + 1)
     best = min(([reach * n / count for n in range(1, count)] for count in counts), key=seconds)
-    return best if seconds(best) < costs.roughly(plan.count, nodes) - _WORTHWHILE else None
+    return best if seconds(best) < costs.roughly(series.count, nodes) - _WORTHWHILE else None

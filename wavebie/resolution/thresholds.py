@@ -81,6 +81,13 @@ MOST_STALLS = 2
 STALL_STRETCH, STALL_TIGHTENING = 1.3, 1 / 30
 """After a stall: a longer period against amplified noise, and more damping against wrap-around."""
 
+# ---- The response to an impulse
+
+LAST_RINGING, RUNG = 0.12, 0.2
+"""Over the last such share of its period, a response that has died away is below this share."""
+LONGER_RINGING, TAIL_ORDER = 1.2, 7.0
+"""If it is not, the period is made so much longer than a tail of that order would need."""
+
 # ---- The Laguerre series
 
 LENGTHENING = 1.4

@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real
+from wavebie.arrays import Real
 from wavebie.linear.recursion import solve_orders
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
-from wavebie.methods.shots import by_rows
-from wavebie.resolution import costs, heuristics, thresholds
+from wavebie.resolution import heuristics, thresholds
 from wavebie.resolution.setup import Setup
-from wavebie.resolution.stages import Stage, stages
 from wavebie.solver.engine import Engine
 from wavebie.solver.frequency_planner import band_of
 from wavebie.solver.laguerre_planner import series_of
 from wavebie.solver.planner import Attempt
+from wavebie.solver.series import SeriesSolve, stage_name
 from wavebie.solver.solution import Solution
 
 _LOOK_AHEAD = 3  # times the check's order, up to which the data's coefficients are inspected
@@ -30,6 +28,7 @@ class Attempts:
 
     def __init__(self, setup: Setup, engine: Engine) -> None:
         self._setup, self._engine, self._estimator = setup, engine, engine.estimator(setup)
+        self._stretch = 1.0
 
     def __call__(self, attempt: Attempt, earlier: Solution | None) -> Solution:
         """The solve of `earlier` is not done again if it is one of the two."""
@@ -60,41 +59,9 @@ class Attempts:
         return Solution(primary, check, self._estimator(primary, check, tail_ratio), attempt.solver)
 
     def by_frequency(self, attempt: Attempt, plan: Frequencies, checking: bool) -> Expansion:
-        setup, counts = self._setup, attempt.check_counts if checking else attempt.counts
-        discretisation = attempt.meshing.discretise(counts)
-        reach, parts = (
-            heuristics.rule_reach(setup, plan),
-            stages(setup, attempt.meshing, plan, counts),
-        )
-        unknowns = np.zeros((plan.count, discretisation.size, *setup.problem.shot_axis), complex)
-        loudest = np.full(len(setup.shots), np.finfo(float).tiny)
-
-        def accuracy(stage: Stage, rhs: Complex) -> Real:
-            nonlocal loudest
-            by_shot = np.linalg.norm(np.atleast_3d(rhs), axis=1)
-            loudest = np.maximum(loudest, by_shot.max(axis=0))
-            sizes = abs(stage.window) * (by_shot / loudest).max(axis=1)
-            if attempt.solver == "hierarchical":
-                return heuristics.compression(plan, sizes)
-            return heuristics.residuals(setup, plan, sizes, checking)
-
-        for stage in parts:
-            own = discretisation if stage is parts[-1] else stage.layouts.discretise(stage.counts)
-            cost = costs.frequencies(stage.layouts, stage.counts, stage.plan, attempt.solver)
-            solved = self._engine.solve_frequencies(
-                own,
-                stage.plan,
-                attempt.solver,
-                reach,
-                cost,
-                _stage(stage.counts, checking),
-                partial(accuracy, stage),
-            )
-            solved = (solved.T * stage.window).T
-            if own is not discretisation:
-                solved = by_rows(partial(discretisation.resampled, own), solved)
-            unknowns[stage.run] += solved
-        return Expansion(discretisation, plan, unknowns, heuristics.evaluation(setup, plan))
+        solve = SeriesSolve(self._setup, self._engine, attempt, plan, checking)
+        expansion, self._stretch = solve(self._stretch)
+        return expansion
 
     def _by_order(self, attempt: Attempt, checking: bool) -> tuple[Expansion, Real]:
         """The solve, and the size of the data by order and shot; past `N` too, for a check."""
@@ -110,7 +77,7 @@ class Attempts:
         def advance(orders: int) -> None:
             nonlocal done
             done += orders
-            self._engine.advance(_stage(counts, checking), done, series.N + 1)
+            self._engine.advance(stage_name(counts, checking), done, series.N + 1)
 
         advance(0)
         with np.errstate(all="ignore"):  # an unstable recursion overflows, and measures as infinite
@@ -124,7 +91,3 @@ class Attempts:
         if reach is None and self._setup.case.tolerance is None and not checking:
             expansion = replace(expansion, plain_depth=heuristics.PAPER_DEPTH)
         return expansion, abs(np.atleast_3d(rhs)).max(axis=1, initial=0.0)
-
-
-def _stage(counts: tuple[int, ...], checking: bool) -> str:
-    return f"{'checking' if checking else 'solving'} on {sum(counts)} nodes"

@@ -11,6 +11,7 @@ from wavebie.methods.frequency import Frequencies
 from wavebie.resolution import costs, heuristics
 from wavebie.resolution import thresholds as limits
 from wavebie.resolution.meshing import Meshing
+from wavebie.resolution.ringing import is_likely_brief, short_series
 from wavebie.resolution.stages import stages
 from wavebie.solver.planner import Attempt, Planner, Stop
 
@@ -45,13 +46,20 @@ class FrequencyPlanner(Planner):
 
     def cost(self, attempt: Attempt) -> costs.Cost:
         plan = band_of(attempt)
+        short = short_series(self.setup, plan) if is_likely_brief(self.setup) else None
         each = [
             costs.frequencies(stage.layouts, stage.counts, stage.plan, attempt.solver)
             for counts in (attempt.counts, attempt.check_counts)
-            for stage in stages(self.setup, attempt.meshing, plan, counts)
+            for stage in stages(self.setup, attempt.meshing, plan, counts, short)
         ]
         largest = max(each, key=costs.Cost.memory)
-        unknowns = 32 * (len(each) > 2) * plan.count * sum(attempt.counts) * len(self.setup.shots)
+        unknowns = (
+            48
+            * (len(each) > 2 or bool(short))
+            * plan.count
+            * sum(attempt.counts)
+            * len(self.setup.shots)
+        )
         seconds = sum(cost.seconds for cost in each) + costs.LOADING * (
             attempt.solver == "iterative"
         )

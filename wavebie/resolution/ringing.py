@@ -1,0 +1,61 @@
+"""Whether a run is so long that a response to an impulse is the quicker way, and for how long."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from wavebie.methods.frequency import Frequencies
+from wavebie.methods.subbands import Subband
+from wavebie.resolution import heuristics
+from wavebie.resolution.setup import Setup
+
+_FADING = 3.0  # e-folds of damping over the short period, which keep a body's inside from ringing
+_MOST_FADING = 200.0  # on the way from a distant source
+_SHORTER = 0.6  # of the run's period, for the short one to be worth trying
+_FEW_CURVES, _MUCH_SHORTER = 3, 0.15
+
+
+def short_series(setup: Setup, plan: Frequencies, stretch: float = 1.0) -> Subband | None:
+    """A series for the response to an impulse, `stretch` times as long as a convex body rings.
+
+    None unless sources with one signal are all that drives an open, unbounded scene.
+    """
+    problem, case = setup.problem, setup.case
+    scene, sources = problem.scene, problem.sources
+    if not (sources and scene.curves and scene.exterior) or problem.ground or problem.initial:
+        return None
+    if any(each.data for each in problem.all_conditions) or not problem.media[0].is_lossless:
+        return None
+    if any(source.signal != sources[0].signal for source in sources):
+        return None
+    if any(case.M) and not (case.frequencies and case.fixes_nodes):
+        return None
+    paths = np.array([source.path(scene.outline_points) for source in sources]) / problem.c
+    # Creeping waves lose an e-fold in a fifth of a crossing, or less.
+    digits = -math.log(heuristics.planned_accuracy(setup, plan))
+    ringing = scene.size / problem.speeds[0] * (1 + 0.2 * digits)
+    period = stretch * (np.ptp(paths) + ringing)
+    if period > plan.period * (_SHORTER if len(scene.curves) <= _FEW_CURVES else _MUCH_SHORTER):
+        return None
+    # The outline may stay a little inside the curve.
+    origin = float(paths.min()) - 0.01 * scene.size / problem.c
+    damping = min(_FADING / period, _MOST_FADING / max(abs(origin), period))
+    count = math.ceil(plan.top * period / (2 * math.pi)) + 8
+    return Subband(
+        origin,
+        origin + 0.7 * period,
+        period,
+        damping,
+        count,
+        plan.offset,
+        whole=count,
+        impulse=True,
+    )
+
+
+def is_likely_brief(setup: Setup) -> bool:
+    """Whether the scene is one closed, impenetrable body, which is all that a forecast counts on."""
+    curves = setup.problem.scene.curves
+    return len(curves) == 1 and curves[0].closed and not setup.problem.media[1:]
