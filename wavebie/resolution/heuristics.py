@@ -77,12 +77,11 @@ def node_step(setup: Setup, demand: Demand, index: int, layout: Layout, nodes: f
                 # An analytic curve converges exponentially, and has reached exp(-digits) by now.
                 return min(1 + 1.7 / _digits(setup), 1.12 if nodes > 3 * _LARGE else 1.25)
     wanted, floor = (sum(getattr(arc, name) for arc in layout) for name in ("wanted", "floor"))
-    if wanted > max(_LARGE, 3 * floor) and setup.exponent >= 1 and not setup.outputs.frames:
-        # Most nodes are for waves and gaps, which converge exponentially, and corners are left
-        # with far more than they need, unless an output is within a node or so of one.
-        if _to_corners(setup) * demand.per_length > 1:
-            return _SHORT_STEP
-    return _GRADED_STEP
+    # If most nodes are for waves and gaps, which converge exponentially, the corners are left with
+    # far more than they need, unless an output is within a node or so of one.
+    if wanted <= max(_LARGE, 3 * floor) or setup.exponent < 1 or setup.outputs.frames:
+        return _GRADED_STEP
+    return _SHORT_STEP if _to_corners(setup) * demand.per_length > 1 else _GRADED_STEP
 
 
 def known_order(setup: Setup) -> float:
@@ -114,7 +113,9 @@ def demand(setup: Setup, wavenumber: float) -> Demand:
         # Two nodes a wavelength is the limit of the half-step rule; past it the spectrum is weak.
         per_length=wavenumber / math.pi * (1.2 if close else 1.0),
         # A singularity at distance d costs exp(-2πd/h) in a quadrature, exp(-πd/h) in a density.
-        per_radian=digits / (2 * math.pi) * (1.7 if close else 1.3 if len(curves) < _FEW_ARCS else 1.05),
+        per_radian=digits
+        / (2 * math.pi)
+        * (1.7 if close else 1.3 if len(curves) < _FEW_ARCS else 1.05),
         per_gap=(1.2 * digits + 1.8 * math.log(max(_gaps_passed(setup) / 8, 1))) / (2 * math.pi),
         per_source=digits / math.pi * (1.0 if close else 0.8),
         # Measured on squares: the error at a corner falls about like n^-(order + 1).
