@@ -7,13 +7,14 @@ returns a `Clip`. None writes a file: use `savefig` or `Clip.save`.
 from wavebie.plot.analyses import convergence, decay, modes, spectrum
 from wavebie.plot.cases import geometry, material
 from wavebie.plot.clip import Clip
-from wavebie.plot.fields import density, movie, polar, snapshot, traces
+from wavebie.plot.fields import density, gather, movie, polar, snapshot, traces
 
 __all__ = [
     "Clip",
     "convergence",
     "decay",
     "density",
+    "gather",
     "geometry",
     "material",
     "modes",

@@ -38,6 +38,7 @@ def spectrum(
     reference: Result | PathLike | None = None,
     facing: float | None = None,
     formula: str | None = None,
+    shot: int | None = None,
     dpi: float | None = None,
 ) -> Figure:
     """What `wavebie.spectrum` has returned, or what it returns for these arguments.
@@ -46,7 +47,9 @@ def spectrum(
     """
     overlay = None if formula is None else Overlay.of(formula)
     if isinstance(result, Levels | FarSpectrum):
-        if quantity != "level" or any(each is not None for each in (bands, reference, facing)):
+        if quantity != "level" or any(
+            each is not None for each in (bands, reference, facing, shot)
+        ):
             raise InputError(
                 "this spectrum is already worked out; give `quantity`, `bands`, `reference` and "
                 "`facing` to `wavebie.spectrum`, or pass the result here"
@@ -54,8 +57,10 @@ def spectrum(
         return delivered(spectrum_figure(result, overlay), dpi)
     bands = None if bands is None else choice("bands", bands, _BANDS)
     with ExitStack() as files:
-        ours = files.enter_context(opened(result))
-        theirs = None if reference is None else files.enter_context(opened(reference))
+        ours = files.enter_context(opened(result, shot))
+        theirs = (
+            None if reference is None else files.enter_context(opened(reference, shot, if_any=True))
+        )
         found = spectrum_of(ours, theirs, quantity=quantity, bands=bands, facing=facing)
     warn(found.warnings)
     return delivered(spectrum_figure(found, overlay), dpi)
@@ -63,10 +68,15 @@ def spectrum(
 
 @with_keywords
 def decay(
-    result: Result | PathLike, *, receiver: int = 0, bands: int = 1, dpi: float | None = None
+    result: Result | PathLike,
+    *,
+    receiver: int = 0,
+    bands: int = 1,
+    shot: int | None = None,
+    dpi: float | None = None,
 ) -> Figure:
     """How the sound dies away at a receiver, with EDT, T20 and T30 in octaves (1) or thirds (3)."""
-    with opened(result) as result:
+    with opened(result, shot) as result:
         found = decays(result, whole("receiver", receiver, 0), choice("bands", bands, _BANDS))
     warn(found.warnings)
     return delivered(decay_figure(found), dpi)

@@ -9,6 +9,7 @@ from wavebie.plot.clip import Clip
 from wavebie.plot.steps import checked_dpi, delivered, opened, warn, with_keywords
 from wavebie.plotting.density import density_figure
 from wavebie.plotting.frames import Frames
+from wavebie.plotting.gather import gather_figure
 from wavebie.plotting.limits import DPI, FIELDS, FPS, FRAMES, PARTS
 from wavebie.plotting.movie import Movie
 from wavebie.plotting.polar import polar_figure
@@ -32,6 +33,7 @@ def snapshot(
     field: str = "total",
     limit: float | None = None,
     columns: int | None = None,
+    shot: int | None = None,
     dpi: float | None = None,
     progress: Progress = None,
 ) -> Figure:
@@ -45,7 +47,7 @@ def snapshot(
     part = None if part is None else choice("part", part, PARTS)
     columns = None if columns is None else whole("columns", columns, 1)
     fineness = max(checked_dpi(dpi) or 0, _PRINT_DPI)
-    with opened(result) as result, Watching(progress) as options:
+    with opened(result, shot) as result, Watching(progress) as options:
         frames = snapshot_frames(result, field, times, frequencies, part, options)
         _warn_of(frames, result)
         return delivered(FieldFigure(result, frames, limit, columns, dpi=fineness).figure, dpi)
@@ -57,20 +59,43 @@ def traces(
     *,
     field: str = "total",
     limit: float | None = None,
+    shot: int | None = None,
     dpi: float | None = None,
 ) -> Figure:
     """What the receivers record, against time or frequency: a few as lines, many as an image."""
     field, limit = choice("field", field, FIELDS), positive("limit", limit)
-    with opened(result) as result:
+    with opened(result, shot) as result:
         return delivered(traces_figure(result, field, limit), dpi)
 
 
 @with_keywords
+def gather(
+    result: Result | PathLike,
+    *,
+    shot: int | None = None,
+    receiver: int | None = None,
+    echo: bool = False,
+    field: str | None = None,
+    limit: float | None = None,
+    dpi: float | None = None,
+) -> Figure:
+    """Many traces as one image: all, one `shot`, or of each shot a `receiver` or its `echo`."""
+    field = None if field is None else choice("field", field, FIELDS)
+    with opened(result, shot) as result:
+        figure = gather_figure(result, field, positive("limit", limit), receiver, bool(echo))
+        return delivered(figure, dpi)
+
+
+@with_keywords
 def density(
-    result: Result | PathLike, *, limit: float | None = None, dpi: float | None = None
+    result: Result | PathLike,
+    *,
+    limit: float | None = None,
+    shot: int | None = None,
+    dpi: float | None = None,
 ) -> Figure:
     """The layer density along each curve or edge, against time."""
-    with opened(result) as result:
+    with opened(result, shot) as result:
         return delivered(density_figure(result, positive("limit", limit)), dpi)
 
 
@@ -83,6 +108,7 @@ def polar(
     bands: int | None = None,
     reference: Result | PathLike | None = None,
     facing: float | None = None,
+    shot: int | None = None,
     dpi: float | None = None,
 ) -> Figure:
     """The far field of steady tones against direction, in decibels if `db`.
@@ -91,8 +117,8 @@ def polar(
     """
     warnings: list[str] = []
     with (
-        opened(result) as result,
-        nullcontext() if reference is None else opened(reference) as other,
+        opened(result, shot) as result,
+        nullcontext() if reference is None else opened(reference, shot, if_any=True) as other,
     ):
         figure = polar_figure(
             result,
@@ -116,6 +142,7 @@ def movie(
     frequency: float | None = None,
     field: str = "total",
     limit: float | None = None,
+    shot: int | None = None,
     dpi: float = 100,
     progress: Progress = None,
 ) -> Clip:
@@ -127,7 +154,7 @@ def movie(
     fps, dpi = between("fps", fps, *FPS), between("dpi", dpi, *DPI)
     field, limit = choice("field", field, FIELDS), positive("limit", limit)
     with (
-        opened(result) as result,
+        opened(result, shot) as result,
         Watching(progress) as options,
         film_frames(result, field, positive("frequency", frequency), count, options) as shown,
     ):

@@ -48,13 +48,23 @@ def path_of(source: object, wanted: str) -> Path:
 
 
 @contextmanager
-def opened(source: Result | PathLike) -> Iterator[Result]:
-    """A result to draw. That of a file repeats its warnings, since no solve has just given them."""
+def opened(
+    source: Result | PathLike, shot: int | None = None, if_any: bool = False
+) -> Iterator[Result]:
+    """A result to draw. That of a file repeats its warnings, since no solve has just given them.
+
+    With `if_any`, a result that has no shots ignores the choice of one.
+    """
+
+    def chosen(result: Result) -> Result:
+        return result if shot is None or (if_any and not result.shots) else result.shot(shot)
+
     if isinstance(source, Result):
-        yield source
+        yield chosen(source)
         return
     wanted = "a Result from `wavebie.solve`, or the path of a result file"
-    with open_result(path_of(source, wanted)) as result:
+    with open_result(path_of(source, wanted)) as stored:
+        result = chosen(stored)
         warn(result.warnings)
         yield result
 
