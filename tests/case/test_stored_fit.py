@@ -45,7 +45,8 @@ def test_it_evaluates_to_its_own_traces(old):
 def test_its_case_saved_as_a_file_solves_to_the_same_traces(old, tmp_path):
     (tmp_path / "again.yaml").write_text(old.case, encoding="utf-8")
     again = run.solve(load_case(tmp_path / "again.yaml"))
-    assert relative(again.receivers.scattered, old.receivers.scattered) < 1e-9
+    # The nodes are laid out afresh, so the two share their curve but not all of their error.
+    assert relative(again.receivers.scattered, old.receivers.scattered) < old.error_estimate / 10
     assert top(load_case(tmp_path / "again.yaml", ["curve.fit=auto"])) < 7.3
 
 

@@ -117,7 +117,9 @@ def test_the_hierarchical_solver_keeps_the_contract(boundary):
     assert_contract(solve(**case, solver="hierarchical", tolerance=1e-4), dense.receivers.scattered)
 
 
-@pytest.mark.parametrize(("side", "solver"), [(3, "dense"), (10, "hierarchical")])
+@pytest.mark.parametrize(
+    ("side", "solver"), [(3, "dense"), (10, "iterative"), (40, "hierarchical")]
+)
 def test_the_solver_that_wins_is_picked(side, solver):
     rods = circle(0.3, array={"count": [side, side], "spacing": [1, 1]})
     case = load_case({**DISK, "curve": rods, "receivers": [[-2, 0]], "tolerance": 1e-4})

@@ -49,7 +49,7 @@ class Prepared:
     def matrix(self) -> PackedMatrix:
         """This thread's."""
         if not hasattr(self._own, "matrix"):
-            self._own.matrix = PackedMatrix(self.equations)
+            self._own.matrix = PackedMatrix(self.equations, self.pace.is_lean)
         return self._own.matrix
 
     def preconditioner(self, level: int) -> Operator:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 SMALLEST_CORE, OVERLAP = 80, 60
 """Unknowns that a subdomain owns on level 0, and roughly how many more it has."""
+_LEAN = 4e7  # pairs
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,16 @@ class Pace:
     @property
     def top(self) -> int:
         return max(0, math.ceil(math.log2(self.size / (3 * SMALLEST_CORE))))
+
+    @property
+    def is_lean(self) -> bool:
+        """Whether the matrix is so large that only single precision is held."""
+        return self.pairs > _LEAN
+
+    @property
+    def matrix(self) -> float:
+        """Bytes for one thread's."""
+        return (8 if self.is_lean else 16) * self.pairs
 
     def subdomains(self, level: int) -> int:
         return 1 if level >= self.top else round(self.size / (SMALLEST_CORE << level))
@@ -59,9 +70,11 @@ class Pace:
         if level > self.top:
             return 32 * self.size**2
         width = self.width(level)
-        return 12 * self.size * width + (level < self.top) * (8 * self.size * width + 24 * width**2)
+        return 12 * self.size * width + (level < self.top) * 32 * width**2
 
     def best(self, steps: float, sharing: int, columns: int, highest: int) -> int:
         """The level, up to `highest`, on which that is quickest."""
-        levels = range(min(self.top, highest) + 1)
+        levels = [0, *range(1, min(self.top, highest) + 1)]
+        if self.is_lean:  # larger blocks are left for a solve that stalls
+            levels = [level for level in levels if self.memory(level) < self.matrix / 6] or [0]
         return min(levels, key=lambda level: self.solve(level, steps, sharing, columns))

@@ -9,6 +9,7 @@ exactly by its Fourier series. This is the singularity swap of af Klinteberg and
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -35,20 +36,33 @@ class Face(NamedTuple):
     start: int = 0
 
 
-def correct_thin_wedges(logarithm: Real, grid: Grid) -> None:
-    """Add to a curve's matrix `(n, n)` of `ln r` what the trapezoid rule lacks at its corners."""
+class Missing(NamedTuple):
+    """What to add to some rows of a matrix of `ln r`, and transposed to those columns."""
+
+    rows: Index
+    columns: slice
+    values: Real
+
+    def add_to(self, logarithm: Real, first: int = 0) -> None:
+        """In place, to the matrix or to its rows from `first` on."""
+        rows, columns = self.rows - first, np.r_[self.columns] - first
+        here, there = ((0 <= each) & (each < len(logarithm)) for each in (rows, columns))
+        logarithm[rows[here], self.columns] += self.values[here]
+        logarithm[np.ix_(columns[there], self.rows)] += self.values.T[there]
+
+
+def in_thin_wedges(grid: Grid) -> Iterator[Missing]:
+    """What the trapezoid rule lacks at a curve's corners."""
     curve, breaks = grid.curve, grid.breaks
     for joint in range(int(not curve.closed), len(grid.arcs) * (not curve.periodic)):
         if curve.turns[joint] > math.pi - THIN:
             arcs = joint, (joint - 1) % len(grid.arcs)
             nodes = [np.arange(breaks[arc], breaks[arc + 1]) for arc in arcs]
             nodes = np.array_split(nodes[0], 2) if arcs[0] == arcs[1] else nodes
-            correct_between(
-                logarithm, *(Face(grid, *each) for each in zip(arcs, nodes, strict=True))
-            )
+            yield from between(*(Face(grid, *each) for each in zip(arcs, nodes, strict=True)))
 
 
-def correct_between(logarithm: Real, a: Face, b: Face) -> None:
+def between(a: Face, b: Face) -> Iterator[Missing]:
     """The same between two faces. The mean of the two directions keeps the matrix symmetric."""
     for sources, targets in ((a, b), (b, a)):
         x, y = targets.grid.nodes, sources.grid.nodes
@@ -62,9 +76,7 @@ def correct_between(logarithm: Real, a: Face, b: Face) -> None:
         found = (roots.real > sources.nodes[0]) & (roots.real < sources.nodes[-1] + 1)
         rows = targets.start + targets.nodes[close][found]
         columns = slice(sources.start, sources.start + sources.grid.count)
-        half = _missing(sources.grid, roots[found]) / 2
-        logarithm[rows, columns] += half
-        logarithm[columns, rows] += half.T
+        yield Missing(rows, columns, _missing(sources.grid, roots[found]) / 2)
 
 
 def _preimages(face: Face, anchor: Complex, offset: Complex, nearest: Index) -> Complex:

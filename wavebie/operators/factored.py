@@ -117,7 +117,8 @@ def _laplace_of_walls(layers: Sequence[Layer], traces: Sequence[Layer]) -> Itera
         yield Patch(starts[b], starts[a], between.T)
     for wall, start in zip(walls, starts, strict=True):
         if not wall.soft:
-            yield Patch(start, start, laplace.hypersingular(wall.grid))
+            for row, values in laplace.hypersingular_rows(wall.grid):
+                yield Patch(start + row, start, values)
     for trace in traces:
         yield Patch(size, int(trace.unknowns[0]), laplace.double_layer_trace(trace.wall.grid))
         size += len(trace.unknowns)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,11 +11,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from wavebie.arrays import Real
 from wavebie.geometry.grid import Grid
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
-from wavebie.operators.facing import correct_thin_wedges
+from wavebie.operators.facing import in_thin_wedges
 from wavebie.operators.logrule import kress_rule
 from wavebie.physics.boundary import Condition
 
 _VALUES = 1 << 16  # in one temporary array
+_HELD = 200_000_000  # values between the two derivatives of Maue's form
 _FFT_FROM = 400  # nodes; on fewer a product of matrices is the quicker
 
 
@@ -32,29 +34,41 @@ def hypersingular(grid: Grid) -> Real:
 
     It needs only distances, so it serves corners and open curves as well.
     """
-    matrix, highest = logarithm(grid), highest_mode(grid)
-    for side in (matrix, matrix.T):
-        for rows in _slabs(grid.count):
-            side[rows] = times_derivative(side[rows], grid)
-    for rows in _slabs(grid.count):
-        mean = (matrix[rows, : rows.stop] + matrix[: rows.stop, rows].T) / (4 * math.pi)
-        mean -= np.outer(highest[rows], highest[: rows.stop])
-        matrix[rows, : rows.stop], matrix[: rows.stop, rows] = mean, mean.T
+    matrix = np.vstack([rows for _, rows in hypersingular_rows(grid)])
+    matrix = (matrix + matrix.T) / 2
     if grid.curve.closed:
         # A constant is nearly a null vector at low frequencies, which magnifies its rounding.
         matrix[np.diag_indices(grid.count)] -= matrix.sum(axis=1)
     return matrix
 
 
+def hypersingular_rows(grid: Grid) -> Iterator[tuple[int, Real]]:
+    """The same in slabs, each with its first row. A huge one is never held whole."""
+    count, highest = grid.count, highest_mode(grid)
+    for group in np.array_split(np.arange(count), -(-(count**2) // _HELD)):
+        first, held = int(group[0]), np.empty((len(group), count))
+        for rows, values in _logarithm_rows(grid):
+            held[:, rows] = times_derivative(values, grid)[:, first : first + len(group)].T
+        for rows in _slabs(count, len(group)):
+            values = times_derivative(held[rows], grid) / (2 * math.pi)
+            yield first + rows.start, values - np.outer(highest[group[rows]], highest)
+        del held
+
+
 def logarithm(grid: Grid) -> Real:
     """`∫ ln|x - y(ξ)| g(ξ) dξ` at the nodes, by Kress's rule, for `g` that is even if mirrored."""
-    matrix, weights = np.empty((grid.count, grid.count)), kress_rule(grid.period).weights
-    for rows in _slabs(grid.count):
+    return np.vstack([values for _, values in _logarithm_rows(grid)])
+
+
+def _logarithm_rows(grid: Grid) -> Iterator[tuple[slice, Real]]:
+    weights, wedges = kress_rule(grid.period).weights, list(in_thin_wedges(grid))
+    for rows in _slabs(grid.count, grid.count):
         r = _distances(grid, grid, rows)
         np.fill_diagonal(r[:, rows], grid.nodes.weight[rows])
-        matrix[rows] = np.log(r) + fold(grid, weights, odd=False, rows=rows)
-    correct_thin_wedges(matrix, grid)
-    return matrix
+        values = np.log(r) + fold(grid, weights, odd=False, rows=rows)
+        for missing in wedges:
+            missing.add_to(values, rows.start)
+        yield rows, values
 
 
 def highest_mode(grid: Grid) -> Real:
@@ -74,9 +88,9 @@ def _distances(a: Grid, b: Grid, rows: slice = slice(None)) -> Real:
     return np.sqrt(apart.real**2 + apart.imag**2)
 
 
-def _slabs(count: int) -> list[slice]:
-    step = count if count < _FFT_FROM else max(_VALUES // count, 16)
-    return [slice(start, min(start + step, count)) for start in range(0, count, step)]
+def _slabs(width: int, rows: int) -> list[slice]:
+    step = rows if width < _FFT_FROM else max(_VALUES // width, 16)
+    return [slice(start, min(start + step, rows)) for start in range(0, rows, step)]
 
 
 def times_derivative(rows: Real, grid: Grid) -> Real:

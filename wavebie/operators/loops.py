@@ -101,14 +101,13 @@ def fill(
     square: complex,
     high: Floats,
     low: Floats,
-    base: int,
     work: Real,
 ) -> None:
     """The trapezoid rule plus the packed `laplace`, for the wavenumber whose `square` is given.
 
-    `points (2, 7, n)` has the functionals and their images. `high` starts at the offset `base`.
+    `points (2, 7, n)` has the functionals and their images. `high` starts with the first strip.
     """
-    sums = work[4 * CHUNK :]
+    sums, base = work[4 * CHUNK :], strips[0, 3]
     for strip in range(len(strips)):
         top, left, width, offset, images = strips[strip]
         for row in range(HEIGHT):
@@ -160,11 +159,9 @@ def fill_stencils(
 
 
 @compiled
-def multiply(
-    strips: Index, high: Floats, low: Floats | None, base: int, x: Floats, y: Floats
-) -> None:
+def multiply(strips: Index, high: Floats, low: Floats | None, x: Floats, y: Floats) -> None:
     """`y += (T + Tᵀ) x`, for real and imaginary parts `(2, n)`; with no `low`, roughly."""
-    zero = x.dtype.type(0)
+    zero, base = x.dtype.type(0), strips[0, 3]
     for strip in range(len(strips)):
         top, left, width, offset, _ = strips[strip]
         xr, xi = x[0, left : left + width], x[1, left : left + width]
@@ -278,7 +275,6 @@ def put(strips: Index, row: int, column: int, values: Real, packed: Real) -> Non
 def gather(
     strips: Index,
     high: Floats,
-    base: int,
     runs: Index,
     test: Floats,
     trial: Floats,
@@ -289,11 +285,11 @@ def gather(
     Each of the rising `runs` has a first row, its place in the block, and a length. `test` and
     `trial` are `(2, rows)`.
     """
-    first, last, begin = strips[0, 0], strips[-1, 0] + HEIGHT, 0
+    begin = 0
     for a in range(len(runs)):
-        for i in range(max(runs[a, 0], first), min(runs[a, 0] + runs[a, 2], last)):
-            top, left, width, offset, _ = strips[(i - first) // HEIGHT]
-            at, qr, qi = 2 * (offset - base + (i - top) * width) - left, test[0, i], test[1, i]
+        for i in range(runs[a, 0], runs[a, 0] + runs[a, 2]):
+            top, left, width, offset, _ = strips[i // HEIGHT]
+            at, qr, qi = 2 * (offset + (i - top) * width) - left, test[0, i], test[1, i]
             while runs[begin, 0] < left:
                 begin += 1
             for b in range(begin, a + 1):

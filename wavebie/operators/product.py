@@ -11,7 +11,10 @@ from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.table import Table
 from wavebie.operators import loops
 from wavebie.operators.media import kernels_in
+from wavebie.operators.loops import Floats
 from wavebie.operators.packed import Group, PackedEquations
+
+_STRIPS = 16  # in one piece of a lean matrix
 
 
 class Block:
@@ -51,11 +54,18 @@ class Block:
 
 
 class PackedMatrix:
-    """One thread's storage for the matrices of some equations, filled anew for each frequency."""
+    """One thread's storage for the matrices of some equations, filled anew for each frequency.
 
-    def __init__(self, equations: PackedEquations) -> None:
+    If `lean`, it holds single precision alone, and a precise product fills it again piece by piece.
+    """
+
+    def __init__(self, equations: PackedEquations, lean: bool = False) -> None:
         self._equations, self.size = equations, equations.size
-        self._high, self._low = aligned((2, 2 * len(equations.laplace)), np.float32)
+        self._lean, floats = lean, 2 * len(equations.laplace)
+        piece = 2 * _STRIPS * loops.HEIGHT * int(equations.strips[:, 2].max())
+        self._high, self._low = (
+            aligned((n,), np.float32) for n in (floats, piece if lean else floats)
+        )
         self._stencils = np.empty((2, *equations.stencils.terms.shape[1:]))
         self._table = aligned(
             (max(max(g.kernels.size, g.log_factors.size) for g in equations.groups),)
@@ -81,8 +91,13 @@ class PackedMatrix:
             tables.append((family.k**2, kernels, logs))
         for mode in order:
             s = complex(modes.k[mode] * equations.c)
-            for group, (squares, kernels, logs) in zip(equations.groups, tables, strict=True):
-                self._fill(group, complex(squares[mode]), kernels[mode], logs[mode])
+            self._kernels = [
+                (complex(square[mode]), kernels[mode]) for square, kernels, _ in tables
+            ]
+            for _ in self._fill():
+                pass
+            for group, (square, _, logs) in zip(equations.groups, tables, strict=True):
+                self._fill_stencils(group, complex(square[mode]), logs[mode])
             self._rough_stencils = self._stencils.astype(np.float32)
             self._test, self._diagonal = equations.test.astype(complex), equations.diagonal(s)
             for absorption, rows in equations.absorbing.items():
@@ -91,24 +106,25 @@ class PackedMatrix:
             self._factors = np.stack([both.real, both.imag], axis=1).astype(np.float32)
             yield self
 
-    def _fill(self, group: Group, square: complex, kernels: Complex, logs: Complex) -> None:
-        equations, stencils = self._equations, self._equations.stencils
+    def _fill(self) -> Iterator[tuple[Index, Floats, Floats]]:
+        """Fill runs of strips, and yield each with its entries."""
+        equations = self._equations
         diagonal = np.zeros(len(equations.weights), complex)
-        at_zero = group.kernels.at_zero(kernels, equations.weights[group.rows])
-        diagonal[group.rows] = (at_zero * equations.self_coupling[group.rows]).sum(axis=1)
-        loops.fill(
-            equations.strips[group.strips],
-            equations.points,
-            equations.laplace,
-            diagonal,
-            group.kernels.fine(kernels, self._table),
-            group.kernels.scale,
-            square,
-            self._high,
-            self._low,
-            0,
-            self._work,
-        )
+        for group, (square, kernels) in zip(equations.groups, self._kernels, strict=True):
+            at_zero = group.kernels.at_zero(kernels, equations.weights[group.rows])
+            diagonal[group.rows] = (at_zero * equations.self_coupling[group.rows]).sum(axis=1)
+            table = group.kernels.fine(kernels, self._table), group.kernels.scale, square
+            own = equations.strips[group.strips]
+            step = _STRIPS if self._lean else len(own)
+            for strips in (own[first : first + step] for first in range(0, len(own), step)):
+                start = 2 * strips[0, 3]
+                entries = self._high[start:], self._low[0 if self._lean else start :]
+                given = equations.points, equations.laplace, diagonal
+                loops.fill(strips, *given, *table, *entries, self._work)
+                yield strips, *entries
+
+    def _fill_stencils(self, group: Group, square: complex, logs: Complex) -> None:
+        stencils = self._equations.stencils
         loops.fill_stencils(
             stencils.terms,
             group.stencils.start,
@@ -127,7 +143,9 @@ class PackedMatrix:
         local, traces, steps = self._vectors[rough]
         traces[:] = steps[1:] = 0
         loops.spread(x, equations.unknowns, equations.trial, local)
-        loops.multiply(equations.strips, self._high, None if rough else self._low, 0, local, traces)
+        held = [(equations.strips, self._high, None if rough else self._low)]
+        for strips, high, low in self._fill() if self._lean and not rough else held:
+            loops.multiply(strips, high, low, local, traces)
         weights = self._rough_weights if rough else stencils.weights
         loops.interpolate(stencils.runs, weights, local, steps[1])
         values = self._rough_stencils if rough else self._stencils
@@ -151,7 +169,7 @@ class PackedMatrix:
         def half(rows: Real, columns: Real) -> Complex:
             out = np.zeros((size, size), np.complex64)
             loops.gather(
-                equations.strips, self._high, 0, block.runs, rows, columns, out.view(np.float32)
+                equations.strips, self._high, block.runs, rows, columns, out.view(np.float32)
             )
             return out
 

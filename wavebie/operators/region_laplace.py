@@ -16,7 +16,7 @@ from wavebie.arrays import Real
 from wavebie.geometry.edge_grid import leaving
 from wavebie.operators import laplace
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
-from wavebie.operators.facing import THIN, Face, correct_between
+from wavebie.operators.facing import THIN, Face, between
 from wavebie.operators.layers import DoubleLayer
 from wavebie.operators.system import Mirror, Strip
 
@@ -36,7 +36,8 @@ def hypersingular(dipoles: Sequence[Strip], mirror: Mirror | None) -> Real:
         kernel[run, run] = laplace.logarithm(layer.grid)
     for i, j in _thin_wedges(dipoles):
         faces = (Face(layers[n].grid, 0, np.arange(dipoles[n].count), ends[n]) for n in (i, j))
-        correct_between(kernel, *faces)
+        for missing in between(*faces):
+            missing.add_to(kernel)
     if mirror:
         # A mirror reverses the direction of travel. Layers on it, their own images, come last.
         aloft = sum(strip.count for strip in dipoles if not strip.kind.grounded)

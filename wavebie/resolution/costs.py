@@ -108,19 +108,21 @@ def iterative(
     level = pace.best(steps, sharing, shots, pace.top)
     filling = 4e-9 * pairs * (1 + bool(problem.ground)) + 3e-4 * len(problem.media) + 5e-7 * size
     each = filling + 3 * shots * pace.product + pace.solve(level, steps, sharing, shots)
-    laplace = max(counts, default=0) if problem.is_plain else 2 * size
-    shared = COMPILER + 8 * pairs + 8 * laplace**2 + 3000 * size + _data(problem, modes, size)
+    # On separate walls the Laplace part is made in less room than a matrix later takes.
+    laplace = 0 if problem.is_plain else 24 * size**2
+    shared = COMPILER + 8 * pairs + laplace + 6000 * size + _data(problem, modes, size)
     batch = 3 * int(np.clip(0.1 / each, 1, 8)) if sharing > 1 else int(np.clip(0.1 / each, 1, 16))
     seconds = modes * each + 6e-8 * size**2 + 5e-4 * len(counts)
-    return Cost(seconds, shared, 16 * pairs + pace.memory(level), batch, pace, steps)
+    return Cost(seconds, shared, pace.matrix + pace.memory(level), batch, pace, steps)
 
 
 def tone_steps(layouts: Layouts, counts: Sequence[int], omega: float) -> float:
-    """With no damping they grow with the frequency: slowly round one body, and fast in a room."""
+    """With no damping they grow with the frequency: fast if a curve encloses a region, even a solid
+    one, and slowly among screens."""
     problem = layouts.problem
     radians = omega / problem.speeds[0] * problem.scene.size
-    traps = len(counts) > 1 or not problem.scene.exterior or not problem.is_plain
-    return 60 + sum(counts) / 100 + (4 if traps else 0.2) * radians
+    traps = len(counts) > 4 or any(curve.closed for curve in problem.scene.curves)
+    return 60 + sum(counts) / 40 + (3 if traps else 0.2) * radians
 
 
 def hierarchical(problem: Problem, counts: Sequence[int], modes: int, wavenumber: float) -> Cost:
@@ -131,7 +133,7 @@ def hierarchical(problem: Problem, counts: Sequence[int], modes: int, wavenumber
     own = sum(3 * _factorisation(count) + 2.5e-4 for count in counts)
     prepared = sum(_assembly(problem, count, count)[1] for count in counts)
     worker = batch * (30 * root**2 + 80 * sum(count**2 for count in counts))
-    seconds = modes * (own + 2 * _factorisation(root)) + 3e-3 * len(counts)
+    seconds = modes * (own + 2 * _factorisation(root)) + 1e-2 * len(counts)
     return Cost(seconds, prepared + _data(problem, modes, size), worker, batch)
 
 

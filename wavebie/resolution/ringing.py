@@ -56,6 +56,6 @@ def short_series(setup: Setup, plan: Frequencies, stretch: float = 1.0) -> Subba
 
 
 def is_likely_brief(setup: Setup) -> bool:
-    """Whether the scene is one closed, impenetrable body, which is all that a forecast counts on."""
+    """Whether the scene is one closed, impenetrable body: a forecast counts on no other."""
     curves = setup.problem.scene.curves
     return len(curves) == 1 and curves[0].closed and not setup.problem.media[1:]

@@ -77,6 +77,8 @@ SLOW_ORDER, RINGING = 4.0, 0.2
 """A known order below the first is taken to hold once more nodes leave that share of the error."""
 RESOLVED = 0.03
 """Below this relative error the wave is resolved, so a stall has another cause."""
+HUGE = 8000
+"""A fixed `M` with more nodes than this, and than the case needs, is checked on fewer."""
 MOST_STALLS = 2
 STALL_STRETCH, STALL_TIGHTENING = 1.3, 1 / 30
 """After a stall: a longer period against amplified noise, and more damping against wrap-around."""

@@ -188,7 +188,7 @@ class Engine:
             from wavebie.linear.iterative import IterativeJob  # imports numba
 
             room = (self.budget - self.reserved - cost.memory(0)) / self.threads(cost)
-            levels = (n for n in range(pace.top + 2) if 16 * pace.pairs + pace.memory(n) <= room)
+            levels = (n for n in range(pace.top + 2) if pace.matrix + pace.memory(n) <= room)
             return IterativeJob(discretisation.equations, reach, cost.steps, max(levels, default=0))
         assert isinstance(discretisation, OnWalls)
         from wavebie.linear.skeleton import SkeletonJob  # imports scipy.linalg

@@ -135,7 +135,8 @@ class FrequencyPlanner(Planner):
         planner might have chosen, as in a stored case."""
         case = self.setup.case
         as_planned = case.frequencies and all(case.M) and meshing.is_ample(counts)
-        if case.check == "coarser" or (case.check == "auto" and as_planned):
+        huge = sum(counts) > limits.HUGE and meshing.is_ample(counts)
+        if case.check == "coarser" or (case.check == "auto" and (as_planned or huge)):
             return meshing.coarser(counts)
         rows = zip(case.M, meshing.finer(counts), meshing.coarser(counts), strict=True)
         return tuple(finer if M else coarser for M, finer, coarser in rows)

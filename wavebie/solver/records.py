@@ -54,7 +54,9 @@ def filled_case(setup: Setup, solution: Solution) -> str:
     if isinstance(primary.transform, Laguerre):
         document.update(chosen)
     else:
-        document.update(frequencies=chosen, solver=solution.solver)
+        # The first format has no word for the iterative solver, which is then chosen again.
+        solver = setup.case.solver if solution.solver == "iterative" else solution.solver
+        document.update(frequencies=chosen, solver=solver)
     if _needs_its_check(setup, solution):
         document["check"] = "coarser"
     document["time"] = _times(outputs.times)

@@ -12,7 +12,7 @@ import numpy as np
 from wavebie.arrays import Index, Mask, Real
 from wavebie.methods.ground import has_endless_layer
 from wavebie.methods.sampling import Contour, Sampling, Sweep
-from wavebie.resolution import heuristics, thresholds, tones
+from wavebie.resolution import costs, heuristics, thresholds, tones
 from wavebie.resolution.costs import Cost
 from wavebie.resolution.setup import Setup
 from wavebie.solver.planner import Stop
@@ -48,6 +48,8 @@ class TonePlanner:
     def __init__(self, setup: Setup, fits: Callable[[Cost], bool], patient: bool = False) -> None:
         """If `patient`, a time limit takes the place of the solver's own."""
         self.setup, self._fits, self._patient = setup, fits, patient
+        self._loading = 0.0
+        """Seconds that a task must save by the iterative solver."""
 
     def first(self) -> list[Task]:
         """Tones that are drawn get their own tasks, since pixels ask for more nodes."""
@@ -62,7 +64,12 @@ class TonePlanner:
                     task = self._task(setup, sampling, tones.FIRST_LEVEL)
                     patience = max(thresholds.PATIENCE, thresholds.PATIENCE_FACTOR * task.seconds)
                     tasks.append(task if self._patient else replace(task, allowance=patience))
-        return tasks
+        # All tasks share the time that the iterative solver takes to load.
+        self._loading = math.inf
+        without = [self._quickest(task) for task in tasks]
+        saved = sum(a.seconds - b.seconds for a, b in zip(without, tasks, strict=True))
+        self._loading = 0.0 if saved > costs.LOADING else costs.LOADING
+        return tasks if saved > costs.LOADING else without
 
     def after(self, task: Task, outcome: Outcome) -> list[tuple[Real, Task | Stop]]:
         """What follows for the tones that missed."""
@@ -136,9 +143,16 @@ class TonePlanner:
         if has_endless_layer(setup.problem):
             fine = tones.meshing(setup, sampling, level + 1)
         counts, others = fine.counts(level + 1), coarse.counts(level)
-        if any(setup.case.M):  # the check is the finer solve, so it has the longer window
+        if any(setup.case.M) and sum(counts) > thresholds.HUGE and fine.is_ample(counts):
+            others = coarse.coarser(counts)
+        elif any(setup.case.M):  # the check is the finer solve, so it has the longer window
             coarse, fine = fine, coarse
             others = coarse.finer(counts)
-        task = Task(setup, sampling, (fine, coarse), (counts, others), level)
-        choices = (replace(task, solver=solver) for solver in heuristics.solvers(setup))
-        return min(choices, key=lambda each: (not self._fits(each.largest), each.seconds))
+        return self._quickest(Task(setup, sampling, (fine, coarse), (counts, others), level))
+
+    def _quickest(self, task: Task) -> Task:
+        def rank(each: Task) -> tuple[bool, float]:
+            loading = self._loading if each.solver == "iterative" else 0.0
+            return not self._fits(each.largest), each.seconds + loading
+
+        return min((replace(task, solver=name) for name in heuristics.solvers(task.setup)), key=rank)
