@@ -15,7 +15,7 @@ from wavebie.resolution import costs, heuristics
 from wavebie.resolution.meshing import Meshing
 from wavebie.resolution.setup import Setup
 
-_MOST = 6
+_MOST, _SHORTEST = 6, 100  # stages; and frequencies in one, which can keep a cluster busy
 _WORTHWHILE = 0.15  # seconds saved in one solve
 
 
@@ -80,6 +80,8 @@ def _edges(
 
     # Above this, every frequency needs all the nodes.
     reach = min(highest * setup.problem.c, last, series.top)
-    counts = range(1, int(np.clip(reach / ((BLEND + FADE) * width), 1, _MOST)) + 1)
+    counts = range(
+        1, int(np.clip(reach / max((BLEND + FADE) * width, _SHORTEST * spacing), 1, _MOST)) + 1
+    )
     best = min(([reach * n / count for n in range(1, count)] for count in counts), key=seconds)
     return best if seconds(best) < costs.roughly(series.count, nodes) - _WORTHWHILE else None

@@ -38,7 +38,7 @@ from wavebie.version import __version__
 
 @dataclass(frozen=True)
 class Options:
-    """How to run a case. Only a limit on memory or time can change the answer."""
+    """How to run a case. Only a limit on memory or time can change the resolution."""
 
     workers: int | None = None
     scheduler: str | None = None
@@ -162,8 +162,9 @@ class Engine:
         key, saved = self._resume(discretisation, plan, solver, rhs)
         for index, row in saved.items():
             unknowns[index] = row
-        indices = np.arange(plan.count)
-        runs = [slice(start, start + cost.batch) for start in indices[:: cost.batch]]
+        # A few frequencies are still shared among all workers.
+        indices, batch = np.arange(plan.count), min(cost.batch, max(plan.count // self.width, 1))
+        runs = [slice(start, start + batch) for start in indices[::batch]]
         runs = [run for run in runs if not all(index in saved for index in indices[run].tolist())]
         batches = [Batch(plan.modes(problem.c, run), rhs[run], allowed[run]) for run in runs]
         done = plan.count - sum(len(batch.rhs) for batch in batches)

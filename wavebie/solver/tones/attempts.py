@@ -56,8 +56,6 @@ def _solve(
     top = tones.TABLE_MARGINS[checking] * float(abs(s).max())
     plan, cost = Tones.at(s, top), task.cost(checking)
     accuracy = max(_ACCURACY * task.setup.tolerance / 10 ** len(task.history), _FINEST)
-    # A few tones are still shared among the workers.
-    cost = replace(cost, batch=min(cost.batch, -(-len(s) // engine.width)))
     stage = f"{'checking' if checking else 'solving'} on {sum(discretisation.counts)} nodes"
     allowed, reach = np.full(len(s), accuracy), tones.REACHES[checking]
     unknowns = engine.solve_frequencies(

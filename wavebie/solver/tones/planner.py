@@ -155,4 +155,6 @@ class TonePlanner:
             loading = self._loading if each.solver == "iterative" else 0.0
             return not self._fits(each.largest), each.seconds + loading
 
-        return min((replace(task, solver=name) for name in heuristics.solvers(task.setup)), key=rank)
+        return min(
+            (replace(task, solver=name) for name in heuristics.solvers(task.setup)), key=rank
+        )
