@@ -121,7 +121,7 @@ def test_a_stall_falls_back_on_a_direct_solve_or_says_so(monkeypatch):
     equations, size = equations_of("kite", level=3)
     batch = Batch(MODES, noise(4, size), np.full(4, 1e-10))
     monkeypatch.setattr(iterative.Prepared, "preconditioner", lambda *_: lambda x: x)
-    monkeypatch.setattr(iterative, "_CYCLE", 1)
+    monkeypatch.setattr(iterative, "_CYCLE", 2)
     top = pace.Pace(size, size**2).top
     assert (
         relative(IterativeJob(equations, 8, 1, top + 1)(batch), DenseJob(equations, 8)(batch))

@@ -77,7 +77,7 @@ def test_a_room_in_stages(solves, always_in_stages):
     result = solve(**case, time={"end": 12, "samples": 101}, tolerance=1e-3, solver="iterative")
     assert len({size for _, size in solves}) >= 4
     exact = room_images(points, result.receivers.time, source, 2, 1.3, 1, *pulse)
-    assert_contract(result, result.receivers.scattered + exact - result.receivers.total)
+    assert_contract(result, exact)
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,8 @@ def test_densities_keep_their_field_on_other_nodes(curves):
 
 def test_an_m_of_the_users_own_holds_at_every_frequency(solves, always_in_stages):
     solve(**DISK, sources=plane(ricker(2, 2)[0]), time=[10], M=70, tolerance=1e-3)
-    assert len(solves) == 2
+    assert {size for plan, size in solves[1::2]} == {140}
+    assert all(type(plan) is Frequencies for plan, _ in solves)
 
 
 def test_a_decaying_response_is_continued_to_any_frequency():
@@ -135,12 +136,11 @@ def test_a_long_signal_from_afar_matches_the_solve_at_every_frequency(solves, mo
     assert_contract(result, exact.receivers.scattered)
 
 
-@pytest.mark.parametrize(("inside", "brief"), [({"c": 0.5}, False), ({"density": 0.003}, True)])
-def test_a_body_that_rings_on_is_solved_at_every_frequency(inside, brief, solves, monkeypatch):
-    """A bubble rings too, but too faintly to matter."""
+@pytest.mark.parametrize("inside", [{"c": 0.5}, {"density": 0.003}])
+def test_a_body_that_rings_on_is_solved_at_every_frequency(inside, solves, monkeypatch):
     case = {**DISK, "curve": circle(inside=inside), "sources": plane(ricker(0.3, 8)[0])}
     result = solve(**case, time={"end": 130, "samples": 201}, tolerance=1e-3)
-    assert [getattr(solves[i][0], "impulse", False) for i in (0, -1)] == [True, brief]
+    assert [getattr(solves[i][0], "impulse", False) for i in (0, -1)] == [True, False]
     monkeypatch.setattr("wavebie.solver.series.short_series", lambda *_: None)
     exact = solve(**case, time={"end": 130, "samples": 201}, tolerance=1e-5)
     assert_contract(result, exact.receivers.scattered)

@@ -39,7 +39,7 @@ def design_edges(
     grounded, layouts = grounded_vertices(network), []
     for edge, others, demand, plain in zip(edges, facing, demands, plain_tips, strict=True):
         ground = None if lies_on_ground(edge) else network.ground
-        gap = partial(_gap, edge, others, ground, grounded, demand)
+        gap = partial(_gap, edge, others, ground, grounded)
         sides = tuple(side for side, at in ((-1, edge.left), (1, edge.right)) if at != SOLID)
         site = Site(edge.outline, 0, (1, 1), 0.0, gap, sides)
         if edge.ends:

@@ -25,6 +25,7 @@ FREE_END = 2
 # The taper's variance is an arc's count over this. Both its reach, as a share of the arc, and the
 # share of the spectrum that it spoils then fall like the root of the count.
 _TAPER = 6.0
+_BARYCENTRIC = 300  # nodes; that formula is ten times quicker, and loses a digit or two
 
 
 @dataclass(frozen=True)
@@ -193,8 +194,18 @@ class Grid:
 
         On an open curve's way back, the values repeat with their sign changed if `odd`.
         """
-        pieces = [values @ matrix for _, matrix in self._cardinals(positions, odd)]
-        return np.concatenate(pieces, axis=-1)
+        # With a complex factor the real matrix would be made complex too, at twice the work.
+        parts = np.stack([values.real, values.imag]) if np.iscomplexobj(values) else values[None]
+        rows, out = (
+            parts.reshape(-1, self.count),
+            np.empty((*values.shape[:-1], len(positions)), np.result_type(values, float)),
+        )
+        for run, matrix in self._cardinals(positions, odd):
+            found = (rows @ matrix).reshape(*parts.shape[:-1], matrix.shape[1])
+            out.real[..., run] = found[0]
+            if len(parts) == 2:
+                out.imag[..., run] = found[1]
+        return out
 
     def project(self, values: Values, positions: Real, odd: bool) -> Values:
         """The transpose of `interpolate`: from weighted values `(..., m)` to the nodes."""
@@ -210,12 +221,16 @@ class Grid:
 
     def _cardinals(self, positions: Real, odd: bool) -> Iterator[tuple[slice, Real]]:
         """Each node's cardinal function at runs of the positions, `(n, run)`."""
-        step = max(1, (1 << 20) // self.count)
+        step = max((1 << 16) // self.count, 64)
         for start in range(0, len(positions), step):
             run = slice(start, start + step)
-            matrix = self.cardinal(positions[run] - self.positions[:, None])
+            lags = positions[run] - self.positions[0]
+            if self.tapered or self.period < _BARYCENTRIC:
+                matrix = self.cardinal(lags - np.arange(self.period)[:, None])
+            else:
+                matrix = _barycentric(lags, self.period)
             if not self.curve.closed:
-                matrix += (-1) ** odd * self.cardinal(positions[run] + self.positions[:, None])
+                matrix = matrix[: self.count] + (-1) ** odd * matrix[: self.count - 1 : -1]
             yield run, matrix
 
 
@@ -226,6 +241,26 @@ def cardinal(lag: Real, period: int) -> Real:
     above = np.sin(math.pi * (lag - whole)) * (1 - 2 * (whole.astype(int) & 1))
     below = period * np.tan(math.pi / period * lag)
     return np.divide(above, below, out=np.ones_like(above), where=below != 0)
+
+
+def _barycentric(lags: Real, period: int) -> Real:
+    """`cardinal(lags - node)`, `(period, lags)`, as `±cot` over its sum, with no sine for each entry.
+
+    The rounding in the largest term cancels in that quotient (Henrici's formula).
+    """
+    node, angle = np.arange(period), math.pi / period * lags
+    at = np.stack([np.sin(angle), np.cos(angle)])
+    sin, cos, sign = (
+        np.sin(math.pi / period * node),
+        np.cos(math.pi / period * node),
+        1 - 2 * (node & 1),
+    )
+    below = np.stack([cos, -sin], axis=1) @ at
+    below[below == 0] = 1e-30
+    terms = np.stack([sign * sin, sign * cos], axis=1) @ at
+    terms /= below
+    terms /= terms.sum(axis=0)
+    return terms
 
 
 def _warped(tau: Real, warp: tuple[complex, ...], period: int) -> tuple[Real, Real]:

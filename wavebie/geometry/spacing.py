@@ -20,7 +20,7 @@ from wavebie.geometry.scene import Scene
 from wavebie.geometry.warp import equidistribute
 
 _MOST_SAMPLES = 20_000
-_SHORT_CHANNEL, _CHANNEL = 8.0, 1.6  # in widths; and digits for each e-fold of length beyond
+_SHORT_CHANNEL, _CHANNEL = 8.0, 1.1  # in widths; and digits for each e-fold of length beyond
 _SHARP = 2.2  # radians of turn, beyond which a corner is the tip of a wedge
 _FEWEST = 4.0, 11.0  # nodes on an arc, graded to order 3 and above; on fewer the rule is unstable
 
@@ -53,6 +53,8 @@ class Demand:
     sources: tuple[complex, ...] = ()
     thrift: float = 1.0
     """Below 1, the corners are so many that each gets only this share, and less if it is blunt."""
+    channel: float = math.inf
+    """The width of the channel beside an arc. A gap that wide is no tip of a wedge."""
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ class Site:
     orders: tuple[int, int]
     turn: float
     """The larger of the angles by which the boundary turns at the two ends."""
-    gap: Callable[[Complex, Real], Real]
+    gap: Callable[[Demand, Complex, Real], Real]
     """From points, relative to the curve's origin, and their lengths along it, to other curves."""
     sides: tuple[int, ...] = (-1, 1)
     """Those with a wave: 1 is to the right of travel."""
@@ -124,7 +126,7 @@ def share_nodes(name: str, layout: Layout, count: int) -> tuple[ArcGrid, ...]:
 def _site(outline: Outline, arc: int, facing: Sequence[Outline], side: int, demand: Demand) -> Site:
     curve, sides = outline.curve, (-side,) if outline.curve.closed else (-1, 1)
 
-    def gap(points: Complex, along: Real) -> Real:
+    def gap(demand: Demand, points: Complex, along: Real) -> Real:
         gaps = (clearance(o, points + (curve.origin - o.curve.origin))[0] for o in facing)
         return reduce(np.minimum, gaps, np.full(len(points), np.inf))
 
@@ -162,11 +164,12 @@ def design_arc(site: Site, demand: Demand) -> ArcLayout:
             for pair in ((t, extra), (density, more[0]), (crowding, more[1]))
         )
     if np.trapezoid(crowding, t) > _SHORT_CHANNEL:
-        # A wave that runs along a channel gathers the error of every width that it passes.
-        digits = _CHANNEL * math.log(max(_channel_widths(site, demand, t) / _SHORT_CHANNEL, 1))
-        if digits:
+        widths, width = _channel(site, demand, t)
+        if widths > _SHORT_CHANNEL:
+            # A wave that runs along a channel gathers the error of every width that it passes.
+            more = _CHANNEL * math.log(widths / _SHORT_CHANNEL) / (2 * math.pi)
             density = _density(
-                site, replace(demand, per_gap=demand.per_gap + digits / (2 * math.pi)), t
+                site, replace(demand, per_gap=demand.per_gap + more, channel=width), t
             )[0]
     wanted, warp = equidistribute(
         t, 1 / density, curve.periodic, demand.growth, demand.smoothing, demand.warp_gain
@@ -185,7 +188,7 @@ def end_order(arc: Arc, end: int, free: bool, demand: Demand) -> int:
 
 def wedge_gap(gap: Real, detour: Real, size: float, demand: Demand) -> Real:
     """The nearer to the tip of a wedge, the less a gap matters and the fewer digits it needs."""
-    depth = np.log(np.clip(detour / size, 1e-300, 1))
+    depth = np.log(np.clip(np.fmax(detour / size, gap.clip(max=size) / demand.channel), 1e-300, 1))
     return gap / np.maximum(1 + depth / demand.digits, 1e-9)
 
 
@@ -222,18 +225,25 @@ def _gap(site: Site, demand: Demand, u: Real, x: Complex) -> Real:
     gap, detour = clearance(outline, x, along)
     if not outline.curve.periodic:
         gap = wedge_gap(gap, detour, outline.size, demand)
-    return np.minimum(gap, site.gap(x, along))
+    return np.minimum(gap, site.gap(demand, x, along))
 
 
-def _channel_widths(site: Site, demand: Demand, t: Real) -> float:
-    """The length of the arc in widths of the gaps beside it that have a wave in them."""
+def _channel(site: Site, demand: Demand, t: Real) -> tuple[float, float]:
+    """The arc's length in widths of the gaps beside it that have a wave in them, and their mean."""
     arc, (u, slope) = site.outline.curve.arcs[site.number], _graded(site, t)
     x, velocity = arc.at(u), arc.at(np.clip(u, 1e-9, 1 - 1e-9), 1)
-    gap, filled = _gap(site, demand, u, x), np.zeros(len(t), bool)
+    strict = replace(demand, digits=math.inf)
+    gap, filled = _gap(site, strict, u, x), np.zeros(len(t), bool)
     step = -0.25j * np.sign(velocity) * np.where(np.isfinite(gap), gap, 0)
     for side in site.sides:
-        filled |= _gap(site, demand, u, x + side * step) < 0.9 * gap
-    return float(np.trapezoid(filled * abs(velocity) * slope / gap, t))
+        filled |= _gap(site, strict, u, x + side * step) < 0.9 * gap
+    # Towards the tip of a wedge the widths have no end, and little of the wave gets there.
+    speed = filled * abs(velocity) * slope
+    length = float(np.trapezoid(speed, t))
+    width = (
+        float(np.trapezoid(speed * np.where(filled, gap, 0), t)) / length if length else math.inf
+    )
+    return length / width, width
 
 
 def _floor(site: Site, demand: Demand) -> float:

@@ -25,7 +25,7 @@ from wavebie.operators.factored import factored
 from wavebie.operators.packed import PackedEquations
 from wavebie.operators.product import Block, PackedMatrix
 
-_CYCLE = 120  # steps before a restart
+_CYCLE = 120  # steps before a restart; half as many where larger blocks are cheap
 _SINGLE = 2e-6  # of the residual, the most that one cycle can gain
 _STALLED = 0.2  # a cycle that leaves this share of the residual calls for larger blocks
 _ROUNDING = 2e-14  # of the unknowns' norm: the residual that the matrix's own rounding leaves
@@ -131,18 +131,22 @@ class _Solver:
             self._precondition = None
 
     def __call__(self, rhs: Complex, allowed: float) -> Complex:
+        pace = self._prepared.pace
         matrix, size = self._prepared.matrix, float(np.linalg.norm(rhs))
         x, residual, left = np.zeros_like(rhs), rhs, size
         while left > (target := max(allowed * size, _ROUNDING * float(np.linalg.norm(x)))):
-            if self.level > self._prepared.pace.top:
+            if self.level > pace.top:
                 return np.linalg.solve(matrix.whole(), rhs)
             self._precondition = self._precondition or self._prepared.preconditioner(self.level)
             gain = max(0.8 * target / left, _SINGLE)
-            step, steps = gmres(matrix, self._precondition, residual, gain, _CYCLE)
+            most = _CYCLE if pace.is_lean else _CYCLE // 2
+            step, steps = gmres(matrix, self._precondition, residual, gain, most)
             self.steps += steps
             better = residual - matrix(step)
             now = float(np.linalg.norm(better))
             if not now <= max(_STALLED * left, target):
+                self._raise_level(left / size)
+            elif steps == most and self.level < min(pace.top, self._highest) and not pace.is_lean:
                 self._raise_level(left / size)
             if now < left:
                 x, residual, left = x + step, better, now

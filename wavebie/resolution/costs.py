@@ -161,7 +161,10 @@ def frequencies(layouts: Layouts, counts: Sequence[int], plan: Frequencies, solv
         problem, span = layouts.problem, plan.end - plan.origin
         crossings = problem.c / (plan.damping * problem.scene.size)
         digits = plan.damping * (plan.period + span) / math.log(10) - 1
-        steps = digits * (2 + 2.5 * crossings + sum(counts) / 1000)
+        # Detail below the wavelength takes more, since the preconditioner has no coarse level.
+        waves = sum(arc.wave for layout in layouts.curves for arc in layout)
+        detail = min(max(math.log2(sum(layouts.wanted) / waves) - 0.7, 0), 3) if waves else 0
+        steps = digits * (1.8 + 2.5 * crossings + sum(counts) / 2000 + 3 * detail)
         return iterative(layouts, counts, plan.count, steps, 3)
     return hierarchical(layouts.problem, counts, plan.count, plan.top / layouts.problem.c)
 
