@@ -42,7 +42,7 @@ def bump_trace(problem: Problem, transform: Transform, bump: Bump, at: Functiona
     out = np.zeros((len(s), len(at)), complex)
     reach = float(abs(at.points + problem.scene.reference - bump.centre).max()) + 2 * bump.radius
     rows = max(1, _PAIRS // max(len(points), ORDER))
-    for run, table in tables_in(problem.media[bump.data.region], transform, reach):
+    for run, table in tables_in(problem.media[bump.data.region], transform, reach, long=True):
         for start in range(0, len(at) * bool(len(points)), rows):
             part = slice(start, start + rows)
             out[run, part] = _charges(table, at[part], points, weights).T

@@ -24,7 +24,7 @@ from wavebie.physics.sources import PlaneWave, PointSource
 Potential = Callable[[Complex, slice, Table, Complex | None], Values]
 """From targets, a run of modes, their table and their rows of `inverse`, to a `direct_sum`."""
 
-_FEW_TARGETS = 200
+_FEW_TARGETS, _FEW_CURVES = 200, 10
 _VALUES = 1 << 20  # in one temporary array
 
 
@@ -75,7 +75,8 @@ class Field(ABC):
         if len(within) <= _FEW_TARGETS and not radius:
             # The sources of an array then ask for the same runs of modes, and share their tables.
             reach = 2.0 ** math.frexp(reach)[1]
-        for run, table in tables_in(medium, self._transform, reach):
+        long = len(within) > _FEW_TARGETS or len(self._problem.scene.curves) > _FEW_CURVES
+        for run, table in tables_in(medium, self._transform, reach, long):
             table.compiled = self.compiled
             part = None if inverse is None else inverse[run]
             columns = run if part is None else slice(None)

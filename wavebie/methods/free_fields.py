@@ -26,23 +26,26 @@ _KEPT_CELLS = 1 << 16  # modes times pieces, some 50 MB
 _MOST_GAIN = 250.0  # nepers upstream; a band that gets so far shows as an error, not an overflow
 
 
-def tables_in(medium: Medium, transform: Transform, reach: float) -> Iterator[tuple[slice, Table]]:
+def tables_in(
+    medium: Medium, transform: Transform, reach: float, long: bool = False
+) -> Iterator[tuple[slice, Table]]:
     """As `Transform.tables`, with the medium's own wavenumbers.
 
-    For the next field or shot, the transform keeps a table that holds all modes, and others as
-    long as few of their pieces have been needed.
+    For the next field or shot, the transform keeps a table that holds all modes, and others that
+    are asked for again, as long as few of their pieces have been needed.
     """
     kept = transform.kept_tables
-    for run, bare in transform.tables(medium.c, reach):
+    for run, bare in transform.tables(medium.c, reach, long):
         key = medium, run.indices(len(transform.labels))
         table = bare.of(kernels_in(medium, bare.modes, medium.c))
         if len(transform.labels[run]) == len(transform.labels):
             yield run, kept.setdefault(key, table)
             continue
+        again, blank = key in kept, table.of(table.modes)
         table = kept.pop(key, table)
         yield run, table
-        if sum(each.cells for each in [table, *kept.values()]) <= _KEPT_CELLS:
-            kept[key] = table
+        small = sum(each.cells for each in [table, *kept.values()]) <= _KEPT_CELLS
+        kept[key] = table if again and small else blank
 
 
 def emitted(

@@ -23,13 +23,13 @@ LOWER_CUT = 0.8
 FILTER_SAFETY = 7.0
 SPARE = 0.04
 """The error of a sharp cut is measured by dropping this share of the band."""
-_TABLE_CELLS = 1 << 14  # modes times pieces in one table, some 12 MB
+_TABLE_CELLS = 1 << 13, 1 << 16  # modes times pieces in a table: 6 MB, and 50 MB for a long run
 _VALUES = 1 << 18  # in one temporary array
 
 
-def tables_by_run(modes: Wavenumbers, reach: float) -> Iterator[tuple[slice, Table]]:
+def tables_by_run(modes: Wavenumbers, reach: float, long: bool) -> Iterator[tuple[slice, Table]]:
     """Tables for runs of the modes, each small enough to span `reach`."""
-    step = max(8, _TABLE_CELLS // len(modes.pieces.edges(reach)))
+    step = max(8, _TABLE_CELLS[long] // len(modes.pieces.edges(reach)))
     for start in range(0, len(modes.k), step):
         run = slice(start, start + step)
         yield run, Table(replace(modes, k=modes.k[run]))
@@ -140,8 +140,8 @@ class Frequencies(Transform):
             lost = FILTER_SAFETY * (self._filter(cut_off) - self._filter(LOWER_CUT * cut_off))
         return abs(self._sum(spectra * self._weights(lost), times))
 
-    def tables(self, c: float, reach: float) -> Iterator[tuple[slice, Table]]:
-        return tables_by_run(self.modes(c), reach)
+    def tables(self, c: float, reach: float, long: bool) -> Iterator[tuple[slice, Table]]:
+        return tables_by_run(self.modes(c), reach, long)
 
     def horizon(self, c: float) -> float:
         return c * (self.end - self.origin)

@@ -84,7 +84,7 @@ class Laguerre(Transform):
         weights = np.r_[0.5, np.ones(self.N), 0.5] / (self.N + 1)
         return weights[:, None] * self.to_diagonal(self.polynomials(times)).conj()
 
-    def tables(self, c: float, reach: float) -> Iterator[tuple[slice, Table]]:
+    def tables(self, c: float, reach: float, long: bool) -> Iterator[tuple[slice, Table]]:
         yield slice(None), Table(self.modes(c), transform=self.to_diagonal)
 
     def horizon(self, c: float) -> float:

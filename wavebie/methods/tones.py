@@ -59,8 +59,8 @@ class Tones(Transform):
     def inverse(self, times: Real) -> Complex:
         return self.delays(-times)
 
-    def tables(self, c: float, reach: float) -> Iterator[tuple[slice, Table]]:
-        return tables_by_run(self.modes(c), reach)
+    def tables(self, c: float, reach: float, long: bool) -> Iterator[tuple[slice, Table]]:
+        return tables_by_run(self.modes(c), reach, long)
 
     def horizon(self, c: float) -> float:
         return math.inf

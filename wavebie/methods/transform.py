@@ -52,8 +52,11 @@ class Transform(ABC):
         """`(diagonal modes, times)`: the real part of a product with it is the sum in time."""
 
     @abstractmethod
-    def tables(self, c: float, reach: float) -> Iterator[tuple[slice, Table]]:
-        """Tables in the diagonal basis, each for a run of modes, small enough to span `reach`."""
+    def tables(self, c: float, reach: float, long: bool) -> Iterator[tuple[slice, Table]]:
+        """Tables in the diagonal basis, each for a run of modes, small enough to span `reach`.
+
+        `long` runs take more memory, and fewer passes over the targets.
+        """
 
     @abstractmethod
     def horizon(self, c: float) -> float:
