@@ -1,4 +1,4 @@
-"""The hard disk by wavebie and by tuned high-order finite elements, each against the exact series.
+"""The hard disk and a hundred ellipses, by wavebie and by high-order finite elements.
 
 It needs `pip install ".[benchmarks]"`.
 """
@@ -10,10 +10,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import wavebie
-from benchmarks.harness import CASES, ROOT, best_of, publish, python, solve_command
+from benchmarks.harness import CASES, ROOT, best_of, publish, python
 from tests.exact_fields import disk, from_laplace
 
 CASE = CASES / "disk-hard.yaml"
+ARRAY, ARRAY_FLAGS = CASES / "array.yaml", "--order 4 --maxh 0.45 --pml-decay 3.5"
 SNAPSHOTS = "snapshots={times: {end: 10, samples: 50}, x: [-2, 2, 256], y: [-2, 2, 256]}"
 # The settings that were found fastest for each error.
 NGSOLVE = {
@@ -29,17 +30,31 @@ def error(values: np.ndarray, points: np.ndarray, times: np.ndarray) -> float:
     return abs(values - exact).max() / abs(exact).max()
 
 
-def by_ngsolve(flags: str) -> tuple[float, float]:
+def ngsolve(case: Path, flags: str) -> tuple[float, np.ndarray, np.ndarray]:
+    """Its time, and its traces with their times."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "traces.npz")
-        python(ROOT / "benchmarks" / "ngsolve_disk.py", *flags.split(), "--out", output)
+        python(ROOT / "benchmarks" / "ngsolve_case.py", case, *flags.split(), "--out", output)
         with np.load(output) as found:
-            points = 2 * np.exp(0.25j * np.pi * np.arange(8))
-            return float(found["cpu_seconds"]), error(found["traces"], points, found["times"])
+            return float(found["cpu_seconds"]), found["traces"], found["times"]
+
+
+def by_ngsolve(flags: str) -> tuple[float, float]:
+    seconds, traces, times = ngsolve(CASE, flags)
+    return seconds, error(traces, 2 * np.exp(0.25j * np.pi * np.arange(8)), times)
+
+
+def on_the_array() -> list[str]:
+    """Both are held against wavebie at 1e-4, since there is no series."""
+    exact = wavebie.solve(wavebie.load_case(ARRAY, ["tolerance=1e-4"])).receivers.scattered
+    seconds, result = best_of(2, lambda: wavebie.solve(ARRAY))
+    runs = ngsolve(ARRAY, ARRAY_FLAGS)[:2], (seconds, result.receivers.scattered)
+    theirs, ours = ((time, abs(traces - exact).max() / abs(exact).max()) for time, traces in runs)
+    return row("100 ellipses, 1e-02", theirs, ours)
 
 
 def by_wavebie(*settings: str) -> tuple[float, float]:
-    seconds, result = best_of(3, lambda: wavebie.solve(wavebie.load_case(CASE, settings)))
+    seconds, result = best_of(5, lambda: wavebie.solve(wavebie.load_case(CASE, settings)))
     traces = result.receivers
     worst = error(traces.scattered, traces.points @ [1, 1j], traces.time)
     if frames := result.snapshots:
@@ -70,11 +85,14 @@ def main() -> None:
     theirs, ours = {}, {}
     for tolerance, flags in NGSOLVE.items():
         theirs[tolerance], ours[tolerance] = by_ngsolve(flags), by_wavebie(f"tolerance={tolerance}")
-    rows = [row(f"{tolerance:.0e}", theirs[tolerance], ours[tolerance]) for tolerance in NGSOLVE]
-    memory = solve_command(CASE, "tolerance=1e-6", SNAPSHOTS).megabytes
-    label = f"1e-06, with snapshots ({memory:.0f} MB)"
-    rows.append(row(label, theirs[1e-6], by_wavebie("tolerance=1e-6", SNAPSHOTS)))
-    header = ["tolerance", "NGSolve", "its error", "wavebie", "its error", "times faster"]
+    rows = [
+        row(f"disk, {tolerance:.0e}", theirs[tolerance], ours[tolerance]) for tolerance in NGSOLVE
+    ]
+    rows.append(
+        row("disk, 1e-06, with snapshots", theirs[1e-6], by_wavebie("tolerance=1e-6", SNAPSHOTS))
+    )
+    rows.append(on_the_array())
+    header = ["case", "NGSolve", "its error", "wavebie", "its error", "times faster"]
     publish("against_ngsolve", header, rows)
     draw({"NGSolve": list(theirs.values()), "wavebie": list(ours.values())})
 

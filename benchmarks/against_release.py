@@ -1,22 +1,29 @@
-"""Whole solves of the cases in benchmarks/cases, against those of the first release."""
+"""Whole solves of the cases in benchmarks/cases, against those of the first release.
 
-import resource
+`python -m benchmarks.against_release [small | large]`; the large ones take twenty minutes.
+"""
+
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.harness import CASES, ROOT, publish
+import wavebie
+from benchmarks.harness import CASES, ROOT, Process, publish, python
 
 RELEASE = "0133aeb"
-ROUNDS = {
-    ROOT / "configs" / "paper-3.yaml": 7,
-    ROOT / "configs" / "kite.yaml": 5,
-    CASES / "disk-hard.yaml": 7,
-    CASES / "room-long.yaml": 7,
-    CASES / "disk-high.yaml": 2,
-    CASES / "hundred-ellipses.yaml": 1,
-}
+SMALL = [
+    ROOT / "configs" / "paper-3.yaml",
+    ROOT / "configs" / "kite.yaml",
+    CASES / "disk-hard.yaml",
+    CASES / "room-long.yaml",
+]
+LARGE = [
+    *((name, ()) for name in ("kite-high", "coast", "duct", "crystal", "array")),
+    ("array", ("tolerance=1e-4",)),
+    *((name, ()) for name in ("hall", "movie", "disk-high")),
+]
+ROUNDS = 9
 
 
 def install(commit: str, folder: Path) -> Path:
@@ -27,26 +34,43 @@ def install(commit: str, folder: Path) -> Path:
     return target
 
 
-def cpu_seconds(package: Path, case: Path, folder: Path) -> float:
-    """`python -m` looks in the working folder first."""
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    command = [sys.executable, "-m", "wavebie", "solve", case, "-o", folder / "result.h5", "-q"]
-    subprocess.run([*command, "--workers", "1"], cwd=package, check=True)
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+def solve(package: Path, case: Path, *settings: str) -> Process:
+    """`python -m` looks in the working folder first. The result is left there."""
+    changes = [word for setting in settings for word in ("--set", setting)]
+    return python("-m", "wavebie", "solve", case, "-o", "result.h5", "-q", *changes, cwd=package)
 
 
-def main() -> None:
+def small(packages: tuple[Path, Path]) -> None:
+    runs = {"`--help`": lambda package: python("-m", "wavebie", "--help", cwd=package)}
+    runs |= {f"`{case.name}`": lambda package, case=case: solve(package, case) for case in SMALL}
     rows = []
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        packages = install(RELEASE, folder), install("HEAD", folder)
-        for case, rounds in ROUNDS.items():
-            times = [[cpu_seconds(each, case, folder) for each in packages] for _ in range(rounds)]
-            then, now = map(min, zip(*times, strict=True))
-            rows.append([f"`{case.name}`", f"{then:.2f} s", f"{now:.2f} s", f"{now / then:.2f}"])
-            print(*rows[-1], file=sys.stderr)
-    publish("against_release", ["case", RELEASE, "now", "ratio"], rows)
+    for name, run in runs.items():
+        times = [[run(package).cpu for package in packages] for _ in range(ROUNDS)]
+        then, now = map(min, zip(*times, strict=True))
+        rows.append([name, f"{then:.2f} s", f"{now:.2f} s", f"{now / then:.2f}"])
+    publish("small", ["case", RELEASE, "now", "ratio"], rows)
+
+
+def large(packages: tuple[Path, Path]) -> None:
+    for name in ("hall", "movie", "array"):  # fills the cache of compiled loops
+        solve(packages[1], CASES / f"{name}.yaml")
+    rows = []
+    for name, settings in LARGE:
+        then, now = (solve(package, CASES / f"{name}.yaml", *settings) for package in packages)
+        old, new = (wavebie.load_result(package / "result.h5") for package in packages)
+        traces = new.receivers.scattered
+        apart = abs(traces - old.receivers.scattered).max() / abs(traces).max()
+        cells = [f"{then.cpu:.3g} s", f"{now.cpu:.3g} s", f"{then.cpu / now.cpu:.1f}"]
+        cells += [f"{then.megabytes:.0f} / {now.megabytes:.0f}", f"{new.tolerance:.0e}"]
+        cells += [f"{old.error_estimate:.0e} / {new.error_estimate:.0e}", f"{apart:.0e}"]
+        rows.append([f"`{name}`", *cells])
+        print(*rows[-1], file=sys.stderr)
+    header = ["case", RELEASE, "now", "times faster", "MB, then / now", "tolerance"]
+    publish("large", [*header, "estimate, then / now", "difference"], rows)
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as folder:
+        both = install(RELEASE, Path(folder)), install("HEAD", Path(folder))
+        for part in sys.argv[1:] or ("small", "large"):
+            {"small": small, "large": large}[part](both)

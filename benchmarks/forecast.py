@@ -9,9 +9,10 @@ from pathlib import Path
 from benchmarks.harness import CASES, ROOT, publish
 
 CONFIGS = ROOT / "configs"
+EXAMPLES = "airfoil barrier cavity crystal double-slit kite paper-1 paper-2 paper-3 room"
 SINE = "sources.0.signal=sin(6*t)"
 RUNS = [
-    *((path, ()) for path in sorted(CONFIGS.glob("*.yaml"))),
+    *((CONFIGS / f"{name}.yaml", ()) for name in EXAMPLES.split()),
     (CONFIGS / "airfoil.yaml", ("tolerance=1e-5", "snapshots=false")),
     (CONFIGS / "room.yaml", ("tolerance=1e-7", "snapshots=false")),
     (CONFIGS / "barrier.yaml", ("tolerance=1e-8", "snapshots=false")),
@@ -19,6 +20,7 @@ RUNS = [
     (CASES / "hann-burst.yaml", ("tolerance=1e-4",)),
     *((CASES / f"{name}.yaml", ()) for name in ("disk-hard", "disk-high", "room-long")),
     *((CASES / f"{name}.yaml", ()) for name in ("hann-burst", "duct", "crystal")),
+    *((CASES / f"{name}.yaml", ()) for name in ("kite-high", "coast", "hall", "array", "movie")),
 ]
 
 

@@ -16,6 +16,7 @@ from benchmarks import ONE_THREAD
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "benchmarks" / "cases"
 PAGE = ROOT / "docs" / "performance.md"
+MISSED = 3  # the exit status of a solve that wrote its result, but not within the tolerance
 
 
 def best_of(repeats: int, call: Callable[[], Any]) -> tuple[float, Any]:
@@ -30,25 +31,25 @@ def best_of(repeats: int, call: Callable[[], Any]) -> tuple[float, Any]:
 
 @dataclass(frozen=True)
 class Process:
+    """Seconds by the clock and of the processor, and the peak memory."""
+
     seconds: float
+    cpu: float
     megabytes: float
 
 
-def python(*arguments: object, all_cores: bool = False, repeats: int = 1) -> Process:
+def python(*arguments: object, all_cores: bool = False, cwd: Path | None = None) -> Process:
     """Run Python in a new process, with one thread or with nothing said about threads."""
     unset = {"PYTHONDONTWRITEBYTECODE", *(ONE_THREAD if all_cores else ())}
     environment = {name: value for name, value in os.environ.items() if name not in unset}
-
-    def run() -> float:
-        command = [sys.executable, *map(str, arguments)]
-        process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, command)
-        return usage.ru_maxrss * 1024 / 1e6
-
-    return Process(*best_of(repeats, run))
+    command, start = [sys.executable, *map(str, arguments)], time.perf_counter()
+    process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, cwd=cwd)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode not in (0, MISSED):
+        raise subprocess.CalledProcessError(process.returncode, command)
+    cpu = usage.ru_utime + usage.ru_stime
+    return Process(time.perf_counter() - start, cpu, usage.ru_maxrss * 1024 / 1e6)
 
 
 def solve_command(case: Path, *settings: str, **options: Any) -> Process:

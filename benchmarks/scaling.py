@@ -1,74 +1,78 @@
-"""Start-up, cores, duration and pixels."""
+"""How time and memory follow the frequency, the cores, the duration, the solver and the size.
 
-import numpy as np
-from scipy.linalg import lu_factor
+`python -m benchmarks.scaling [growth | solvers | huge]`
+"""
 
-import wavebie
-from benchmarks.harness import CASES, ROOT, best_of, publish, python, solve_command
+import sys
 
-DEPENDENCIES = "import numpy, scipy.linalg, scipy.special, h5py, yaml, click"
+from benchmarks.harness import CASES, publish, solve_command
 
-
-def row(what: str, value: float, against: str, reference: float, unit: str = "s") -> list[str]:
-    digits = 2 if unit == "s" else 0
-    cells = [f"{number:.{digits}f} {unit}" for number in (value, reference)]
-    return [what, cells[0], against, cells[1], f"{value / reference:.2f}"]
-
-
-def start_up() -> list[list[str]]:
-    usage = python("-m", "wavebie", "--help", repeats=9).seconds
-    linalg = python("-c", "import scipy.linalg", repeats=9).seconds
-    paper = solve_command(ROOT / "configs" / "paper-3.yaml", repeats=9).seconds
-    imports = python("-c", DEPENDENCIES, repeats=9).seconds
-    return [
-        row("`wavebie --help`", usage, "importing `scipy.linalg`", linalg),
-        row("`paper-3.yaml`, whole process", paper, "importing its dependencies", imports),
-    ]
+KITE, HALL = CASES / "kite-high.yaml", CASES / "hall.yaml"
+HALF = "sources.0.signal.frequency=8"
+CHIRP = "sources.0.signal={{type: chirp, from: 4, to: 16, duration: {}}}"
+SCENES = {
+    "a T-shaped barrier on absorbing ground": ("barrier-high", ()),
+    "a glass prism, 40 wavelengths round": ("prism-high", ()),
+    "200 tones on that prism": (
+        "prism-high",
+        ("time=null", "sources.0.signal=null", "harmonic={from: 6, to: 12, count: 200}"),
+    ),
+    "`array`": ("array", ()),
+}
 
 
-def cores() -> list[list[str]]:
-    matrix = np.asfortranarray(np.random.default_rng(0).normal(size=(720, 720, 2)) @ [1, 1j])
-    # Taken in turns, so that a slow spell of the machine falls on all three.
-    rounds = [
-        [
-            350 * best_of(20, lambda: lu_factor(matrix, check_finite=False))[0],
-            solve_command(CASES / "disk-high.yaml").seconds,
-            solve_command(CASES / "disk-high.yaml", all_cores=True).seconds,
-        ]
-        for _ in range(5)
-    ]
-    plain, one, every = np.median(rounds, axis=0)
-    print("LUs, one core and two cores, in each round:", np.round(rounds, 1).tolist())
-    return [
-        row("`disk-high.yaml`, whole process", one, "350 complex LUs of order 720", plain),
-        row("the same on one core", one, "on two, by default", every),
-    ]
+def row(what: str, value: float, against: str, reference: float) -> list[str]:
+    cells = [what, f"{value:.3g} s", against, f"{reference:.3g} s", f"{value / reference:.2f}"]
+    print(*cells, file=sys.stderr)
+    return cells
 
 
-def duration() -> list[list[str]]:
-    def seconds(end: int) -> float:
-        setting = f"time={{end: {end}, samples: {20 * end + 1}}}"
-        case = wavebie.load_case(CASES / "room-long.yaml", [setting])
-        return best_of(3, lambda: wavebie.solve(case))[0]
-
-    return [row("`room-long.yaml` to t = 80", seconds(80), "to t = 8", seconds(8))]
-
-
-def pixels() -> list[list[str]]:
-    few, many = (
-        solve_command(
-            CASES / "disk-hard.yaml",
-            "tolerance=1e-6",
-            f"snapshots={{times: {{end: 10, samples: 20}}, x: [-2, 2, {n}], y: [-2, 2, {n}]}}",
-        )
-        for n in (256, 810)
+def growth() -> None:
+    solve_command(KITE, HALF)  # fills the cache of compiled loops
+    half, kite, hall = solve_command(KITE, HALF), solve_command(KITE), solve_command(HALL)
+    both = [solve_command(case, all_cores=True).seconds for case in (KITE, HALL)]
+    short, long = (
+        solve_command(KITE, CHIRP.format(length), f"time={{end: {length + 8}, samples: 2001}}")
+        for length in (5, 50)
     )
-    return [
-        row("20 snapshots of 810 × 810", many.seconds, "of 256 × 256", few.seconds),
-        row("their peak memory", many.megabytes, "of 256 × 256", few.megabytes, "MB"),
+    far = solve_command(KITE, HALF, "receivers=[[-300, 0], [300, 100]]", "time.end=325")
+    rows = [
+        row("`kite-high`", kite.cpu, "at half the frequency", half.cpu),
+        row("`kite-high` on one core", kite.seconds, "on two", both[0]),
+        row("`hall` on one core", hall.seconds, "on two", both[1]),
+        row("a chirp of length 50 on that kite", long.cpu, "of length 5", short.cpu),
+        row("receivers 300 away, at half the frequency", far.cpu, "3 away", half.cpu),
     ]
+    publish("growth", ["what", "measured", "against", "measured", "ratio"], rows)
+
+
+def solvers() -> None:
+    rows = []
+    for what, (name, settings) in SCENES.items():
+        other = "hierarchical" if name == "array" else "dense"
+        auto, slow = (
+            solve_command(CASES / f"{name}.yaml", *settings, f"solver={solver}").cpu
+            for solver in ("auto", other)
+        )
+        rows.append([what, f"{auto:.3g} s", other, f"{slow:.3g} s", f"{slow / auto:.1f}"])
+    publish("solvers", ["scene", "by default", "against", "measured", "times faster"], rows)
+
+
+def huge() -> None:
+    tone = "time=null", "sources.0.signal=null", "snapshots=false", "tolerance=1e-4"
+    ellipses = "curve={shape: ellipse, a: 0.3, b: 0.2, array: {count: [40, 25], spacing: [1, 1]}}"
+    runs = {
+        "a kite with 20,000 nodes": solve_command(KITE, *tone, "harmonic=[5]", "M=10000"),
+        "1,000 ellipses": solve_command(
+            KITE, *tone, "harmonic=[1]", ellipses, "receivers=[[-3, 5], [45, 12]]"
+        ),
+    }
+    rows = [
+        [name, f"{run.cpu:.0f} s", f"{run.megabytes / 1e3:.1f} GB"] for name, run in runs.items()
+    ]
+    publish("huge", ["one tone, with its check", "time", "memory"], rows)
 
 
 if __name__ == "__main__":
-    rows = start_up() + cores() + duration() + pixels()
-    publish("scaling", ["what", "measured", "against", "measured", "ratio"], rows)
+    for part in sys.argv[1:] or ("growth", "solvers", "huge"):
+        {"growth": growth, "solvers": solvers, "huge": huge}[part]()

@@ -20,7 +20,7 @@ JOBS = {
 
 
 def seconds(settings: dict[str, object]) -> float:
-    case = wavebie.load_case(CASES / "array.yaml", settings)
+    case = wavebie.load_case(CASES / "elements.yaml", settings)
     start = time.process_time()
     result = wavebie.solve(case, workers=1)
     assert result.within_tolerance
@@ -29,7 +29,7 @@ def seconds(settings: dict[str, object]) -> float:
 
 def compare(settings: dict[str, object]) -> tuple[float, float]:
     """The mean time of a shot alone, and the time of all."""
-    points = wavebie.load_case(CASES / "array.yaml").receivers
+    points = wavebie.load_case(CASES / "elements.yaml").receivers
     alone = [
         settings | {"sources.0.positions": points[[number]], "shots": "together"}
         for number in ELEMENTS

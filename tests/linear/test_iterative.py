@@ -34,10 +34,20 @@ SCENES = {
     "kite": {"curves": [KITE]},
     "soft wedge": {"curves": [{**WEDGE, "boundary": "soft"}]},
     "thin wedge": {"curves": [FIN]},
-    "screens": {"curves": [polyline((0, 0), (1, 0), (1, 1)), polyline((-1, 0), (-1, 1), boundary="soft")]},
-    "close bodies": {"curves": [circle(0.48, x, boundary=b) for x, b in enumerate(("hard", "hard", "soft", LINED))]},
+    "screens": {
+        "curves": [polyline((0, 0), (1, 0), (1, 1)), polyline((-1, 0), (-1, 1), boundary="soft")]
+    },
+    "close bodies": {
+        "curves": [
+            circle(0.48, x, boundary=b) for x, b in enumerate(("hard", "hard", "soft", LINED))
+        ]
+    },
     "porous": {"curves": [{**SQUARE, "boundary": POROUS}]},
-    "room": {"curves": [ELL, circle(0.2, -0.5, 0.4)], "domain": "interior", "sources": point(PULSE, -0.5 - 0.5j)},
+    "room": {
+        "curves": [ELL, circle(0.2, -0.5, 0.4)],
+        "domain": "interior",
+        "sources": point(PULSE, -0.5 - 0.5j),
+    },
     "junction": {"curves": [polyline((0, 0), (0, 1), boundary=LINED), polyline((-1, 1), (1, 1))]},
     "media": {"curves": [{**SQUARE, "inside": GLASS}, circle(0.3, inside=LOSSY)]},
     "mixed edges": {"curves": [{**SQUARE, "edges": {1: "soft", 2: POROUS}}]},
@@ -56,7 +66,7 @@ SCENES = {
         "domain": "interior",
         "sources": point(PULSE, 1 + 0.05j),
     },
-}  # fmt: skip
+}
 MODES = Wavenumbers(np.array([0.4 + 0.3j, 0.4 + 3j, 0.4 + 3.3j, 5j]), 6.0)
 
 

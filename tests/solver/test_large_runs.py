@@ -173,7 +173,7 @@ def test_many_blunt_corners_get_few_nodes_and_keep_the_contract():
 
 def test_a_wide_cluster_gets_a_batch_for_each_worker():
     class Hundred:
-        count, batches = 100, []  # noqa: RUF012
+        count, batches = 100, []
 
         def run(self, job, tasks):
             self.batches.append(len(tasks))

@@ -244,7 +244,7 @@ def cardinal(lag: Real, period: int) -> Real:
 
 
 def _barycentric(lags: Real, period: int) -> Real:
-    """`cardinal(lags - node)`, `(period, lags)`, as `±cot` over its sum, with no sine for each entry.
+    """`cardinal(lags - node)`, `(period, lags)`, as `±cot` over its sum: no entry takes a sine.
 
     The rounding in the largest term cancels in that quotient (Henrici's formula).
     """

@@ -167,9 +167,9 @@ def design_arc(site: Site, demand: Demand) -> ArcLayout:
         widths, width = _channel(site, demand, t)
         if widths > _SHORT_CHANNEL:
             # A wave that runs along a channel gathers the error of every width that it passes.
-            more = _CHANNEL * math.log(widths / _SHORT_CHANNEL) / (2 * math.pi)
+            digits = _CHANNEL * math.log(widths / _SHORT_CHANNEL) / (2 * math.pi)
             density = _density(
-                site, replace(demand, per_gap=demand.per_gap + more, channel=width), t
+                site, replace(demand, per_gap=demand.per_gap + digits, channel=width), t
             )[0]
     wanted, warp = equidistribute(
         t, 1 / density, curve.periodic, demand.growth, demand.smoothing, demand.warp_gain

@@ -144,9 +144,9 @@ class _Solver:
             self.steps += steps
             better = residual - matrix(step)
             now = float(np.linalg.norm(better))
-            if not now <= max(_STALLED * left, target):
-                self._raise_level(left / size)
-            elif steps == most and self.level < min(pace.top, self._highest) and not pace.is_lean:
+            if not now <= max(_STALLED * left, target) or (
+                steps == most and self.level < min(pace.top, self._highest) and not pace.is_lean
+            ):
                 self._raise_level(left / size)
             if now < left:
                 x, residual, left = x + step, better, now

@@ -90,7 +90,7 @@ def split(plan: Frequencies, edges: list[float]) -> list[tuple[Subband, Window]]
     Nothing is kept above the last edge, which may be infinite.
     """
     width, spacing = window_width(plan), 2 * math.pi / plan.period
-    whole, parts = Subband(**asdict(plan) | {"whole": plan.count}), []
+    whole, parts = replace(Subband(**asdict(plan)), whole=plan.count), []
     for low, high in pairwise([-math.inf, *edges]):
         window = Window(low, high, width, FADE if high == edges[-1] else BLEND)
         ends = np.array([low - BLEND * width, high + window.reach * width]) / spacing - plan.offset

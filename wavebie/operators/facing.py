@@ -46,7 +46,7 @@ class Missing(NamedTuple):
     def add_to(self, logarithm: Real, first: int = 0) -> None:
         """In place, to the matrix or to its rows from `first` on."""
         rows, columns = self.rows - first, np.r_[self.columns] - first
-        here, there = ((0 <= each) & (each < len(logarithm)) for each in (rows, columns))
+        here, there = ((each >= 0) & (each < len(logarithm)) for each in (rows, columns))
         logarithm[rows[here], self.columns] += self.values[here]
         logarithm[np.ix_(columns[there], self.rows)] += self.values.T[there]
 

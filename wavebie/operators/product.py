@@ -10,8 +10,8 @@ from wavebie.arrays import Complex, Index, Real, aligned
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.table import Table
 from wavebie.operators import loops
-from wavebie.operators.media import kernels_in
 from wavebie.operators.loops import Floats
+from wavebie.operators.media import kernels_in
 from wavebie.operators.packed import Group, PackedEquations
 
 _STRIPS = 16  # in one piece of a lean matrix
