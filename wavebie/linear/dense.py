@@ -34,6 +34,8 @@ class Batch:
     modes: Wavenumbers
     rhs: Complex
     allowed: Real
+    guess: Complex | None = None
+    """Shaped like `rhs`: where an iteration may start."""
 
 
 class FrequencyJob(ABC, Generic[Prepared]):

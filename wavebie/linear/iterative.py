@@ -28,6 +28,7 @@ from wavebie.operators.product import Block, PackedMatrix
 _CYCLE = 120  # steps before a restart; half as many where larger blocks are cheap
 _SINGLE = 2e-6  # of the residual, the most that one cycle can gain
 _STALLED = 0.2  # a cycle that leaves this share of the residual calls for larger blocks
+_WORST_GUESS = 1.0  # of the right-hand side, for the residual of a guess
 _ROUNDING = 2e-14  # of the unknowns' norm: the residual that the matrix's own rounding leaves
 # A preconditioner serves within this share of the damping, or so many radians across the scene,
 # and for at most so many frequencies on either side.
@@ -86,7 +87,10 @@ class IterativeJob(FrequencyJob[Prepared]):
 
     def solve(self, prepared: Prepared, batch: Batch) -> Complex:
         rhs = batch.rhs.reshape(*batch.rhs.shape[:2], -1)
-        unknowns, groups = np.zeros_like(rhs), _groups(batch.modes.k, prepared.across)
+        unknowns = (
+            np.zeros_like(rhs) if batch.guess is None else batch.guess.reshape(rhs.shape).copy()
+        )
+        groups = _groups(batch.modes.k, prepared.across)
         filling = prepared.matrix.each(batch.modes, np.concatenate(groups).tolist())
         steps, lowest = self.steps, 0
         for group in groups:
@@ -95,7 +99,8 @@ class IterativeJob(FrequencyJob[Prepared]):
             for mode, _ in zip(group.tolist(), filling, strict=False):
                 solver.next_matrix()
                 for column in range(rhs.shape[2]):
-                    unknowns[mode, :, column] = solver(rhs[mode, :, column], batch.allowed[mode])
+                    at = mode, slice(None), column
+                    unknowns[at] = solver(rhs[at], unknowns[at].copy(), batch.allowed[mode])
             if solver.level > level:
                 lowest = min(solver.level, prepared.pace.top)
             elif solver.level < prepared.pace.top:
@@ -130,10 +135,12 @@ class _Solver:
         if self.level >= self._prepared.pace.top:
             self._precondition = None
 
-    def __call__(self, rhs: Complex, allowed: float) -> Complex:
+    def __call__(self, rhs: Complex, x: Complex, allowed: float) -> Complex:
         pace = self._prepared.pace
         matrix, size = self._prepared.matrix, float(np.linalg.norm(rhs))
-        x, residual, left = np.zeros_like(rhs), rhs, size
+        residual = rhs - matrix(x) if x.any() else rhs
+        if not (left := float(np.linalg.norm(residual))) < _WORST_GUESS * size:
+            x, residual, left = np.zeros_like(rhs), rhs, size
         while left > (target := max(allowed * size, _ROUNDING * float(np.linalg.norm(x)))):
             if self.level > pace.top:
                 return np.linalg.solve(matrix.whole(), rhs)
@@ -144,9 +151,8 @@ class _Solver:
             self.steps += steps
             better = residual - matrix(step)
             now = float(np.linalg.norm(better))
-            if not now <= max(_STALLED * left, target) or (
-                steps == most and self.level < min(pace.top, self._highest) and not pace.is_lean
-            ):
+            slow = steps == most and self.level < min(pace.top, self._highest) and not pace.is_lean
+            if slow or not now <= max(_STALLED * left, target):
                 self._raise_level(left / size)
             if now < left:
                 x, residual, left = x + step, better, now

@@ -98,6 +98,11 @@ class Discretisation(ABC):
     def field(self, transform: Transform, unknowns: Values, accuracy: float) -> Field:
         """The scattered field of `unknowns (modes, size)`."""
 
+    def is_like(self, other: Discretisation) -> bool:
+        """Whether the two differ only in the number and the spacing of their nodes."""
+        orders = [[[arc.orders for arc in arcs] for arcs in each.arcs] for each in (self, other)]
+        return orders[0] == orders[1] and self.ground_span == other.ground_span
+
     @abstractmethod
     def resampled(self, other: Self, unknowns: Values) -> Values:
         """`(modes, size)`, from the unknowns of the same problem on other nodes."""

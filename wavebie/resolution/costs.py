@@ -42,7 +42,9 @@ class Cost:
     batch: int = 1
     pace: Pace | None = None
     steps: float = 0.0
-    """For the iterative solver, its pace and the steps that a solve is likely to take."""
+    iterates: bool = False
+    """For the iterative solver: its pace, the steps that a solve is likely to take, and whether
+    those will be quicker than factorising the whole matrix."""
 
     def memory(self, workers: int = 1) -> float:
         return BASELINE + self.shared + workers * self.each
@@ -113,7 +115,9 @@ def iterative(
     shared = COMPILER + 8 * pairs + laplace + 6000 * size + _data(problem, modes, size)
     batch = 3 * int(np.clip(0.1 / each, 1, 8)) if sharing > 1 else int(np.clip(0.1 / each, 1, 16))
     seconds = modes * each + 6e-8 * size**2 + 5e-4 * len(counts)
-    return Cost(seconds, shared, pace.matrix + pace.memory(level), batch, pace, steps)
+    return Cost(
+        seconds, shared, pace.matrix + pace.memory(level), batch, pace, steps, level < pace.top
+    )
 
 
 def tone_steps(layouts: Layouts, counts: Sequence[int], omega: float) -> float:

@@ -29,6 +29,7 @@ class Attempts:
     def __init__(self, setup: Setup, engine: Engine) -> None:
         self._setup, self._engine, self._estimator = setup, engine, engine.estimator(setup)
         self._stretch = 1.0
+        self._solved: Expansion | None = None
 
     def __call__(self, attempt: Attempt, earlier: Solution | None) -> Solution:
         """The solve of `earlier` is not done again if it is one of the two."""
@@ -59,8 +60,9 @@ class Attempts:
         return Solution(primary, check, self._estimator(primary, check, tail_ratio), attempt.solver)
 
     def by_frequency(self, attempt: Attempt, plan: Frequencies, checking: bool) -> Expansion:
-        solve = SeriesSolve(self._setup, self._engine, attempt, plan, checking)
+        solve = SeriesSolve(self._setup, self._engine, attempt, plan, checking, self._solved)
         expansion, self._stretch = solve(self._stretch)
+        self._solved = solve.solved
         return expansion
 
     def _by_order(self, attempt: Attempt, checking: bool) -> tuple[Expansion, Real]:

@@ -149,6 +149,7 @@ class Engine:
         cost: Cost,
         stage: str,
         accuracy: Callable[[Complex], Real],
+        guess: Complex | None = None,
     ) -> Complex:
         """The unknowns `(frequencies, size[, shots])`, solving only what no checkpoint holds.
 
@@ -166,7 +167,15 @@ class Engine:
         indices, batch = np.arange(plan.count), min(cost.batch, max(plan.count // self.width, 1))
         runs = [slice(start, start + batch) for start in indices[::batch]]
         runs = [run for run in runs if not all(index in saved for index in indices[run].tolist())]
-        batches = [Batch(plan.modes(problem.c, run), rhs[run], allowed[run]) for run in runs]
+        batches = [
+            Batch(
+                plan.modes(problem.c, run),
+                rhs[run],
+                allowed[run],
+                None if guess is None else guess[run],
+            )
+            for run in runs
+        ]
         done = plan.count - sum(len(batch.rhs) for batch in batches)
         self.advance(stage, done, plan.count)
         with self._workers_for(cost) as workers:

@@ -28,13 +28,22 @@ def stage_name(counts: tuple[int, ...], checking: bool) -> str:
 
 
 class SeriesSolve:
-    """The solve or the check of an attempt, at the frequencies of `plan`."""
+    """The solve or the check of an attempt, at the frequencies of `plan`.
+
+    `solved` is the last series that was solved at each of its frequencies, here or before.
+    """
 
     def __init__(
-        self, setup: Setup, engine: Engine, attempt: Attempt, plan: Frequencies, checking: bool
+        self,
+        setup: Setup,
+        engine: Engine,
+        attempt: Attempt,
+        plan: Frequencies,
+        checking: bool,
+        solved: Expansion | None,
     ) -> None:
         self._setup, self._engine, self._attempt = setup, engine, attempt
-        self._plan, self._checking = plan, checking
+        self._plan, self._checking, self.solved = plan, checking, solved
         self._counts = attempt.check_counts if checking else attempt.counts
         self._discretisation: Discretisation = attempt.meshing.discretise(self._counts)
         self._accuracy = heuristics.planned_accuracy(setup, plan)
@@ -71,20 +80,36 @@ class SeriesSolve:
         unknowns = np.zeros((series.count, discretisation.size, *setup.problem.shot_axis), complex)
         for stage in parts:
             own = discretisation if stage is parts[-1] else stage.layouts.discretise(stage.counts)
+            cost = costs.frequencies(stage.layouts, stage.counts, stage.plan, attempt.solver)
             solved = self._engine.solve_frequencies(
                 own,
                 stage.plan,
                 attempt.solver,
                 heuristics.rule_reach(setup, self._plan),
-                costs.frequencies(stage.layouts, stage.counts, stage.plan, attempt.solver),
+                cost,
                 stage_name(stage.counts, self._checking),
                 partial(allowed, stage),
+                self._guess(stage.plan, own) if cost.iterates else None,
             )
             np.multiply(solved.T, stage.window(stage.plan.labels), out=solved.T)
             if own is not discretisation:
                 solved = by_rows(partial(discretisation.resampled, own), solved)
             unknowns[stage.run] += solved
+        self.solved = self._expansion(series, unknowns)
         return unknowns
+
+    def _guess(self, series: Frequencies, nodes: Discretisation) -> Complex | None:
+        """The solve before, between its frequencies. The damping confines it to one period."""
+        if not (earlier := self.solved):
+            return None
+        known = earlier.transform
+        assert isinstance(known, Frequencies)
+        same = all(getattr(known, n) == getattr(series, n) for n in ("origin", "period", "damping"))
+        if not same or not earlier.discretisation.is_like(nodes):
+            return None
+        values = continued(known, earlier.unknowns.reshape(known.count, -1), series.labels)
+        values = values.reshape(series.count, *earlier.unknowns.shape[1:])
+        return by_rows(partial(nodes.resampled, earlier.discretisation), values)
 
     def _from_impulse(self, short: Frequencies) -> tuple[Complex | None, float]:
         """The unknowns, if the response has died away; and its end over what is allowed."""
