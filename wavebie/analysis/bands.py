@@ -83,7 +83,8 @@ def whole_bands(responses: Sequence[Sampled], per_octave: int) -> Bands:
     if not len(bands):
         raise InputError(
             "no band is covered whole: traces need a signal that excites all of it, and tones "
-            f"need harmonic: {{from, to, bands: {per_octave}}}"
+            f"need harmonic: {{from, to, bands: {per_octave}}}, with a per_band of "
+            f"{_FEWEST_IN_BAND - 1} or more"
         )
     return bands
 
