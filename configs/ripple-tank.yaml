@@ -2,9 +2,9 @@
 title: A sine through two slits
 domain: exterior
 curves:                  # the screen's far ends are too distant to be seen before `times` ends
-- {shape: polyline, vertices: [[0, -14], [0, -1.75]]}
+- {shape: polyline, vertices: [[0, -17], [0, -1.75]]}
 - {shape: polyline, vertices: [[0, -1.25], [0, 1.25]]}
-- {shape: polyline, vertices: [[0, 1.75], [0, 14]]}
+- {shape: polyline, vertices: [[0, 1.75], [0, 17]]}
 sources: {type: plane, direction: 0, signal: {type: sine, frequency: 1, ramp: 3}}
 snapshots:
   times: {end: 12, samples: 97}
