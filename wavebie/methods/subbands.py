@@ -75,7 +75,7 @@ class Window:
     def _below(self, s: Complex, edge: float, reach: float) -> Complex:
         beyond = (s.imag - edge) / self.width
         near = abs(beyond) < reach
-        step = erfc(np.where(near, beyond, 0) - 1j * s.real / self.width) / 2
+        step = erfc(np.where(near, beyond - 1j * s.real / self.width, 0)) / 2
         return np.where(near, step, beyond < 0)
 
 
