@@ -29,6 +29,7 @@ COMPILER, LOADING = 100e6, 0.6
 EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
 _BUMP_PAIR = 400e-9  # seconds for one sample of initial data at one node
+_GROUND_STEPS = 25  # of a tone on an absorbing ground alone; 20 were measured at 900 wavelengths
 _FURTHER_SHOT = 0.3  # of the first shot's measurement, whose kernels it shares
 
 
@@ -120,7 +121,13 @@ def tone_steps(layouts: Layouts, counts: Sequence[int], omega: float) -> float:
     problem = layouts.problem
     radians = omega / problem.speeds[0] * problem.scene.size
     traps = len(counts) > 1 or not problem.scene.exterior or not problem.is_plain
-    return 60 + sum(counts) / 100 + (4 if traps else 0.2) * radians
+    steps = 60 + sum(counts) / 100 + (4 if traps else 0.2) * radians
+    if not problem.ground:
+        return steps
+    # A ground traps nothing, however long it is. The curves hold only their share of the
+    # scene's radians, and the smaller that is, the more of them one subdomain solves exactly.
+    share = sum(counts[:-1]) / max(sum(counts), 1)
+    return _GROUND_STEPS + share**2 * (steps - _GROUND_STEPS)
 
 
 def hierarchical(problem: Problem, counts: Sequence[int], modes: int, wavenumber: float) -> Cost:
