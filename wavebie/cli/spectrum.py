@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from wavebie.cli import options, terminal
-from wavebie.cli.plot.parameters import bands_option, facing_option
+from wavebie.cli.plot.parameters import bands_option, dpi_option, facing_option
 from wavebie.errors import InputError
 from wavebie.plotting.limits import SUFFIXES
 
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from wavebie.analysis.overlay import Overlay
     from wavebie.arrays import Real
 
-_DPI = 200
 _FORMS = (".csv", *SUFFIXES["figure"])
 
 
@@ -51,6 +50,7 @@ _FORMS = (".csv", *SUFFIXES["figure"])
     type=options.OUTPUT,
     help=f"A {' or '.join(_FORMS)} file, in place of the table.",
 )
+@dpi_option("figure")
 @options.shot
 @options.force
 @options.as_json
@@ -63,6 +63,7 @@ def spectrum(
     facing: float | None,
     formula: str | None,
     output: Path | None,
+    dpi: int,
     shot: int | None,
     force: bool,
     as_json: bool,
@@ -94,7 +95,7 @@ def spectrum(
     warnings = [*inherited, *found.warnings]
     own = None if overlay is None else overlay.beside(found)
     if output:
-        _write(found, overlay, output, force, inputs, warnings)
+        _write(found, overlay, output, dpi, force, inputs, warnings)
     terminal.warn(warnings)
     if as_json:
         facts = _facts(found) | ({} if own is None else {"formula": own})
@@ -151,6 +152,7 @@ def _write(
     found: Levels | FarSpectrum,
     overlay: Overlay | None,
     output: Path,
+    dpi: int,
     force: bool,
     inputs: list[Path],
     notes: list[str],
@@ -166,4 +168,4 @@ def _write(
         from wavebie.plotting.spectra import spectrum_figure
 
         with noting_missing_letters(notes):
-            save_figure(spectrum_figure(found, overlay), temporary, _DPI)
+            save_figure(spectrum_figure(found, overlay), temporary, dpi)

@@ -15,7 +15,10 @@ _WIDTH, _ROW = 8.0, 0.22  # inches
 
 
 def decay_figure(found: Decays) -> Figure:
-    """The table is also the legend. A curve ends where the record no longer determines it."""
+    """The table is also the legend. A curve ends where the record no longer determines it.
+
+    One that gives no time is dotted, since it may be only the ringing of its filter.
+    """
     count = len(found.bands)
     colours = [INK, *matplotlib.colormaps["viridis"](np.linspace(0, 0.85, count - 1))]
     with styled():
@@ -31,6 +34,7 @@ def decay_figure(found: Decays) -> Figure:
         for row, (band, colour) in enumerate(zip(found.bands, colours, strict=True), start=1):
             whole = band.frequency is None
             style = {"color": colour, "linewidth": 1.8 if whole else 1.1, "zorder": 2 + whole}
+            style["linestyle"] = ":" if len(band.reasons) == len(RANGES) else "-"
             axes.plot(found.time, band.curve, **style)
             table.plot([0.02, 0.11], [row, row], **style)
             cells = ["all" if whole else f"{band.frequency:g}"]

@@ -15,18 +15,10 @@ from wavebie.plotting.limits import DPI, FIELDS, SUFFIXES
 def common(form: str, argument: str = "[RESULT]") -> Callable[[Any], Any]:
     """The argument and options of every plot."""
     output = f"A {' or '.join(SUFFIXES[form])} file.  [default: beside the result]"
-    dpi = 100 if form == "movie" else 200
     decorators = [
         click.argument("path", metavar=argument, type=options.FILE, required=False),
         click.option("-o", "--output", type=options.OUTPUT, help=output),
-        click.option(
-            "--dpi",
-            type=click.IntRange(*DPI),
-            default=dpi,
-            show_default=True,
-            metavar="N",
-            help="Pixels an inch.",
-        ),
+        dpi_option(form),
         click.option("--show", is_flag=True, help="Also open a window."),
         options.force,
         options.as_json,
@@ -39,6 +31,17 @@ def common(form: str, argument: str = "[RESULT]") -> Callable[[Any], Any]:
         return command
 
     return decorate
+
+
+def dpi_option(form: str) -> Callable[[Any], Any]:
+    return click.option(
+        "--dpi",
+        type=click.IntRange(*DPI),
+        default=100 if form == "movie" else 200,
+        show_default=True,
+        metavar="N",
+        help="Pixels an inch.",
+    )
 
 
 def finite(_: click.Context, parameter: click.Parameter, value: Any) -> Any:
