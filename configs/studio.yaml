@@ -12,7 +12,7 @@ curves:
 - {name: partition, shape: polyline, vertices: [[0, -2], [0, 0.5]]}
 sources:
 # A closed room keeps the mean of a signal as an offset, which `highpass` takes out.
-- {type: point, position: [-2, -1], signal: {type: impulse, bandwidth: 1000, highpass: 40}}
+- {type: point, position: [-2, -1], signal: {type: impulse, bandwidth: 1000, highpass: 60}}
 receivers: [[2, 1], [-1, 1.2]]
 time: {end: 0.5}
 tolerance: 1e-5          # the foot of the decay is 45 dB down, and must stand clear of the error
