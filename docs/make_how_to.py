@@ -26,6 +26,12 @@ def run(line: str, folder: str) -> None:
     subprocess.run([sys.executable, "-m", *words], check=True, cwd=folder, env=ALONE)
 
 
+def shrink(source: Path, target: Path) -> None:
+    """A palette makes the file a third as large."""
+    picture = Image.open(source).convert("RGB")
+    picture.quantize(256, dither=Image.Dither.NONE).save(target, optimize=True)
+
+
 def processor_time() -> float:
     return os.times().children_user + os.times().children_system
 
@@ -40,9 +46,7 @@ def main(chosen: list[str]) -> None:
             for line in re.findall(r"^\$ (.*)", section, re.MULTILINE):
                 run(line, folder)
             for image in map(DOCS.joinpath, re.findall(r"\]\((images/\S+)\)", section)):
-                # A palette makes the file a third as large.
-                picture = Image.open(Path(folder, image.name)).convert("RGB")
-                picture.quantize(256, dither=Image.Dither.NONE).save(image, optimize=True)
+                shrink(Path(folder, image.name), image)
         print(f"{heading}: {processor_time() - start:.0f} s of processor time", flush=True)
 
 
