@@ -8,6 +8,8 @@ Each page runs from top to bottom in a folder of its own, which holds `configs/`
 - In a `console` block, each line that starts with `$ wavebie` is run, and must succeed.
 - A `python` block is executed, with the names that the page's earlier blocks made.
 - Other blocks, such as `sh`, are not run.
+
+The jobs of how-to.md take minutes, so `cli/test_how_to.py` runs smaller ones.
 """
 
 import os
@@ -80,12 +82,28 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if examples(page.read_text(encoding="utf-8"))],
+    [page for page in PAGES if page.name != "how-to.md" and examples(page.read_text("utf-8"))],
     ids=lambda page: page.name,
 )
 def test_the_examples_of_a_page_run(page, after_demo, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(after_demo, tmp_path / "page"))
     run_page(page.read_text(encoding="utf-8"))
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"^\| \[.*?\]\(docs/(\S+\.md)\)", PAGES[0].read_text("utf-8"), re.MULTILINE)
+    assert sorted(listed) == [page.name for page in PAGES[1:]]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_of_a_page_lead_somewhere(page):
+    prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text("utf-8")))
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", prose):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
 @pytest.mark.parametrize(

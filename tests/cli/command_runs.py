@@ -1,6 +1,7 @@
 """Ways to run the command line, and a small case to run it on."""
 
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -16,6 +17,8 @@ from wavebie.cli import main
 
 ROOT = Path(__file__).resolve().parents[2]
 CONFIGS = ROOT / "configs"
+JOBS = set(re.findall(r"wavebie init (\S+)", (ROOT / "docs/how-to.md").read_text("utf-8")))
+"""The examples that are too large to solve here as they are; `test_how_to` has smaller ones."""
 PATIENCE = 120  # seconds; only a hang takes this long
 
 DISK = {

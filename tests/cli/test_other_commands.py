@@ -8,6 +8,7 @@ import pytest
 from cli.command_runs import (
     CONFIGS,
     DISK,
+    JOBS,
     assert_same_fields,
     strict_json,
     wavebie,
@@ -25,8 +26,8 @@ def result():
     return "disk.h5"
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
-def test_every_example_solves(name):
+@pytest.mark.parametrize("name", sorted(set(EXAMPLES) - JOBS))
+def test_every_small_example_solves(name):
     wavebie("init", name)
     assert Path("case.yaml").read_bytes() == (CONFIGS / f"{name}.yaml").read_bytes()
     wavebie("solve", "case.yaml")
