@@ -10,6 +10,6 @@ curve:
   center: [-4.5, -4.5]   # of the first rod
   array: {count: [10, 10], spacing: [1, 1]}
 sources: {type: plane, direction: 0}
-receivers: [[5, 0]]      # just behind the last row
+receivers: [[5, 0]]      # just behind the last row; move it if you change `count`
 harmonic: {from: 0.15, to: 0.55, count: 81}
 tolerance: 1e-2

@@ -12,6 +12,7 @@ curves:
 - {name: partition, shape: polyline, vertices: [[0, -2], [0, 0.5]]}
 sources:
 # A closed room keeps the mean of a signal as an offset, which `highpass` takes out.
+# That may be up to a fifth of the bandwidth.
 - {type: point, position: [-2, -1], signal: {type: impulse, bandwidth: 1000, highpass: 60}}
 receivers: [[2, 1], [-1, 1.2]]
 time: {end: 0.5}

@@ -15,6 +15,6 @@ sources:
   positions: &elements {line: {from: [-0.0075, 0], to: [0.0075, 0], count: 16}}
   signal: {type: burst, frequency: 1e6, cycles: 8, window: gaussian}
 shots: each
-receivers: *elements
+receivers: *elements     # the same points; with --set, change both keys
 time: {end: 36e-6}
 tolerance: 1e-3

@@ -7,7 +7,8 @@ import pytest
 
 import wavebie
 from wavebie.analysis.bands import Bands
-from wavebie.analysis.decay import decay_of, decays
+from wavebie.analysis.decay import Decays, decay_of, decays
+from wavebie.plotting.decay import decay_figure
 
 SIXTY = math.log(1000)  # nepers of amplitude in 60 dB
 TIME = np.arange(12_000) / 8000
@@ -77,3 +78,9 @@ def test_a_room_decays_as_its_only_mode_in_the_band():
     )
     (band,) = (b for b in decays(wavebie.solve(room, workers=1)).bands if b.frequency == 0.5)
     assert list(band.times.values()) == pytest.approx([SIXTY / mode.decay] * 3, rel=0.01)
+
+
+def test_a_band_with_no_time_is_dotted_or_if_lowest_left_out():
+    slow, brief = (decay_of(TIME, each, CLICK, 0.0, 125) for each in (ringing(125, 0.5), CLICK[0]))
+    found = Decays("", 0, np.zeros(2), TIME, [slow, brief, slow, brief], [])
+    assert [line.get_linestyle() for line in decay_figure(found).axes[0].lines] == ["-", "-", ":"]

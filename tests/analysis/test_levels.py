@@ -178,7 +178,7 @@ def test_what_cannot_be_analysed_is_refused():
     for arguments, cause in [
         ({"result": uneven}, "evenly spaced"),
         ({"result": result, "bands": 2}, "1 for octaves"),
-        ({"result": few, "bands": 3}, "no band"),
+        ({"result": few, "bands": 3}, "no band .* per_band of 6"),
         ({"result": few, "reference": elsewhere}, "different receivers"),
         ({"result": result, "reference": tones(DISK, POINT, [5])}, "share no frequency"),
     ]:
@@ -234,3 +234,10 @@ def test_the_mean_of_an_impulse_stays_in_a_room_unless_it_is_high_passed(tmp_pat
     )
     exact = 1 - echo * special.j0(0.4 * k) / special.hankel1(0, 0.4 * k)
     assert_holds(found, 20 * np.log10(abs(exact)), 0.1)
+
+
+def test_sweeps_that_share_only_some_tones_are_noticed():
+    coarse, fine, other = (tones(DISK, POINT, each) for each in ([1, 2], [1, 1.5, 2], [1, 1.7]))
+    assert not wavebie.spectrum(fine, reference=coarse).warnings
+    with pytest.warns(wavebie.AccuracyWarning, match="only 1 of 2 tones"):
+        assert wavebie.spectrum(coarse, reference=other).frequency.tolist() == [1]

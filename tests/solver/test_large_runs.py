@@ -6,18 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from cli.command_runs import CONFIGS
 from exact_fields import disk, from_laplace, ricker, room_images
 from scenes import SQUARE, assert_contract, circle, pairs, plane, point, polygon, polyline, relative
 
 from wavebie.case.load import load_case, load_case_text
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.ringing import continued
-from wavebie.methods.subbands import split
+from wavebie.methods.subbands import Window, split
 from wavebie.resolution import costs, stages
 from wavebie.resolution.setup import Setup
 from wavebie.solver import run
 from wavebie.solver.engine import Engine, Options
 from wavebie.solver.restore import expansions_of
+from wavebie.solver.tones.loop import plan as plan_tones
 
 POINTS = np.array([2, -1.5j, -1.2 + 1.2j])
 DISK = {"domain": "exterior", "curve": circle(), "receivers": pairs(POINTS)}
@@ -46,6 +48,18 @@ def always_in_stages(monkeypatch):
 
 def solve(**keys):
     return run.solve(load_case(keys), Options(workers=1))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_window_with_no_edge_passes_any_damping():
+    assert (Window()(Frequencies(0, 0.5, 0.6, 40.0, 8).labels) == 1).all()
+
+
+def test_a_tone_over_a_long_ground_is_not_factorised_whole():
+    case = load_case(CONFIGS / "highway.yaml", {"harmonic": 2500})
+    (task,) = plan_tones(case, Engine(case, Options()))[1]
+    cost = replace(task, solver="iterative").cost(False)
+    assert cost.pace.best(cost.steps, 1, 1, cost.pace.top) < cost.pace.top - 1
 
 
 def test_the_windows_of_the_parts_sum_to_one():

@@ -55,6 +55,8 @@ def levels(result: Result, bands: int | None = None, reference: Result | None = 
         fewest = min(responses, key=lambda each: isinstance(each, TraceResponse))
         frequency = shared_frequencies(fewest.frequencies, responses)
         first, *others = (_by_frequency(result.title, each, frequency) for each in responses)
+        if all(isinstance(each, ToneResponse) for each in responses):
+            first = _noting_unshared(first, min(len(each.frequencies) for each in responses))
     else:
         whole = whole_bands(responses, bands)
         first, *others = (_by_band(result.title, each, whole) for each in responses)
@@ -73,6 +75,17 @@ def levels(result: Result, bands: int | None = None, reference: Result | None = 
 
 def response_of(result: Result) -> Response:
     return ToneResponse(result) if receivers_of(result).time is None else TraceResponse(result)
+
+
+def _noting_unshared(found: Levels, tones: int) -> Levels:
+    """Two sweeps with different steps meet only by chance. One within the other is as meant."""
+    if len(found.frequency) >= tones:
+        return found
+    note = (
+        f"only {len(found.frequency)} of {tones} tones are in both the result and its reference; "
+        "solve both with the same harmonic"
+    )
+    return replace(found, warnings=(*found.warnings, note))
 
 
 def _require_same_receivers(ours: Response, theirs: Response) -> None:

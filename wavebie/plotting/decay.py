@@ -17,9 +17,13 @@ _WIDTH, _ROW = 8.0, 0.22  # inches
 def decay_figure(found: Decays) -> Figure:
     """The table is also the legend. A curve ends where the record no longer determines it.
 
-    One that gives no time is dotted, since it may be only the ringing of its filter.
+    One that gives no time may be only the ringing of its filter. It is dotted, or left out if it
+    is below all the bands that give one.
     """
-    count = len(found.bands)
+    trace, *bands = found.bands
+    lowest = next((n for n, band in enumerate(bands) if len(band.reasons) < len(RANGES)), 0)
+    shown = [trace, *bands[lowest:]]
+    count = len(shown)
     colours = [INK, *matplotlib.colormaps["viridis"](np.linspace(0, 0.85, count - 1))]
     with styled():
         height = max(4.2, 1.2 + _ROW * (count + 1))
@@ -31,7 +35,7 @@ def decay_figure(found: Decays) -> Figure:
         columns = np.linspace(0.33, 1, len(RANGES) + 1)
         for x, name in zip(columns, ["band", *RANGES], strict=True):
             table.text(x, 0, name, ha="right", va="center", weight="bold")
-        for row, (band, colour) in enumerate(zip(found.bands, colours, strict=True), start=1):
+        for row, (band, colour) in enumerate(zip(shown, colours, strict=True), start=1):
             whole = band.frequency is None
             style = {"color": colour, "linewidth": 1.8 if whole else 1.1, "zorder": 2 + whole}
             style["linestyle"] = ":" if len(band.reasons) == len(RANGES) else "-"
