@@ -32,7 +32,10 @@ SMALLER = {
     ],
     "glass-rod": ["harmonic.count=5", "snapshots={x: [-2, 2, 21], y: [-2, 2, 21]}"],
     "muffler": ["harmonic={from: 70, to: 430, count: 6}"],
-    "ripple-tank": ["snapshots={times: [3.75, 7.75, 11.75], x: [1, 7, 13], y: [-4, 4, 17]}"],
+    "ripple-tank": [
+        "sources.signal.frequency=0.4",
+        "snapshots={times: [3.75, 7.75, 11.75], x: [1, 7, 7], y: [-4, 4, 9]}",
+    ],
     "stadium": [
         "initial.displacement=exp(-((x - 0.6)^2 + y^2)/0.06)",
         "snapshots={times: [0.5, 1.5, 2.5, 3.5], x: [-2, 2, 21], y: [-1, 1, 11]}",
