@@ -394,7 +394,9 @@ def residuals(
     amplified = math.exp(plan.damping * (plan.end - plan.origin))
     # The frequencies of the bulk add up to the peak, and their errors only as random numbers do.
     together = max(setup.spectrum.bulk() * plan.period / (4 * math.pi) / math.sqrt(plan.count), 1)
-    allowed = accuracy * (0.2 if checking else 0.06) * together / amplified
+    # Measured: outside, little of a small residual is in the late echoes, which are amplified.
+    spare = float(np.clip(0.2 / math.sqrt(accuracy), 1, 8)) if setup.problem.scene.exterior else 1.0
+    allowed = accuracy * (0.2 if checking else 0.1) * spare * together / amplified
     return np.clip(allowed / np.maximum(sizes, 1e-30), 1e-14, 0.3)
 
 

@@ -65,6 +65,8 @@ class SeriesSolve:
         """The unknowns at the labels of `series`. For an impulse, `signal` is its later weight."""
         setup, attempt, discretisation = self._setup, self._attempt, self._discretisation
         parts = stages(setup, attempt.meshing, self._plan, self._counts, series)
+        # More nodes bring smaller residuals, so that a refinement helps whichever is at fault.
+        refined = min((1 + sum(attempt.meshing.wanted)) / (1 + sum(self._counts)), 1.0) ** 4
         loudest = np.full(len(setup.shots), np.finfo(float).tiny)
 
         def allowed(stage: Stage, rhs: Complex) -> Real:
@@ -75,7 +77,9 @@ class SeriesSolve:
             sizes = abs(stage.window(stage.plan.labels)) * (by_shot / loudest).max(axis=1)
             if attempt.solver == "hierarchical" and signal is None:
                 return heuristics.compression(series, sizes)
-            return heuristics.residuals(setup, series, self._accuracy, sizes, self._checking)
+            return heuristics.residuals(
+                setup, series, self._accuracy * refined, sizes, self._checking
+            )
 
         unknowns = np.zeros((series.count, discretisation.size, *setup.problem.shot_axis), complex)
         for stage in parts:
