@@ -75,7 +75,8 @@ def node_step(setup: Setup, demand: Demand, index: int, layout: Layout, nodes: f
             spectrum = abs(np.fft.fft(arc.at(np.arange(1024) / 1024, 1)))
             if spectrum[400:-400].max() < 1e-13 * spectrum.max():
                 # An analytic curve converges exponentially, and has reached exp(-digits) by now.
-                return min(1 + 1.7 / _digits(setup), 1.12 if nodes > 3 * _LARGE else 1.25)
+                gain, longest = (0.85, 1.12) if nodes > 3 * _LARGE else (1.7, 1.25)
+                return min(1 + gain / _digits(setup), longest)
     wanted, floor = (sum(getattr(arc, name) for arc in layout) for name in ("wanted", "floor"))
     # If most nodes are for waves and gaps, which converge exponentially, the corners are left with
     # far more than they need, unless an output is within a node or so of one.
