@@ -13,6 +13,9 @@ from wavebie.resolution.setup import Setup
 
 _FADING = 3.0  # e-folds of damping over the short period, which keep a body's inside from ringing
 _MOST_FADING = 200.0  # on the way from a distant source
+# Of the signal, in the short period. A slower one would feel the tail that every wave has in the
+# plane, at frequencies below those of the series.
+_FEWEST_RADIANS = 25.0
 _SHORTER = 0.6  # of the run's period, for the short one to be worth trying
 _FEW_CURVES, _MUCH_SHORTER = 3, 0.15
 
@@ -38,6 +41,8 @@ def short_series(setup: Setup, plan: Frequencies, stretch: float = 1.0) -> Subba
     ringing = scene.size / problem.speeds[0] * (1 + 0.2 * digits)
     period = stretch * (np.ptp(paths) + ringing)
     if period > plan.period * (_SHORTER if len(scene.curves) <= _FEW_CURVES else _MUCH_SHORTER):
+        return None
+    if period * setup.spectrum.bulk() < _FEWEST_RADIANS:
         return None
     # The outline may stay a little inside the curve.
     origin = float(paths.min()) - 0.01 * scene.size / problem.c
