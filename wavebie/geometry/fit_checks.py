@@ -11,15 +11,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wavebie.arrays import Complex, Index, Real
+from wavebie.arrays import Complex, Index, Mask, Real
 from wavebie.geometry.curve import Arc
 from wavebie.geometry.fitting import Knots
 from wavebie.geometry.outline import to_segments
 from wavebie.geometry.self_contact import near_segments
-
-Mask = NDArray[np.bool_]
 
 # A span may stray by this share of the mean of its chord and the two beside it. So a long span
 # between short ones, which is where a spline swings out, gets a third as much.

@@ -16,17 +16,6 @@ from wavebie.geometry.curve import Arc, Curve, Path
 from wavebie.geometry.fitting import distinct, turning
 from wavebie.geometry.outline import resolve
 
-__all__ = [
-    "ellipse",
-    "kite",
-    "parametric",
-    "peanut",
-    "polar",
-    "polygon",
-    "polyline",
-    "rectangle",
-]
-
 TURN = 2 * math.pi
 _FORMULA_DETAIL = 4096
 _FAR = 100  # sizes from the origin, past which a formula's constants are kept apart

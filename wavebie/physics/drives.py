@@ -20,9 +20,6 @@ from wavebie.physics.profiles import formula_profile
 from wavebie.physics.signals import Expression, Signal, SwitchedOn, Tone
 from wavebie.physics.sources import PlaneWave, PointSource
 
-# A formula may be loud on a narrow stretch only, so many points are searched for a few to watch.
-_SEARCHED, _WATCHED = 4096, 17
-_CROSSINGS = (1e-3, 1e2, 100)  # the first and last time of that search, and how many
 _GAINS = (-30.0, 20.0)  # nepers; beyond them the rounding in a spectrum would decide its band
 
 
