@@ -43,8 +43,7 @@ class _RightHandSide:
     def values(self) -> Values:
         problem, system = self._problem, self._system
         out = np.zeros((len(self._transform.labels), system.size), self._modes.one.dtype)
-        positions = np.array([source.position for source in problem.point_sources], complex)
-        for source, index in zip(problem.point_sources, problem.region_of(positions), strict=True):
+        for source, index in problem.sources_by_region:
             strength = emitted(source, self._transform, self._of_signal)
             position = source.position - problem.scene.reference
             trace = partial(point_trace, system.media[index], self._transform, position, strength)

@@ -82,8 +82,7 @@ class EdgeField(Field):
         """For each region, the places and strengths of its point sources' mirror images."""
         problem, transform = self._problem, self._transform
         images: list[list[tuple[complex, Complex]]] = [[] for _ in problem.media]
-        positions = np.array([source.position for source in problem.point_sources], complex)
-        for source, index in zip(problem.point_sources, problem.region_of(positions), strict=True):
+        for source, index in problem.sources_by_region:
             if mirror := self._system.regions[index].mirror:
                 place = (source.position - problem.scene.reference).conjugate() + 2j * mirror.height
                 strength = mirror.parity * emitted(source, transform, transform.of_signal)

@@ -34,7 +34,7 @@ class Multipoles:
         held = [*(each.points + each.curve.origin for each in scene.outlines), np.array(scene.box)]
         if problem.ground:  # the images of the sources are part of the scattered field
             self._centre = complex(self._centre.real, problem.ground.y)
-            held.append(np.array([source.position for source in problem.point_sources], complex))
+            held.append(problem.source_positions)
         self._radius = float(abs(np.concatenate(held) - self._centre).max())
         size = top / problem.c * self._radius
         self._half = math.ceil(size + _AIRY_WIDTHS * size ** (1 / 3)) + _SPARE_ORDERS
@@ -89,7 +89,7 @@ class Multipoles:
 def _direct(expansion: Expansion, points: Complex) -> Complex:
     """The free field of the outer medium's point sources, `(points, modes)`."""
     problem, total = expansion.problem, np.zeros((len(points), len(expansion.unknowns)), complex)
-    for source in problem.point_sources:
-        if problem.region_of(np.array([source.position]))[0] == OUTER:
+    for source, region in problem.sources_by_region:
+        if region == OUTER:
             total += PointField(problem, problem.media[OUTER], source, expansion.transform)(points)
     return total

@@ -23,7 +23,7 @@ def free_field(problem: Problem, s: Complex, points: Complex, reflected: bool = 
     if not problem.sources or not len(points) or (reflected and not problem.ground):
         return out
     tones = Tones.at(s, _TABLE_MARGIN * float(abs(s).max()))
-    regions = problem.region_of(points) if problem.media[1:] else np.full(len(points), OUTER)
+    regions = problem.medium_of(points)
     for source in problem.sources:
         if isinstance(source, PlaneWave):
             if (here := regions == OUTER).any():

@@ -103,9 +103,8 @@ def check_reached(problem: Problem, receivers: Complex) -> None:
 
 def _lit(problem: Problem, chambers: Chambers, sides: list[int]) -> set[Hashable]:
     """The chambers with a source or a bump. In a room, a plane wave is taken to be everywhere."""
-    positions = np.array([source.position for source in problem.point_sources], complex)
     loud = [evenly(bump.above(_LOUD), _BUMP_POINTS) for bump in problem.bumps]
-    lit = set(chambers.of_points(np.concatenate([positions, *loud])))
+    lit = set(chambers.of_points(np.concatenate([problem.source_positions, *loud])))
     if any(isinstance(source, PlaneWave) for source in problem.sources):
         lit |= set(map(chambers.of_side, [UNBOUNDED] if problem.scene.exterior else sides))
     return lit

@@ -11,7 +11,7 @@ import numpy as np
 
 from wavebie.arrays import Complex, Index
 from wavebie.geometry.edges import Breaks, build_network
-from wavebie.geometry.network import GROUND, Edge, Network, Span
+from wavebie.geometry.network import GROUND, OUTER, Edge, Network, Span
 from wavebie.geometry.outline import Outline
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import Condition, Ground, Patch, SourceTrace, patch_slack
@@ -95,12 +95,22 @@ class Problem:
     def point_sources(self) -> list[PointSource]:
         return [source for source in self.sources if isinstance(source, PointSource)]
 
+    @property
+    def source_positions(self) -> Complex:
+        """Those of the point sources."""
+        return np.array([source.position for source in self.point_sources], complex)
+
+    @property
+    def sources_by_region(self) -> list[tuple[PointSource, int]]:
+        """Each point source, with the region that it is in."""
+        regions = self.region_of(self.source_positions).tolist()
+        return list(zip(self.point_sources, regions, strict=True))
+
     @cached_property
     def has_source_on_ground(self) -> bool:
         if "has_source_on_ground" in self.inherited:
             return True
-        positions = np.array([source.position for source in self.point_sources], complex)
-        return bool((self.scene.place(positions).wall == len(self.scene.curves)).any())
+        return bool((self.scene.place(self.source_positions).wall == len(self.scene.curves)).any())
 
     @property
     def all_conditions(self) -> list[Condition]:
@@ -233,6 +243,10 @@ class Problem:
     def region_of(self, points: Complex) -> Index:
         """The region that each point is in, or `SOLID`. A point on a wall is in the region."""
         return self.scene.place(points).region
+
+    def medium_of(self, points: Complex) -> Index:
+        """As `region_of`, for points that are in no solid. With one medium it needs no search."""
+        return self.region_of(points) if self.media[1:] else np.full(len(points), OUTER)
 
     @cached_property
     def _networks(self) -> dict[tuple[float, float] | None, Network]:

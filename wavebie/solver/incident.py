@@ -69,7 +69,7 @@ class FreeWaves:
     def __call__(self, points: Complex, times: Real) -> Real:
         """`(points, times)`; NaN on a point source."""
         out = np.zeros((len(points), len(times)))
-        regions = self._regions(points) if self._waves else None
+        regions = self._setup.problem.medium_of(points) if self._waves else None
         for wave in self._waves:
             clear = self._clear_of(wave.source, points)
             here = clear & (regions == wave.region)
@@ -83,7 +83,7 @@ class FreeWaves:
     def _wave(self, source: Source, allowed: float) -> tuple[_Wave, float]:
         problem = self._setup.problem
         if isinstance(source, PointSource):
-            region = int(self._regions(np.array([source.position]))[0])
+            region = int(problem.medium_of(np.array([source.position]))[0])
             field = partial(PointField, problem, problem.media[region], source)
             return self._series(source, region, Drive(source.signal), field, allowed)
         ground = problem.ground.condition if self._reflected and problem.ground else None
@@ -160,12 +160,10 @@ class FreeWaves:
         return made
 
     def _sample(self, source: Source, region: int, points: Complex) -> Complex:
-        points = points[self._clear_of(source, points) & (self._regions(points) == region)]
+        points = points[
+            self._clear_of(source, points) & (self._setup.problem.medium_of(points) == region)
+        ]
         return evenly(points[np.argsort(source.path(points))], _MOST_POINTS)
-
-    def _regions(self, points: Complex) -> np.ndarray:
-        problem = self._setup.problem
-        return problem.region_of(points) if problem.media[1:] else np.full(len(points), OUTER)
 
     def _clear_of(self, source: Source | None, points: Complex) -> Mask:
         if not isinstance(source, PointSource):
