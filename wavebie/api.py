@@ -7,7 +7,7 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from numbers import Integral, Real
+from numbers import Integral
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -21,6 +21,7 @@ from wavebie.results.files import PathLike
 from wavebie.results.hdf5 import ResultWriter, open_result
 from wavebie.results.model import NOTICEABLE, Field, Result
 from wavebie.runtime.checkpoint import Checkpoint
+from wavebie.runtime.clock import check_time_limit
 from wavebie.runtime.memory import parse_size
 from wavebie.solver import evaluate as evaluation
 from wavebie.solver import run
@@ -102,11 +103,8 @@ def evaluate(
 
 def deadline(time_limit: float | None, began: float) -> float | None:
     """The reading of `time.monotonic()` at which a time limit runs out."""
-    if time_limit is None or time_limit == math.inf:
-        return None
-    if not (isinstance(time_limit, Real) and time_limit > 0):
-        raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
-    return began + time_limit
+    check_time_limit(time_limit)
+    return None if time_limit is None or time_limit == math.inf else began + time_limit
 
 
 def resume_folder(output: PathLike) -> Path:

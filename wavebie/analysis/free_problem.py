@@ -11,6 +11,7 @@ from wavebie.errors import CaseError, InputError
 from wavebie.methods.ground import needs_nodes
 from wavebie.physics.boundary import Condition, Patch
 from wavebie.physics.problem import Problem
+from wavebie.runtime.clock import check_time_limit
 
 DEFAULT_Q = 5.0
 LOWEST_Q = 0.5
@@ -74,8 +75,7 @@ def _clear_of_poles(problem: Problem, sector: Sector) -> float:
 
 
 def check_request(low: float, high: float, min_q: float | None, time_limit: float | None) -> None:
-    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
-        raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
+    check_time_limit(time_limit)
     if not (isinstance(low, Real) and isinstance(high, Real) and 0 <= low < high < math.inf):
         raise InputError(
             f"the frequencies from {low!r} to {high!r} are no range; give two finite numbers that "

@@ -14,7 +14,7 @@ from wavebie.case.keys.curves import Body
 from wavebie.case.keys.initial import build_initial
 from wavebie.case.keys.media import build_loss, build_medium
 from wavebie.case.keys.sources import SOURCE
-from wavebie.case.keys.times import build_snapshots, build_times, last_time
+from wavebie.case.keys.times import build_snapshots, build_times, last_output
 from wavebie.case.keys.tones import build_angles, build_harmonic
 from wavebie.case.keys.top import CASE
 from wavebie.case.materials import check_materials
@@ -144,10 +144,8 @@ def _crossing(problem: Problem) -> float:
 
 def _duration(fields: Fields, scene: Scene) -> float:
     """A time up to which the solver is sure to need the data."""
-    snapshots = build_snapshots(fields["snapshots"])
-    requests = [build_times(fields.get("time"))] + ([snapshots.times] if snapshots else [])
-    if known := [end for end in map(last_time, requests) if end is not None]:
-        return max(0.0, *known)
+    if (end := last_output(fields)) is not None:
+        return max(0.0, end)
     return scene.size / fields["c"] if not fields.broken else 0.0
 
 

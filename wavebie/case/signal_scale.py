@@ -7,7 +7,7 @@ import numpy as np
 
 from wavebie.case.grammar.records import Fields
 from wavebie.case.keys.sources import source_count
-from wavebie.case.keys.times import build_snapshots, build_times, last_time
+from wavebie.case.keys.times import last_output
 from wavebie.case.reporting import Place
 from wavebie.case.walls import Stated
 from wavebie.errors import GeometryError
@@ -35,7 +35,7 @@ def note_signal_scales(fields: Fields, stated: list[Stated], problem: Problem) -
     others = [*problem.singular_points, *(complex(*point) for point in fields["receivers"])]
     points = np.array([*problem.scene.box, *others])
     extent = math.hypot(np.ptp(points.real), np.ptp(points.imag))
-    end = _last_output(fields)
+    end = last_output(fields)
     for whole, place in _signals(fields, stated, problem):
         if (periods := _periods(signal := unprocessed(whole))) is None:
             continue
@@ -65,12 +65,6 @@ def _note(period: float, size: float, c: float, verdict: str, cause: str) -> str
         f"wave crosses {size:.2g} in {size / c:.2g} at c = {c:g}; {cause}. No unit is converted, "
         "so give lengths, times and c in the same units"
     )
-
-
-def _last_output(fields: Fields) -> float | None:
-    snapshots = build_snapshots(fields["snapshots"])
-    requests = [build_times(fields.get("time"))] + ([snapshots.times] if snapshots else [])
-    return max((end for end in map(last_time, requests) if end is not None), default=None)
 
 
 def _signals(

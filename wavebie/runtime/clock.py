@@ -1,4 +1,14 @@
-"""Lengths of time as people read them."""
+"""Lengths of time as people give and read them."""
+
+from numbers import Real
+
+from wavebie.errors import InputError
+
+
+def check_time_limit(seconds: float | None) -> None:
+    """None is no limit."""
+    if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
+        raise InputError(f"the time limit must be a positive number of seconds, not {seconds!r}")
 
 
 def duration(seconds: float) -> str:

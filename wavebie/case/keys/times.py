@@ -74,8 +74,14 @@ def build_snapshots(value: Any) -> SnapshotRequest | None:
     return SnapshotRequest(build_times(value.get("times")), x, y, tones)
 
 
-def last_time(times: Real | TimeRange) -> float | None:
-    """The latest of the times, if the case says."""
+def last_output(fields: Fields) -> float | None:
+    """The latest time of the traces and the snapshots, if the case with these keys states one."""
+    snapshots = build_snapshots(fields["snapshots"])
+    requests = [build_times(fields.get("time"))] + ([snapshots.times] if snapshots else [])
+    return max((end for end in map(_last_time, requests) if end is not None), default=None)
+
+
+def _last_time(times: Real | TimeRange) -> float | None:
     if isinstance(times, TimeRange):
         return times.end
     return float(times.max()) if times.size else None
