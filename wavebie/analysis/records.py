@@ -14,6 +14,7 @@ from wavebie.physics.drives import find_drives
 from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave, Source
 from wavebie.results.model import Receivers, Result
+from wavebie.results.notes import UNREACHED
 
 _FEWEST_SAMPLES = 32
 _UNEVENNESS = 1e-6  # of a step
@@ -58,7 +59,7 @@ def even_traces(result: Result) -> Receivers:
 def absolute_error(result: Result, peak: float) -> float:
     """The error of an output, where the scattered field has this peak."""
     # The estimate is then relative to the field on the walls, which a result does not record.
-    if any("millionth of its peak on the walls" in each for each in result.warnings):
+    if any(UNREACHED in each for each in result.warnings):
         return math.inf
     return result.error_estimate * peak if result.error_estimate < 1 else math.inf
 

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 NOTICEABLE = 1e-3
 """With no tolerance to miss, an error above this is still worth a warning."""
-ON_SOURCE = "a receiver is on a point source, where the total field is NaN"
 
 Field = Any
 """An `(S, ny, nx)` array: NumPy's, or an HDF5 dataset while its file is open."""

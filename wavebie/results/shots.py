@@ -14,7 +14,8 @@ from wavebie.case.load import dump_document, load_stored_case
 from wavebie.case.shots import shot_document
 from wavebie.errors import InputError, ResultFileError
 from wavebie.physics.sources import PlaneWave, Source
-from wavebie.results.model import ON_SOURCE, Field, Result, Shots
+from wavebie.results.model import Field, Result, Shots
+from wavebie.results.notes import MISSED, ON_SOURCE
 
 _BY_SHOT = {
     "receivers": ("total", "scattered", "coefficients"),
@@ -173,7 +174,7 @@ def _warnings(results: Sequence[Result]) -> tuple[str, ...]:
     kinds: dict[str, list[tuple[int, str]]] = {}
     for number, result in enumerate(results):
         for note in result.warnings:
-            kind = "missed" if note.startswith("the estimated error is") else note
+            kind = MISSED if note.startswith(MISSED) else note
             kinds.setdefault(kind, []).append((number, note))
     notes = []
     for kind, found in kinds.items():
@@ -184,7 +185,7 @@ def _warnings(results: Sequence[Result]) -> tuple[str, ...]:
             note = _ON_OWN_SOURCE
         elif len(found) == 1 and len(results) > 1:
             note = f"in shot {worst}, {note}"
-        elif kind == "missed" and len(found) > 1:
+        elif kind == MISSED and len(found) > 1:
             note = f"in shot {worst}, the worst of {len(found)} that miss ({named}), {note}"
         elif len(found) < len(results):
             note = f"in {len(found)} shots ({named}), {note}"

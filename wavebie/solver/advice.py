@@ -15,6 +15,13 @@ from wavebie.solver.planner import Stop
 from wavebie.solver.solution import Solution
 
 OTHER_METHOD = "use method: frequency (leave out kappa and N)"
+OUT_OF_TIME = "the time limit stopped the refinement; allow more time, or loosen the tolerance"
+OUT_OF_MEMORY = "more nodes do not fit in memory; raise --max-memory, or loosen the tolerance"
+ROUNDING = "rounding limits it, the more so where outputs are faint; loosen the tolerance"
+OTHER_OUTPUTS = (
+    "the densities were resolved for other outputs; solve again with these in the case (for a "
+    "plot, with --set snapshots=true)"
+)
 
 
 def advice(
@@ -26,7 +33,7 @@ def advice(
     if in_space and (junction := junction_advice(setup)):
         return junction
     if stop is Stop.TIME_LIMIT:
-        return "the time limit stopped the refinement; allow more time, or loosen the tolerance"
+        return OUT_OF_TIME
     if case.method == "laguerre":
         return _laguerre_advice(case, solution)
     return _frequency_advice(case, solution, wanted_nodes, stop, cure)
@@ -49,7 +56,7 @@ def _frequency_advice(
 ) -> str:
     found = solution.measurement.errors
     if found.rounding > max(found.space, found.time):
-        return "rounding limits it, the more so where outputs are faint; loosen the tolerance"
+        return ROUNDING
     wraps = stop is Stop.NOISE or found.wraps_around
     if case.frequencies and (found.time > found.space or wraps):
         return "the fixed frequencies limit it; raise their count or damping, or leave the key out"
@@ -69,7 +76,7 @@ def _frequency_advice(
             "as with erf in place of step, move the outputs away, or loosen the tolerance"
         )
     if stop is Stop.MEMORY:
-        return "more nodes do not fit in memory; raise --max-memory, or loosen the tolerance"
+        return OUT_OF_MEMORY
     if stop is Stop.NOISE:
         return (
             "more nodes and more damping no longer help; shorten the run, or loosen the tolerance"

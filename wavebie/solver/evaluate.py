@@ -13,6 +13,7 @@ from wavebie.methods.frequency import Frequencies
 from wavebie.methods.ground import is_cut_short
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
+from wavebie.solver.advice import OTHER_OUTPUTS
 from wavebie.solver.engine import DEFAULTS, Engine, Options
 from wavebie.solver.report import report, reserve_outputs
 from wavebie.solver.restore import case_of, expansions_of
@@ -64,10 +65,7 @@ def evaluate(result: Result, case: Case, options: Options = DEFAULTS) -> Result:
         )
         advice = result.expansion["advice"]
         if result.error_estimate <= setup.tolerance and result.tolerance is not None:
-            advice = (
-                "the densities were resolved for other outputs; solve again with these in the "
-                "case (for a plot, with --set snapshots=true)"
-            )
+            advice = OTHER_OUTPUTS
         solution = Solution(primary, check, measurement, result.expansion["solver"], advice)
         return report(setup, solution, engine)
 

@@ -18,7 +18,8 @@ from wavebie.resolution import costs, thresholds
 from wavebie.resolution.initial import initial_advice
 from wavebie.resolution.materials import upstream_notes
 from wavebie.resolution.setup import Setup
-from wavebie.results.model import NOTICEABLE, ON_SOURCE, Receivers, Result
+from wavebie.results.model import NOTICEABLE, Receivers, Result
+from wavebie.results.notes import MISSED, NO_PIXEL, ON_SOURCE, UNREACHED
 from wavebie.solver import records
 from wavebie.solver.engine import Engine
 from wavebie.solver.incident import FreeWaves
@@ -82,7 +83,7 @@ def _report(setup: Setup, solution: Solution, engine: Engine, filled_case: str) 
         filled = fill_snapshots(primary, incident, reflected, outputs.frames, found.pixels, engine)
         snapshots = filled.snapshots
         if not len(found.pixels.probes.points):
-            notes.append("no pixel of the snapshots is in the region; check snapshots.x and y")
+            notes.append(NO_PIXEL)
         if not setup.problem.is_fundamental:
             mismatch = filled.mismatch
             # A peak that only the full grid shows counts, unless it may be the error's own.
@@ -112,14 +113,11 @@ def _report(setup: Setup, solution: Solution, engine: Engine, filled_case: str) 
     elif not found.scale and estimate < math.inf:
         notes.append("the scattered field is zero: nothing drives the walls in this time")
     elif found.scale and not found.reached and found.readings:
-        notes.append(
-            "the scattered wave reaches no output with a millionth of its peak on the walls; "
-            "the error is relative to that peak"
-        )
+        notes.append(UNREACHED)
     if estimate > (case.tolerance or NOTICEABLE):
         missed = f", above the tolerance {case.tolerance:.1e}" if case.tolerance else ""
         notes += upstream
-        notes.append(f"the estimated error is {estimate:.1e}{missed}: {advice}")
+        notes.append(f"{MISSED} {estimate:.1e}{missed}: {advice}")
     return Result(
         title=case.title,
         method=case.method,

@@ -14,9 +14,10 @@ from wavebie.methods.steady_sources import free_field
 from wavebie.resolution import costs, tones
 from wavebie.resolution.outputs import Frames
 from wavebie.resolution.setup import Setup
-from wavebie.results.model import ON_SOURCE, FarField, Receivers, Result, Snapshots, ToneErrors
+from wavebie.results.model import FarField, Receivers, Result, Snapshots, ToneErrors
+from wavebie.results.notes import MISSED, NO_PIXEL, ON_SOURCE
 from wavebie.runtime.workers import LocalWorkers
-from wavebie.solver.advice import junction_advice
+from wavebie.solver import advice
 from wavebie.solver.engine import Engine
 from wavebie.solver.planner import Stop
 from wavebie.solver.shots import report_shots
@@ -27,19 +28,14 @@ from wavebie.solver.tones.task import tones_text
 
 _BLOCK_PIXELS, _BLOCK_VALUES = 20_000, 1 << 20
 _ADVICE = {
-    Stop.TIME_LIMIT: "the time limit stopped the refinement; allow more time, or loosen the "
-    "tolerance",
-    Stop.MEMORY: "more nodes do not fit in memory; raise --max-memory, or loosen the tolerance",
+    Stop.TIME_LIMIT: advice.OUT_OF_TIME,
+    Stop.MEMORY: advice.OUT_OF_MEMORY,
     Stop.NO_GAIN: "the fixed M limits it; raise M, or leave it out",
     Stop.NOISE: "more nodes no longer help, as at a faint output, a very sharp resonance or a jump "
     "in the data; loosen the tolerance",
     Stop.PATIENCE: "the nodes limit it, and more would take far longer; give a --time-limit, round "
     "off sharp tips and narrow gaps, or loosen the tolerance",
 }
-_OTHER_OUTPUTS = (
-    "the densities were resolved for other outputs; solve again with these in the case (for a "
-    "plot, with --set snapshots=true)"
-)
 
 
 def reserve_outputs(setup: Setup, engine: Engine) -> None:
@@ -131,7 +127,7 @@ def _warnings(setup: Setup, answers: Answers, shot: int) -> list[str]:
         )
     if missed.any():
         notes.append(
-            f"the estimated error is up to {errors.max():.1e}, above the tolerance "
+            f"{MISSED} up to {errors.max():.1e}, above the tolerance "
             f"{setup.tolerance:.1e}, at {tones_text(answers.frequencies[missed])}: "
             f"{_advice(setup, answers, shot)}"
         )
@@ -145,8 +141,8 @@ def _advice(setup: Setup, answers: Answers, shot: int) -> str:
         if answers.resonant[worst]:
             return "the resonance limits it"
         if answers.rounded[shot, worst]:
-            return "rounding limits it, the more so where outputs are faint; loosen the tolerance"
-    return _OTHER_OUTPUTS if stop is None else junction_advice(setup) or _ADVICE[stop]
+            return advice.ROUNDING
+    return advice.OTHER_OUTPUTS if stop is None else advice.junction_advice(setup) or _ADVICE[stop]
 
 
 def _snapshots(bands: list[Band], frames: Frames, engine: Engine, notes: list[str]) -> Snapshots:
@@ -188,5 +184,5 @@ def _snapshots(bands: list[Band], frames: Frames, engine: Engine, notes: list[st
             seen = seen or bool(np.isfinite(fields[0]).any())
             engine.options.progress("snapshots", done, len(blocks))
     if not seen:
-        notes.append("no pixel of the snapshots is in the region; check snapshots.x and y")
+        notes.append(NO_PIXEL)
     return Snapshots(None, frames.x, frames.y, total, scattered, frames.times)

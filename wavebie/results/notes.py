@@ -1,0 +1,14 @@
+"""The words of those warnings of a result that several modules write, or that one reads back.
+
+Stored results hold them as text, so those that are read back must not change.
+"""
+
+NO_PIXEL = "no pixel of the snapshots is in the region; check snapshots.x and y"
+
+# These are read back.
+ON_SOURCE = "a receiver is on a point source, where the total field is NaN"
+MISSED = "the estimated error is"
+UNREACHED = (
+    "the scattered wave reaches no output with a millionth of its peak on the walls; "
+    "the error is relative to that peak"
+)
