@@ -20,7 +20,14 @@ SLACK = 1e-9
 UNRESOLVED = 0.1
 """Of a band's energy, or 0.4 dB: an error of its integral that is worth a warning."""
 FAR_APART = "the frequencies are too far apart for the peaks in a band, {}; raise harmonic.per_band"
+PER_OCTAVE = (1, 3)
+"""The bands that an octave may be cut into."""
 _FEWEST_IN_BAND = 7  # frequencies, so that half of them still show the error of the integral
+
+
+def exact_centres(frequency: Real, edges: Real | None) -> Real:
+    """Of bands with these `edges (bands, 2)`; with none, the frequencies themselves."""
+    return frequency if edges is None else np.sqrt(edges.prod(axis=1))
 
 
 class Sampled(Protocol):
@@ -41,7 +48,7 @@ class Bands:
     @classmethod
     def within(cls, low: float, high: float, per_octave: int) -> Bands:
         """The whole bands between two frequencies."""
-        if per_octave not in (1, 3):
+        if per_octave not in PER_OCTAVE:
             raise InputError(f"bands must be 1 for octaves or 3 for thirds, not {per_octave!r}")
         thirds = 3 // int(per_octave)
         first, last = (10 * math.log10(each / _REFERENCE) / thirds for each in (low, high))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wavebie.analysis.bands import exact_centres
 from wavebie.analysis.far_spectra import FarSpectrum
 from wavebie.analysis.levels import Levels
 from wavebie.arrays import Real
@@ -40,4 +41,4 @@ class Overlay:
 
     def beside(self, found: Levels | FarSpectrum) -> Real:
         """At its frequencies, or at the exact centres of its bands."""
-        return self(found.frequency if found.edges is None else np.sqrt(found.edges.prod(axis=1)))
+        return self(exact_centres(found.frequency, found.edges))

@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from wavebie.analysis.bands import PER_OCTAVE
 from wavebie.analysis.decay import decays
 from wavebie.analysis.far_spectra import FarSpectrum
 from wavebie.analysis.levels import Levels
@@ -25,8 +26,6 @@ from wavebie.results.files import PathLike
 from wavebie.results.model import Result
 from wavebie.solver.watching import Progress, Watching
 from wavebie.studies.sweep import Sweep
-
-_BANDS = (1, 3)
 
 
 @with_keywords
@@ -55,7 +54,7 @@ def spectrum(
                 "`facing` to `wavebie.spectrum`, or pass the result here"
             )
         return delivered(spectrum_figure(result, overlay), dpi)
-    bands = None if bands is None else choice("bands", bands, _BANDS)
+    bands = None if bands is None else choice("bands", bands, PER_OCTAVE)
     with ExitStack() as files:
         ours = files.enter_context(opened(result, shot))
         theirs = (
@@ -77,7 +76,7 @@ def decay(
 ) -> Figure:
     """How the sound dies away at a receiver, with EDT, T20 and T30 in octaves (1) or thirds (3)."""
     with opened(result, shot) as result:
-        found = decays(result, whole("receiver", receiver, 0), choice("bands", bands, _BANDS))
+        found = decays(result, whole("receiver", receiver, 0), choice("bands", bands, PER_OCTAVE))
     warn(found.warnings)
     return delivered(decay_figure(found), dpi)
 

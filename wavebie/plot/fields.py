@@ -4,6 +4,7 @@ from contextlib import nullcontext
 
 from matplotlib.figure import Figure
 
+from wavebie.analysis.bands import PER_OCTAVE
 from wavebie.plot.arguments import Numbers, between, choice, numbers, positive, whole
 from wavebie.plot.clip import Clip
 from wavebie.plot.steps import checked_dpi, delivered, opened, warn, with_keywords
@@ -125,7 +126,7 @@ def polar(
             numbers("frequency", frequency),
             bool(db),
             reference=other,
-            bands=None if bands is None else choice("bands", bands, (1, 3)),
+            bands=None if bands is None else choice("bands", bands, PER_OCTAVE),
             facing=None if facing is None else between("facing", facing, -360, 360),
             warnings=warnings,
         )

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from wavebie.arrays import Real
 from wavebie.plotting.colours import ColourScale
-from wavebie.plotting.ticks import label_axis
+from wavebie.plotting.ticks import label_axis, label_whole_numbers
 
 _COLUMNS, _ROWS = 1200, 800  # about the pixels that a figure has
 
@@ -23,8 +22,7 @@ class Abscissa:
     def label(self, axes: Axes) -> None:
         """Name and mark the horizontal axis."""
         if self.by_order:
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-            axes.set_xlabel("order $n$")
+            label_whole_numbers(axes.xaxis, "order $n$")
         else:
             label_axis(axes.xaxis, 6.0, "t", "time")
 

@@ -14,9 +14,8 @@ from wavebie.analysis.far_response import Rows, far_responses, shared_rows
 from wavebie.arrays import Real
 from wavebie.errors import InputError
 from wavebie.plotting.colours import DECIBELS_SHOWN
-from wavebie.plotting.style import VERBATIM, add_title, shortened, styled
+from wavebie.plotting.style import MOST_DOTS, VERBATIM, add_title, shortened, styled
 from wavebie.plotting.tones import decibels, few_of, frequency_label, solved_frequencies
-from wavebie.plotting.traces import MOST_DOTS
 from wavebie.results.model import Result
 from wavebie.results.shots import one_shot
 

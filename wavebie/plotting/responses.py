@@ -5,15 +5,15 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from wavebie.arrays import Real
 from wavebie.plotting.colours import SizeScale, colour_scale
 from wavebie.plotting.history import Abscissa, draw_history
-from wavebie.plotting.style import add_title, styled
-from wavebie.plotting.ticks import label_axis
+from wavebie.plotting.style import MOST_DOTS, MOST_LINES, add_title, styled
+from wavebie.plotting.ticks import label_axis, label_whole_numbers
 from wavebie.plotting.tones import decibels
-from wavebie.plotting.traces import MOST_DOTS, MOST_LINES, receiver_captions
+from wavebie.plotting.traces import receiver_captions
 from wavebie.results.model import Receivers
 
 _DEEPEST = 100.0  # decibels below the peak; a null has no bottom
@@ -32,8 +32,7 @@ def response_figure(title: str, receivers: Receivers, field: str, limit: float |
             scale = SizeScale(found.limit, found.clipped, in_decibels=True)
             span = -0.5, values.shape[1] - 0.5
             draw_history(axes, Abscissa(frequencies), decibels(values), span, scale)
-            axes.set_ylabel("receiver")
-            axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+            label_whole_numbers(axes.yaxis, "receiver")
             scale.add_bar(figure, "|U|", f"{field} field", ax=axes, aspect=28, pad=0.02)
             label_axis(axes.xaxis, 6.0, "f", "frequency")
             return figure

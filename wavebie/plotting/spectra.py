@@ -3,18 +3,26 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import NullLocator
 
+from wavebie.analysis.bands import exact_centres
 from wavebie.analysis.far_spectra import FarSpectrum
 from wavebie.analysis.levels import Levels
 from wavebie.analysis.overlay import Overlay
 from wavebie.arrays import Real
 from wavebie.errors import InputError
-from wavebie.plotting.style import INK, OUTSIDE, VERBATIM, add_title, shortened, styled
-from wavebie.plotting.ticks import label_axis
+from wavebie.plotting.style import (
+    INK,
+    MOST_DOTS,
+    MOST_LINES,
+    OUTSIDE,
+    VERBATIM,
+    add_title,
+    shortened,
+    styled,
+)
+from wavebie.plotting.ticks import label_axis, label_whole_numbers
 
-_MOST_LINES = 8
-_MOST_DOTS = 40
 _MOST_LABELS = 12
 _SIZE = (7.5, 4.2)
 _LEAST_SPAN = 1.0  # dB, so that rounding is not shown as a curve
@@ -25,7 +33,7 @@ _LABEL = 60  # characters
 
 def spectrum_figure(found: Levels | FarSpectrum, overlay: Overlay | None = None) -> Figure:
     """Lines within their uncertainty, or an image of the levels at many receivers."""
-    x = found.frequency if found.edges is None else np.sqrt(found.edges.prod(axis=1))
+    x = exact_centres(found.frequency, found.edges)
     with styled():
         figure = Figure(_SIZE, layout="constrained", facecolor="white")
         add_title(figure, found.title)
@@ -36,13 +44,13 @@ def spectrum_figure(found: Levels | FarSpectrum, overlay: Overlay | None = None)
             low, high = axes.get_ylim()
             axes.set_ylim(min(low, 0), 1 if found.quantity.startswith("diffusion") else high)
             axes.set_ylabel(found.quantity.replace(" (", "\n("))
-        elif len(found.points) <= _MOST_LINES:
+        elif len(found.points) <= MOST_LINES:
             _draw_levels(axes, x, found)
         elif overlay is None:
             _draw_image(figure, axes, x, found)
         else:
             raise InputError(
-                f"a formula can be drawn beside at most {_MOST_LINES} receivers; keep fewer with "
+                f"a formula can be drawn beside at most {MOST_LINES} receivers; keep fewer with "
                 "`wavebie evaluate RESULT --set receivers=... -o FILE`"
             )
         if overlay is not None:
@@ -74,14 +82,14 @@ def _draw_image(figure: Figure, axes: Axes, x: Real, found: Levels) -> None:
     if len(x) == 1:  # a lone column has no neighbour to take its width from
         x, known = x * np.array([0.99, 1.01]), np.repeat(known, 2, axis=1)
     image = axes.pcolormesh(x, np.arange(len(known)), known, shading="nearest", rasterized=True)
-    axes.set(facecolor=OUTSIDE, ylabel="receiver")
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    axes.set_facecolor(OUTSIDE)
+    label_whole_numbers(axes.yaxis, "receiver")
     figure.colorbar(image, label=f"{found.quantity} (dB); grey is unknown", aspect=28, pad=0.02)
 
 
 def _draw_lines(axes: Axes, x: Real, values: Real, errors: Real, names: list[str]) -> None:
     """A value that may be wholly wrong is dotted, and has no band of uncertainty."""
-    dots = "o" if len(x) <= _MOST_DOTS else ""
+    dots = "o" if len(x) <= MOST_DOTS else ""
     values = np.where(np.isfinite(values), values, np.nan)
     known = np.where(np.isfinite(errors), values, np.nan)
     for number, name in enumerate(names):
@@ -120,7 +128,7 @@ def _add_legend(figure: Figure, axes: Axes) -> None:
 
 def _mark_bands(axes: Axes, edges: Real, nominal: Real) -> None:
     """A logarithmic axis of frequency, with the bands' names on it."""
-    centres, step = np.sqrt(edges.prod(axis=1)), -(-len(edges) // _MOST_LABELS)
+    centres, step = exact_centres(nominal, edges), -(-len(edges) // _MOST_LABELS)
     axes.set(xscale="log", xlabel="centre of band")
     axes.set_xticks(centres[::step], [f"{each:g}" for each in nominal[::step]])
     axes.xaxis.set_minor_locator(NullLocator())

@@ -24,6 +24,11 @@ SIZE_COLOURS = matplotlib.colormaps["viridis"].with_extremes(bad=OUTSIDE)
 VERBATIM: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Properties of any text that a user wrote."""
 
+MOST_LINES = 8
+"""Receivers that are drawn as lines; more make an image."""
+MOST_DOTS = 40
+"""Samples of a line that are marked one by one."""
+
 TITLE_HEIGHT = 0.2
 """Inches for each line of a title."""
 _TITLE_CHARACTERS_PER_INCH = 10.5

@@ -79,6 +79,12 @@ def label_axis(axis: Axis, inches: float, symbol: str, words: str = "") -> None:
     axis.set_label_text(ruler.label(symbol, words))
 
 
+def label_whole_numbers(axis: Axis, label: str) -> None:
+    """For an axis that counts, as of receivers or orders."""
+    axis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    axis.set_label_text(label)
+
+
 def time_captions(times: list[float]) -> list[str]:
     """`t = ...` for each time, with one power of ten and enough digits to tell them apart."""
     largest = max(map(abs, times))

@@ -5,32 +5,24 @@ import re
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
+from wavebie.analysis.records import receivers_of
 from wavebie.arrays import Real
-from wavebie.errors import InputError
 from wavebie.plotting.colours import colour_scale
 from wavebie.plotting.history import Abscissa, draw_history
-from wavebie.plotting.style import BLUE, add_title, styled
-from wavebie.plotting.ticks import Ruler
+from wavebie.plotting.style import BLUE, MOST_DOTS, MOST_LINES, add_title, styled
+from wavebie.plotting.ticks import Ruler, label_whole_numbers
 from wavebie.results.model import Result
 from wavebie.results.shots import one_shot
 from wavebie.solver.restore import case_of
 
-MOST_LINES = 8
-MOST_DOTS = 40
 _WIDTH = 7.5
 
 
 def traces_figure(result: Result, field: str = "total", limit: float | None = None) -> Figure:
     """Lines for a few receivers, or an image of many; `u_n` for the fundamental sequence."""
     result = one_shot(result)
-    receivers = result.receivers
-    if receivers is None or not receivers.total.size:
-        raise InputError(
-            "this result has no receivers: add some with "
-            "`wavebie evaluate RESULT --set receivers=... -o FILE`"
-        )
+    receivers = receivers_of(result)
     if receivers.frequency is not None:
         from wavebie.plotting.responses import response_figure  # which imports this module
 
@@ -54,8 +46,7 @@ def traces_figure(result: Result, field: str = "total", limit: float | None = No
             axes, scale = figure.add_subplot(), colour_scale([values], limit)
             draw_history(axes, abscissa, values, (-0.5, count - 0.5), scale)
             abscissa.label(axes)
-            axes.set_ylabel("receiver")
-            axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+            label_whole_numbers(axes.yaxis, "receiver")
             scale.add_bar(figure, *name, ax=axes, aspect=28, pad=0.02)
     return figure
 
