@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from cli.command_runs import ROOT, strict_json, wavebie, write_case
 
-from wavebie import InputError, ResultFileError, evaluate, load_result, solve, spectrum
+from wavebie import InputError, ResultFileError, evaluate, load_result, plot, solve, spectrum
 from wavebie.plotting.gather import gather_figure
 from wavebie.plotting.traces import traces_figure
 
@@ -81,6 +81,20 @@ def test_a_gather_holds_the_chosen_traces():
         assert np.array_equal(image.get_array(), expected)
     run = wavebie("plot", "gather", STORED, "--dpi", 30, "-o", "gather.png", "--json")
     assert strict_json(run.stdout)["field"] == "scattered"
+
+
+@pytest.mark.parametrize(
+    ("keywords", "words"),
+    [
+        ({"receiver": 2, "echo": True}, "give one of them"),
+        ({"receiver": 2, "shot": 1}, "give one of them"),
+        ({"receiver": True}, "whole number"),
+        ({"shot": True}, "whole number"),
+    ],
+)
+def test_a_gather_from_python_refuses_an_unclear_choice(keywords, words):
+    with pytest.raises(InputError, match=words):
+        plot.gather(load_result(STORED), **keywords)
 
 
 def test_summaries_tell_of_the_shots():

@@ -10,7 +10,7 @@ from wavebie.plot.clip import Clip
 from wavebie.plot.steps import checked_dpi, delivered, opened, warn, with_keywords
 from wavebie.plotting.density import density_figure
 from wavebie.plotting.frames import Frames
-from wavebie.plotting.gather import gather_figure
+from wavebie.plotting.gather import check_choice, gather_figure
 from wavebie.plotting.limits import DPI, FIELDS, FPS, FRAMES, PARTS
 from wavebie.plotting.movie import Movie
 from wavebie.plotting.polar import polar_figure
@@ -82,6 +82,8 @@ def gather(
 ) -> Figure:
     """Many traces as one image: all, one `shot`, or of each shot a `receiver` or its `echo`."""
     field = None if field is None else choice("field", field, FIELDS)
+    receiver = None if receiver is None else whole("receiver", receiver, 0)
+    check_choice(shot, receiver, bool(echo))
     with opened(result, shot) as result:
         figure = gather_figure(result, field, positive("limit", limit), receiver, bool(echo))
         return delivered(figure, dpi)

@@ -1,7 +1,5 @@
 """Many traces as one image, side by side, with time running down as in a seismic section."""
 
-from numbers import Integral
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -25,6 +23,11 @@ _UNKNOWN = "0.75"  # the grey of a trace on a point source
 def default_field(result: Result) -> str:
     """The total field, unless it is infinite at some receiver, whose echo is then wanted."""
     return "scattered" if np.isnan(receivers_of(result).total).any() else "total"
+
+
+def check_choice(shot: int | None, receiver: int | None, echo: bool) -> None:
+    if (shot is not None) + (receiver is not None) + echo > 1:
+        raise InputError("--shot, --receiver and --echo each choose the traces; give one of them")
 
 
 def gather_figure(
@@ -91,7 +94,7 @@ def _chosen(result: Result, values: Values, receiver: int | None, echo: bool) ->
     if receiver is None and len(points) > 1:
         return values, f"shot, each with receivers 0 to {len(points) - 1} from left to right"
     receiver = receiver or 0
-    if not (isinstance(receiver, Integral) and 0 <= receiver < len(points)):
+    if not 0 <= receiver < len(points):
         raise InputError(f"there is no receiver {receiver}; give one from 0 to {len(points) - 1}")
     return values[..., receiver].T, f"shot, at receiver {receiver}"
 

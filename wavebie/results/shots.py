@@ -97,7 +97,7 @@ def take_shot(result: Result, index: int) -> Result:
             "shot out, or solve the case with 'shots: each'"
         )
     count = len(result.shots)
-    if not (isinstance(index, Integral) and 0 <= index < count):
+    if isinstance(index, bool) or not (isinstance(index, Integral) and 0 <= index < count):
         raise InputError(f"there is no shot {index!r}; give a whole number from 0 to {count - 1}")
 
     def part(field: Field) -> Field:
@@ -136,7 +136,7 @@ def one_shot(result: Result, index: int | None = None) -> Result:
             f"this result has {len(result.shots)} shots; choose one from 0 to "
             f"{len(result.shots) - 1} with --shot N, or in Python with result.shot(N)"
         )
-    return result.shot(index or 0)
+    return result.shot(0 if index is None else index)
 
 
 def same_shot(results: Sequence[Result], index: int | None) -> list[Result]:

@@ -9,7 +9,7 @@ import click
 from wavebie.cli import options
 from wavebie.cli.plot.job import Job
 from wavebie.cli.plot.parameters import common, limit_option
-from wavebie.errors import InputError
+from wavebie.plotting.limits import FIELDS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 @click.option("--echo", is_flag=True, help="Draw each shot at the receiver nearest to its source.")
 @click.option(
     "--field",
-    type=click.Choice(["total", "scattered"], case_sensitive=False),
+    type=click.Choice(FIELDS, case_sensitive=False),
     help="The field to draw.  [default: total; scattered if a receiver is on a source]",
 )
 @limit_option
@@ -44,10 +44,9 @@ def gather(
     Example:
       wavebie plot gather outputs/array.h5 --shot 7
     """
-    from wavebie.plotting.gather import default_field, gather_figure
+    from wavebie.plotting.gather import check_choice, default_field, gather_figure
 
-    if (shared["shot"] is not None) + (receiver is not None) + echo > 1:
-        raise InputError("--shot, --receiver and --echo each choose the traces; give one of them")
+    check_choice(shared["shot"], receiver, echo)
     job = Job("gather", **shared)
 
     def make(result: Result) -> Figure:
