@@ -64,6 +64,12 @@ def test_a_result_shows_its_error_and_a_figure_and_evaluates_nothing(name, reque
     assert picture.convert("L").getextrema()[0] < 100
 
 
+def test_a_case_shows_its_initial_data_and_its_shots():
+    bump = {"displacement": "exp(-((x - 4)^2 + y^2)/0.1)"}
+    assert "initial data" in Page(wavebie.load_case(DISK | {"sources": [], "initial": bump})).texts
+    assert "1 plane wave, fired in turn" in Page(wavebie.load_case(DISK | {"shots": "each"})).texts
+
+
 def test_the_figure_is_of_an_output_that_the_result_has(disk, tones):
     assert cards._result_figure(disk).axes[0].get_title() in ("$t = 3$", "$t = 4$")
     assert cards._result_figure(replace(tones, snapshots=None)).axes[0].name == "polar"

@@ -49,6 +49,7 @@ def case_card(case: Case) -> str:
         "plane wave" if isinstance(each, PlaneWave) else "point source" for each in problem.sources
     )
     sources = [counted(count, kind) for kind, count in kinds.items()]
+    sources += ["fired in turn"] * problem.in_turn + ["initial data"] * bool(problem.initial)
     sources += ["boundary data"] * any(each.data for each in problem.all_conditions)
     scene = [str(case.document.get("domain", "")), counted(len(problem.scene.curves), "curve")]
     outputs = [counted(len(case.receivers), "receiver")] * bool(len(case.receivers))
