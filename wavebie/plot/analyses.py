@@ -58,7 +58,9 @@ def spectrum(
     with ExitStack() as files:
         ours = files.enter_context(opened(result, shot))
         theirs = (
-            None if reference is None else files.enter_context(opened(reference, shot, if_any=True))
+            None
+            if reference is None
+            else files.enter_context(opened(reference, shot, is_reference=True))
         )
         found = spectrum_of(ours, theirs, quantity=quantity, bands=bands, facing=facing)
     warn(found.warnings)

@@ -121,7 +121,7 @@ def polar(
     warnings: list[str] = []
     with (
         opened(result, shot) as result,
-        nullcontext() if reference is None else opened(reference, shot, if_any=True) as other,
+        nullcontext() if reference is None else opened(reference, shot, is_reference=True) as other,
     ):
         figure = polar_figure(
             result,

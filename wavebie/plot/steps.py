@@ -49,15 +49,15 @@ def path_of(source: object, wanted: str) -> Path:
 
 @contextmanager
 def opened(
-    source: Result | PathLike, shot: int | None = None, if_any: bool = False
+    source: Result | PathLike, shot: int | None = None, is_reference: bool = False
 ) -> Iterator[Result]:
     """A result to draw. That of a file repeats its warnings, since no solve has just given them.
 
-    With `if_any`, a result that has no shots ignores the choice of one.
+    A reference that has no shots ignores the choice of one, and its warnings say whose they are.
     """
 
     def chosen(result: Result) -> Result:
-        return result if shot is None or (if_any and not result.shots) else result.shot(shot)
+        return result if shot is None or (is_reference and not result.shots) else result.shot(shot)
 
     if isinstance(source, Result):
         yield chosen(source)
@@ -65,7 +65,7 @@ def opened(
     wanted = "a Result from `wavebie.solve`, or the path of a result file"
     with open_result(path_of(source, wanted)) as stored:
         result = chosen(stored)
-        warn(result.warnings)
+        warn(["in the reference, " * is_reference + each for each in result.warnings])
         yield result
 
 
