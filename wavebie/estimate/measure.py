@@ -18,7 +18,7 @@ from wavebie.estimate.probes import (
     wall_probes,
 )
 from wavebie.estimate.readings import Reading, Sizes, largest, read
-from wavebie.estimate.rounding import blur
+from wavebie.estimate.rounding import phase_error
 from wavebie.methods.expansion import Expansion
 from wavebie.resolution import heuristics, thresholds
 from wavebie.resolution.points import held_at_zero
@@ -37,8 +37,8 @@ class Measurement:
     scale: float
     floor: float
     """What no comparison of solves can see, relative to `on_walls`."""
-    blur: float
-    """The same, relative to the outputs."""
+    phase_error: float
+    """From rounded places and times, which no comparison sees either; relative to the outputs."""
     tail_ratio: float
     """By how much the data beyond the band or the series may exceed what was seen at its end."""
     reached: bool = True
@@ -65,7 +65,7 @@ class Measurement:
         return Errors(
             space=space,
             time=self.relative(self.tail_ratio * sizes.time),
-            rounding=self.relative(self.floor * walls + self.blur * self.scale),
+            rounding=self.relative(self.floor * walls + self.phase_error * self.scale),
             data=data,
             wraps_around=0 < thresholds.EARLY_SHARE * sizes.space < sizes.early
             and space < math.inf,
@@ -145,7 +145,7 @@ class ErrorEstimator:
         on_walls = sizes.peak if wall_free else _size_on_walls(primary, check)
         floor = heuristics.rounding(setup, primary.transform)
         return Measurement(
-            receivers, pixels, sizes, on_walls, sizes.peak, floor, blur(setup), tail_ratio
+            receivers, pixels, sizes, on_walls, sizes.peak, floor, phase_error(setup), tail_ratio
         )
 
     def _peak(self, reading: Reading) -> float:

@@ -14,7 +14,7 @@ _NOTICEABLE = 1e-15
 _MOST_POINTS = 200
 
 
-def blur(setup: Setup, frequency: float | None = None) -> float:
+def phase_error(setup: Setup, frequency: float | None = None) -> float:
     """The relative error from places and times that are large numbers.
 
     Rounding them delays the wave a little, and that changes it by its frequency times the delay.

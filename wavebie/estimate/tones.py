@@ -10,7 +10,7 @@ import numpy as np
 from wavebie.arrays import Complex, Mask, Real, evenly
 from wavebie.estimate.band_sizes import ROUNDING, BandSizes, largest_unknown, raise_to
 from wavebie.estimate.probes import Probes, neighbour_probes, pixel_probes, wall_probes
-from wavebie.estimate.rounding import blur
+from wavebie.estimate.rounding import phase_error
 from wavebie.estimate.unresolved import unresolved_data
 from wavebie.methods.band import Band, travel_times
 from wavebie.methods.expansion import Expansion
@@ -84,7 +84,7 @@ def _measure(setup: Setup, band: Band) -> ToneMeasurement:
         walls = BandSizes(band)
         walls.read(beside_walls(band.check))
         has_pole = has_pole | walls.has_pole
-    rounding += blur(setup, float(abs(wanted).max()))
+    rounding += phase_error(setup, float(abs(wanted).max()))
     none = np.zeros((len(wanted), 0), complex), np.zeros(len(wanted))
     found = ToneMeasurement(
         space, tones.HIDDEN * tail, rounding, scale, faint, has_pole, scattered.T, *none

@@ -40,10 +40,12 @@ def bump_trace(problem: Problem, transform: Transform, bump: Bump, at: Functiona
     points = points - problem.scene.reference
 
     out = np.zeros((len(s), len(at)), complex)
+    if not len(points):
+        return out
     reach = float(abs(at.points + problem.scene.reference - bump.centre).max()) + 2 * bump.radius
     rows = max(1, _PAIRS // max(len(points), ORDER))
     for run, table in tables_in(problem.media[bump.data.region], transform, reach, long=True):
-        for start in range(0, len(at) * bool(len(points)), rows):
+        for start in range(0, len(at), rows):
             part = slice(start, start + rows)
             out[run, part] = _charges(table, at[part], points, weights).T
     strength = taper * np.exp(s * transform.origin) * (1 if bump.is_velocity else s) / bump.c**2

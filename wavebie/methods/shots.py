@@ -25,6 +25,7 @@ class SharedField:
         if (values := self._held.get(key)) is None:
             needed = len(points) * modes * shots + sum(each.size for each in [*self._held.values()])
             first = self._asked.setdefault(key, shot)
+            # Points that shot 1 asks for after shot 0 are likely to be wanted by all the others.
             if (first, shot) != (0, 1) or needed > _HELD_VALUES:
                 return None
             values = self._held[key] = self._field(points, None, plain_depth)

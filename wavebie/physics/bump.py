@@ -93,7 +93,7 @@ class Bump:
 
     @cached_property
     def centre(self) -> complex:
-        """The centroid of the square, about which a round bump has only one multipole."""
+        """The centroid of the squared data, about which a round bump has only one multipole."""
         weights = (self.values / self.peak) ** 2
         offsets = self.x - self.x[0] + 1j * (self.y - self.y[0])[:, None]
         return self.box[0] + complex(np.average(offsets, weights=weights))

@@ -1,4 +1,4 @@
-"""Initial data, and the bumps that it falls into."""
+"""Initial data, split into bumps: separate parts, each sampled on a grid of its own."""
 
 from __future__ import annotations
 
@@ -110,9 +110,9 @@ def _resolve(data: Restricted, c: float, island: Cover) -> Bump:
         )
         values = data(x + 1j * y[:, None])
         misfit = abs(_sinc_series(x, y, step, values, island.centres) - exact)
-        blur = np.spacing(max(abs(low), abs(high))) / step
+        rounding = np.spacing(max(abs(low), abs(high))) / step  # of the positions, in steps
         if (
-            misfit.max() <= max(max(_RESOLVED, 4 * blur) * island.peak, 2 * on_wall.size)
+            misfit.max() <= max(max(_RESOLVED, 4 * rounding) * island.peak, 2 * on_wall.size)
             and values.any()
         ):
             break

@@ -245,7 +245,7 @@ class Problem:
         return self.scene.place(points).region
 
     def medium_of(self, points: Complex) -> Index:
-        """As `region_of`, for points that are in no solid. With one medium it needs no search."""
+        """Indices into `media`, for points in no solid: `region_of`, but free for one medium."""
         return self.region_of(points) if self.media[1:] else np.full(len(points), OUTER)
 
     @cached_property

@@ -10,13 +10,13 @@ import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.plotting.colours import ColourScale, colour_scale
+from wavebie.plotting.limits import ALL_SHOWN, FEW_SHOWN
 from wavebie.plotting.ticks import time_captions
 from wavebie.results.model import Field, Result, Snapshots
 from wavebie.solver.engine import Options
 from wavebie.solver.evaluate import changed_case, density_histories, evaluate, time_window
 from wavebie.solver.restore import case_of
 
-_ALL_SHOWN, _FEW = 9, 6
 _LIVELY = 0.05  # of the peak of a curve's density
 _FINEST = 2000  # pixels along a side; no figure shows more
 
@@ -128,13 +128,15 @@ def panel_frames(
     """The field at these times. With none: the stored snapshots, or a few of many."""
     stored = result.snapshots
     if stored is None:
-        request = list(times) or np.linspace(*lively_window(result), _FEW + 1)[1:].tolist()
+        request = list(times) or np.linspace(*lively_window(result), FEW_SHOWN + 1)[1:].tolist()
         return evaluated_frames(result, field, {"times": request}, options)
     if not times:
         order = stored_order(result)
-        if len(order) > _ALL_SHOWN:
+        if len(order) > ALL_SHOWN:
             # The first is left out, since the wave has seldom arrived by then.
-            order = [order[round(k * (len(order) - 1) / _FEW)] for k in range(1, _FEW + 1)]
+            order = [
+                order[round(k * (len(order) - 1) / FEW_SHOWN)] for k in range(1, FEW_SHOWN + 1)
+            ]
         return frames_of(stored, field, order)
 
     frames = frames_of(stored, field, [int(abs(stored.axis[1] - time).argmin()) for time in times])

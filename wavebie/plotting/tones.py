@@ -13,12 +13,12 @@ from wavebie.arrays import Real, Values, evenly
 from wavebie.errors import InputError
 from wavebie.plotting.colours import ColourScale, SizeScale, colour_scale
 from wavebie.plotting.frames import Frames, evaluated_frames, frames_of
+from wavebie.plotting.limits import ALL_SHOWN, FEW_SHOWN
 from wavebie.results.model import Result
 from wavebie.solver.engine import Options
 
 PHASES = 24
 """Frames in a movie of one period."""
-_ALL_SHOWN, _FEW = 9, 6
 _TYPED = 0.01  # a frequency this close to one that was solved for is taken to mean it
 _FAINTEST = 1e-300
 
@@ -86,7 +86,7 @@ def solved_frequencies(solved: Real, asked: Sequence[float]) -> list[float]:
 def few_of(frequencies: Real) -> list[float]:
     """All of them, rising, or a few of many."""
     every = np.unique(frequencies)
-    return list(map(float, every if len(every) <= _ALL_SHOWN else evenly(every, _FEW)))
+    return list(map(float, every if len(every) <= ALL_SHOWN else evenly(every, FEW_SHOWN)))
 
 
 def tone_frames(

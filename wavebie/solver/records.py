@@ -121,6 +121,7 @@ def expansion_record(setup: Setup, solution: Solution) -> dict[str, Any]:
         "transforms": [asdict(each.transform) for each in (primary, check)],
         "accuracy": primary.accuracy,
         "plain_depth": [primary.plain_depth, check.plain_depth],
+        # These three keys keep the names that stored files have.
         "surprise": found.tail_ratio,
         "floor": found.floor,
         "data_error": found.aliasing,
