@@ -13,6 +13,8 @@ from wavebie.geometry.curve import Curve
 from wavebie.geometry.tracks import ground_line
 from wavebie.physics.boundary import Condition, Ground, Patch
 
+_MAY_DRIVE = {"sources", "initial", "boundary", "curve", "curves", "ground"}
+
 
 @dataclass(frozen=True)
 class Stated:
@@ -52,14 +54,7 @@ def read_walls(fields: Fields, bodies: list[Body]) -> Walls:
         or any(each.condition.data for each in stated)
     )
     driven = driven or not fields.place.reading.driven
-    if not driven and not fields.broken & {
-        "sources",
-        "initial",
-        "boundary",
-        "curve",
-        "curves",
-        "ground",
-    }:
+    if not driven and not fields.broken & _MAY_DRIVE:
         fields.place.report(
             "nothing drives a wave; add 'sources' or 'initial', or 'data' to the boundary"
         )

@@ -67,11 +67,9 @@ def wall_probes(expansion: Expansion, count: int, spacings: float, at_ends: bool
 
     Without `at_ends`, the closer half of each grid's nodes is left out.
     """
-    problem, nodes, transform = (
-        expansion.problem,
-        expansion.discretisation.nodes,
-        expansion.transform,
-    )
+    problem = expansion.problem
+    nodes = expansion.discretisation.nodes
+    transform = expansion.transform
     kept = np.ones(len(nodes), bool)
     if not at_ends:
         grids = (grid.nodes for grid, _, _ in expansion.discretisation.boundaries)

@@ -108,10 +108,8 @@ class Discretisation(ABC):
 
     def curve_values(self, unknowns: Values) -> list[CurveValues]:
         """What a result shows of each curve."""
-        scene, pairs = (
-            self.problem.scene,
-            zip(self.curve_nodes, self._densities(unknowns), strict=True),
-        )
+        scene = self.problem.scene
+        pairs = zip(self.curve_nodes, self._densities(unknowns), strict=True)
         return [
             CurveValues(
                 scene.name(i),

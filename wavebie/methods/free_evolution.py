@@ -136,11 +136,8 @@ def _bessel_j(orders: Index, z: Real) -> Real:
     if top == 0:
         return special.j0(z)[None]
     far = np.maximum(z, top)
-    rows, last, this = (
-        {n: i for i, n in enumerate(orders.tolist())},
-        special.j0(far),
-        special.j1(far),
-    )
+    rows = {n: i for i, n in enumerate(orders.tolist())}
+    last, this = special.j0(far), special.j1(far)
     for n in range(top + 1):
         if n in rows:
             out[rows[n]] = last

@@ -96,10 +96,8 @@ def lively_window(result: Result) -> tuple[float, float]:
     lively = times[(sizes > _LIVELY * sizes.max(axis=1, keepdims=True)).any(axis=0)]
     if not len(lively):
         return 0.0, end
-    first, last = (
-        0.0 if problem.initial else lively[0],
-        min(end, lively[-1] + 0.3 * problem.scene.size / problem.c),
-    )
+    first = 0.0 if problem.initial else lively[0]
+    last = min(end, lively[-1] + 0.3 * problem.scene.size / problem.c)
     return (first, last) if 0 < last - first < 0.6 * end else (0.0, end)
 
 

@@ -43,10 +43,8 @@ def gather_figure(
     values, across = _chosen(result, getattr(receivers, field)[..., order, :], receiver, echo)
     steady = receivers.time is None
     traces = np.hstack(list(values)) if values.ndim == 3 else values
-    traces, count = (
-        abs(traces) if steady else traces,
-        len(values) if values.ndim == 3 else traces.shape[1],
-    )
+    traces = abs(traces) if steady else traces
+    count = len(values) if values.ndim == 3 else traces.shape[1]
     scale = colour_scale([traces], limit)
     if steady:
         scale = SizeScale(scale.limit, scale.clipped)

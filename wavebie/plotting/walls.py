@@ -47,10 +47,8 @@ def cover_outside(
     if not scene.exterior or scene.ground is not None:
         low, high = box_round(np.array([*view, *scene.box]), margin=1.0)
         if scene.ground is not None:
-            low, high = (
-                complex(low.real, min(low.imag, scene.ground)),
-                complex(high.real, scene.ground),
-            )
+            low = complex(low.real, min(low.imag, scene.ground))
+            high = complex(high.real, scene.ground)
         corners = [low, complex(high.real, low.imag), high, complex(low.real, high.imag), low]
         loops.append(np.array(corners))
     if loops:

@@ -65,10 +65,8 @@ class Attempts:
 
     def _by_order(self, attempt: Attempt, checking: bool) -> tuple[Expansion, Real]:
         """The solve, and the size of the data by order and shot; past `N` too, for a check."""
-        series, counts = (
-            series_of(attempt)[checking],
-            attempt.check_counts if checking else attempt.counts,
-        )
+        series = series_of(attempt)[checking]
+        counts = attempt.check_counts if checking else attempt.counts
         problem, discretisation = self._setup.problem, attempt.meshing.discretise(counts)
         reach = heuristics.laguerre_reach(discretisation, series)
         further = _LOOK_AHEAD if checking and not problem.is_fundamental else 1

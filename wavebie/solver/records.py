@@ -67,10 +67,8 @@ def filled_case(setup: Setup, solution: Solution) -> str:
 
 def _needs_its_check(setup: Setup, solution: Solution) -> bool:
     """Whether a check on more nodes, as a fixed `M` gets, might turn a miss into a success."""
-    errors, coarser = (
-        solution.measurement.errors,
-        sum(solution.check.counts) < sum(solution.primary.counts),
-    )
+    errors = solution.measurement.errors
+    coarser = sum(solution.check.counts) < sum(solution.primary.counts)
     return coarser and errors.time + errors.rounding < setup.tolerance < errors.total
 
 

@@ -48,12 +48,8 @@ def report(setup: Setup, solution: Solution, engine: Engine) -> Result:
 
 
 def _report(setup: Setup, solution: Solution, engine: Engine, filled_case: str) -> Result:
-    case, outputs, primary, found = (
-        setup.case,
-        setup.outputs,
-        solution.primary,
-        solution.measurement,
-    )
+    case, outputs = setup.case, setup.outputs
+    primary, found = solution.primary, solution.measurement
     if not all(np.isfinite(reading.values).all() for reading in found.readings):
         raise SolveError(f"the solution overflowed: {solution.advice}")
     probes = [reading.probes for reading in found.readings]
@@ -143,12 +139,8 @@ def _most(reading: Reading, *waves: FreeWaves) -> float:
 
 def _coefficients(setup: Setup, primary: Expansion, reading: Reading) -> Real | None:
     """The `u_n`; None if a reflected plane wave passes a receiver before their origin."""
-    problem, series, points, total = (
-        setup.problem,
-        primary.transform,
-        reading.probes.points,
-        reading.coefficients,
-    )
+    problem, series = setup.problem, primary.transform
+    points, total = reading.probes.points, reading.coefficients
     for wave in problem.sources if problem.ground else ():
         if isinstance(wave, PlaneWave) and total is not None:
             if wave.signal.support[0] + wave.path(points).min() / problem.c < series.origin:

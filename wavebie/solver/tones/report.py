@@ -162,10 +162,8 @@ def _snapshots(bands: list[Band], frames: Frames, engine: Engine, notes: list[st
             pixel_points(frames, np.arange(rows.start * nx, rows.stop * nx))
         )
         inside, s = found.beyond < 0, band.sampling.wanted
-        fields, points = (
-            np.full((2, len(s), len(inside)), complex(np.nan, np.nan)),
-            found.points[inside],
-        )
+        fields = np.full((2, len(s), len(inside)), complex(np.nan, np.nan))
+        points = found.points[inside]
         if len(points):
             with np.errstate(all="ignore"):
                 values = band.field(points) + free_field(problem, s, points, reflected=True)
