@@ -91,8 +91,7 @@ def ground_span(problem: Problem, duration: float) -> tuple[float, float] | None
     if ground.condition.data:
         raise CaseError("data on an endless ground has no end to solve up to; put it on a patch")
     patches = [x for patch in ground.patches for x in (patch.start, patch.stop)]
-    points = [source.position.real for source in problem.point_sources]
-    points += [corner.real for corner in problem.bump_corners]
+    points = _source_abscissae(problem)
     if not (scene.curves or patches or points):
         return None
     held = [scene.box[0].real, scene.box[1].real, *patches, *points]
@@ -105,12 +104,16 @@ def ground_span(problem: Problem, duration: float) -> tuple[float, float] | None
     return low, high
 
 
+def _source_abscissae(problem: Problem) -> list[float]:
+    """The `x` of each point source, and of both ends of each bump."""
+    return [z.real for z in (*problem.source_positions.tolist(), *problem.bump_corners)]
+
+
 def _reached(problem: Problem, duration: float) -> tuple[float, float]:
     """The range of `x` that point sources and data can reach, widened to hold the curves."""
     assert problem.ground is not None
     patches = problem.ground.patches
-    emitters = [source.position.real for source in problem.point_sources]
-    emitters += [corner.real for corner in problem.bump_corners]
+    emitters = _source_abscissae(problem)
     driven = (each.outline for each in problem.stretches if each.condition.data)
     emitters += [corner.real for outline in driven for corner in outline.box]
     way = _CAUSAL_MARGIN * duration * problem.front_speed(duration)

@@ -54,6 +54,8 @@ class Options:
 
 
 DEFAULTS = Options()
+PRIOR_SECONDS = 1.0
+"""Of the cost model. Shorter work says little about the machine's pace."""
 
 
 class OutOfTime(Exception):
@@ -94,6 +96,11 @@ class Engine:
     @property
     def seconds_left(self) -> float:
         return math.inf if self.deadline is None else self.deadline - time.monotonic()
+
+    def pace(self, began: float, modelled: float) -> float:
+        """Seconds on the clock for one of the cost model, given those `modelled` since `began`."""
+        spent = time.monotonic() - began + PRIOR_SECONDS / self.cores
+        return spent / (modelled + PRIOR_SECONDS)
 
     @contextmanager
     def interruptible(self, margin: float) -> Iterator[None]:

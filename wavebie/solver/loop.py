@@ -11,14 +11,13 @@ from wavebie.resolution.setup import Setup
 from wavebie.runtime.clock import duration
 from wavebie.solver.advice import advice
 from wavebie.solver.attempts import Attempts
-from wavebie.solver.engine import Engine, OutOfTime
+from wavebie.solver.engine import PRIOR_SECONDS, Engine, OutOfTime
 from wavebie.solver.forecast import course, seconds_of
 from wavebie.solver.outlook import outlook
 from wavebie.solver.planner import Attempt, Planner, Stop
 from wavebie.solver.solution import Solution
 
 _WORTH_STOPPING = 3.0  # seconds of the cost model; before a longer solve, notes are told at once
-_PRIOR_SECONDS = 1.0  # of the cost model; shorter attempts say little about the machine's pace
 
 
 def refine(planner: Planner, engine: Engine) -> Solution:
@@ -29,7 +28,7 @@ def refine(planner: Planner, engine: Engine) -> Solution:
         for note in setup.notes:
             engine.options.notify(note)
     engine.require(planner.cost(first), planner.describe(first), planner.cure())
-    if (needed := seconds_of(planner, first) * pace) > max(engine.seconds_left, _PRIOR_SECONDS):
+    if (needed := seconds_of(planner, first) * pace) > max(engine.seconds_left, PRIOR_SECONDS):
         engine.options.notify(
             f"even a first rough answer may take {duration(needed)}, beyond the time limit"
         )
@@ -39,9 +38,7 @@ def refine(planner: Planner, engine: Engine) -> Solution:
     best = latest = attempts(attempt, None)
     while True:
         modelled += seconds_of(planner, attempt)
-        pace = (time.monotonic() - began + _PRIOR_SECONDS / engine.cores) / (
-            modelled + _PRIOR_SECONDS
-        )
+        pace = engine.pace(began, modelled)
         errors, outputs = latest.measurement.errors, _outputs(setup, attempt)
         limit = None if engine.deadline is None else engine.seconds_left / pace - outputs
         following = planner.decide(attempt, errors, limit)

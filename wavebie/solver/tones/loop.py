@@ -11,7 +11,7 @@ from wavebie.resolution import costs, thresholds, tones
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
 from wavebie.runtime.clock import duration
-from wavebie.solver.engine import Engine, OutOfTime
+from wavebie.solver.engine import PRIOR_SECONDS, Engine, OutOfTime
 from wavebie.solver.planner import Stop
 from wavebie.solver.tones.answers import Answers
 from wavebie.solver.tones.attempts import attempt
@@ -19,7 +19,6 @@ from wavebie.solver.tones.planner import TonePlanner
 from wavebie.solver.tones.report import report, reserve_outputs
 from wavebie.solver.tones.task import Task
 
-_PRIOR_SECONDS = 1.0  # of the cost model; shorter tasks say little about the machine's pace
 _WORTH_A_WORD = 2.0  # seconds of a refinement
 
 
@@ -76,9 +75,7 @@ class _Refinement:
 
     @property
     def _pace(self) -> float:
-        """Seconds on the clock for one of the cost model."""
-        spent = time.monotonic() - self._began + _PRIOR_SECONDS / self._engine.cores
-        return spent / (self._modelled + _PRIOR_SECONDS)
+        return self._engine.pace(self._began, self._modelled)
 
     def _rough(self, first: list[Task], drawing: float) -> list[Task]:
         """Tasks that give every tone some answer, if the time limit is too short for the first."""
@@ -86,7 +83,7 @@ class _Refinement:
         tasks, tolerance = first, setup.tolerance
         while (needed := (sum(task.seconds for task in tasks) + drawing) * self._pace) > left:
             if tolerance >= thresholds.LOOSEST:
-                if needed > _PRIOR_SECONDS:
+                if needed > PRIOR_SECONDS:
                     self._engine.options.notify(
                         f"even a first rough answer may take {duration(needed)}, beyond the time "
                         "limit"
