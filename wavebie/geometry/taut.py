@@ -13,11 +13,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wavebie.arrays import Complex, Index, Real
+from wavebie.arrays import Complex, Index, Mask, Real
 from wavebie.geometry.curve import Arc, Path
 from wavebie.geometry.fit_checks import (
     SEGMENTS,
-    Mask,
     Sampled,
     allowance,
     beside,
