@@ -57,7 +57,7 @@ def geometry_figure(layout: Layout, view: Box | None = None) -> Figure:
         lines = curve_lines(scene)
     except GeometryError:
         lines = [_sampled(curve) for curve in scene.curves]
-    sources = np.array([s.position for s in problem.point_sources], complex)
+    sources = problem.source_positions
     waves = [source for source in problem.sources if isinstance(source, PlaneWave)]
     hidden = np.array([trace.position for trace in problem.traces], complex)
     measured = np.array([p + c.origin for c in scene.curves for p in c.measured], complex)

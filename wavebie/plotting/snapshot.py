@@ -35,7 +35,7 @@ class FieldPanels:
         scene, x, y = problem.scene, frames.x, frames.y
         view = complex(x[0], y[0]), complex(x[-1], y[-1])
         dx, dy = (x[-1] - x[0]) / (len(x) - 1), (y[-1] - y[0]) / (len(y) - 1)
-        sources = np.array([s.position for s in problem.point_sources])
+        sources = problem.source_positions
         lines = curve_lines(scene)
         strokes = strokes_of(problem, view)
         screens = _jumps(problem, strokes, lines, frames.field)
@@ -88,8 +88,7 @@ class FieldFigure(FieldPanels):
         dpi: float = 200,
     ) -> None:
         problem = case_of(result).problem
-        sources = np.array([s.position for s in problem.point_sources])
-        scale = _field_scale(result, frames, sources, limit)
+        scale = _field_scale(result, frames, problem.source_positions, limit)
         super().__init__(result.title, problem, frames, scale, columns, panels, dpi)
 
 
