@@ -4,12 +4,13 @@ from contextlib import nullcontext
 
 from matplotlib.figure import Figure
 
+from wavebie.analysis.bands import PER_OCTAVE
 from wavebie.plot.arguments import Numbers, between, choice, numbers, positive, whole
 from wavebie.plot.clip import Clip
 from wavebie.plot.steps import checked_dpi, delivered, opened, warn, with_keywords
 from wavebie.plotting.density import density_figure
 from wavebie.plotting.frames import Frames
-from wavebie.plotting.gather import gather_figure
+from wavebie.plotting.gather import check_choice, gather_figure
 from wavebie.plotting.limits import DPI, FIELDS, FPS, FRAMES, PARTS
 from wavebie.plotting.movie import Movie
 from wavebie.plotting.polar import polar_figure
@@ -81,6 +82,8 @@ def gather(
 ) -> Figure:
     """Many traces as one image: all, one `shot`, or of each shot a `receiver` or its `echo`."""
     field = None if field is None else choice("field", field, FIELDS)
+    receiver = None if receiver is None else whole("receiver", receiver, 0)
+    check_choice(shot, receiver, bool(echo))
     with opened(result, shot) as result:
         figure = gather_figure(result, field, positive("limit", limit), receiver, bool(echo))
         return delivered(figure, dpi)
@@ -118,14 +121,14 @@ def polar(
     warnings: list[str] = []
     with (
         opened(result, shot) as result,
-        nullcontext() if reference is None else opened(reference, shot, if_any=True) as other,
+        nullcontext() if reference is None else opened(reference, shot, is_reference=True) as other,
     ):
         figure = polar_figure(
             result,
             numbers("frequency", frequency),
             bool(db),
             reference=other,
-            bands=None if bands is None else choice("bands", bands, (1, 3)),
+            bands=None if bands is None else choice("bands", bands, PER_OCTAVE),
             facing=None if facing is None else between("facing", facing, -360, 360),
             warnings=warnings,
         )

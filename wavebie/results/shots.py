@@ -14,7 +14,8 @@ from wavebie.case.load import dump_document, load_stored_case
 from wavebie.case.shots import shot_document
 from wavebie.errors import InputError, ResultFileError
 from wavebie.physics.sources import PlaneWave, Source
-from wavebie.results.model import ON_SOURCE, Field, Result, Shots
+from wavebie.results.model import Field, Result, Shots
+from wavebie.results.notes import MISSED, ON_SOURCE
 
 _BY_SHOT = {
     "receivers": ("total", "scattered", "coefficients"),
@@ -96,7 +97,7 @@ def take_shot(result: Result, index: int) -> Result:
             "shot out, or solve the case with 'shots: each'"
         )
     count = len(result.shots)
-    if not (isinstance(index, Integral) and 0 <= index < count):
+    if isinstance(index, bool) or not (isinstance(index, Integral) and 0 <= index < count):
         raise InputError(f"there is no shot {index!r}; give a whole number from 0 to {count - 1}")
 
     def part(field: Field) -> Field:
@@ -135,7 +136,7 @@ def one_shot(result: Result, index: int | None = None) -> Result:
             f"this result has {len(result.shots)} shots; choose one from 0 to "
             f"{len(result.shots) - 1} with --shot N, or in Python with result.shot(N)"
         )
-    return result.shot(index or 0)
+    return result.shot(0 if index is None else index)
 
 
 def same_shot(results: Sequence[Result], index: int | None) -> list[Result]:
@@ -173,7 +174,7 @@ def _warnings(results: Sequence[Result]) -> tuple[str, ...]:
     kinds: dict[str, list[tuple[int, str]]] = {}
     for number, result in enumerate(results):
         for note in result.warnings:
-            kind = "missed" if note.startswith("the estimated error is") else note
+            kind = MISSED if note.startswith(MISSED) else note
             kinds.setdefault(kind, []).append((number, note))
     notes = []
     for kind, found in kinds.items():
@@ -184,7 +185,7 @@ def _warnings(results: Sequence[Result]) -> tuple[str, ...]:
             note = _ON_OWN_SOURCE
         elif len(found) == 1 and len(results) > 1:
             note = f"in shot {worst}, {note}"
-        elif kind == "missed" and len(found) > 1:
+        elif kind == MISSED and len(found) > 1:
             note = f"in shot {worst}, the worst of {len(found)} that miss ({named}), {note}"
         elif len(found) < len(results):
             note = f"in {len(found)} shots ({named}), {note}"

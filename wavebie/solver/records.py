@@ -67,10 +67,8 @@ def filled_case(setup: Setup, solution: Solution) -> str:
 
 def _needs_its_check(setup: Setup, solution: Solution) -> bool:
     """Whether a check on more nodes, as a fixed `M` gets, might turn a miss into a success."""
-    errors, coarser = (
-        solution.measurement.errors,
-        sum(solution.check.counts) < sum(solution.primary.counts),
-    )
+    errors = solution.measurement.errors
+    coarser = sum(solution.check.counts) < sum(solution.primary.counts)
     return coarser and errors.time + errors.rounding < setup.tolerance < errors.total
 
 
@@ -121,6 +119,7 @@ def expansion_record(setup: Setup, solution: Solution) -> dict[str, Any]:
         "transforms": [asdict(each.transform) for each in (primary, check)],
         "accuracy": primary.accuracy,
         "plain_depth": [primary.plain_depth, check.plain_depth],
+        # These three keys keep the names that stored files have.
         "surprise": found.tail_ratio,
         "floor": found.floor,
         "data_error": found.aliasing,
