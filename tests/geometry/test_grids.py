@@ -5,7 +5,7 @@ import pytest
 from scenes import ELL, KITE, circle, polygon, polyline, scene_of
 
 from wavebie.geometry.grid import ArcGrid, Grid
-from wavebie.geometry.spacing import Demand, design, make_grid
+from wavebie.geometry.spacing import Demand, design, share_nodes
 
 DEMAND = Demand(
     per_length=5,
@@ -24,7 +24,8 @@ DEMAND = Demand(
 
 def designed(scene, demand=DEMAND, index=0):
     layout = design(scene, demand)[index]
-    return make_grid(scene, index, layout, 2 * round(sum(arc.wanted for arc in layout) / 2))
+    count = 2 * round(sum(arc.wanted for arc in layout) / 2)
+    return Grid(scene, index, share_nodes("the curve", layout, count))
 
 
 @pytest.mark.parametrize(("domain", "sign"), [("interior", 1), ("exterior", -1)])

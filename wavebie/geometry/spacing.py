@@ -14,7 +14,7 @@ from wavebie.arrays import Complex, Real
 from wavebie.errors import CaseError
 from wavebie.geometry.clearance import clearance
 from wavebie.geometry.curve import Arc
-from wavebie.geometry.grid import FREE_END, ArcGrid, Grid, grade
+from wavebie.geometry.grid import FREE_END, ArcGrid, grade
 from wavebie.geometry.outline import Outline
 from wavebie.geometry.scene import Scene
 from wavebie.geometry.warp import equidistribute
@@ -101,11 +101,6 @@ def design(scene: Scene, demand: Demand) -> tuple[Layout, ...]:
         )
         for index, (outline, others) in enumerate(zip(scene.outlines, facing, strict=True))
     )
-
-
-def make_grid(scene: Scene, index: int, layout: Layout, count: int) -> Grid:
-    """Share `count` nodes among the arcs in proportion to their wants."""
-    return Grid(scene, index, share_nodes(scene.curves[index].name, layout, count))
 
 
 def share_nodes(name: str, layout: Layout, count: int) -> tuple[ArcGrid, ...]:

@@ -12,9 +12,7 @@ from wavebie.case.model import Axis, Case, TimeRange
 from wavebie.geometry.scene import Scene
 from wavebie.physics.drives import Drive
 from wavebie.physics.problem import Problem
-from wavebie.resolution.points import check_sources, place_receivers
-
-__all__ = ["Frames", "Outputs", "check_sources", "last_time", "passage", "resolve_outputs"]
+from wavebie.resolution.points import place_receivers
 
 _FRAMES = 6
 _SAMPLES = (201, 20001)

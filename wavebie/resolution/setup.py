@@ -20,7 +20,8 @@ from wavebie.physics.signals import Pulse
 from wavebie.physics.spectrum import Spectrum
 from wavebie.resolution.initial import check_initial
 from wavebie.resolution.materials import check_media, material_notes
-from wavebie.resolution.outputs import Outputs, check_sources, last_time, resolve_outputs
+from wavebie.resolution.outputs import Outputs, last_time, resolve_outputs
+from wavebie.resolution.points import check_sources
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +80,22 @@ class Setup:
         radians = omega * scene.size / self.problem.c
         return not scene.exterior and bool(radians < SMALL_ROOM)
 
+    @property
+    def _solver_notes(self) -> tuple[str, ...]:
+        solver = self.case.solver
+        if solver == "hierarchical" and (self.is_small_room or not self.problem.is_plain):
+            return (
+                "solver: hierarchical takes only separate walls in one medium with no loss, of one "
+                "material or with constant admittances, and no room that is far smaller than the "
+                "wavelength; the dense solver is used",
+            )
+        if solver == "iterative" and self.is_small_room:
+            return (
+                "solver: iterative takes no room that is far smaller than the wavelength; "
+                "the dense solver is used",
+            )
+        return ()
+
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """The case's notes, and those of this analysis."""
@@ -87,22 +104,6 @@ class Setup:
             "feature of it could go unseen; simplify it, and avoid a step, abs, min or max of a "
             "quantity that is zero all along"
         )
-        dense = (
-            "solver: hierarchical takes only separate walls in one medium with no loss, of one "
-            "material or with constant admittances, and no room that is far smaller than the "
-            "wavelength; the dense solver is used"
-        )
-        refused = self.case.solver == "hierarchical" and (
-            self.is_small_room or not self.problem.is_plain
-        )
-        if self.case.solver == "iterative" and self.is_small_room:
-            refused, dense = (
-                True,
-                (
-                    "solver: iterative takes no room that is far smaller than the wavelength; "
-                    "the dense solver is used"
-                ),
-            )
         tones = self.case.harmonic  # a pulse's bulk ends at twice its middle frequency
         bulk = self.emitted.bulk() if tones is None else 4 * math.pi * float(np.median(tones))
         notes = self.case.notes + tuple(material_notes(self.problem, bulk))
@@ -113,7 +114,7 @@ class Setup:
                 f"'lowpass' rings from t = {self.origin:.3g} on, and so long a run makes the "
                 "Laguerre method very slow or inaccurate; say method: frequency",
             )
-        return notes + (unsure,) * (not self.spectrum.complete) + (dense,) * refused
+        return notes + (unsure,) * (not self.spectrum.complete) + self._solver_notes
 
     @classmethod
     def of(cls, case: Case) -> Setup:
