@@ -7,13 +7,26 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from exact_fields import disk, from_laplace, ricker, room_images
-from scenes import SQUARE, assert_contract, circle, pairs, plane, point, polygon, polyline, relative
+from scenes import (
+    ELL,
+    KITE,
+    SQUARE,
+    assert_contract,
+    circle,
+    pairs,
+    plane,
+    point,
+    polygon,
+    polyline,
+    relative,
+)
 
 from wavebie.case.load import load_case, load_case_text
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.ringing import continued
 from wavebie.methods.subbands import split
 from wavebie.resolution import costs, stages
+from wavebie.resolution.ringing import longest_flight
 from wavebie.resolution.setup import Setup
 from wavebie.solver import run
 from wavebie.solver.engine import Engine, Options
@@ -127,12 +140,12 @@ def test_a_long_run_round_a_disk_takes_few_solves(far, end, solves):
 
 
 def test_a_long_signal_from_afar_matches_the_solve_at_every_frequency(solves, monkeypatch):
-    chirp = {"type": "chirp", "from": 0.3, "to": 0.8, "duration": 90}
+    chirp = {"type": "chirp", "from": 0.3, "to": 0.8, "duration": 300}
     case = {**DISK, "curve": SQUARE, "sources": point(chirp, 30j), "tolerance": 1e-3}
-    result = solve(**case, time={"end": 135, "samples": 401})
+    result = solve(**case, time={"end": 345, "samples": 401})
     assert all(plan.impulse for plan, _ in solves)
     monkeypatch.setattr("wavebie.solver.series.short_series", lambda *_: None)
-    exact = solve(**{**case, "tolerance": 1e-5}, time={"end": 135, "samples": 401})
+    exact = solve(**{**case, "tolerance": 1e-5}, time={"end": 345, "samples": 401})
     assert_contract(result, exact.receivers.scattered)
 
 
@@ -144,6 +157,43 @@ def test_a_body_that_rings_on_is_solved_at_every_frequency(inside, solves, monke
     monkeypatch.setattr("wavebie.solver.series.short_series", lambda *_: None)
     exact = solve(**case, time={"end": 130, "samples": 201}, tolerance=1e-5)
     assert_contract(result, exact.receivers.scattered)
+
+
+@pytest.mark.parametrize("tolerance", [1e-2, 3e-3])
+def test_the_silence_between_two_echoes_is_not_taken_for_the_end(tolerance, monkeypatch):
+    case = {"domain": "exterior", "curves": [circle(0.5, -5), circle(0.5, 5)]}
+    case |= {"sources": plane(ricker(1, 3)[0], 90), "receivers": [[0, 0], [4, 1]]}
+    result = solve(**case, time={"end": 100, "samples": 1001}, tolerance=tolerance)
+    monkeypatch.setattr("wavebie.solver.series.short_series", lambda *_: None)
+    exact = solve(**case, time={"end": 100, "samples": 1001}, tolerance=1e-5)
+    assert_contract(result, exact.receivers.scattered)
+
+
+@pytest.mark.parametrize("mass", [1e4, 3e4, 3e5])
+def test_a_tone_gathers_the_faint_ringing_of_a_wall(mass, monkeypatch):
+    wall = {"type": "impedance", "resistance": 1e-3, "mass": mass, "stiffness": 36 * mass}
+    case = {**DISK, "boundary": wall, "sources": plane("sin(6*t)*(1 + tanh(t - 8))/2")}
+    result = solve(**case, time={"end": 60, "samples": 601}, tolerance=1e-3)
+    monkeypatch.setattr("wavebie.solver.series.short_series", lambda *_: None)
+    exact = solve(**case, time={"end": 60, "samples": 601}, tolerance=1e-5)
+    assert_contract(result, exact.receivers.scattered)
+
+
+def test_residuals_do_not_pass_for_ringing(solves):
+    case = {**DISK, "sources": plane(ricker(2, 2)[0]), "time": {"end": 120, "samples": 301}}
+    periods = []
+    for solver in ("dense", "iterative"):
+        solve(**case, tolerance=1e-3, solver=solver)
+        periods.append(solves[-1][0].period)
+    assert periods[1] < 1.1 * periods[0]
+
+
+@pytest.mark.parametrize(
+    ("curve", "convex"), [(circle(), True), (SQUARE, True), (KITE, False), (ELL, False)]
+)
+def test_only_a_convex_body_has_no_echoes(curve, convex):
+    case = load_case({"domain": "exterior", "curve": curve, "boundary": {"data": "t"}, "time": [9]})
+    assert (longest_flight(Setup.of(case)) == 0) == convex
 
 
 @pytest.mark.parametrize("curve", [circle(), {**SQUARE, "inside": {"c": 2}}])

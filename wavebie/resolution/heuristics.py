@@ -20,6 +20,7 @@ from wavebie.geometry.spacing import Demand, Layout
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.frequency import FILTER_SAFETY, LOWER_CUT, SPARE, Frequencies
 from wavebie.methods.laguerre import Laguerre
+from wavebie.methods.subbands import Subband
 from wavebie.methods.transform import Transform
 from wavebie.physics.boundary import CoefficientData, FormulaData, SourceTrace
 from wavebie.physics.profiles import formula_profile
@@ -226,6 +227,8 @@ _LEAST_RESOLVED = 0.4  # of a filtered band; below that the nodes alias its top 
 # (measured on a Hann burst), so that ten times the tolerance of it can be left unresolved.
 _UNRESOLVED = 10.0
 _ROOM_MARGIN = 20.0
+# The noise that residuals leave in the response to an impulse must not pass for ringing.
+_QUIET = 0.2
 _FINEST_ITERATIVE = 1e-9  # its matrix has two digits fewer than the dense solver's
 
 
@@ -394,6 +397,8 @@ def residuals(
     amplified = math.exp(plan.damping * (plan.end - plan.origin))
     # The frequencies of the bulk add up to the peak, and their errors only as random numbers do.
     together = max(setup.spectrum.bulk() * plan.period / (4 * math.pi) / math.sqrt(plan.count), 1)
+    if isinstance(plan, Subband) and plan.impulse:
+        together = _QUIET
     allowed = accuracy * (0.2 if checking else 0.06) * together / amplified
     return np.clip(allowed / np.maximum(sizes, 1e-30), 1e-14, 0.3)
 

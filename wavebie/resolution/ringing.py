@@ -15,6 +15,7 @@ _FADING = 3.0  # e-folds of damping over the short period, which keep a body's i
 _MOST_FADING = 200.0  # on the way from a distant source
 _SHORTER = 0.6  # of the run's period, for the short one to be worth trying
 _FEW_CURVES, _MUCH_SHORTER = 3, 0.15
+_SLIGHT = 1e-6  # a share of a length or of a turn that may be rounding
 
 
 def short_series(setup: Setup, plan: Frequencies, stretch: float = 1.0) -> Subband | None:
@@ -36,7 +37,7 @@ def short_series(setup: Setup, plan: Frequencies, stretch: float = 1.0) -> Subba
     # Creeping waves lose an e-fold in a fifth of a crossing, or less.
     digits = -math.log(heuristics.planned_accuracy(setup, plan))
     ringing = scene.size / problem.speeds[0] * (1 + 0.2 * digits)
-    period = stretch * (np.ptp(paths) + ringing)
+    period = stretch * (np.ptp(paths) + ringing) + longest_flight(setup)
     if period > plan.period * (_SHORTER if len(scene.curves) <= _FEW_CURVES else _MUCH_SHORTER):
         return None
     # The outline may stay a little inside the curve.
@@ -53,6 +54,19 @@ def short_series(setup: Setup, plan: Frequencies, stretch: float = 1.0) -> Subba
         whole=count,
         impulse=True,
     )
+
+
+def longest_flight(setup: Setup) -> float:
+    """A bound on the time from one echo to the next, for which all walls may be silent."""
+    scene = setup.problem.scene
+    if is_likely_brief(setup):
+        points = scene.outlines[0].points
+        chords = np.roll(points, -1) - points
+        chords = chords[abs(chords) > _SLIGHT * scene.size]
+        turning = abs(np.angle(np.roll(chords, -1) / chords)).sum()
+        if turning < 2 * math.pi * (1 + _SLIGHT):  # no wave comes back to a convex body
+            return 0.0
+    return scene.size / setup.problem.speeds[0]
 
 
 def is_likely_brief(setup: Setup) -> bool:

@@ -12,6 +12,7 @@ from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
 from wavebie.resolution import heuristics, thresholds
+from wavebie.resolution.ringing import short_series
 from wavebie.resolution.setup import Setup
 from wavebie.solver.engine import Engine
 from wavebie.solver.frequency_planner import band_of
@@ -46,13 +47,14 @@ class Attempts:
                 if earlier
                 else {}
             )
-            check, primary = (
-                done.get((each, counts)) or self.by_frequency(attempt, each, checking)
-                for each, counts, checking in (
-                    (plan.interleaved, attempt.check_counts, True),
-                    (plan, attempt.counts, False),
-                )
-            )
+            both = [(plan.interleaved, attempt.check_counts, True), (plan, attempt.counts, False)]
+            if short_series(self._setup, plan, self._stretch):
+                both.reverse()  # the solve finds how long the scene rings
+            solved = {
+                checking: done.get((each, counts)) or self.by_frequency(attempt, each, checking)
+                for each, counts, checking in both
+            }
+            primary, check = solved[False], solved[True]
             tail_ratio = heuristics.band_tail_ratio(
                 self._setup.spectrum, plan, self._setup.tolerance
             )

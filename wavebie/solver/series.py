@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,13 +15,14 @@ from wavebie.methods.frequency import Frequencies
 from wavebie.methods.ringing import KEPT, continued
 from wavebie.methods.shots import by_rows
 from wavebie.resolution import costs, heuristics, thresholds
-from wavebie.resolution.ringing import short_series
+from wavebie.resolution.ringing import longest_flight, short_series
 from wavebie.resolution.setup import Setup
 from wavebie.resolution.stages import Stage, stages
 from wavebie.solver.engine import Engine
 from wavebie.solver.planner import Attempt
 
 _PROBES = 24
+_SLIGHT_FADING = 0.2  # e-folds over the short period
 
 
 def stage_name(counts: tuple[int, ...], checking: bool) -> str:
@@ -46,13 +48,15 @@ class SeriesSolve:
             if unknowns is not None:
                 return self._expansion(self._plan, unknowns), stretch
             stretch *= min(4.0, thresholds.LONGER_RINGING * excess ** (1 / thresholds.TAIL_ORDER))
-        return self._expansion(self._plan, self._in_stages(self._plan, None)), stretch
+        return self._expansion(self._plan, self._in_stages(self._plan, self._accuracy)), stretch
 
     def _expansion(self, plan: Frequencies, unknowns: Complex) -> Expansion:
         accuracy = heuristics.evaluation(self._setup, self._plan)
         return Expansion(self._discretisation, plan, unknowns, accuracy)
 
-    def _in_stages(self, series: Frequencies, signal: Real | None) -> Complex:
+    def _in_stages(
+        self, series: Frequencies, accuracy: float, signal: Real | None = None
+    ) -> Complex:
         """The unknowns at the labels of `series`. For an impulse, `signal` is its later weight."""
         setup, attempt, discretisation = self._setup, self._attempt, self._discretisation
         parts = stages(setup, attempt.meshing, self._plan, self._counts, series)
@@ -66,7 +70,7 @@ class SeriesSolve:
             sizes = abs(stage.window(stage.plan.labels)) * (by_shot / loudest).max(axis=1)
             if attempt.solver == "hierarchical" and signal is None:
                 return heuristics.compression(series, sizes)
-            return heuristics.residuals(setup, series, self._accuracy, sizes, self._checking)
+            return heuristics.residuals(setup, series, accuracy, sizes, self._checking)
 
         unknowns = np.zeros((series.count, discretisation.size, *setup.problem.shot_axis), complex)
         for stage in parts:
@@ -95,25 +99,34 @@ class SeriesSolve:
         place = np.rint(plan.labels.imag * short.period / (2 * np.pi) - short.offset).astype(int)
         np.maximum.at(weight, place.clip(0) + 1, abs(spectrum))
         weight = np.maximum(np.maximum(weight[:-2], weight[2:]), weight[1:-1])
-        response = self._in_stages(short, weight)
+        # A silence proves nothing unless it outlasts a wave on its way to another wall.
+        silence = max(thresholds.LAST_RINGING, longest_flight(self._setup) / short.period)
+        # A long signal may gather a faint ringing for as long as it lasts.
+        lasting = min(signal.support[1] - signal.support[0], plan.end - plan.origin)
+        gathered = max(lasting / (short.period * silence), 1.0)
+        accuracy = self._accuracy / gathered
+        response = self._in_stages(short, accuracy, weight)
         shape, flat = response.shape[1:], response.reshape(short.count, -1)
 
         def between(s: Complex, kept: float) -> Complex:
             return continued(short, flat, s, kept).reshape(len(s), *shape)
 
-        line = Frequencies(
-            plan.origin, plan.end, short.period, plan.damping, short.count, short.offset
-        )
-        kept, less = (between(line.labels, KEPT - cut) for cut in (0, thresholds.LAST_RINGING))
-        whole, last = self._expansion(line, kept), self._expansion(line, kept - less)
-        # A long signal may gather a faint ringing for as long as it lasts.
-        lasting = min(signal.support[1] - signal.support[0], plan.end - plan.origin)
-        gathered = max(lasting / (short.period * thresholds.LAST_RINGING), 1.0)
-        excess = self._share(last, whole, weight) * gathered / (thresholds.RUNG * self._accuracy)
+        excess = 0.0
+        # A check takes its solve's period: on its fewer nodes, errors would pass for ringing.
+        if not self._checking:
+            # The run's own damping would hide the end, which the outputs show in full.
+            damping = min(plan.damping, _SLIGHT_FADING / short.period)
+            line = replace(plan, period=short.period, damping=damping, count=short.count)
+            kept, less = (between(line.labels, KEPT - cut) for cut in (0, silence))
+            whole, last = self._expansion(line, kept), self._expansion(line, kept - less)
+            excess = self._share(last, whole, weight) / (thresholds.RUNG * accuracy)
         if not excess <= 1:
             return None, excess
-        # The check keeps less, so that the difference shows what is lost.
-        unknowns = between(plan.labels, KEPT - thresholds.LAST_RINGING / 2 * self._checking)
+        unknowns = between(plan.labels, KEPT)
+        if not plan.offset:
+            # One of two solves loses half as much again as both may have, so that the difference
+            # shows it. The offset decides which, since a solve may be the next attempt's check.
+            unknowns -= gathered / 2 * (unknowns - between(plan.labels, KEPT - silence))
         np.multiply(unknowns.T, spectrum, out=unknowns.T)
         return unknowns, excess
 
