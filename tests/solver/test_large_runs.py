@@ -122,6 +122,24 @@ def test_an_m_of_the_users_own_holds_at_every_frequency(solves, always_in_stages
     assert all(type(plan) is Frequencies for plan, _ in solves)
 
 
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-8])
+def test_the_stages_of_a_hurried_solve_have_nodes_and_frequencies(tolerance):
+    case = {"domain": "exterior", "curves": [circle(), circle(0.1, 2)], "tolerance": tolerance}
+    case |= {"sources": plane(ricker(30, 1)[0]), "receivers": [[-2, 0]], "time": [9]}
+    planner = run.FrequencyPlanner(Setup.of(load_case(case)), lambda cost: True)
+    attempt = planner.first(limit=1e-3)
+    for counts in (attempt.check_counts, attempt.meshing.coarser(attempt.check_counts)):
+        parts = stages.stages(planner.setup, attempt.meshing, attempt.transform, counts)
+        assert len(parts) > 1
+        assert all(min(part.counts) >= 4 and part.window.low < part.window.high for part in parts)
+
+
+def test_a_small_body_does_not_try_one_short_period_after_another(solves):
+    case = {**DISK, "curve": circle(1e-4), "sources": plane(ricker(0.5, 5)[0])}
+    solve(**case, time={"end": 12, "samples": 51}, tolerance=1e-3)
+    assert len(solves) <= 4
+
+
 def test_a_decaying_response_is_continued_to_any_frequency():
     def transform(s):  # of exp(-(t - 1)²/0.04), and of its echo
         return (np.exp(0.01 * s**2) * (np.exp(-s) - 0.3 * np.exp(-2.5 * s)))[:, None]

@@ -76,11 +76,13 @@ class Meshing:
 
         Different counts stay different, or a solve and its check could share their error.
         """
-        rows = zip(counts, self.wanted, other.wanted, strict=True)
-        return tuple(
-            _even(n * min(own / full, 1)) if own > _MANY else n - 2 * int(max(full - own, 0) / 2)
-            for n, own, full in rows
-        )
+        found = []
+        for n, own, full in zip(counts, self.wanted, other.wanted, strict=True):
+            scaled = _even(n * own / full) if own < full else n
+            # Under a time limit there may be fewer nodes than the two meshings differ by.
+            shifted = max(n - 2 * int(max(full - own, 0) / 2), scaled)
+            found.append(scaled if own > _MANY else shifted)
+        return tuple(found)
 
     def spaced(self, counts: Sequence[int], spacing: float) -> tuple[int, ...]:
         """These counts, raised where nodes would be further apart than `spacing`."""

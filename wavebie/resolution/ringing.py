@@ -15,6 +15,7 @@ _FADING = 3.0  # e-folds of damping over the short period, which keep a body's i
 _MOST_FADING = 200.0  # on the way from a distant source
 _SHORTER = 0.6  # of the run's period, for the short one to be worth trying
 _FEW_CURVES, _MUCH_SHORTER = 3, 0.15
+_FEWEST = 8  # frequencies in the band, at which to see whether a small body has rung out
 _SLIGHT = 1e-6  # a share of a length or of a turn that may be rounding
 
 
@@ -37,6 +38,7 @@ def short_series(setup: Setup, plan: Frequencies, stretch: float = 1.0) -> Subba
     # Creeping waves lose an e-fold in a fifth of a crossing, or less.
     digits = -math.log(heuristics.planned_accuracy(setup, plan))
     ringing = scene.size / problem.speeds[0] * (1 + 0.2 * digits)
+    ringing = max(ringing, 2 * math.pi * _FEWEST / plan.top)
     period = stretch * (np.ptp(paths) + ringing) + longest_flight(setup)
     if period > plan.period * (_SHORTER if len(scene.curves) <= _FEW_CURVES else _MUCH_SHORTER):
         return None

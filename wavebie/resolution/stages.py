@@ -51,7 +51,10 @@ def stages(
     if not nodes or (edges := _edges(setup, meshing, series, last, highest)) is None:
         return whole
     # More nodes keep more of the band, so that the check shows what its end costs.
-    parts, found = split(series, [*edges, last * math.sqrt(sum(counts) / nodes)]), []
+    end = last * math.sqrt(sum(counts) / nodes)
+    # Under a time limit, so few nodes may be left that their band ends below an edge.
+    edges = [edge for edge in edges if edge < end]
+    parts, found = split(series, [*edges, end]), []
     for (part, window), edge in zip(parts, [*edges, None], strict=True):
         own = meshing.below(_share(setup, series, edge, highest)) if edge else meshing
         found.append(Stage(part, part.run, window, own.layouts, own.like(meshing, counts)))
