@@ -29,6 +29,7 @@ from wavebie.resolution import costs, stages
 from wavebie.resolution.ringing import longest_flight
 from wavebie.resolution.setup import Setup
 from wavebie.solver import run
+from wavebie.solver.attempts import Attempts
 from wavebie.solver.engine import Engine, Options
 from wavebie.solver.restore import expansions_of
 
@@ -80,6 +81,19 @@ def test_a_disk_in_stages(kind, solver, solves, always_in_stages):
     )
     again = run.solve(load_case_text(result.case), Options(workers=1))
     assert relative(again.receivers.total, result.receivers.total) < 1e-12
+
+
+def test_stages_leave_a_tight_tolerance_to_the_first_attempt(solves, always_in_stages):
+    case = {**DISK, "sources": plane(ricker(2, 2)[0]), "time": {"end": 7, "samples": 101}}
+    planner = run.FrequencyPlanner(
+        Setup.of(load_case({**case, "tolerance": 1e-10})), lambda _: True
+    )
+    attempt = planner.first()
+    solution = Attempts(planner.setup, Engine(planner.setup.case, Options(workers=1)))(
+        attempt, None
+    )
+    assert len(solves) >= 4
+    assert solution.measurement.total < 1e-9
 
 
 def test_a_room_in_stages(solves, always_in_stages):
@@ -237,6 +251,15 @@ def test_many_blunt_corners_get_few_nodes_and_keep_the_contract():
     result = solve(**case, tolerance=1e-3)
     assert result.resolution["nodes"] < 60 * 14
     assert_contract(result, solve(**case, tolerance=1e-5).receivers.scattered)
+
+
+def test_the_estimate_has_a_margin_beside_a_needle():
+    needle = polygon((-1, 0), (1, 0.04), (1, -0.04), boundary="soft")
+    case = {**DISK, "curve": needle, "sources": point(ricker(0.5, 5)[0], -1.2 + 0j)}
+    case |= {"receivers": [[-1.9, 0.3]], "time": {"end": 11, "samples": 101}}
+    result, exact = (solve(**case, tolerance=tolerance) for tolerance in (1e-3, 3e-5))
+    error = relative(result.receivers.scattered, exact.receivers.scattered)
+    assert 1.7 * error < result.error_estimate
 
 
 def test_a_wide_cluster_gets_a_batch_for_each_worker():

@@ -21,7 +21,7 @@ from wavebie.geometry.warp import equidistribute
 
 _MOST_SAMPLES = 20_000
 _SHORT_CHANNEL, _CHANNEL = 8.0, 1.1  # in widths; and digits for each e-fold of length beyond
-_SHARP = 2.2  # radians of turn, beyond which a corner is the tip of a wedge
+SHARP = 2.2  # radians of turn, beyond which a corner is the tip of a wedge
 _FEWEST = 4.0, 11.0  # nodes on an arc, graded to order 3 and above; on fewer the rule is unstable
 
 
@@ -255,7 +255,7 @@ def _floor(site: Site, demand: Demand) -> float:
         return max(demand.per_screen, least)
     sharpness = min(site.turn / (math.pi / 2), 1)
     ample = max(demand.per_corner * (0.55 + 0.45 * sharpness), least)
-    if demand.thrift == 1 or site.turn > _SHARP:
+    if demand.thrift == 1 or site.turn > SHARP:
         return ample
     # On a polygon the error goes like the cube of the turn, and falls like the fourth power of n.
     spare = demand.per_corner * demand.thrift * sharpness**0.7

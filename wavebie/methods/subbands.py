@@ -21,6 +21,8 @@ from wavebie.physics.signals import Signal
 # A window rings like exp(-(width t/2)²), and what rings before the origin comes back at the end of
 # the period, amplified. This is width × t for the time between the end of the run and that.
 _RINGING = 5.0
+# Off the axis a window grows like exp((σ/width)²), so it is at least so many times σ wide.
+_DAMPINGS = 1.5
 BLEND, FADE = 2.0, 3.4
 """How far a window reaches past its middle, in widths: between two solves, whose difference is
 small, and where nothing follows."""
@@ -81,7 +83,7 @@ class Window:
 
 def window_width(plan: Frequencies) -> float:
     """In angular frequency."""
-    return _RINGING / (plan.period - (plan.end - plan.origin))
+    return max(_RINGING / (plan.period - (plan.end - plan.origin)), _DAMPINGS * plan.damping)
 
 
 def split(plan: Frequencies, edges: list[float]) -> list[tuple[Subband, Window]]:

@@ -16,7 +16,7 @@ from wavebie.arrays import Complex, Real, evenly
 from wavebie.geometry.clearance import clearance
 from wavebie.geometry.network import GROUND
 from wavebie.geometry.outline import Outline
-from wavebie.geometry.spacing import Demand, Layout
+from wavebie.geometry.spacing import SHARP, Demand, Layout
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.frequency import FILTER_SAFETY, LOWER_CUT, SPARE, Frequencies
 from wavebie.methods.laguerre import Laguerre
@@ -81,6 +81,12 @@ def node_step(setup: Setup, demand: Demand, index: int, layout: Layout, nodes: f
     # If most nodes are for waves and gaps, which converge exponentially, the corners are left with
     # far more than they need, unless an output is within a node or so of one.
     if wanted <= max(_LARGE, 3 * floor) or setup.exponent < 1 or setup.outputs.frames:
+        return _GRADED_STEP
+    # Except at the tip of a wedge: its order of 2 would leave the short step no margin.
+    if any(
+        curve.turns[1 - curve.closed : -1].max(initial=0.0) > SHARP
+        for curve in problem.scene.curves
+    ):
         return _GRADED_STEP
     return _SHORT_STEP if _to_corners(setup) * demand.per_length > 1 else _GRADED_STEP
 
