@@ -14,6 +14,7 @@ import numpy as np
 import wavebie
 from benchmarks.harness import ROOT, publish
 from benchmarks.trials import CYCLE, trial
+from wavebie.resolution.thresholds import UNREACHED
 
 
 def outcome(seed: int) -> tuple[str, float, float, bool]:
@@ -24,6 +25,10 @@ def outcome(seed: int) -> tuple[str, float, float, bool]:
         result = wavebie.solve(drawn.case, workers=1)
         exact = drawn.traces(result.receivers.time)
     error = abs(result.receivers.scattered - exact).max() / abs(exact).max()
+    if any("reaches no output" in warning for warning in result.warnings):
+        error *= UNREACHED  # the estimate is then relative to the walls, which are that much louder
+    if error < drawn.doubt() > result.error_estimate:
+        kind += ", with no better reference"
     return kind, float(error), result.error_estimate, result.within_tolerance
 
 
@@ -32,7 +37,7 @@ def main(count: int = CYCLE, first: int = 0) -> None:
     with ProcessPoolExecutor() as pool:
         for seed, (kind, error, estimate, met) in zip(seeds, pool.map(outcome, seeds), strict=True):
             by_kind[kind].append((estimate / error, met))
-            if not error <= estimate:
+            if not error <= estimate and "," not in kind:
                 print(f"seed {seed} ({kind}): true error {error:.1e}, estimate {estimate:.1e}")
     conclude(by_kind, "accuracy.md" if (count, first) == (CYCLE, 0) else None)
 
@@ -49,7 +54,8 @@ def conclude(by_kind: dict[str, list[tuple[float, bool]]], page: str | None) -> 
         publish("contract", header, rows, ROOT / "docs" / page)
     else:
         print(*map(" | ".join, [header, *rows]), sep="\n")
-    sys.exit(any(not ratio >= 1 for found in by_kind.values() for ratio, _ in found))
+    judged = (found for kind, found in by_kind.items() if "," not in kind)
+    sys.exit(any(not ratio >= 1 for found in judged for ratio, _ in found))
 
 
 if __name__ == "__main__":

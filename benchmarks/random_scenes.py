@@ -65,6 +65,8 @@ def scene(random: Random) -> Trial:
 
     def traces(times: np.ndarray) -> np.ndarray:
         tight = {**case, "tolerance": _TIGHTER * case["tolerance"]}
-        return wavebie.solve(tight, workers=1, time_limit=60).receivers.scattered
+        references.append(wavebie.solve(tight, workers=1, time_limit=60))
+        return references[-1].receivers.scattered
 
-    return Trial(case, traces)
+    references: list[wavebie.Result] = []
+    return Trial(case, traces, lambda: references[-1].error_estimate)

@@ -8,15 +8,29 @@ import numpy as np
 import pytest
 from cli.command_runs import CONFIGS
 from exact_fields import disk, from_laplace, ricker, room_images
-from scenes import SQUARE, assert_contract, circle, pairs, plane, point, polygon, polyline, relative
+from scenes import (
+    ELL,
+    KITE,
+    SQUARE,
+    assert_contract,
+    circle,
+    pairs,
+    plane,
+    point,
+    polygon,
+    polyline,
+    relative,
+)
 
 from wavebie.case.load import load_case, load_case_text
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.ringing import continued
 from wavebie.methods.subbands import Window, split
 from wavebie.resolution import costs, stages
+from wavebie.resolution.ringing import longest_flight
 from wavebie.resolution.setup import Setup
 from wavebie.solver import run
+from wavebie.solver.attempts import Attempts
 from wavebie.solver.engine import Engine, Options
 from wavebie.solver.restore import expansions_of
 from wavebie.solver.tones.loop import plan as plan_tones
@@ -83,6 +97,19 @@ def test_a_disk_in_stages(kind, solver, solves, always_in_stages):
     assert relative(again.receivers.total, result.receivers.total) < 1e-12
 
 
+def test_stages_leave_a_tight_tolerance_to_the_first_attempt(solves, always_in_stages):
+    case = {**DISK, "sources": plane(ricker(2, 2)[0]), "time": {"end": 7, "samples": 101}}
+    planner = run.FrequencyPlanner(
+        Setup.of(load_case({**case, "tolerance": 1e-10})), lambda _: True
+    )
+    attempt = planner.first()
+    solution = Attempts(planner.setup, Engine(planner.setup.case, Options(workers=1)))(
+        attempt, None
+    )
+    assert len(solves) >= 4
+    assert solution.measurement.total < 1e-9
+
+
 def test_a_room_in_stages(solves, always_in_stages):
     signal, *pulse = ricker(3, 0.6)
     points, source = np.array([0.4 + 0.9j, 1.6 + 0.3j]), 1.1 + 0.6j
@@ -123,6 +150,24 @@ def test_an_m_of_the_users_own_holds_at_every_frequency(solves, always_in_stages
     assert all(type(plan) is Frequencies for plan, _ in solves)
 
 
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-8])
+def test_the_stages_of_a_hurried_solve_have_nodes_and_frequencies(tolerance):
+    case = {"domain": "exterior", "curves": [circle(), circle(0.1, 2)], "tolerance": tolerance}
+    case |= {"sources": plane(ricker(30, 1)[0]), "receivers": [[-2, 0]], "time": [9]}
+    planner = run.FrequencyPlanner(Setup.of(load_case(case)), lambda cost: True)
+    attempt = planner.first(limit=1e-3)
+    for counts in (attempt.check_counts, attempt.meshing.coarser(attempt.check_counts)):
+        parts = stages.stages(planner.setup, attempt.meshing, attempt.transform, counts)
+        assert len(parts) > 1
+        assert all(min(part.counts) >= 4 and part.window.low < part.window.high for part in parts)
+
+
+def test_a_small_body_does_not_try_one_short_period_after_another(solves):
+    case = {**DISK, "curve": circle(1e-4), "sources": plane(ricker(0.5, 5)[0])}
+    solve(**case, time={"end": 12, "samples": 51}, tolerance=1e-3)
+    assert len(solves) <= 4
+
+
 def test_a_decaying_response_is_continued_to_any_frequency():
     def transform(s):  # of exp(-(t - 1)²/0.04), and of its echo
         return (np.exp(0.01 * s**2) * (np.exp(-s) - 0.3 * np.exp(-2.5 * s)))[:, None]
@@ -141,12 +186,12 @@ def test_a_long_run_round_a_disk_takes_few_solves(far, end, solves):
 
 
 def test_a_long_signal_from_afar_matches_the_solve_at_every_frequency(solves, monkeypatch):
-    chirp = {"type": "chirp", "from": 0.3, "to": 0.8, "duration": 90}
+    chirp = {"type": "chirp", "from": 0.3, "to": 0.8, "duration": 300}
     case = {**DISK, "curve": SQUARE, "sources": point(chirp, 30j), "tolerance": 1e-3}
-    result = solve(**case, time={"end": 135, "samples": 401})
+    result = solve(**case, time={"end": 345, "samples": 401})
     assert all(plan.impulse for plan, _ in solves)
     monkeypatch.setattr("wavebie.solver.series.short_series", lambda *_: None)
-    exact = solve(**{**case, "tolerance": 1e-5}, time={"end": 135, "samples": 401})
+    exact = solve(**{**case, "tolerance": 1e-5}, time={"end": 345, "samples": 401})
     assert_contract(result, exact.receivers.scattered)
 
 
@@ -158,6 +203,43 @@ def test_a_body_that_rings_on_is_solved_at_every_frequency(inside, solves, monke
     monkeypatch.setattr("wavebie.solver.series.short_series", lambda *_: None)
     exact = solve(**case, time={"end": 130, "samples": 201}, tolerance=1e-5)
     assert_contract(result, exact.receivers.scattered)
+
+
+@pytest.mark.parametrize("tolerance", [1e-2, 3e-3])
+def test_the_silence_between_two_echoes_is_not_taken_for_the_end(tolerance, monkeypatch):
+    case = {"domain": "exterior", "curves": [circle(0.5, -5), circle(0.5, 5)]}
+    case |= {"sources": plane(ricker(1, 3)[0], 90), "receivers": [[0, 0], [4, 1]]}
+    result = solve(**case, time={"end": 100, "samples": 1001}, tolerance=tolerance)
+    monkeypatch.setattr("wavebie.solver.series.short_series", lambda *_: None)
+    exact = solve(**case, time={"end": 100, "samples": 1001}, tolerance=1e-5)
+    assert_contract(result, exact.receivers.scattered)
+
+
+@pytest.mark.parametrize("mass", [1e4, 3e4, 3e5])
+def test_a_tone_gathers_the_faint_ringing_of_a_wall(mass, monkeypatch):
+    wall = {"type": "impedance", "resistance": 1e-3, "mass": mass, "stiffness": 36 * mass}
+    case = {**DISK, "boundary": wall, "sources": plane("sin(6*t)*(1 + tanh(t - 8))/2")}
+    result = solve(**case, time={"end": 60, "samples": 601}, tolerance=1e-3)
+    monkeypatch.setattr("wavebie.solver.series.short_series", lambda *_: None)
+    exact = solve(**case, time={"end": 60, "samples": 601}, tolerance=1e-5)
+    assert_contract(result, exact.receivers.scattered)
+
+
+def test_residuals_do_not_pass_for_ringing(solves):
+    case = {**DISK, "sources": plane(ricker(2, 2)[0]), "time": {"end": 120, "samples": 301}}
+    periods = []
+    for solver in ("dense", "iterative"):
+        solve(**case, tolerance=1e-3, solver=solver)
+        periods.append(solves[-1][0].period)
+    assert periods[1] < 1.1 * periods[0]
+
+
+@pytest.mark.parametrize(
+    ("curve", "convex"), [(circle(), True), (SQUARE, True), (KITE, False), (ELL, False)]
+)
+def test_only_a_convex_body_has_no_echoes(curve, convex):
+    case = load_case({"domain": "exterior", "curve": curve, "boundary": {"data": "t"}, "time": [9]})
+    assert (longest_flight(Setup.of(case)) == 0) == convex
 
 
 @pytest.mark.parametrize("curve", [circle(), {**SQUARE, "inside": {"c": 2}}])
@@ -183,6 +265,15 @@ def test_many_blunt_corners_get_few_nodes_and_keep_the_contract():
     result = solve(**case, tolerance=1e-3)
     assert result.resolution["nodes"] < 60 * 14
     assert_contract(result, solve(**case, tolerance=1e-5).receivers.scattered)
+
+
+def test_the_estimate_has_a_margin_beside_a_needle():
+    needle = polygon((-1, 0), (1, 0.04), (1, -0.04), boundary="soft")
+    case = {**DISK, "curve": needle, "sources": point(ricker(0.5, 5)[0], -1.2 + 0j)}
+    case |= {"receivers": [[-1.9, 0.3]], "time": {"end": 11, "samples": 101}}
+    result, exact = (solve(**case, tolerance=tolerance) for tolerance in (1e-3, 3e-5))
+    error = relative(result.receivers.scattered, exact.receivers.scattered)
+    assert 1.7 * error < result.error_estimate
 
 
 def test_a_wide_cluster_gets_a_batch_for_each_worker():

@@ -16,10 +16,11 @@ from wavebie.arrays import Complex, Real, evenly
 from wavebie.geometry.clearance import clearance
 from wavebie.geometry.network import GROUND
 from wavebie.geometry.outline import Outline
-from wavebie.geometry.spacing import Demand, Layout
+from wavebie.geometry.spacing import SHARP, Demand, Layout
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.frequency import FILTER_SAFETY, LOWER_CUT, SPARE, Frequencies
 from wavebie.methods.laguerre import Laguerre
+from wavebie.methods.subbands import Subband
 from wavebie.methods.transform import Transform
 from wavebie.physics.boundary import CoefficientData, FormulaData, SourceTrace
 from wavebie.physics.profiles import formula_profile
@@ -81,6 +82,12 @@ def node_step(setup: Setup, demand: Demand, index: int, layout: Layout, nodes: f
     # If most nodes are for waves and gaps, which converge exponentially, the corners are left with
     # far more than they need, unless an output is within a node or so of one.
     if wanted <= max(_LARGE, 3 * floor) or setup.exponent < 1 or setup.outputs.frames:
+        return _GRADED_STEP
+    # Except at the tip of a wedge: its order of 2 would leave the short step no margin.
+    if any(
+        curve.turns[1 - curve.closed : -1].max(initial=0.0) > SHARP
+        for curve in problem.scene.curves
+    ):
         return _GRADED_STEP
     return _SHORT_STEP if _to_corners(setup) * demand.per_length > 1 else _GRADED_STEP
 
@@ -227,6 +234,8 @@ _LEAST_RESOLVED = 0.4  # of a filtered band; below that the nodes alias its top 
 # (measured on a Hann burst), so that ten times the tolerance of it can be left unresolved.
 _UNRESOLVED = 10.0
 _ROOM_MARGIN = 20.0
+# The noise that residuals leave in the response to an impulse must not pass for ringing.
+_QUIET = 0.2
 _FINEST_ITERATIVE = 1e-9  # its matrix has two digits fewer than the dense solver's
 
 
@@ -395,9 +404,12 @@ def residuals(
     amplified = math.exp(plan.damping * (plan.end - plan.origin))
     # The frequencies of the bulk add up to the peak, and their errors only as random numbers do.
     together = max(setup.spectrum.bulk() * plan.period / (4 * math.pi) / math.sqrt(plan.count), 1)
-    # Measured: outside, little of a small residual is in the late echoes, which are amplified.
-    spare = float(np.clip(0.2 / math.sqrt(accuracy), 1, 8)) if setup.problem.scene.exterior else 1.0
-    allowed = accuracy * (0.2 if checking else 0.1) * spare * together / amplified
+    if isinstance(plan, Subband) and plan.impulse:
+        together = _QUIET
+    elif setup.problem.scene.exterior:
+        # Measured: little of a small residual is in the late echoes, which are amplified.
+        together *= float(np.clip(0.2 / math.sqrt(accuracy), 1, 8))
+    allowed = accuracy * (0.2 if checking else 0.1) * together / amplified
     return np.clip(allowed / np.maximum(sizes, 1e-30), 1e-14, 0.3)
 
 
