@@ -28,6 +28,7 @@ ROUNDS = 9
 
 def install(commit: str, folder: Path) -> Path:
     """The package as it was at a commit. It runs on this environment's libraries."""
+    commit = subprocess.check_output(["git", "rev-parse", commit], cwd=ROOT, text=True).strip()
     target = folder / commit
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", str(target)]
     subprocess.run([*pip, f"git+{ROOT.as_uri()}@{commit}"], check=True)

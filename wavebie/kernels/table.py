@@ -56,7 +56,7 @@ class Table:
     @property
     def cells(self) -> int:
         """Modes times pieces, of those that have been made."""
-        return len(self._known) * len(self.modes.one)
+        return len(self._known) * len(self.one)
 
     @cached_property
     def one(self) -> Values:

@@ -75,6 +75,8 @@ class Field(ABC):
         if len(within) <= _FEW_TARGETS and not radius:
             # The sources of an array then ask for the same runs of modes, and share their tables.
             reach = 2.0 ** math.frexp(reach)[1]
+        if radius:  # each of a few distant targets needs only the pieces across the sources
+            reach = min(reach, 2 * radius * len(within))
         long = len(within) > _FEW_TARGETS or len(self._problem.scene.curves) > _FEW_CURVES
         for run, table in tables_in(medium, self._transform, reach, long):
             table.compiled = self.compiled

@@ -44,8 +44,8 @@ def tables_in(
         again, blank = key in kept, table.of(table.modes)
         table = kept.pop(key, table)
         yield run, table
-        small = sum(each.cells for each in [table, *kept.values()]) <= _KEPT_CELLS
-        kept[key] = table if again and small else blank
+        worth = again and sum(each.cells for each in [table, *kept.values()]) <= _KEPT_CELLS
+        kept[key] = table if worth else blank
 
 
 def emitted(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real, Values
+from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.pieces import ORDER
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import Table, Term
@@ -75,7 +76,7 @@ class _Sums:
             for start in range(0, len(out), height):
                 rows = slice(run.start + start, min(run.start + start + height, run.stop))
                 r, factors = self._couple(rows, columns)
-                kernel = RadialSum(self._table.pieces, r, factors).values(self._table)
+                kernel = self._kernel(r, factors)
                 if strengths.ndim == 3:
                     for part in laplace_parts(r, factors).values():
                         kernel += part[..., None] * self._table.one
@@ -116,6 +117,20 @@ class _Sums:
                                 tables[piece] = coefficients.view(float) @ planes
                     out[rows] += sums.combine([tables[p][j] for p in used]).take(sums.position, 0)
         return out
+
+    def _kernel(self, r: Real, factors: dict[Term, Real]) -> Values:
+        """`(*r.shape, modes)`. Distances that are fewer than a table's own points go without it."""
+        table, sums = self._table, RadialSum(self._table.pieces, r, factors)
+        pairs = len(self._functionals) * len(self._targets)
+        if (
+            pairs > ORDER * len(sums.used)
+            or not sums.used[0]
+            or not isinstance(table.modes, Wavenumbers)
+        ):
+            return sums.values(table)
+        values = table.modes.kernels(r.ravel())
+        kernel = sum(values[term.function] * factor.ravel() for term, factor in factors.items())
+        return np.transpose(kernel).reshape(*r.shape, -1)
 
     def _couple(self, rows: slice, columns: slice) -> tuple[Real, dict[Term, Real]]:
         """Distances and factors, `(functionals, targets)`."""

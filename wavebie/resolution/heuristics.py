@@ -350,10 +350,12 @@ def wavenumber(setup: Setup, plan: Frequencies) -> float:
             if filter_error(setup, lower) > weak:
                 break
             top = lower
-    elif not setup.problem.scene.exterior:
-        # What the nodes cannot hold is not radiated away.
-        weak = setup.spectrum.band(setup.tolerance / _ROOM_MARGIN)
-        top = min(max(weak, wavenumber_below(setup, top) * setup.problem.c), plan.top)
+    else:
+        # In a room, what the nodes cannot hold is not radiated away.
+        level = setup.tolerance / (1.0 if setup.problem.scene.exterior else _ROOM_MARGIN)
+        weak = min(setup.spectrum.band(level), plan.top)
+        # A narrow band is strong almost up to its end.
+        top = max(weak, wavenumber_below(setup, top) * setup.problem.c)
     return max(top, 2 * plan.damping) / setup.problem.c
 
 
