@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from wavebie.arrays import Complex
+from wavebie.arrays import Complex, Real
 from wavebie.methods.frequency import Frequencies
 
 # Steps are smoothed by the Gaussian exp(-(width t/2)²); these are width × period. The end is soft,
@@ -19,6 +19,18 @@ KEPT = 0.78
 """The share of the period at which the end is half way down, so as to miss the next onset."""
 _REACH = 6.0  # widths, beyond which a sample adds less than rounding
 _ROWS = 256
+
+
+def spread(period: float) -> float:
+    """The width in angular frequency of the Gaussian over which `continued` takes its values."""
+    return _ONSET / period
+
+
+def influence(weights: Real) -> Real:
+    """How much an error in each value counts, where the frequencies near it have these weights."""
+    turns = 2 * np.pi * np.arange(-int(_ONSET), int(_ONSET) + 1)
+    reach = np.exp(-((turns / _ONSET) ** 2)) / np.maximum(abs(turns), 1)
+    return np.maximum(weights, np.convolve(weights, reach)[len(reach) // 2 :][: len(weights)] / 2)
 
 
 def continued(short: Frequencies, values: Complex, s: Complex, kept: float = KEPT) -> Complex:

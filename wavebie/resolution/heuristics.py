@@ -377,9 +377,14 @@ def wavenumber_below(setup: Setup, omega: float) -> float:
     )
 
 
-def last_frequency(setup: Setup, plan: Frequencies) -> float:
-    """Where a window may end a sharp band, which only the damping needs to be wider."""
-    return math.inf if plan.filtered else setup.spectrum.band(planned_accuracy(setup, plan) / 15)
+def last_frequency(setup: Setup, plan: Frequencies, width: float) -> float:
+    """Where a window so wide may end a sharp band, which only the damping needs to be wider."""
+    if plan.filtered:
+        return math.inf
+    # It takes exp(-x²) of what lies x widths below it, which a narrow band has plenty of.
+    least = planned_accuracy(setup, plan) / 15
+    levels = np.geomspace(1.0, least, 12).tolist()
+    return max(setup.spectrum.band(a) + width * math.sqrt(abs(math.log(a / least))) for a in levels)
 
 
 def compression(plan: Frequencies, sizes: Real) -> Real:

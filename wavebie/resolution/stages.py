@@ -10,6 +10,7 @@ import numpy as np
 
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.layouts import Layouts
+from wavebie.methods.ringing import spread
 from wavebie.methods.subbands import BLEND, FADE, Window, split, window_width
 from wavebie.resolution import costs, heuristics
 from wavebie.resolution.meshing import Meshing
@@ -47,7 +48,11 @@ def stages(
     as_planned = case.frequencies and case.fixes_nodes and meshing.is_ample(counts, level=0)
     if (any(case.M) and not as_planned) or costs.roughly(series.count, nodes) < 3 * _WORTHWHILE:
         return whole
-    last, highest = heuristics.last_frequency(setup, plan), heuristics.wavenumber(setup, plan)
+    width = window_width(plan) if series is plan else spread(series.period)
+    last, highest = (
+        heuristics.last_frequency(setup, plan, width),
+        heuristics.wavenumber(setup, plan),
+    )
     if not nodes or (edges := _edges(setup, meshing, series, last, highest)) is None:
         return whole
     # More nodes keep more of the band, so that the check shows what its end costs.

@@ -12,7 +12,7 @@ from wavebie.estimate.probes import wall_probes
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
-from wavebie.methods.ringing import KEPT, continued
+from wavebie.methods.ringing import KEPT, continued, influence
 from wavebie.methods.shots import by_rows
 from wavebie.resolution import costs, heuristics, thresholds
 from wavebie.resolution.ringing import longest_flight, short_series
@@ -132,7 +132,7 @@ class SeriesSolve:
         lasting = min(signal.support[1] - signal.support[0], plan.end - plan.origin)
         gathered = max(lasting / (short.period * silence), 1.0)
         accuracy = self._accuracy / gathered
-        response = self._in_stages(short, accuracy, weight)
+        response = self._in_stages(short, accuracy, influence(weight))
         shape, flat = response.shape[1:], response.reshape(short.count, -1)
 
         def between(s: Complex, kept: float) -> Complex:
