@@ -21,11 +21,6 @@ _REACH = 6.0  # widths, beyond which a sample adds less than rounding
 _ROWS = 256
 
 
-def spread(period: float) -> float:
-    """The width in angular frequency of the Gaussian over which `continued` takes its values."""
-    return _ONSET / period
-
-
 def influence(weights: Real) -> Real:
     """How much an error in each value counts, where the frequencies near it have these weights."""
     turns = 2 * np.pi * np.arange(-int(_ONSET), int(_ONSET) + 1)

@@ -7,7 +7,6 @@ import math
 import numpy as np
 
 from wavebie.methods.frequency import Frequencies
-from wavebie.methods.ringing import spread
 from wavebie.methods.subbands import Subband
 from wavebie.resolution import heuristics
 from wavebie.resolution.setup import Setup
@@ -51,10 +50,7 @@ def short_series(setup: Setup, plan: Frequencies, stretch: float = 1.0) -> Subba
     # The outline may stay a little inside the curve.
     origin = float(paths.min()) - 0.01 * scene.size / problem.c
     damping = min(_FADING / period, _MOST_FADING / max(abs(origin), period))
-    last = min(
-        heuristics.last_frequency(setup, plan, spread(period)), plan.top + 3 * spread(period)
-    )
-    count = math.ceil(max(plan.top, 0 if plan.filtered else last) * period / (2 * math.pi)) + 8
+    count = math.ceil(plan.top * period / (2 * math.pi)) + 8
     return Subband(
         origin,
         origin + 0.7 * period,

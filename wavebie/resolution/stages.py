@@ -10,7 +10,6 @@ import numpy as np
 
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.layouts import Layouts
-from wavebie.methods.ringing import spread
 from wavebie.methods.subbands import BLEND, FADE, Window, split, window_width
 from wavebie.resolution import costs, heuristics
 from wavebie.resolution.meshing import Meshing
@@ -48,7 +47,7 @@ def stages(
     as_planned = case.frequencies and case.fixes_nodes and meshing.is_ample(counts, level=0)
     if (any(case.M) and not as_planned) or costs.roughly(series.count, nodes) < 3 * _WORTHWHILE:
         return whole
-    width = window_width(plan) if series is plan else spread(series.period)
+    width = window_width(series)
     last, highest = (
         heuristics.last_frequency(setup, plan, width),
         heuristics.wavenumber(setup, plan),
