@@ -9,6 +9,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from wavebie.arrays import Complex, Index
+from wavebie.linear.lapack import call
 
 _NEIGHBOURS = 8
 
@@ -68,8 +69,9 @@ class Schwarz:
             units = np.zeros((len(core), len(unknowns)), np.complex64)
             units[np.arange(len(core)), core] = 1
             # The transposes are in LAPACK's order as they stand.
-            rows = lapack.cgesv(block.T, units.T, overwrite_a=True, overwrite_b=True)[2].T
-            self._inverses[number, : len(core), : len(unknowns)] = rows
+            size = len(unknowns)
+            call("cgesv", size, len(core), block, size, np.empty(size, np.intc), units, size)
+            self._inverses[number, : len(core), :size] = units
             self._read[number, : len(unknowns), 0] = unknowns
             self._written[unknowns[core]] = number * height + np.arange(len(core))
 
@@ -91,8 +93,9 @@ class Symmetric:
     """The same for a matrix that is nearly symmetric, from its lower triangle, in half the time."""
 
     def __init__(self, block: Complex) -> None:
-        factored = lapack.csytrf(block.T, lwork=64 * len(block), overwrite_a=True)
-        self._factors, self._pivots, _ = factored
+        size, work = len(block), np.empty(64 * len(block), np.complex64)
+        self._factors, self._pivots = block.T, np.empty(size, np.intc)
+        call("csytrf", b"U", size, block, size, self._pivots, work, len(work))
 
     def __call__(self, residual: Complex) -> Complex:
         return lapack.csytrs(self._factors, self._pivots, residual)[0]
