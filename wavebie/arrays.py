@@ -32,8 +32,8 @@ def evenly(values: Values, most: int) -> Values:
 
 
 def aligned(shape: tuple[int, ...], dtype: type = float) -> Values:
-    """An empty array that starts on a cache line, so that no vector load straddles two."""
+    """An array of zeros that starts on a cache line, so that no vector load straddles two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.empty(size + 64, np.uint8)
+    raw = np.zeros(size + 64, np.uint8)
     start = -raw.ctypes.data % 64
     return raw[start : start + size].view(dtype).reshape(shape)

@@ -1,9 +1,6 @@
 """The iterative solver has the dense solver's equations, and returns no unconverged iterate."""
 
-import os
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -13,15 +10,16 @@ from scenes import ELL, KITE, SQUARE, WEDGE, circle, plane, point, polygon, poly
 from wavebie.case.load import load_case
 from wavebie.errors import SolveError
 from wavebie.kernels.families import Wavenumbers
-from wavebie.linear import iterative, pace
+from wavebie.linear import gmres, iterative, pace, tiles
 from wavebie.linear.dense import Batch, DenseJob
-from wavebie.linear.gmres import gmres
 from wavebie.linear.iterative import IterativeJob
 from wavebie.operators import laplace
+from wavebie.operators.blocks import TILE, Block, Scratch, gather, tile_at
 from wavebie.operators.equations import set_up
 from wavebie.operators.factored import factored
+from wavebie.operators.multiplying import product
 from wavebie.operators.packed import PackedEquations
-from wavebie.operators.product import Block, PackedMatrix
+from wavebie.operators.product import PackedMatrix
 from wavebie.solver import run
 
 PULSE = ricker(0.6, 4)[0]
@@ -81,6 +79,30 @@ def noise(*shape):
     return np.random.default_rng(0).normal(size=(*shape, 2)) @ [1, 1j]
 
 
+def from_tiles(held, side):
+    """The lower triangle."""
+    out = np.zeros((side, 16, side, 16), complex)
+    rows, columns = np.tril_indices(side)
+    out[rows, :, columns] = [1, 1j] @ held.reshape(-1, 16, 2, 16)
+    return np.tril(out.reshape(16 * side, -1))
+
+
+def to_tiles(matrix):
+    side = len(matrix) // 16
+    rows, columns = np.tril_indices(side)
+    chosen = matrix.reshape(side, 16, side, 16)[rows, :, columns]
+    return np.stack([chosen.real, chosen.imag], axis=2).astype(np.float32).ravel()
+
+
+def gathered(matrix, block, symmetric):
+    """The lower triangles of a block and of its transpose."""
+    lower, upper = np.ones((2, tile_at(block.side, 0)), np.float32)
+    both = lower, lower if symmetric else upper
+    gather(matrix.rough, block, Scratch.of(matrix.rough, block.side), *both, symmetric)
+    size = len(block.unknowns)
+    return np.array([from_tiles(each, block.side)[:size, :size] for each in both])
+
+
 @pytest.mark.parametrize("lean", [False, True])
 @pytest.mark.parametrize("name", SCENES)
 def test_products_and_blocks_are_those_of_the_dense_matrix(name, lean):
@@ -91,11 +113,29 @@ def test_products_and_blocks_are_those_of_the_dense_matrix(name, lean):
     filled = PackedMatrix(packed, lean).each(MODES, range(4))
     for matrix, exact in zip(filled, dense, strict=True):
         assert relative(matrix(x), exact @ x) < 1e-11
-        assert relative(matrix(x.astype(np.complex64)), exact @ x) < 1e-5
-        part = exact[np.ix_(some, some)]
-        assert relative(matrix.block(Block(packed, some)), part) < 1e-6
+        rough = np.empty(size, np.complex64)
+        product(matrix.rough, None, x.astype(np.complex64), rough)
+        assert relative(rough, exact @ x) < 1e-5
+        part, block = exact[np.ix_(some, some)], Block.of(packed, some)
+        assert relative(gathered(matrix, block, False), np.tril([part, part.T])) < 1e-6
         if packed.symmetric:
-            assert relative(np.tril(matrix.block(Block(packed, some), True)), np.tril(part)) < 1e-6
+            same_tile = np.equal.outer(*[np.arange(len(some)) // 16] * 2)
+            expected = np.tril(np.where(same_tile, (part + part.T) / 2, part))
+            assert relative(gathered(matrix, block, True)[0], expected) < 1e-6
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+@pytest.mark.parametrize("side", [1, 2, 5])
+def test_tiles_are_factorised_and_solved(side, symmetric):
+    matrix, x = noise(16 * side, 16 * side) + 30j * np.eye(16 * side), noise(16 * side)
+    matrix = matrix + matrix.T if symmetric else matrix
+    lower = to_tiles(matrix)
+    upper = lower if symmetric else to_tiles(matrix.T)
+    tiles.factorise(lower, upper, side, symmetric, np.empty((2, side * TILE), np.float32))
+    rhs = (matrix @ x).reshape(side, 16)
+    pairs = np.stack([rhs.real, rhs.imag], axis=1).astype(np.float32)
+    tiles.substitute(lower, upper, side, pairs.ravel())
+    assert relative(([1, 1j] @ pairs).ravel(), x) < 1e-5
 
 
 @pytest.mark.parametrize("steps", [1, 1e6])
@@ -127,10 +167,11 @@ def test_the_residual_is_within_what_each_frequency_allows():
     assert shares[0] > 1e-6
 
 
-def test_a_stall_falls_back_on_a_direct_solve_or_says_so(monkeypatch):
+@pytest.mark.parametrize("entry", [0, np.nan, np.inf, 1])
+def test_a_stall_falls_back_on_a_direct_solve_or_says_so(monkeypatch, entry):
     equations, size = equations_of("kite", level=3)
     batch = Batch(MODES, noise(4, size), np.full(4, 1e-10))
-    monkeypatch.setattr(iterative.Prepared, "preconditioner", lambda *_: lambda x: x)
+    monkeypatch.setattr(iterative.Schwarz, "update", lambda self: self.factors.lower.fill(entry))
     monkeypatch.setattr(iterative, "_CYCLE", 2)
     top = pace.Pace(size, size**2).top
     assert (
@@ -141,37 +182,9 @@ def test_a_stall_falls_back_on_a_direct_solve_or_says_so(monkeypatch):
         IterativeJob(equations, 8, 1, top)(batch)
 
 
-def test_gmres_ends_after_as_many_steps_as_there_are_eigenvalues():
-    eigenvalues, rhs = np.resize(np.complex64([1, 2j, -3, 1 + 1j]), 50), noise(50)
-    x, steps = gmres(lambda v: eigenvalues * v, lambda v: v, rhs, 1e-5, 30)
-    assert steps == 4
+def test_gmres_ends_after_as_many_steps_as_there_are_eigenvalues(monkeypatch):
+    eigenvalues, rhs, x = np.resize([1, 2j, -3, 1 + 1j], 48), noise(48), np.empty(48, complex)
+    monkeypatch.setattr(gmres, "precondition", lambda _, v, out: np.copyto(out, v))
+    monkeypatch.setattr(gmres, "product", lambda a, _, v, out: np.multiply(a, v, out))
+    assert gmres.gmres.__wrapped__(eigenvalues, None, gmres.Krylov.of(48, 30), rhs, 1e-5, x) == 4
     assert relative(x, rhs / eigenvalues) < 1e-5
-
-
-LOOP = """
-from wavebie.kernels.jit import compiled
-
-@compiled
-def twice(x):
-    return 2 * x
-
-print(twice(21))
-"""
-
-
-def test_loops_run_where_the_cache_cannot_be_written_or_is_damaged(tmp_path):
-    script = tmp_path / "loop.py"
-    script.write_text(LOOP)
-
-    def printed(**changes):
-        environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"} | changes
-        return subprocess.run([sys.executable, script], env=environment, capture_output=True).stdout
-
-    # A file stands where each folder would have to be made.
-    (tmp_path / "__pycache__").touch()
-    assert printed(HOME=str(script), XDG_CACHE_HOME=str(script)).split() == [b"42"]
-    (tmp_path / "__pycache__").unlink()
-    assert printed().split() == [b"42"]
-    (index,) = tmp_path.rglob("*.nbi")
-    index.write_bytes(index.read_bytes()[:40])
-    assert printed().split() == [b"42"]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -15,7 +14,6 @@ from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.pieces import Pieces
 from wavebie.linear.factorise import solve_deflated, solve_system
 from wavebie.operators.equations import Equations, Matrices, set_up
-from wavebie.operators.walls import Wall
 
 Prepared = TypeVar("Prepared")
 _PREPARING = threading.Lock()
@@ -41,8 +39,8 @@ class Batch:
 class FrequencyJob(ABC, Generic[Prepared]):
     """Solves batches. It travels light, and does its set-up once wherever it lands."""
 
-    def __init__(self, walls: Sequence[Wall], reach: int) -> None:
-        self.walls, self.reach = tuple(walls), reach
+    def __init__(self, equations: Equations, reach: int) -> None:
+        self.equations, self.reach = equations, reach
         self._prepared: Prepared | None = None
 
     def __call__(self, batch: Batch) -> Complex:
@@ -67,10 +65,6 @@ class FrequencyJob(ABC, Generic[Prepared]):
 
 class DenseJob(FrequencyJob[Matrices]):
     """LU factorisation of the whole matrix, for separate walls or a network of edges."""
-
-    def __init__(self, equations: Equations, reach: int) -> None:
-        super().__init__(equations if isinstance(equations, Sequence) else (), reach)
-        self.equations = equations
 
     def prepare(self, pieces: Pieces) -> Matrices:
         return set_up(self.equations, pieces, self.reach)

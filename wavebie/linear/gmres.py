@@ -3,71 +3,100 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from wavebie.arrays import Complex
-from wavebie.kernels.jit import compiled
+from wavebie.arrays import Complex, aligned
+from wavebie.compiler.arguments import Record
+from wavebie.compiler.loops import compiled, inlined
+from wavebie.compiler.vectors import LANES, Floats, load, store, times_i, total, zeros
+from wavebie.linear.schwarz import Factors, precondition
+from wavebie.operators.multiplying import Matrix, product
+from wavebie.operators.stencils import padded
 
-Operator = Callable[[Complex], Complex]
 
+@dataclass(frozen=True, eq=False)
+class Krylov(Record):
+    """A thread's room for one cycle. `floats` is `basis` itself, with zeros after each vector."""
 
-def gmres(
-    product: Operator, precondition: Operator, rhs: Complex, gain: float, most: int
-) -> tuple[Complex, int]:
-    """An `x` whose residual is `gain` times `rhs`, or the best in `most` steps; and the steps."""
-    scale = float(np.linalg.norm(rhs))
-    basis, directions = np.empty((2, most + 1, len(rhs)), np.complex64)
-    triangle, rotations = np.zeros((most, most + 1), complex), np.empty((most, 2), complex)
-    reduced = np.zeros(most + 1, complex)
-    basis[0], reduced[0], steps = rhs / scale, 1.0, 0
-    while steps < most and abs(reduced[steps]) > gain:
-        directions[steps] = precondition(basis[steps])
-        basis[steps + 1] = product(directions[steps])
-        _arnoldi(basis.view(np.float32), steps, triangle[steps], rotations, reduced)
-        steps += 1
-    _back_substitute(triangle, reduced, steps)
-    return scale * (reduced[:steps].astype(np.complex64) @ directions[:steps]).astype(
-        complex
-    ), steps
+    basis: Complex
+    floats: Floats
+    directions: Complex
+    triangle: Complex
+    rotations: Complex
+    reduced: Complex
+
+    @classmethod
+    def of(cls, size: int, most: int) -> Krylov:
+        """For so many steps."""
+        basis, directions = aligned((2, most + 1, padded(size)), np.complex64)
+        small = (np.zeros(shape, complex) for shape in ((most, most), (most, 2), most + 1))
+        return cls(basis, basis.view(np.float32), directions, *small)
 
 
 @compiled
-def _arnoldi(basis: Complex, step: int, column: Complex, rotations: Complex, rhs: Complex) -> None:
-    """Orthonormalise the last vector, and extend the least-squares problem by Givens rotations.
+def gmres(
+    matrix: Matrix, factors: Factors, space: Krylov, rhs: Complex, gain: float, x: Complex
+) -> int:
+    """Make `x` leave a residual of `gain` times `rhs`, or the least it can. Returns the steps."""
+    size, square, steps, reduced = len(rhs), 0.0, 0, space.reduced
+    for value in rhs:
+        square += _square(value)
+    scale = math.sqrt(square)
+    for i in range(size):
+        space.basis[0, i], x[i] = rhs[i] * (1 / scale), 0
+    reduced[0] = 1
+    while steps < len(space.triangle) and _square(reduced[steps]) > gain**2:
+        precondition(factors, space.basis[steps], space.directions[steps])
+        product(matrix, None, space.directions[steps, :size], space.basis[steps + 1])
+        length = _orthonormalise(space.floats, steps + 1, space.triangle[steps])
+        _rotate(space.triangle[steps], length, steps, space.rotations, reduced)
+        steps += 1
+    for j in range(steps - 1, -1, -1):
+        weight, direction = reduced[j] * (1 / space.triangle[j, j].real), space.directions[j]
+        for i in range(j):
+            reduced[i] -= space.triangle[j, i] * weight
+        for i in range(size):
+            x[i] += scale * weight * direction[i]
+    return steps
 
-    In `basis`, real and imaginary parts alternate.
-    """
-    new, zero = basis[step + 1], basis.dtype.type(0)
-    for i in range(step + 1):
-        old, re, im = basis[i], zero, zero
-        for j in range(len(new) // 2):
-            re += old[2 * j] * new[2 * j] + old[2 * j + 1] * new[2 * j + 1]
-            im += old[2 * j] * new[2 * j + 1] - old[2 * j + 1] * new[2 * j]
-        for j in range(len(new) // 2):
-            a, b = old[2 * j], old[2 * j + 1]
-            new[2 * j] -= re * a - im * b
-            new[2 * j + 1] -= re * b + im * a
-        column[i] = complex(re, im)
-    square = zero
-    for j in range(len(new)):
-        square += new[j] * new[j]
-    length = np.sqrt(square)
-    for j in range(len(new) if length > 0 else 0):
-        new[j] /= length
+
+@inlined
+def _square(value: complex) -> float:
+    return value.real**2 + value.imag**2
+
+
+@inlined
+def _orthonormalise(basis: Floats, count: int, column: Complex) -> float:
+    """Modified Gram and Schmidt, for the vector after so many. Returns what was left of it."""
+    new, places = basis[count], range(0, basis.shape[1], LANES)
+    for i in range(count):
+        old, re, im = basis[i], zeros(basis), zeros(basis)
+        for at in places:
+            re += load(old, at) * load(new, at)
+            im += times_i(load(old, at)) * load(new, at)
+        a, b = total(re), total(im)
+        for at in places:
+            store(new, at, load(new, at) - a * load(old, at) - b * times_i(load(old, at)))
+        column[i] = complex(a, b)
+    squares = zeros(basis)
+    for at in places:
+        squares += load(new, at) * load(new, at)
+    length = math.sqrt(total(squares))
+    if length > 0:
+        for at in places:
+            store(new, at, load(new, at) * (1 / length))
+    return length
+
+
+@inlined
+def _rotate(column: Complex, last: float, step: int, rotations: Complex, rhs: Complex) -> None:
+    """Extend the least-squares problem by a column and its `last` entry, with Givens rotations."""
     for i in range(step):
         cos, sin, a, b = rotations[i, 0], rotations[i, 1], column[i], column[i + 1]
         column[i], column[i + 1] = cos.conjugate() * a + sin * b, cos * b - sin * a
-    radius = math.hypot(abs(column[step]), length)
-    cos, sin = column[step] * (1 / radius), length / radius
+    radius = math.sqrt(_square(column[step]) + last**2)
+    cos, sin = column[step] * (1 / radius), complex(last / radius)
     rotations[step, 0], rotations[step, 1], column[step] = cos, sin, radius
     rhs[step], rhs[step + 1] = cos.conjugate() * rhs[step], -sin * rhs[step]
-
-
-@compiled
-def _back_substitute(columns: Complex, rhs: Complex, count: int) -> None:
-    for j in range(count - 1, -1, -1):
-        rhs[j] *= 1 / columns[j, j].real
-        for i in range(j):
-            rhs[i] -= columns[j, i] * rhs[j]

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,13 +16,14 @@ from wavebie.arrays import Complex, Index, to_pairs
 from wavebie.errors import SolveError
 from wavebie.kernels.pieces import Pieces
 from wavebie.linear.dense import Batch, FrequencyJob
-from wavebie.linear.gmres import Operator, gmres
-from wavebie.linear.pace import Pace
-from wavebie.linear.schwarz import Factorised, Schwarz, Subdomain, Symmetric, neighbours, subdomains
+from wavebie.linear.gmres import Krylov, gmres
+from wavebie.linear.pace import GAIN, Pace
+from wavebie.linear.schwarz import Factors, Schwarz, Subdomain, neighbours, subdomains
+from wavebie.operators.blocks import Block
 from wavebie.operators.equations import Equations
 from wavebie.operators.factored import factored
 from wavebie.operators.packed import PackedEquations
-from wavebie.operators.product import Block, PackedMatrix
+from wavebie.operators.product import PackedMatrix
 
 _CYCLE = 120  # steps before a restart; half as many where larger blocks are cheap
 _SINGLE = 2e-6  # of the residual, the most that one cycle can gain
@@ -33,6 +33,15 @@ _ROUNDING = 2e-14  # of the unknowns' norm: the residual that the matrix's own r
 # A preconditioner serves within this share of the damping, or so many radians across the scene,
 # and for at most so many frequencies on either side.
 _SHARED, _RADIANS, _MOST_SHARED = 0.8, 2.0, 2
+
+
+class _Room:
+    """The storage of one thread. `schwarz` holds the level that it used last."""
+
+    def __init__(self, equations: PackedEquations, pace: Pace) -> None:
+        self.matrix = PackedMatrix(equations, pace.is_lean)
+        self.krylov = Krylov.of(pace.size, _CYCLE if pace.is_lean else _CYCLE // 2)
+        self.schwarz: dict[int, Schwarz] = {}
 
 
 class Prepared:
@@ -47,24 +56,25 @@ class Prepared:
         self._lock, self._own = threading.Lock(), threading.local()
 
     @property
-    def matrix(self) -> PackedMatrix:
+    def room(self) -> _Room:
         """This thread's."""
-        if not hasattr(self._own, "matrix"):
-            self._own.matrix = PackedMatrix(self.equations, self.pace.is_lean)
-        return self._own.matrix
+        if not hasattr(self._own, "room"):
+            self._own.room = _Room(self.equations, self.pace)
+        return self._own.room
 
-    def preconditioner(self, level: int) -> Operator:
-        """For the matrix as it is filled now."""
+    def preconditioner(self, level: int) -> Factors:
+        """For this thread's matrix, as it is filled now."""
         with self._lock:
             if level not in self._levels:
                 parts = self._subdomains(level)
-                self._levels[level] = parts, [Block(self.equations, p.unknowns) for p in parts]
-        parts, blocks = self._levels[level]
-        if len(parts) == 1 and self.equations.symmetric:
-            return Symmetric(self.matrix.block(blocks[0], lower=True))
-        if len(parts) == 1:
-            return Factorised(self.matrix.block(blocks[0]))
-        return Schwarz(parts, map(self.matrix.block, blocks))
+                self._levels[level] = parts, [Block.of(self.equations, p.unknowns) for p in parts]
+        room = self.room
+        if level not in room.schwarz:
+            room.schwarz.clear()
+            symmetric = self.equations.symmetric
+            room.schwarz[level] = Schwarz(room.matrix.rough, *self._levels[level], symmetric)
+        room.schwarz[level].update()
+        return room.schwarz[level].factors
 
     def _subdomains(self, level: int) -> list[Subdomain]:
         if (count := self.pace.subdomains(level)) == 1:
@@ -79,8 +89,8 @@ class IterativeJob(FrequencyJob[Prepared]):
     there is the memory for. One above the top stands for a factorisation in double precision."""
 
     def __init__(self, equations: Equations, reach: int, steps: float, highest: int) -> None:
-        super().__init__(equations if isinstance(equations, Sequence) else (), reach)
-        self.equations, self.steps, self.highest = equations, steps, highest
+        super().__init__(equations, reach)
+        self.steps, self.highest = steps, highest
 
     def prepare(self, pieces: Pieces) -> Prepared:
         return Prepared(PackedEquations(factored(self.equations), pieces, self.reach))
@@ -91,7 +101,7 @@ class IterativeJob(FrequencyJob[Prepared]):
             np.zeros_like(rhs) if batch.guess is None else batch.guess.reshape(rhs.shape).copy()
         )
         groups = _groups(batch.modes.k, prepared.across)
-        filling = prepared.matrix.each(batch.modes, np.concatenate(groups).tolist())
+        filling = prepared.room.matrix.each(batch.modes, np.concatenate(groups).tolist())
         steps, lowest = self.steps, 0
         for group in groups:
             level = prepared.pace.best(steps, len(group), rhs.shape[2], self.highest)
@@ -100,11 +110,11 @@ class IterativeJob(FrequencyJob[Prepared]):
                 solver.next_matrix()
                 for column in range(rhs.shape[2]):
                     at = mode, slice(None), column
-                    unknowns[at] = solver(rhs[at], unknowns[at].copy(), batch.allowed[mode])
+                    unknowns[at] = solver(rhs[at].copy(), unknowns[at].copy(), batch.allowed[mode])
             if solver.level > level:
                 lowest = min(solver.level, prepared.pace.top)
             elif solver.level < prepared.pace.top:
-                steps = solver.steps * 1.4**solver.level / (len(group) * rhs.shape[2])
+                steps = solver.steps * GAIN**solver.level / (len(group) * rhs.shape[2])
         return unknowns.reshape(batch.rhs.shape)
 
 
@@ -124,39 +134,53 @@ def _groups(k: Complex, across: float) -> list[Index]:
     return groups
 
 
+def _norm(x: Complex) -> float:
+    return math.sqrt(np.vdot(x, x).real)
+
+
 class _Solver:
     """Solves with the matrix as it is filled, on higher levels if it stalls."""
 
     def __init__(self, prepared: Prepared, level: int, highest: int) -> None:
         self._prepared, self.level, self._highest, self.steps = prepared, level, highest, 0
-        self._precondition: Operator | None = None
+        self._factors: Factors | None = None
+        self._exact: tuple[Complex, Index] | None = None
 
     def next_matrix(self) -> None:
+        self._exact = None
         if self.level >= self._prepared.pace.top:
-            self._precondition = None
+            self._factors = None
 
     def __call__(self, rhs: Complex, x: Complex, allowed: float) -> Complex:
-        pace = self._prepared.pace
-        matrix, size = self._prepared.matrix, float(np.linalg.norm(rhs))
+        pace, room = self._prepared.pace, self._prepared.room
+        matrix, size = room.matrix, _norm(rhs)
         residual = rhs - matrix(x) if x.any() else rhs
-        if not (left := float(np.linalg.norm(residual))) < _WORST_GUESS * size:
+        if not (left := _norm(residual)) < _WORST_GUESS * size:
             x, residual, left = np.zeros_like(rhs), rhs, size
-        while left > (target := max(allowed * size, _ROUNDING * float(np.linalg.norm(x)))):
+        while left > (target := max(allowed * size, _ROUNDING * _norm(x))):
             if self.level > pace.top:
-                return np.linalg.solve(matrix.whole(), rhs)
-            self._precondition = self._precondition or self._prepared.preconditioner(self.level)
-            gain = max(0.8 * target / left, _SINGLE)
-            most = _CYCLE if pace.is_lean else _CYCLE // 2
-            step, steps = gmres(matrix, self._precondition, residual, gain, most)
+                return self._directly(rhs)
+            self._factors = self._factors or self._prepared.preconditioner(self.level)
+            gain, step = max(0.8 * target / left, _SINGLE), np.empty_like(x)
+            steps = gmres(matrix.rough, self._factors, room.krylov, residual, gain, step)
             self.steps += steps
             better = residual - matrix(step)
-            now = float(np.linalg.norm(better))
-            slow = steps == most and self.level < min(pace.top, self._highest) and not pace.is_lean
+            now = _norm(better)
+            slow = steps == len(room.krylov.triangle) and not pace.is_lean
+            slow &= self.level < min(pace.top, self._highest)
             if slow or not now <= max(_STALLED * left, target):
                 self._raise_level(left / size)
             if now < left:
                 x, residual, left = x + step, better, now
         return x if np.isfinite(left) else np.full_like(x, np.nan)
+
+    def _directly(self, rhs: Complex) -> Complex:
+        from scipy.linalg import lapack  # slow to import
+
+        if self._exact is None:
+            self._prepared.room.schwarz.clear()
+            self._exact = lapack.zgetrf(self._prepared.room.matrix.whole(), overwrite_a=True)[:2]
+        return lapack.zgetrs(*self._exact, rhs)[0]
 
     def _raise_level(self, reached: float) -> None:
         if self.level >= self._highest:
@@ -164,4 +188,4 @@ class _Solver:
                 f"the iterative solver stalled at a residual of {reached:.0e}, and there is no "
                 "memory for a direct solve; allow more with --max-memory, or use fewer nodes"
             )
-        self.level, self._precondition = self.level + 1, None
+        self.level, self._factors = self.level + 1, None

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 
 SMALLEST_CORE, OVERLAP = 80, 60
 """Unknowns that a subdomain owns on level 0, and roughly how many more it has."""
+GAIN = 1.4
+"""Each level divides the steps by about this."""
 _LEAN = 4e7  # pairs
 
 
@@ -63,7 +65,7 @@ class Pace:
         preconditioner, with so many right-hand sides."""
         if level >= self.top:
             return self.factorisation(level) + 3 * columns * self.step(level)
-        return self.factorisation(level) / sharing + columns * steps / 1.4**level * self.step(level)
+        return self.factorisation(level) / sharing + columns * steps / GAIN**level * self.step(level)
 
     def memory(self, level: int) -> float:
         """Bytes for one thread's preconditioner; above the top, for a direct solve."""

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 
-from wavebie.arrays import Complex, Index
-from wavebie.linear.lapack import call
+from wavebie.arrays import Complex, Index, aligned
+from wavebie.compiler.arguments import Record
+from wavebie.compiler.loops import Bound, compiled
+from wavebie.compiler.pairs import PAIR, place_of, scalar
+from wavebie.compiler.vectors import LANES, Floats
+from wavebie.linear.tiles import factorise, substitute
+from wavebie.linear.tree import lengthwise
+from wavebie.operators.blocks import TILE, Block, Scratch, gather, tile_at
+from wavebie.operators.multiplying import Matrix
 
 _NEIGHBOURS = 8
 
@@ -49,53 +56,78 @@ def subdomains(positions: Complex, links: Index, count: int, hops: int) -> list[
 def _bisect(positions: Complex, chosen: Index, count: int) -> list[Index]:
     if count == 1:
         return [chosen]
-    x, y = positions[chosen].real, positions[chosen].imag
-    order = chosen[np.argsort(x if np.ptp(x) > np.ptp(y) else y, kind="stable")]
-    cut = len(chosen) * (count // 2) // count
+    order, cut = lengthwise(chosen, positions), len(chosen) * (count // 2) // count
     return _bisect(positions, order[:cut], count // 2) + _bisect(
         positions, order[cut:], count - count // 2
     )
 
 
+@dataclass(frozen=True, eq=False)
+class Factors(Record):
+    """Of all subdomains, one after another; see `tiles`."""
+
+    sides: Index
+    lower: Floats
+    upper: Floats
+    unknowns: Index
+    """For each row of the blocks; -1 past the end of one."""
+    owned: Index
+    """The same, with -1 outside the cores too."""
+    x: Floats
+    """Room for one block's vector."""
+
+
 class Schwarz:
-    """`blocks` are the matrices of the subdomains, in single precision; they are overwritten."""
+    """One thread's preconditioner on some subdomains, and their `blocks`."""
 
-    def __init__(self, parts: Sequence[Subdomain], blocks: Iterable[Complex]) -> None:
-        height, width = (max(len(getattr(part, n)) for part in parts) for n in ("core", "unknowns"))
-        self._inverses = np.zeros((len(parts), height, width), np.complex64)
-        self._read = np.zeros((len(parts), width, 1), np.intp)
-        self._written = np.empty(sum(len(part.core) for part in parts), np.intp)
-        for number, ((unknowns, core), block) in enumerate(zip(parts, blocks, strict=True)):
-            units = np.zeros((len(core), len(unknowns)), np.complex64)
-            units[np.arange(len(core)), core] = 1
-            # The transposes are in LAPACK's order as they stand.
-            size = len(unknowns)
-            call("cgesv", size, len(core), block, size, np.empty(size, np.intc), units, size)
-            self._inverses[number, : len(core), :size] = units
-            self._read[number, : len(unknowns), 0] = unknowns
-            self._written[unknowns[core]] = number * height + np.arange(len(core))
+    def __init__(
+        self, matrix: Matrix, parts: Sequence[Subdomain], blocks: Sequence[Block], symmetric: bool
+    ) -> None:
+        sides = np.array([block.side for block in blocks])
+        ends, starts = np.cumsum([tile_at(side, 0) for side in sides]), np.cumsum(sides) - sides
+        lower = aligned((ends[-1],), np.float32)
+        upper = lower if symmetric else aligned(lower.shape, np.float32)
+        unknowns, owned = np.full((2, LANES * sides.sum()), -1)
+        for (own, core), start in zip(parts, LANES * starts, strict=True):
+            unknowns[start : start + len(own)], owned[start + core] = own, own[core]
+        widest = int(sides.max())
+        x = aligned((widest * PAIR,), np.float32)
+        self.factors = Factors(sides, lower, upper, unknowns, owned, x)
+        scratch, rows = Scratch.of(matrix, widest), aligned((2, widest * TILE), np.float32)
+        own = zip(blocks, np.split(lower, ends[:-1]), np.split(upper, ends[:-1]), strict=True)
+        self._updates = [Bound(_update, matrix, *each, symmetric, scratch, rows) for each in own]
 
-    def __call__(self, residual: Complex) -> Complex:
-        return (self._inverses @ residual.take(self._read)).take(self._written)
-
-
-class Factorised:
-    """One block that is the whole matrix."""
-
-    def __init__(self, block: Complex) -> None:
-        self._factors, self._pivots, _ = lapack.cgetrf(block.T, overwrite_a=True)
-
-    def __call__(self, residual: Complex) -> Complex:
-        return lapack.cgetrs(self._factors, self._pivots, residual, trans=1)[0]
+    def update(self) -> None:
+        """For the matrix as it is filled now."""
+        for update in self._updates:
+            update()
 
 
-class Symmetric:
-    """The same for a matrix that is nearly symmetric, from its lower triangle, in half the time."""
+@compiled
+def _update(
+    matrix: Matrix,
+    block: Block,
+    lower: Floats,
+    upper: Floats,
+    symmetric: bool,
+    scratch: Scratch,
+    rows: Floats,
+) -> None:
+    gather(matrix, block, scratch, lower, upper, symmetric)
+    factorise(lower, upper, block.half.shape[1] // LANES, symmetric, rows)
 
-    def __init__(self, block: Complex) -> None:
-        size, work = len(block), np.empty(64 * len(block), np.complex64)
-        self._factors, self._pivots = block.T, np.empty(size, np.intc)
-        call("csytrf", b"U", size, block, size, self._pivots, work, len(work))
 
-    def __call__(self, residual: Complex) -> Complex:
-        return lapack.csytrs(self._factors, self._pivots, residual)[0]
+@compiled
+def precondition(factors: Factors, residual: Complex, out: Complex) -> None:
+    x, first, tile = factors.x, 0, 0
+    for side in factors.sides:
+        for i in range(side * LANES):
+            unknown = factors.unknowns[first + i]
+            value = residual[unknown] if unknown >= 0 else 0j
+            x[place_of(i)], x[place_of(i) + LANES] = value.real, value.imag
+        substitute(factors.lower[tile:], factors.upper[tile:], side, x)
+        for i in range(side * LANES):
+            if factors.owned[first + i] >= 0:
+                re, im = scalar(x, place_of(i))
+                out[factors.owned[first + i]] = complex(re, im)
+        first, tile = first + side * LANES, tile + tile_at(side, 0)

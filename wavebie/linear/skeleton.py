@@ -82,6 +82,10 @@ class _Elimination:
 class SkeletonJob(FrequencyJob[_Scene]):
     """All frequencies of a batch share their skeletons, so they share the work on geometry too."""
 
+    def __init__(self, walls: Sequence[Wall], reach: int) -> None:
+        super().__init__(walls, reach)
+        self.walls = walls
+
     def prepare(self, pieces: Pieces) -> _Scene:
         ends = np.cumsum([wall.grid.count for wall in self.walls])
         centres = np.array([wall.functionals.points.mean() for wall in self.walls])

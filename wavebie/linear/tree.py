@@ -28,8 +28,11 @@ def _split(group: Index, centres: Complex) -> list[Index]:
         return list(group[:, None])
     parts = [group]
     while len(parts) < _FAN:
-        part = parts.pop(0)
-        x, y = centres[part].real, centres[part].imag
-        order = np.argsort(x if np.ptp(x) > np.ptp(y) else y, kind="stable")
-        parts += np.array_split(part[order], 2)
+        parts += np.array_split(lengthwise(parts.pop(0), centres), 2)
     return parts
+
+
+def lengthwise(chosen: Index, points: Complex) -> Index:
+    """Some of the points, in their order along the longer side of their box."""
+    x, y = points[chosen].real, points[chosen].imag
+    return chosen[np.argsort(x if np.ptp(x) > np.ptp(y) else y, kind="stable")]

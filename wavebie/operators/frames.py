@@ -2,18 +2,39 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.typing import NDArray
 
 from wavebie.arrays import Complex, Index, Mask, Real, aligned
-from wavebie.kernels.jit import compiled
+from wavebie.compiler.arguments import Record
+from wavebie.compiler.loops import compiled, inlined
+from wavebie.compiler.vectors import LANES, if_positive, load, root, store, total, zeros
 from wavebie.kernels.pieces import HALF, ORDER
 from wavebie.kernels.table import G, H, Table
-from wavebie.kernels.vectors import add_rows
 from wavebie.operators.couplings import Functionals
 
-_ROWS, _LANES = ORDER + 1, 8
-_RUN = 64  # targets whose sums stay in the fastest cache
-_VALUES = 1 << 19  # in the tables of the sources that share a pass over the targets
+_ROWS = ORDER + 1  # of a piece: the Laplace kernel's, and then the basis
+_RUN = 4 * LANES  # targets whose sums stay in the fastest cache
+_VALUES = 1 << 17  # in the tables of the sources that share a pass over the targets
+
+
+@dataclass(frozen=True, eq=False)
+class _Work(Record):
+    """`tables (sources, pieces, rows, times)`, and the rows that count for each vector of times.
+
+    The rest is for a run of targets.
+    """
+
+    edges: Real
+    tables: Real
+    rows: NDArray[np.uint8]
+    basis: Real
+    distance: Real
+    x: Real
+    pieces: Index
 
 
 def sum_in_time(
@@ -23,38 +44,105 @@ def sum_in_time(
     table: Table,
     inverse: Complex,
     include: Mask | None,
+    accuracy: float,
 ) -> Real:
     """As `direct_sum`, for charges alone or dipoles alone, with `strengths (sources, modes)`.
 
     The sum over modes comes first, which gives each source a real table in the distance and time.
+    Before a pulse and long after it that is smooth, and few of its terms are above `accuracy`.
     """
     dipoles, times = bool(sources.slope.any()), inverse.shape[1]
     low, high = (complex(f(targets.real), f(targets.imag)) for f in (np.min, np.max))
     places = sources.points
-    furthest = np.hypot(
+    furthest = (1 + 1e-9) * np.hypot(
         *(np.maximum(abs(f(places - low)), abs(f(places - high))) for f in (np.real, np.imag))
     )
-    edges = table.pieces.edges(float(furthest.max()) * (1 + 1e-9))
+    edges = table.pieces.edges(float(furthest.max()))
     known = table.coefficients(edges, np.arange(len(edges) - 1), (H if dipoles else G,), 1)
-    coefficients = np.concatenate(known).view(float)
-    width = -(-times // _LANES) * _LANES
-    step = int(np.clip(_VALUES // (len(coefficients) * width), 1, 16))
-    tables, out = aligned((step, len(coefficients), width)), aligned((len(targets), width))
-    out[:], planes = 0.0, np.zeros((len(inverse), 2, width))
-    where, work = np.stack([targets.real, targets.imag]), aligned((_ROWS + 3, _RUN))
+    coefficients = np.roll(known, 1, axis=1).reshape(-1, len(inverse)).view(float)
+    width = -(-times // LANES) * LANES
+    step = int(np.clip(_VALUES // (len(coefficients) * width), 4, 16))
+    work = _Work(
+        edges,
+        aligned((step, len(known), _ROWS, width)),
+        np.zeros((step, len(known), width // LANES), np.uint8),
+        *(aligned(shape) for shape in ((_ROWS, _RUN), (_RUN,), (_RUN,))),
+        np.zeros(_RUN, np.intp),
+    )
+    out, planes = aligned((len(targets), width)), np.zeros((len(inverse), 2, times))
+    padded = np.pad(targets, (0, -len(targets) % _RUN), "edge")
+    where = np.stack([padded.real, padded.imag])
     seen = np.ones((len(targets), 1), bool) if include is None else np.ascontiguousarray(include)
     groups = np.arange(len(sources)) * seen.shape[1] // len(sources)
     parts = sources.anchor, sources.offset, sources.slope if dipoles else sources.value + 0j
-    packed = np.stack(parts, axis=1).view(float)
+    packed, reached = np.stack(parts, axis=1).view(float), np.searchsorted(edges, furthest, "right")
     for first in range(0, len(sources), step):
         run = slice(first, first + step)
-        for own, strength, reach in zip(tables, strengths[run], furthest[run], strict=False):
-            rows = _ROWS * np.searchsorted(edges, reach * (1 + 1e-9), side="right")
-            weighted = strength[:, None] * inverse
-            planes[:, 0, :times], planes[:, 1, :times] = weighted.real, -weighted.imag
-            np.matmul(coefficients[:rows], planes.reshape(-1, width), out=own[:rows])
-        _add_sources(packed[run], groups[run], dipoles, tables, edges, where, seen, work, out)
+        for own, strength, pieces in zip(work.tables, strengths[run], reached[run], strict=False):
+            weighted, rows = strength[:, None] * inverse, own[:pieces].reshape(-1, width)
+            planes[:, 0], planes[:, 1] = weighted.real, -weighted.imag
+            np.matmul(coefficients[: len(rows)], planes.reshape(-1, times), out=rows[:, :times])
+        _add_sources(packed[run], groups[run], dipoles, where, seen, float(accuracy), work, out)
     return out[:, :times]
+
+
+@inlined
+def _count_rows(work: _Work, source: int, dipoles: bool, accuracy: float) -> None:
+    """Those up to the last that is above `accuracy` times the largest of its piece."""
+    for piece in range(work.tables.shape[1]):
+        table, peak = work.tables[source, piece], 0.0
+        for at in range(table.shape[1], table.size, LANES):
+            peak = max(peak, _size(table, at))
+        # The Laplace kernel is largest at the start of a piece, and has no bound on the first.
+        laplace = 1 / (2 * math.pi * work.edges[piece] ** 2) if dipoles else 0.0
+        for vector in range(table.shape[1] // LANES):
+            rows = _ROWS
+            while rows and piece:
+                size = _size(table, (rows - 1) * table.shape[1] + vector * LANES)
+                if not size * (1.0 if rows > 1 else laplace) <= accuracy * peak:
+                    break
+                rows -= 1
+            work.rows[source, piece, vector] = rows
+
+
+@inlined
+def _size(table: Real, at: int) -> float:
+    return math.sqrt(total(load(table, at) * load(table, at)))
+
+
+@inlined
+def _expand(source: Real, dipoles: bool, targets: Real, first: int, work: _Work) -> None:
+    """The pieces of a run of targets, and their basis times the source's factor."""
+    basis, edges, piece = work.basis, work.edges, 0
+    for j in range(0, _RUN, LANES):
+        x = (load(targets, first + j) - source[0]) - source[2]
+        y = (load(targets, targets.shape[1] + first + j) - source[1]) - source[3]
+        square = x * x + y * y
+        factor = x * source[4] + y * source[5] if dipoles else zeros(basis) + source[4]
+        store(work.distance, j, root(square))
+        store(basis, j, if_positive(square, factor * (dipoles / (2 * math.pi)) / square))
+        store(basis, _RUN + j, factor)
+    for j in range(_RUN):
+        # Neighbouring targets are mostly on the same piece.
+        while work.distance[j] < edges[piece]:
+            piece -= 1
+        while work.distance[j] >= edges[piece + 1]:
+            piece += 1
+        low, high = edges[piece], edges[piece + 1]
+        work.pieces[j], work.x[j] = piece, (2 * work.distance[j] - low - high) / (high - low)
+    for j in range(0, _RUN, LANES):
+        x, before = load(work.x, j), load(basis, _RUN + j)
+        now = before * x
+        for row in range(2, _ROWS):
+            store(basis, row * _RUN + j, now)
+            before, now = now, 2 * x * now - before
+    for j in range(_RUN):
+        if work.pieces[j] == 0:
+            ratio = work.distance[j] / edges[1]
+            power, logarithm = basis[1, j], math.log(ratio) if ratio > 0 else 0.0
+            for p in range(1, HALF + 1):
+                basis[p, j], basis[HALF + p, j] = power, power * logarithm
+                power *= ratio * ratio
 
 
 @compiled
@@ -62,49 +150,26 @@ def _add_sources(
     sources: Real,
     groups: Index,
     dipoles: bool,
-    tables: Real,
-    edges: Real,
     targets: Real,
     seen: Mask,
-    work: Real,
+    accuracy: float,
+    work: _Work,
     out: Real,
 ) -> None:
-    """`work` has a column for each of a run of targets: its basis, distance, piece and abscissa."""
-    flat, width, piece = work.reshape(-1), out.shape[1], 0
-    distance, pieces, abscissa = work[_ROWS], work[_ROWS + 1], work[_ROWS + 2]
+    width, basis = out.shape[1], work.basis[0]
+    for source in range(len(sources)):
+        _count_rows(work, source, dipoles, accuracy)
     for first in range(0, len(out), _RUN):
-        xs, ys = targets[0, first : first + _RUN], targets[1, first : first + _RUN]
         for source in range(len(sources)):
-            ax, ay, ox, oy, nx, ny = sources[source]
-            for j in range(len(xs)):
-                x, y = (xs[j] - ax) - ox, (ys[j] - ay) - oy
-                square, factor = x * x + y * y, x * nx + y * ny if dipoles else nx
-                distance[j], flat[j] = np.sqrt(square), factor
-                flat[ORDER * _RUN + j] = (
-                    factor / (2 * np.pi * square) if dipoles and square > 0 else 0.0
-                )
-            for j in range(len(xs)):
-                # Neighbouring targets are mostly on the same piece.
-                while distance[j] < edges[piece]:
-                    piece -= 1
-                while distance[j] >= edges[piece + 1]:
-                    piece += 1
-                low, high = edges[piece], edges[piece + 1]
-                pieces[j], abscissa[j] = piece, (2 * distance[j] - low - high) / (high - low)
-            for j in range(_RUN):
-                x = flat[(_ROWS + 2) * _RUN + j]
-                before, now = flat[j], flat[j] * x
-                for p in range(1, ORDER):
-                    flat[p * _RUN + j], before, now = now, now, 2 * x * now - before
-            for j in range(len(xs)):
+            _expand(sources[source], dipoles, targets, first, work)
+            for j in range(min(_RUN, len(out) - first)):
                 if not seen[first + j, groups[source]]:
                     continue
-                if pieces[j] == 0:
-                    ratio = distance[j] / edges[1]
-                    power, logarithm = flat[j], np.log(ratio) if ratio > 0 else 0.0
-                    for p in range(HALF):
-                        flat[p * _RUN + j], flat[(HALF + p) * _RUN + j] = power, power * logarithm
-                        power *= ratio * ratio
-                rows, sums = tables[source, int(pieces[j]) * _ROWS :], out[first + j]
-                for column in range(0, width, _LANES):
-                    add_rows(flat[j:], _RUN, rows[0, column:], width, sums[column:])
+                table, rows = work.tables[source, work.pieces[j]], work.rows[source, work.pieces[j]]
+                for vector in range(len(rows)):
+                    at = (first + j) * width + vector * LANES
+                    sums = load(out, at)
+                    for row in range(rows[vector]):
+                        weight = basis[np.uintp(row * _RUN + j)]
+                        sums += weight * load(table, row * width + vector * LANES)
+                    store(out, at, sums)

@@ -63,7 +63,7 @@ class PanelRule:
     """The potential of `unknowns (modes, n)` on one wall, at any distance from it."""
 
     def __init__(self, wall: Wall, unknowns: Values, table: Table, accuracy: float) -> None:
-        self._wall, self._table = wall, table
+        self._wall, self._table, self._accuracy = wall, table, accuracy
         rough = accuracy >= _ROUGH and wall.grid.curve.periodic
         spacings, clear = (_ROUGH_SPACINGS, _ROUGH_CLEAR) if rough else (_SPACINGS, _CLEAR)
         spans = pairwise(wall.grid.breaks)
@@ -88,7 +88,7 @@ class PanelRule:
             for part in laplace_parts(r, factors).values():
                 of_one[rows] = (part.sum(axis=2) * clear[rows]).sum(axis=1)
         strengths = panels.density.reshape(-1, modes).T
-        out = direct_sum(functionals, strengths, targets, self._table, inverse, clear)
+        out = direct_sum(functionals, strengths, targets, self._table, inverse, clear, self._accuracy)
         rest = np.flatnonzero(~clear.all(axis=1))
         for run in _runs(len(rest), 4 * _VALUES // (4 * _POINTS * modes)):
             near = rest[run]

@@ -3,37 +3,40 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from wavebie.arrays import Complex, Index, Real, aligned
+from wavebie.compiler.vectors import LANES
+from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.lookup import Lookup
 from wavebie.kernels.pieces import Pieces
-from wavebie.operators import loops
+from wavebie.kernels.table import Table
 from wavebie.operators.couplings import Functionals
 from wavebie.operators.factored import Factored, Part
-from wavebie.operators.media import Absorption, pieces_in
+from wavebie.operators.filling import HEIGHT, Group, Tables, put
+from wavebie.operators.media import Absorption, kernels_in, pieces_in
 from wavebie.operators.stencils import Pair, Stencils, padded, pairs_of
 from wavebie.physics.media import Medium
 
 _NEAREST = 1e-5  # of the least spacing of nodes; any two that are closer count as that far apart
 
 
-@dataclass(frozen=True, eq=False)
-class Group:
-    """The regions of one medium: their rows, their stencils, and how they look kernels up."""
+class InMedium(NamedTuple):
+    """The regions of one medium, and how they look kernels up."""
 
     medium: Medium
-    rows: slice
-    stencils: slice
+    group: Group
     kernels: Lookup
     log_factors: Lookup
 
-    @property
-    def strips(self) -> slice:
-        return slice(self.rows.start // loops.HEIGHT, self.rows.stop // loops.HEIGHT)
+    def tables(self, modes: Wavenumbers, c: float) -> Tables:
+        family = kernels_in(self.medium, modes, c)
+        assert isinstance(family, Wavenumbers)
+        logs = self.log_factors.coarse(Table(family, log_factors=True))
+        return Tables(family.k**2, self.kernels.coarse(Table(family)), logs)
 
 
 class PackedEquations:
@@ -58,7 +61,7 @@ class PackedEquations:
         self.symmetric = True
         """Whether the matrix is, but for the correction."""
         self.absorbing: dict[Absorption, Index] = {}
-        self.strips = np.zeros((rows // loops.HEIGHT, 5), np.intp)
+        self.strips = np.zeros((rows // HEIGHT, 5), np.intp)
         pairs: list[Pair] = []
         ends, tops, top = [(0, 0)], [], 0
         for parts in by_medium.values():
@@ -68,18 +71,18 @@ class PackedEquations:
                 top = self._add(part, top)
             ends.append((top, len(pairs)))
         self.stencils = Stencils(pairs, reach)
-        slots = self.stencils.starts
-        self.groups = [
-            self._group(medium, slice(a[0], b[0]), slice(slots[a[1]], slots[b[1]]), pieces)
-            for medium, (a, b) in zip(by_medium, pairwise(ends), strict=True)
-        ]
-        sizes = loops.HEIGHT * self.strips[:, 2]
+        sizes = HEIGHT * self.strips[:, 2]
         self.strips[:, 3] = np.cumsum(sizes) - sizes
-        self.laplace = np.zeros(sizes.sum())
+        self.laplace = aligned((sizes.sum(),))
         for part, top in tops:
             for row, column, values in part.laplace():
                 patch = np.ascontiguousarray(values)
-                loops.put(self.strips, top + row, top + column, patch, self.laplace)
+                put(self.strips, top + row, top + column, patch, self.laplace)
+        runs = [slot // LANES for slot in self.stencils.starts]
+        self.media = [
+            self._in_medium(medium, slice(a[0], b[0]), slice(runs[a[1]], runs[b[1]]), pieces)
+            for medium, (a, b) in zip(by_medium, pairwise(ends), strict=True)
+        ]
 
     @property
     def positions(self) -> Complex:
@@ -120,25 +123,31 @@ class PackedEquations:
             for end, vertex in zip(*np.nonzero(layer.ends), strict=True):
                 corner = layer.wall.grid.anchors[end]
                 self.points[:, :2, top + vertex] = corner.real, corner.imag
-        tops = np.arange(top, stop, loops.HEIGHT)
-        widths = [padded(min(row + loops.HEIGHT, columns) - top) for row in tops.tolist()]
+        tops = np.arange(top, stop, HEIGHT)
+        widths = [padded(min(row + HEIGHT, columns) - top) for row in tops.tolist()]
         strips = np.broadcast_arrays(tops, top, widths, 0, bool(part.mirror))
-        self.strips[tops // loops.HEIGHT] = np.stack(strips, axis=1)
+        self.strips[tops // HEIGHT] = np.stack(strips, axis=1)
         return int(stop)
 
-    def _group(self, medium: Medium, rows: slice, stencils: slice, pieces: Pieces) -> Group:
+    def _in_medium(self, medium: Medium, rows: slice, stencils: slice, pieces: Pieces) -> InMedium:
         x, own = self.points[:, :, rows], pieces_in(medium, pieces, self.c)
         across = np.hypot(np.ptp(x[:, 0] + x[:, 2]), np.ptp(x[:, 1] + x[:, 3]))
         # The two faces of a wedge may be far closer than the nodes on either.
-        weights, r = self.weights[rows][self.live[rows]], self.stencils.terms[0, :, stencils]
+        weights, r = self.weights[rows][self.live[rows]], self.stencils.terms[stencils, :, 0]
         nearest = max(_NEAREST * weights.min(), 1e-60 * across)
-        return Group(
-            medium,
-            rows,
-            stencils,
-            Lookup(own, nearest, across),
-            Lookup(own, r[r > 0].min(), r.max()),
+        kernels, logs = Lookup(own, nearest, across), Lookup(own, r[r > 0].min(), r.max())
+        at_zero = kernels.at_zero(self.weights[rows])[:, :, None] * self.self_coupling[rows, None]
+        group = Group(
+            self.strips[rows.start // HEIGHT : rows.stop // HEIGHT],
+            self.points,
+            self.laplace,
+            at_zero.reshape(-1, 4),
+            self.stencils.terms[stencils],
+            stencils.start,
+            kernels.scale,
+            logs.scale,
         )
+        return InMedium(medium, group, kernels, logs)
 
 
 def _starts(part: Part) -> Index:

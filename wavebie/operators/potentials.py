@@ -36,7 +36,7 @@ def layer_potential(
         radius = np.minimum(radius, np.maximum(grid.nodes.weight, depth))
     close = _is_close(targets, grid.nodes.points, radius)
     if not close.any():
-        return _trapezoid(wall, unknowns, targets, table, inverse)
+        return _trapezoid(wall, unknowns, targets, table, accuracy, inverse)
     if unknowns.ndim == 3:
         rules = (PanelRule(wall, shot, table, accuracy) for shot in np.moveaxis(unknowns, 2, 0))
         near = np.stack([rule(targets[close], inverse) for rule in rules], axis=-1)
@@ -45,15 +45,15 @@ def layer_potential(
     out = np.empty((len(targets), *near.shape[1:]), near.dtype)
     out[close] = near
     if not close.all():
-        out[~close] = _trapezoid(wall, unknowns, targets[~close], table, inverse)
+        out[~close] = _trapezoid(wall, unknowns, targets[~close], table, accuracy, inverse)
     return out
 
 
 def _trapezoid(
-    wall: Wall, unknowns: Values, targets: Complex, table: Table, inverse: Complex | None
+    wall: Wall, unknowns: Values, targets: Complex, table: Table, accuracy: float, inverse: Complex | None
 ) -> Values:
     nodal = unknowns[:, : wall.grid.count]
-    out = direct_sum(wall.functionals, nodal, targets, table, inverse)
+    out = direct_sum(wall.functionals, nodal, targets, table, inverse, accuracy=accuracy)
     if (missed := wall.missed_of_one(targets)) is not None:
         # At low frequencies the density is a large constant that all but cancels, so the rule's
         # known error on a constant is removed.

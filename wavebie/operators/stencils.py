@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavebie.arrays import Index, Real
+from wavebie.arrays import Index, Real, aligned
+from wavebie.compiler.vectors import LANES
 from wavebie.geometry.edge_grid import EdgeGrid
 from wavebie.kernels.table import G, H, Term
 from wavebie.operators.correction import stencil_terms
 from wavebie.operators.factored import Layer
 from wavebie.operators.layers import DoubleLayer
 from wavebie.operators.logrule import local_rule
-from wavebie.operators.loops import LANES
+from wavebie.operators.multiplying import PASS
 
 
 def padded(count: int) -> int:
@@ -49,8 +50,8 @@ class Stencils:
     """Each pair has a run of slots, from `starts`: its nodes, and `reach` more at either end.
 
     A slot's whole step is `signs` times the entry `nodes` of the layers, and the half step after
-    it comes from `runs` of `weights`; see `loops.interpolate`. The stencil that reads from a slot
-    on adds to `rows`, or is -1 there. `terms` are as `loops.fill_stencils` takes them.
+    it comes from `runs` of `weights`; see `multiplying`. The stencil that reads from a slot
+    on adds to `rows`, or is -1 there. `terms` are as `filling.fill_stencils` takes them.
     """
 
     def __init__(self, pairs: Sequence[Pair], reach: int) -> None:
@@ -58,7 +59,7 @@ class Stencils:
         counts = [pair.source.wall.grid.count for pair in pairs]
         self.starts = np.cumsum([0, *(padded(count + 2 * reach) for count in counts)]).tolist()
         slots = self.starts[-1]
-        self.terms = np.zeros((4, len(rule.offsets), slots))
+        terms = np.zeros((4, len(rule.offsets), slots))
         self.rows, self.nodes, self.signs = (
             np.full(slots, -1),
             np.zeros(slots, int),
@@ -70,9 +71,9 @@ class Stencils:
         ):
             wall, own = pair.source.wall, slice(start, start + count)
             _, r, factors = stencil_terms(pair.target.wall, wall, rule)
-            self.terms[0, :, own], self.rows[own] = r, pair.row + np.arange(count)
+            terms[0, :, own], self.rows[own] = r, pair.row + np.arange(count)
             for plane, (term, sign) in enumerate(((G, 1), (Term(0, 2), -1), (H, 1)), start=1):
-                self.terms[plane, :, own] = sign * (1 + pair.source.grounded) * factors.get(term, 0)
+                terms[plane, :, own] = sign * (1 + pair.source.grounded) * factors.get(term, 0)
             node = np.arange(stop - start) - reach
             around = node % wall.grid.period
             back = around >= count
@@ -82,7 +83,9 @@ class Stencils:
                 runs.append((start, stop - start, column, columns, stored + offset, direction))
                 weights.append(values)
                 stored += len(values)
-        self.runs, self.weights = np.array(runs), np.concatenate(weights)
+        self.runs, self.weights = np.array(runs), np.concatenate([*weights, np.zeros(PASS)])
+        self.terms = aligned((slots // LANES, len(rule.offsets), 4, LANES))
+        self.terms[:] = terms.reshape(4, len(rule.offsets), -1, LANES).transpose(2, 1, 0, 3)
 
 
 def _interpolation(pair: Pair, node: Index) -> Iterator[tuple[int, int, Real, int, int]]:

@@ -23,12 +23,14 @@ def direct_sum(
     table: Table,
     inverse: Complex | None = None,
     include: Mask | None = None,
+    accuracy: float = 0.0,
 ) -> Values:
     """`(targets, modes)`, or with `inverse (modes, times)` the real part of the product with it.
 
     `strengths` is `(modes, sources)`, in a basis where kernel and strength multiply mode by mode.
     Without `inverse` it may have a last axis for shots, which the result then has too.
     `include (targets, groups)` says which of so many equal runs of the sources each target sees.
+    Terms below `accuracy` times the peak of their source may be left out.
     """
     sums = _Sums(functionals, strengths, targets, table, include)
     if inverse is None:
@@ -40,7 +42,7 @@ def direct_sum(
     if table.compiled and compiled < 4 * modes * len(targets) and sums.is_of_one_kind:
         from wavebie.operators.frames import sum_in_time
 
-        return sum_in_time(functionals, strengths.T, targets, table, inverse, include)
+        return sum_in_time(functionals, strengths.T, targets, table, inverse, include, accuracy)
     if 2e5 + pieces * (4e3 + modes * times * ORDER / 8) < len(targets) * (4 * modes - 2.5 * times):
         return sums.by_time(inverse)
     step = max(1, _VALUES // modes)

@@ -1,0 +1,1 @@
+"""Loops that numba compiles once, and that later runs call without loading numba."""

@@ -1,0 +1,102 @@
+"""The decorators for compiled loops.
+
+Importing numba and reading its cache takes half a second and 100 MB. So numba only makes the
+machine code, which is kept as an object file, and LLVM's linker alone loads that.
+
+A loop checks no bounds, makes no arrays, raises nothing, and returns an integer at most. It lets
+other threads run. Without its decorator it is plain Python that does the same, slowly.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import sys
+import threading
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any, ParamSpec, TypeVar
+
+from wavebie.compiler import machine_code
+from wavebie.compiler.arguments import Kind, pack
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
+
+_KNOWN: dict[Callable[..., Any], tuple[Callable[..., Any], bool]] = {}
+"""By what loops call: the function itself, and whether it is always inlined."""
+_ENTRIES: dict[tuple[Callable[..., Any], tuple[Kind, ...]], machine_code.Entry] = {}
+_LOADING = threading.Lock()
+
+
+def compiled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """A loop that Python, or another loop, can call with the arguments that `pack` takes."""
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        kinds, words = pack(arguments)
+        return _entry(function, kinds)(words)
+
+    _KNOWN[call] = function, False
+    return call  # type: ignore[return-value]
+
+
+class Bound:
+    """A compiled loop with its first arguments, which are then packed only once."""
+
+    def __init__(self, loop: Callable[..., Any], *first: object) -> None:
+        self._function, self._first = _KNOWN[loop][0], first
+        self._kinds, self._words = pack(first)
+        self._entries: dict[tuple[Kind, ...], machine_code.Entry] = {}
+
+    def __call__(self, *rest: object) -> int:
+        kinds, words = pack(rest)
+        if kinds not in self._entries:
+            self._entries[kinds] = _entry(self._function, self._kinds + kinds)
+        return self._entries[kinds](self._words + words)
+
+
+def inlined(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """A part of loops."""
+    _KNOWN[function] = function, True
+    return function
+
+
+def _entry(function: Callable[..., Any], kinds: tuple[Kind, ...]) -> machine_code.Entry:
+    if (entry := _ENTRIES.get((function, kinds))) is None:
+        with _LOADING:
+            entry = _ENTRIES.get((function, kinds)) or _load(function, kinds)
+            _ENTRIES[function, kinds] = entry
+    return entry
+
+
+def _load(function: Callable[..., Any], kinds: tuple[Kind, ...]) -> machine_code.Entry:
+    name = f"{function.__name__}-{_digest(function.__module__, kinds, machine_code.processor())}"
+    sources = _digest(*_sources(sys.modules[function.__module__]))
+    if (code := machine_code.recall(name, sources)) is None:
+        from wavebie.compiler.build import build  # imports numba
+
+        code, stands_alone = machine_code.emit(*build(function, kinds, dict(_KNOWN)))
+        if stands_alone:
+            machine_code.keep(name, sources, code)
+    return machine_code.Entry(code)
+
+
+def _sources(first: ModuleType) -> list[object]:
+    """All that a module's loops are made from: files, and the numbers that those import."""
+    found: list[object] = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+    modules = [first]
+    for module in modules:
+        found.append(Path(str(module.__file__)).read_bytes())
+        for value in list(vars(module).values()):
+            if isinstance(value, int | float):
+                found.append(value)
+            elif isinstance(value, FunctionType) and value in _KNOWN:
+                home = sys.modules[value.__module__]
+                modules += [home] * (home not in modules)
+    return found
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]

@@ -1,0 +1,256 @@
+"""Blocks on the diagonal of a packed matrix, in single precision and in tiles.
+
+A tile has `LANES` rows of one pair each. `lower` holds the tiles of a block that lie on and below
+its diagonal, row by row, and `upper` those of its transpose. If it is symmetric they are one array.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from wavebie.arrays import Index, Real, aligned
+from wavebie.compiler.arguments import Record
+from wavebie.compiler.loops import compiled, inlined
+from wavebie.compiler.pairs import (
+    PAIR,
+    Pair,
+    add_pair,
+    add_scalar,
+    load_pair,
+    place_of,
+    plus_real,
+    scalar,
+    times,
+    zero_pair,
+)
+from wavebie.compiler.vectors import LANES, Floats, load, store, zeros
+from wavebie.operators.filling import HEIGHT
+from wavebie.operators.multiplying import Matrix
+from wavebie.operators.packed import PackedEquations
+from wavebie.operators.stencils import padded
+
+TILE = LANES * PAIR
+
+
+@inlined
+def tile_at(row: int, column: int) -> int:
+    return TILE * (row * (row + 1) // 2 + column)
+
+
+@dataclass(frozen=True, eq=False)
+class Block(Record):
+    """What it takes to form the matrix between some rising `unknowns`, at any frequency."""
+
+    unknowns: Index
+    rows: Index
+    """Each has a row of the packed matrix, its row in the block, and its first and last piece."""
+    pieces: Index
+    """Each has the first of `LANES` packed columns, and where in the block that one would be."""
+    masks: Floats
+    """Which of those columns are in the block."""
+    stencils: Index
+    """Each has a slot, its row in the block, its first step, and the span of its columns."""
+    columns: Index
+    """A whole step is one of these times one of `factors`."""
+    factors: Real
+    half: Floats
+    """The half steps from the unknowns."""
+
+    @property
+    def side(self) -> int:
+        """In tiles."""
+        return padded(len(self.unknowns)) // LANES
+
+    @classmethod
+    def of(cls, equations: PackedEquations, unknowns: Index) -> Block:
+        place = np.full(equations.size, -1)
+        place[unknowns] = np.arange(len(unknowns))
+        places = np.where(equations.live, place[equations.unknowns], -1)
+        pieces = _pieces(equations.strips, places)
+        return cls(unknowns, *pieces, *_stencils(equations, places, len(unknowns)))
+
+
+def _pieces(strips: Index, places: Index) -> tuple[Index, Index, Floats]:
+    rows = np.flatnonzero(places >= 0)
+    columns, shifts = rows & -LANES, places[rows] - rows
+    new = np.append(True, (np.diff(columns) != 0) | (np.diff(shifts) != 0))
+    masks = np.zeros((new.sum(), LANES), np.float32)
+    masks[np.cumsum(new) - 1, rows % LANES] = 1
+    columns, (left, width) = columns[new], strips[rows // HEIGHT, 1:3].T
+    ends = np.searchsorted(columns, [left, left + width])
+    pieces = np.stack([columns, columns + shifts[new]], axis=1)
+    return np.stack([rows, places[rows], *ends], axis=1), pieces, masks
+
+
+def _stencils(
+    equations: PackedEquations, places: Index, size: int
+) -> tuple[Index, Index, Real, Floats]:
+    stencils, length = equations.stencils, 2 * equations.stencils.reach + 1
+    chosen = np.flatnonzero((stencils.rows >= 0) & (places[stencils.rows] >= 0))
+    read = np.zeros(len(stencils.rows), bool)
+    read[chosen[:, None] + np.arange(length)] = True
+    numbers, nodes = np.where(read, np.cumsum(read) - 1, -1), stencils.nodes[read]
+    half = aligned((len(nodes), padded(size)), np.float32)
+    _interpolation(stencils.runs, stencils.weights, numbers, places, equations.trial, half)
+    inside, used = np.flatnonzero(places[nodes] >= 0), half != 0
+    used[inside, places[nodes[inside]]] = True
+    ends = np.stack([used.argmax(axis=1), used[:, ::-1].argmax(axis=1)])
+    ends = np.pad(np.where(used.any(axis=1), ends, size), ((0, 0), (0, length)))
+    start, spare = sliding_window_view(ends, length, axis=1)[:, numbers[chosen]].min(axis=2)
+    listed = chosen, places[stencils.rows[chosen]], numbers[chosen], start, padded(size) - spare
+    factors = (places[nodes] >= 0) * stencils.signs[read] * equations.trial[nodes]
+    return np.stack(listed, axis=1), places[nodes].clip(0), factors, half
+
+
+@compiled
+def _interpolation(
+    runs: Index, weights: Real, numbers: Index, places: Index, trial: Real, out: Floats
+) -> None:
+    """The runs as a matrix, from the `places` of columns in a block to the `numbers` of some slots.
+
+    Both are -1 for what is left out.
+    """
+    for run in range(len(runs)):
+        slot, length, column, count = runs[run, 0], runs[run, 1], runs[run, 2], runs[run, 3]
+        for i in range(length):
+            for j in range(count if numbers[slot + i] >= 0 else 0):
+                if places[column + j] >= 0:
+                    weight = weights[runs[run, 4] + i + runs[run, 5] * j] * trial[column + j]
+                    out[numbers[slot + i], places[column + j]] += weight
+
+
+@dataclass(frozen=True, eq=False)
+class Scratch(Record):
+    """A thread's room for a `row` of a block, with `LANES` zeros at either end of its real and its
+    imaginary part, and for `P` and `Q` as pairs."""
+
+    row: Floats
+    trial: Floats
+    test: Floats
+
+    @classmethod
+    def of(cls, matrix: Matrix, side: int) -> Scratch:
+        shapes = (2, (side + 2) * LANES), matrix.layers.shape, matrix.layers.shape
+        return cls(*(aligned(shape, np.float32) for shape in shapes))
+
+
+@compiled
+def gather(
+    matrix: Matrix, block: Block, scratch: Scratch, lower: Floats, upper: Floats, symmetric: bool
+) -> None:
+    """Fill the tiles, with ones on the diagonal past the last unknown.
+
+    The stencils of a `symmetric` block are taken from below its diagonal.
+    """
+    for at in range(0, len(lower), LANES):
+        store(lower, at, zeros(lower))
+        store(upper, at, zeros(lower))
+    for at in range(0, scratch.row.size, LANES):
+        store(scratch.row, at, zeros(lower))
+    for n in range(len(block.rows)):
+        i = block.rows[n, 0]
+        scratch.trial[place_of(i)], test = matrix.trial[i], matrix.test[i]
+        scratch.test[place_of(i)], scratch.test[place_of(i) + LANES] = test.real, test.imag
+    _add_trapezoid(matrix, block, scratch.test, scratch.trial, scratch.row, lower, upper)
+    if not symmetric:
+        _add_trapezoid(matrix, block, scratch.trial, scratch.test, scratch.row, upper, lower)
+    _add_stencils(matrix, block, scratch.row, lower, upper, symmetric)
+    for i in range(block.half.shape[1]):
+        tile, lane = tile_at(i // LANES, i // LANES), i % LANES
+        for j in range(lane + 1):
+            here, there = tile + lane * PAIR + j, tile + j * PAIR + lane
+            for part in (0, LANES):
+                below = lower[here + part] + upper[there + part]
+                above = lower[there + part] + upper[here + part]
+                lower[here + part] = upper[there + part] = below
+                lower[there + part] = upper[here + part] = above
+        own = matrix.diagonal[block.unknowns[i]] if i < len(block.unknowns) else 1 + 0j
+        add_scalar(lower, tile + lane * PAIR + lane, (own.real, own.imag))
+        if not symmetric:
+            add_scalar(upper, tile + lane * PAIR + lane, (own.real, own.imag))
+
+
+@inlined
+def _add_to_row(row: Floats, column: int, values: Pair) -> None:
+    re, im = LANES + column, LANES + column + row.shape[1]
+    store(row, re, load(row, re) + values[0])
+    store(row, im, load(row, im) + values[1])
+
+
+@inlined
+def _take(row: Floats, column: int) -> Pair:
+    """The columns from this one on, which are cleared."""
+    re, im = LANES + column, LANES + column + row.shape[1]
+    values = load(row, re), load(row, im)
+    store(row, re, zeros(row))
+    store(row, im, zeros(row))
+    return values
+
+
+@inlined
+def _add_to_tile(
+    values: Pair, i: int, column: int, row: Floats, own: Floats, other: Floats
+) -> None:
+    """To row `i`. What is past its diagonal tile goes to the `other`, transposed."""
+    if column <= i:
+        add_pair(own, tile_at(i // LANES, column // LANES) + i % LANES * PAIR, values)
+        return
+    _add_to_row(row, column, values)
+    first = tile_at(column // LANES, i // LANES) + i % LANES
+    for j in range(LANES):
+        add_scalar(other, first + j * PAIR, (row[0, LANES + column + j], row[1, LANES + column + j]))
+    _take(row, column)
+
+
+@compiled
+def _add_trapezoid(
+    matrix: Matrix, block: Block, left: Floats, right: Floats, row: Floats, own: Floats, other: Floats
+) -> None:
+    """`diag(left) T diag(right)`."""
+    size = len(block.unknowns)
+    for n in range(len(block.rows)):
+        i, start, stop = block.rows[n, 0], size, 0
+        strip, factor = matrix.strips[i // HEIGHT], scalar(left, place_of(i))
+        first = 2 * (strip[3] - HEIGHT * strip[1]) + i % HEIGHT * PAIR
+        for piece in range(block.rows[n, 2], block.rows[n, 3]):
+            column, place = block.pieces[piece, 0], block.pieces[piece, 1]
+            entries = load_pair(matrix.high, first + 2 * HEIGHT * column)
+            re, im = times(times(entries, load_pair(right, 2 * column)), factor)
+            mask = load(block.masks, piece * LANES)
+            _add_to_row(row, place, (mask * re, mask * im))
+            start, stop = min(start, place), max(stop, place + LANES)
+        for column in range(max(start, 0) & -LANES, min(stop, size), LANES):
+            _add_to_tile(_take(row, column), block.rows[n, 1], column, row, own, other)
+
+
+@inlined
+def _add_stencils(
+    matrix: Matrix, block: Block, row: Floats, lower: Floats, upper: Floats, symmetric: bool
+) -> None:
+    terms, width = matrix.stencils[0, 0], block.half.shape[1]
+    offsets, reach = matrix.stencils.shape[1], matrix.stencils.shape[1] // 2
+    for n in range(len(block.stencils)):
+        slot, i, first = block.stencils[n, 0], block.stencils[n, 1], block.stencils[n, 2]
+        start, stop, diagonal = block.stencils[n, 3] & -LANES, block.stencils[n, 4], i & -LANES
+        stop = min(stop, diagonal + LANES) if symmetric else stop
+        test, own = matrix.test[matrix.rows[slot]], slot // LANES * offsets * PAIR + slot % LANES
+        for step in range(reach + 1):
+            column, factor = block.columns[first + step], block.factors[first + step]
+            if start <= column < stop:
+                re, im = scalar(terms, own + 2 * step * PAIR)
+                row[0, LANES + column] += factor * re
+                row[1, LANES + column] += factor * im
+        for column in range(start, stop, LANES):
+            even = odd = zero_pair(row)
+            for step in range(0, reach, 2):
+                at, term = (first + step) * width + column, own + (2 * step + 1) * PAIR
+                even = plus_real(even, load(block.half, at), scalar(terms, term))
+                odd = plus_real(odd, load(block.half, at + width), scalar(terms, term + 2 * PAIR))
+            re, im = _take(row, column)
+            # The diagonal tile of a symmetric block is added to its transpose.
+            factor = test * 0.5 if symmetric and column == diagonal else test
+            sums = even[0] + odd[0] + re, even[1] + odd[1] + im
+            _add_to_tile(times(sums, (factor.real, factor.imag)), i, column, row, lower, upper)
