@@ -7,6 +7,8 @@ import pytest
 from cli.command_runs import DISK, PATIENCE, assert_same_fields, paused, wavebie, write_case
 from dask_cluster import dask_cluster
 
+from wavebie import load_result
+
 distributed = pytest.importorskip("distributed")
 
 
@@ -34,6 +36,17 @@ def test_two_workers_give_the_local_result_also_when_one_is_killed():
     assert_same_fields("both.h5", "local.h5", within=1e-10)
     assert_same_fields("shots.h5", "local-shots.h5", within=1e-10)
     assert_same_fields("one.h5", "local.h5", within=1e-10)
+
+
+def test_every_solver_runs_on_the_workers():
+    with dask_cluster(workers=2) as cluster:
+        for solver in ("iterative", "hierarchical"):
+            case, before = write_case(solver=solver, snapshots=False), tasks_done(cluster.address)
+            wavebie("solve", case, "-o", "local.h5")
+            wavebie("solve", case, "--scheduler", cluster.address, "-o", "remote.h5")
+            assert sum(tasks_done(cluster.address)) > sum(before) + 2
+            assert load_result("remote.h5").resolution["solver"] == solver
+            assert_same_fields("remote.h5", "local.h5", within=1e-4)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error():

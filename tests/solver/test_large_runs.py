@@ -293,7 +293,6 @@ def test_a_wide_cluster_gets_a_batch_for_each_worker():
 
 
 def test_a_small_case_does_not_load_the_compiler():
-    script = (
-        "import sys, wavebie; wavebie.solve('configs/kite.yaml'); sys.exit('numba' in sys.modules)"
-    )
+    script = "import sys, wavebie; wavebie.solve('configs/kite.yaml')"
+    script += "; sys.exit('llvmlite' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -23,6 +23,10 @@ class Record:
         kinds, words = pack([getattr(self, name) for name in names])
         return ("record", names, kinds), words
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has other addresses."""
+        return {name: value for name, value in vars(self).items() if name != "packed"}
+
 
 def pack(values: Sequence[object]) -> tuple[tuple[Kind, ...], bytes]:
     """An array is its address and shape, so it must outlive the call."""

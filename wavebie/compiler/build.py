@@ -88,11 +88,13 @@ def _read(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
     return builder.bitcast(next(words), context.get_value_type(kind))
 
 
-@intrinsic
-def _word(_: Any, returned: Any) -> Any:
+def _as_word(_: Any, returned: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         if returned == types.none:
             return ir.IntType(64)(0)
         return context.cast(builder, arguments[0], returned, types.int64)
 
     return types.int64(returned), generate
+
+
+_word = intrinsic(_as_word)

@@ -218,7 +218,9 @@ def _polynomials(builder: Any, table: Any, starts: Any, x: Any, at: Any) -> Any:
         start = builder.load(builder.gep(starts, [builder.add(at, _INT64(lane))]))
         terms = _place(builder, table, builder.zext(start, _INT64), 8)
         square = _spread(builder, builder.load(builder.gep(own, [_INT64(LANES + lane)])), 8)
-        total, *lower = (builder.load(builder.gep(terms, [_INT64(n)]), align=8) for n in (3, 2, 1, 0))
+        total, *lower = (
+            builder.load(builder.gep(terms, [_INT64(n)]), align=8) for n in (3, 2, 1, 0)
+        )
         for term in lower:
             total = fused(total, square, term)
         return total

@@ -70,7 +70,9 @@ def folders() -> list[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return [Path(chosen, "wavebie")]
     own = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
-    found = [Path(__file__).parent / "__pycache__", Path(os.path.expanduser(own), "wavebie")]
+    found = [Path(__file__).parent / "__pycache__"]
+    with suppress(RuntimeError):  # there is no home
+        found.append(Path(own, "wavebie").expanduser())
     return [folder for folder in found if folder.is_absolute()]
 
 

@@ -84,8 +84,8 @@ def times_i(vector: Vector) -> Vector:
 def polynomials(table: Floats, starts: NDArray[np.int32], x: Floats, at: int) -> Vector:
     """Four vectors `Σ_p table[start + 4p + m] x^p`, for `p < 8` and the lanes from `at` on.
 
-    `x` has a vector and then its squares, for each vector of `starts`. Each lane reads its own four polynomials
-    in one piece, so that nothing has to be gathered.
+    `x` has a vector and then its squares, for each vector of `starts`. Each lane reads its own
+    four polynomials in one piece, so that nothing has to be gathered.
     """
     terms = table.ravel()[starts[at : at + LANES, None] + np.arange(32)].reshape(LANES, 8, 4)
     return tuple(np.einsum("jpm,jp->mj", terms, load(x, 2 * at)[:, None] ** np.arange(8)))

@@ -86,6 +86,15 @@ class RadialSum:
             np.matmul(basis.T, coefficients[group].view(float), out=real[rows])
         return out
 
+    def in_runs(self, table: Table, out: Values) -> Iterator[slice]:
+        """Put one run after another of the `grouped` sums at the start of `out`, and yield it."""
+        known = table.coefficients(self.edges, self.used, self.terms, len(self._constants))
+        for group, rows, basis in self._bases():
+            for first in range(0, basis.shape[1], len(out)):
+                part = basis.T[first : first + len(out)]
+                np.matmul(part, known[group].view(float), out=out[: len(part)].view(float))
+                yield slice(rows.start + first, rows.start + first + len(part))
+
     def values(self, table: Table, run: slice = slice(None)) -> Values:
         """The sums, shaped like `r` with a last axis for the modes."""
         return self.grouped(table, run).take(self.position, axis=0)

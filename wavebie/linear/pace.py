@@ -65,7 +65,9 @@ class Pace:
         preconditioner, with so many right-hand sides."""
         if level >= self.top:
             return self.factorisation(level) + 3 * columns * self.step(level)
-        return self.factorisation(level) / sharing + columns * steps / GAIN**level * self.step(level)
+        return self.factorisation(level) / sharing + columns * steps / GAIN**level * self.step(
+            level
+        )
 
     def memory(self, level: int) -> float:
         """Bytes for one thread's preconditioner; above the top, for a direct solve."""

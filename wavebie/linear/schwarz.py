@@ -94,8 +94,8 @@ class Schwarz:
         x = aligned((widest * PAIR,), np.float32)
         self.factors = Factors(sides, lower, upper, unknowns, owned, x)
         scratch, rows = Scratch.of(matrix, widest), aligned((2, widest * TILE), np.float32)
-        own = zip(blocks, np.split(lower, ends[:-1]), np.split(upper, ends[:-1]), strict=True)
-        self._updates = [Bound(_update, matrix, *each, symmetric, scratch, rows) for each in own]
+        held = zip(blocks, np.split(lower, ends[:-1]), np.split(upper, ends[:-1]), strict=True)
+        self._updates = [Bound(_update, matrix, *each, symmetric, scratch, rows) for each in held]
 
     def update(self) -> None:
         """For the matrix as it is filled now."""

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -82,7 +84,8 @@ class Field(ABC):
             table.compiled = self.compiled
             part = None if inverse is None else inverse[run]
             columns = run if part is None else slice(None)
-            out[within, columns] += potential(targets[within], run, table, part)
+            rows = within if len(within) < len(targets) else slice(None)
+            out[rows, columns] += potential(targets[within], run, table, part)
         return out
 
 
@@ -105,10 +108,11 @@ class WallField(Field):
         self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None
     ) -> Values:
         def potential(targets: Complex, run: slice, table: Table, part: Complex | None) -> Values:
-            return sum(  # type: ignore[return-value]
+            layers = (
                 layer_potential(wall, each[run], targets, table, self._accuracy, part, plain_depth)
                 for wall, each in self._layers
             )
+            return reduce(operator.iadd, layers)
 
         scene, medium = self._problem.scene, self._problem.media[OUTER]
         disk = sum(scene.box) / 2 - scene.reference, scene.size

@@ -69,8 +69,8 @@ class Block(Record):
         place = np.full(equations.size, -1)
         place[unknowns] = np.arange(len(unknowns))
         places = np.where(equations.live, place[equations.unknowns], -1)
-        pieces = _pieces(equations.strips, places)
-        return cls(unknowns, *pieces, *_stencils(equations, places, len(unknowns)))
+        rows, pieces, masks = _pieces(equations.strips, places)
+        return cls(unknowns, rows, pieces, masks, *_stencils(equations, places, len(unknowns)))
 
 
 def _pieces(strips: Index, places: Index) -> tuple[Index, Index, Floats]:
@@ -201,13 +201,21 @@ def _add_to_tile(
     _add_to_row(row, column, values)
     first = tile_at(column // LANES, i // LANES) + i % LANES
     for j in range(LANES):
-        add_scalar(other, first + j * PAIR, (row[0, LANES + column + j], row[1, LANES + column + j]))
+        add_scalar(
+            other, first + j * PAIR, (row[0, LANES + column + j], row[1, LANES + column + j])
+        )
     _take(row, column)
 
 
 @compiled
 def _add_trapezoid(
-    matrix: Matrix, block: Block, left: Floats, right: Floats, row: Floats, own: Floats, other: Floats
+    matrix: Matrix,
+    block: Block,
+    left: Floats,
+    right: Floats,
+    row: Floats,
+    own: Floats,
+    other: Floats,
 ) -> None:
     """`diag(left) T diag(right)`."""
     size = len(block.unknowns)

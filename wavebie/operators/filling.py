@@ -57,7 +57,10 @@ class Work(Record):
         """For a table of this size, and stencils so long."""
         lanes = LANES * max(offsets, 2 * HEIGHT * _SWEEP // LANES)
         return cls(
-            aligned((table,)), aligned((lanes,), np.int32), aligned((2 * lanes,)), aligned((3 * lanes,))
+            aligned((table,)),
+            aligned((lanes,), np.int32),
+            aligned((2 * lanes,)),
+            aligned((3 * lanes,)),
         )
 
 
@@ -141,7 +144,12 @@ def fill(
     """
     if first == 0:
         refine(group.kernels, tables.kernels[mode], work.table)
-    strips, points, laplace, scale = group.strips[first:last], group.points, group.laplace, group.kernels
+    strips, points, laplace, scale = (
+        group.strips[first:last],
+        group.points,
+        group.laplace,
+        group.kernels,
+    )
     base, at, square, series = strips[0, 3], 0, tables.squares[mode], tables.kernels[mode, 0]
     laplace, high = laplace[base:], high[2 * base :]
     for strip in range(len(strips)):

@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 from wavebie.arrays import Complex, Index, Mask, Real, aligned
 from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import compiled, inlined
-from wavebie.compiler.vectors import LANES, if_positive, load, root, store, total, zeros
+from wavebie.compiler.vectors import LANES, at_least, if_positive, load, root, store, total, zeros
 from wavebie.kernels.pieces import HALF, ORDER
 from wavebie.kernels.table import G, H, Table
 from wavebie.operators.couplings import Functionals
 
 _ROWS = ORDER + 1  # of a piece: the Laplace kernel's, and then the basis
 _RUN = 4 * LANES  # targets whose sums stay in the fastest cache
-_VALUES = 1 << 17  # in the tables of the sources that share a pass over the targets
+_VALUES = 1 << 19  # in the tables of the sources that share a pass over the targets
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +32,7 @@ class _Work(Record):
     tables: Real
     rows: NDArray[np.uint8]
     basis: Real
-    distance: Real
-    x: Real
+    ratios: Real
     pieces: Index
 
 
@@ -54,25 +53,28 @@ def sum_in_time(
     dipoles, times = bool(sources.slope.any()), inverse.shape[1]
     low, high = (complex(f(targets.real), f(targets.imag)) for f in (np.min, np.max))
     places = sources.points
-    furthest = (1 + 1e-9) * np.hypot(
+    to_box = np.hypot(
         *(np.maximum(abs(f(places - low)), abs(f(places - high))) for f in (np.real, np.imag))
     )
+    centre = (low + high) / 2
+    furthest = np.minimum(to_box, abs(places - centre) + abs(targets - centre).max()) * (1 + 1e-9)
     edges = table.pieces.edges(float(furthest.max()))
     known = table.coefficients(edges, np.arange(len(edges) - 1), (H if dipoles else G,), 1)
     coefficients = np.roll(known, 1, axis=1).reshape(-1, len(inverse)).view(float)
     width = -(-times // LANES) * LANES
-    step = int(np.clip(_VALUES // (len(coefficients) * width), 4, 16))
+    step = int(np.clip(_VALUES // (len(coefficients) * width), 1, 16))
     work = _Work(
         edges,
         aligned((step, len(known), _ROWS, width)),
         np.zeros((step, len(known), width // LANES), np.uint8),
-        *(aligned(shape) for shape in ((_ROWS, _RUN), (_RUN,), (_RUN,))),
+        aligned((_ROWS, _RUN)),
+        aligned((LANES,)),
         np.zeros(_RUN, np.intp),
     )
-    out, planes = aligned((len(targets), width)), np.zeros((len(inverse), 2, times))
-    padded = np.pad(targets, (0, -len(targets) % _RUN), "edge")
-    where = np.stack([padded.real, padded.imag])
-    seen = np.ones((len(targets), 1), bool) if include is None else np.ascontiguousarray(include)
+    spare = 0, -len(targets) % _RUN
+    where = np.pad([targets.real, targets.imag], ((0, 0), spare), "edge")
+    out, planes = aligned((where.shape[1], width)), np.zeros((len(inverse), 2, times))
+    seen = np.zeros((0, 1), bool) if include is None else np.pad(include, (spare, (0, 0)))
     groups = np.arange(len(sources)) * seen.shape[1] // len(sources)
     parts = sources.anchor, sources.offset, sources.slope if dipoles else sources.value + 0j
     packed, reached = np.stack(parts, axis=1).view(float), np.searchsorted(edges, furthest, "right")
@@ -83,7 +85,7 @@ def sum_in_time(
             planes[:, 0], planes[:, 1] = weighted.real, -weighted.imag
             np.matmul(coefficients[: len(rows)], planes.reshape(-1, times), out=rows[:, :times])
         _add_sources(packed[run], groups[run], dipoles, where, seen, float(accuracy), work, out)
-    return out[:, :times]
+    return out[: len(targets), :times]
 
 
 @inlined
@@ -111,38 +113,77 @@ def _size(table: Real, at: int) -> float:
 
 
 @inlined
-def _expand(source: Real, dipoles: bool, targets: Real, first: int, work: _Work) -> None:
-    """The pieces of a run of targets, and their basis times the source's factor."""
-    basis, edges, piece = work.basis, work.edges, 0
+def _expand(source: Real, dipoles: bool, targets: Real, first: int, work: _Work, piece: int) -> int:
+    """The pieces of a run of targets, and their basis times the source's factor.
+
+    Neighbours are on nearly the same piece, so the search starts from the last, which it returns.
+    """
+    basis, edges = work.basis, work.edges
     for j in range(0, _RUN, LANES):
         x = (load(targets, first + j) - source[0]) - source[2]
         y = (load(targets, targets.shape[1] + first + j) - source[1]) - source[3]
         square = x * x + y * y
-        factor = x * source[4] + y * source[5] if dipoles else zeros(basis) + source[4]
-        store(work.distance, j, root(square))
+        r, factor = (
+            root(square),
+            x * source[4] + y * source[5] if dipoles else zeros(basis) + source[4],
+        )
         store(basis, j, if_positive(square, factor * (dipoles / (2 * math.pi)) / square))
-        store(basis, _RUN + j, factor)
-    for j in range(_RUN):
-        # Neighbouring targets are mostly on the same piece.
-        while work.distance[j] < edges[piece]:
+        while piece and total(at_least(edges[piece] - r, 0.0)) > 0:
             piece -= 1
-        while work.distance[j] >= edges[piece + 1]:
+        innermost, own = piece, zeros(basis) + piece
+        low, high = zeros(basis) + edges[piece], zeros(basis) + edges[piece + 1]
+        while total(at_least(r - edges[piece + 1], 0.0)) > 0:
             piece += 1
-        low, high = edges[piece], edges[piece + 1]
-        work.pieces[j], work.x[j] = piece, (2 * work.distance[j] - low - high) / (high - low)
-    for j in range(0, _RUN, LANES):
-        x, before = load(work.x, j), load(basis, _RUN + j)
-        now = before * x
-        for row in range(2, _ROWS):
+            beyond = if_positive(r - edges[piece], zeros(basis) + 1)
+            own, low = own + beyond, low + beyond * (high - low)
+            high += beyond * (edges[piece + 1] - high)
+        store(work.pieces, j, own)
+        x = (2 * r - low - high) / (high - low)
+        before, now = x * factor, factor
+        for row in range(1, _ROWS):
             store(basis, row * _RUN + j, now)
             before, now = now, 2 * x * now - before
-    for j in range(_RUN):
+        if innermost == 0:
+            store(work.ratios, 0, r * (1 / edges[1]))
+            _series(work, j)
+    return piece
+
+
+@inlined
+def _series(work: _Work, first: int) -> None:
+    """Replace the basis of those of `LANES` targets that are on piece 0."""
+    for j in range(first, first + LANES):
         if work.pieces[j] == 0:
-            ratio = work.distance[j] / edges[1]
-            power, logarithm = basis[1, j], math.log(ratio) if ratio > 0 else 0.0
+            ratio = work.ratios[j - first]
+            power, logarithm = work.basis[1, j], math.log(ratio) if ratio > 0 else 0.0
             for p in range(1, HALF + 1):
-                basis[p, j], basis[HALF + p, j] = power, power * logarithm
+                work.basis[p, j], work.basis[HALF + p, j] = power, power * logarithm
                 power *= ratio * ratio
+
+
+@inlined
+def _add_piece(work: _Work, source: int, j: int, piece: int, out: Real, at: int) -> None:
+    """To those of four targets from `j` on that are on this piece."""
+    table, rows = work.tables[source, np.uintp(piece)], work.rows[source, np.uintp(piece)]
+    basis, pieces, width = work.basis[0, j:], work.pieces[j:], table.shape[1]
+    on = (
+        int(pieces[0] == piece),
+        int(pieces[1] == piece),
+        int(pieces[2] == piece),
+        int(pieces[3] == piece),
+    )
+    for vector in range(len(rows)):
+        a = b = c = d = zeros(out)
+        for row in range(rows[vector]):
+            values, weights = load(table, row * width + vector * LANES), np.uintp(row * _RUN)
+            a, b = a + basis[weights] * values, b + basis[1:][weights] * values
+            c, d = c + basis[2:][weights] * values, d + basis[3:][weights] * values
+        if rows[vector]:
+            place = at + vector * LANES
+            store(out, place, load(out, place) + a * on[0])
+            store(out, place + width, load(out, place + width) + b * on[1])
+            store(out, place + 2 * width, load(out, place + 2 * width) + c * on[2])
+            store(out, place + 3 * width, load(out, place + 3 * width) + d * on[3])
 
 
 @compiled
@@ -156,20 +197,17 @@ def _add_sources(
     work: _Work,
     out: Real,
 ) -> None:
-    width, basis = out.shape[1], work.basis[0]
+    pieces, last = work.pieces, 0
     for source in range(len(sources)):
         _count_rows(work, source, dipoles, accuracy)
     for first in range(0, len(out), _RUN):
         for source in range(len(sources)):
-            _expand(sources[source], dipoles, targets, first, work)
-            for j in range(min(_RUN, len(out) - first)):
-                if not seen[first + j, groups[source]]:
-                    continue
-                table, rows = work.tables[source, work.pieces[j]], work.rows[source, work.pieces[j]]
-                for vector in range(len(rows)):
-                    at = (first + j) * width + vector * LANES
-                    sums = load(out, at)
-                    for row in range(rows[vector]):
-                        weight = basis[np.uintp(row * _RUN + j)]
-                        sums += weight * load(table, row * width + vector * LANES)
-                    store(out, at, sums)
+            last = _expand(sources[source], dipoles, targets, first, work, last)
+            for j in range(_RUN if len(seen) else 0):
+                pieces[j] = pieces[j] if seen[first + j, groups[source]] else -1
+            for j in range(0, _RUN, 4):
+                p, q, r, s = pieces[j], pieces[j + 1], pieces[j + 2], pieces[j + 3]
+                distinct = p, q if q != p else -1, r if p != r != q else -1, s
+                for n in range(4 if p != s != q and s != r else 3):
+                    if distinct[n] >= 0:
+                        _add_piece(work, source, j, distinct[n], out, (first + j) * out.shape[1])

@@ -24,7 +24,7 @@ from wavebie.compiler.vectors import LANES, Floats, double, load, prefetch, stor
 from wavebie.operators.filling import HEIGHT
 
 PASS = 4 * LANES
-"""The half steps that `_interpolate` makes at once. Its weights go on for so many past their end."""
+"""The half steps that are made at once. Their weights go on for so many past their end."""
 _AHEAD = 1024  # numbers of the matrix, which takes longer to arrive than to multiply by
 
 

@@ -12,7 +12,7 @@ from numpy.polynomial import legendre
 
 from wavebie.arrays import Complex, Index, Mask, Real, Values
 from wavebie.kernels.radial import RadialSum
-from wavebie.kernels.table import H, Table
+from wavebie.kernels.table import H, Table, Term
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
 from wavebie.operators.sums import direct_sum
 from wavebie.operators.walls import Wall
@@ -88,7 +88,9 @@ class PanelRule:
             for part in laplace_parts(r, factors).values():
                 of_one[rows] = (part.sum(axis=2) * clear[rows]).sum(axis=1)
         strengths = panels.density.reshape(-1, modes).T
-        out = direct_sum(functionals, strengths, targets, self._table, inverse, clear, self._accuracy)
+        out = direct_sum(
+            functionals, strengths, targets, self._table, inverse, clear, self._accuracy
+        )
         rest = np.flatnonzero(~clear.all(axis=1))
         for run in _runs(len(rest), 4 * _VALUES // (4 * _POINTS * modes)):
             near = rest[run]
@@ -117,15 +119,9 @@ class PanelRule:
             clear |= depth == self._depth and self._wall.soft
             if clear.any():
                 factors = {term: factor[clear] for term, factor in factors.items()}
-                kernel = RadialSum(self._table.pieces, r[clear], factors).values(self._table)
-                density = panels.density[panel[clear]]
-                kernel *= density
-                sums = kernel.sum(axis=1)
+                self._add(out, target[clear], r[clear], factors, panels.density, panel[clear])
                 for part in laplace_parts(r[clear], factors).values():
-                    flat = (part[:, None] @ density.view(float))[:, 0]
-                    sums += flat.view(density.dtype) * self._table.one
                     of_one += np.bincount(target[clear], part.sum(axis=1), len(targets))
-                _add_rows(out, target[clear], sums)
             target, panel = target[~clear], panel[~clear]
             # Where rounding has run points together, halving parts nothing and only multiplies.
             stuck = np.bincount(target)[target] > (_MOST_UNCLEAR if depth < self._depth else 0)
@@ -140,6 +136,32 @@ class PanelRule:
             out += missed[:, None] * underfoot * self._table.one
         return out
 
+    def _add(
+        self,
+        out: Values,
+        target: Index,
+        r: Real,
+        factors: dict[Term, Real],
+        densities: Values,
+        panel: Index,
+    ) -> None:
+        """The integrals over some panels, each for a target. The targets are sorted."""
+        table = self._table
+        if table.compiled:
+            from wavebie.operators.contraction import add_products  # loads the compiled loops
+
+            sources = _POINTS * panel[:, None] + np.arange(_POINTS)
+            flat = densities.reshape(-1, out.shape[1])
+            add_products(r, factors, table, flat, sources, target[:, None], out)
+            return
+        kernel, density = RadialSum(table.pieces, r, factors).values(table), densities[panel]
+        kernel *= density
+        sums = kernel.sum(axis=1)
+        for part in laplace_parts(r, factors).values():
+            sums += (part[:, None] @ density.view(float))[:, 0].view(density.dtype) * table.one
+        distinct, first = np.unique(target, return_index=True)
+        out[distinct] += np.add.reduceat(sums, first, axis=0)
+
 
 def _positions(start: Real, width: Real) -> Real:
     return start[:, None] + np.outer(width, _ABSCISSAE + 1) / 2
@@ -147,9 +169,3 @@ def _positions(start: Real, width: Real) -> Real:
 
 def _runs(count: int, step: int) -> Iterator[slice]:
     return (slice(start, start + max(step, 1)) for start in range(0, count, max(step, 1)))
-
-
-def _add_rows(out: Values, rows: Index, values: Values) -> None:
-    """`out[rows] += values`, for sorted rows that may repeat."""
-    distinct, first = np.unique(rows, return_index=True)
-    out[distinct] += np.add.reduceat(values, first, axis=0)

@@ -50,7 +50,12 @@ def layer_potential(
 
 
 def _trapezoid(
-    wall: Wall, unknowns: Values, targets: Complex, table: Table, accuracy: float, inverse: Complex | None
+    wall: Wall,
+    unknowns: Values,
+    targets: Complex,
+    table: Table,
+    accuracy: float,
+    inverse: Complex | None,
 ) -> Values:
     nodal = unknowns[:, : wall.grid.count]
     out = direct_sum(wall.functionals, nodal, targets, table, inverse, accuracy=accuracy)

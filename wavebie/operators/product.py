@@ -63,11 +63,17 @@ class PackedMatrix:
         equations, fill_ins = self._equations, []
         self._pieces: list[tuple[Bound, Index, int, int]] = []
         for each in equations.media:
-            given, strips = (each.group, each.tables(modes, equations.c), self._work), each.group.strips
+            given, strips = (
+                (each.group, each.tables(modes, equations.c), self._work),
+                each.group.strips,
+            )
             stencils = self._precise.stencils, self.rough.stencils
             fill_ins.append(Bound(fill_stencils, *given, *stencils))
             low = self._low[0 if self._lean else 2 * strips[0, 3] :]
-            fills, step = Bound(fill, *given, self._high, low), _STRIPS if self._lean else len(strips)
+            fills, step = (
+                Bound(fill, *given, self._high, low),
+                _STRIPS if self._lean else len(strips),
+            )
             self._pieces += [(fills, strips, n, n + step) for n in range(0, len(strips), step)]
         for mode in order:
             self._mode = mode

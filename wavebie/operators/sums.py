@@ -14,6 +14,7 @@ from wavebie.operators.couplings import Functionals, couple, laplace_parts
 _VALUES = 1 << 18  # in one temporary array
 _TARGETS = 4096  # whose sums stay in the processor's cache
 _SOURCES = 16
+_MANY = 5000  # pairs of points, which no longer go without a table
 
 
 def direct_sum(
@@ -70,6 +71,8 @@ class _Sums:
     def by_mode(self, run: slice) -> Complex:
         """Evaluate every kernel at every distance."""
         out = np.zeros((run.stop - run.start, *self._strengths.shape[1:]), complex)
+        if self._table.compiled and out.ndim == 2 and len(out) * len(self._functionals) > _MANY:
+            return self._by_mode_compiled(run, out)
         width = min(len(self._functionals), max(_SOURCES, _VALUES // out.shape[1]))
         height = max(1, _VALUES // (width * out.shape[1]))
         for first in range(0, len(self._functionals), width):
@@ -89,6 +92,19 @@ class _Sums:
                 out[start : start + height] += kernel.sum(axis=0)
                 for part in laplace_parts(r, factors).values():
                     out[start : start + height] += (part.T @ strengths) * self._table.one
+        return out
+
+    def _by_mode_compiled(self, run: slice, out: Complex) -> Complex:
+        from wavebie.operators.contraction import add_products  # loads the compiled loops
+
+        sources = np.arange(len(self._functionals))
+        step = max(1, min(_VALUES // 4 // len(sources), _VALUES // 8 // out.shape[1]))
+        for start in range(0, len(out), step):
+            own = out[start : start + step]
+            first = run.start + start
+            r, factors = self._couple(slice(first, first + len(own)), slice(None))
+            given = self._strengths, sources[:, None], np.arange(len(own))
+            add_products(r, factors, self._table, *given, own)
         return out
 
     def by_time(self, inverse: Complex) -> Real:

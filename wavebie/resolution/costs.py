@@ -24,8 +24,8 @@ BASELINE = 170e6
 """Bytes for Python, its libraries, tables and the temporary arrays of an evaluation."""
 START = 0.25
 """Seconds for imports, planning and writing."""
-COMPILER, LOADING = 100e6, 0.6
-"""Bytes for numba, and the seconds that it takes to load the iterative solver."""
+COMPILER, LOADING = 55e6, 0.1
+"""Bytes for LLVM's linker, and the seconds that it takes to load compiled loops."""
 EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
 _BUMP_PAIR = 400e-9  # seconds for one sample of initial data at one node

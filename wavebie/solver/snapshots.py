@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from wavebie.arrays import Real
+from wavebie.arrays import Mask, Real
 from wavebie.estimate.probes import pixel_points
 from wavebie.estimate.readings import Reading
 from wavebie.methods.expansion import Expansion
@@ -18,9 +19,25 @@ from wavebie.runtime.workers import LocalWorkers
 from wavebie.solver.engine import Engine
 from wavebie.solver.incident import FreeWaves
 
-_FRAMES_AT_ONCE = 64
-_BLOCK_VALUES = 1 << 21
-_BYTES_PER_VALUE, _BYTES_PER_PIXEL = 56, 500
+_FRAMES_AT_ONCE, _FRAMES_WRITTEN = 64, 8
+_BLOCK_VALUES, _FREE_VALUES = 1 << 22, 1 << 18
+_BYTES_PER_VALUE, _BYTES_PER_PIXEL = 48, 500
+
+
+class _Block(NamedTuple):
+    """The scattered and the total field, `(pixels, times)`, at those pixels that are `inside`."""
+
+    inside: Mask
+    scattered: Real
+    total: Real
+
+    def frames(self, times: slice) -> Real:
+        """Both, `(2, times, all pixels)`."""
+        out = np.full((2, times.stop - times.start, len(self.inside)), np.nan)
+        for own, values in zip(out, (self.scattered, self.total), strict=True):
+            for frame, column in zip(own, values[:, times].copy().T, strict=True):
+                frame[self.inside] = column
+        return out
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,19 +76,20 @@ def fill_snapshots(
         for row in range(0, ny, rows)
     ]
 
-    def evaluate(block: tuple[slice, slice]) -> tuple[Real, Real]:
+    def evaluate(block: tuple[slice, slice]) -> _Block:
         times, band = frames.times[block[0]], block[1]
         found = expansion.problem.scene.place(
             pixel_points(frames, np.arange(band.start * nx, band.stop * nx))
         )
         inside = found.beyond < 0
-        fields = np.full((2, len(times), len(inside)), np.nan)
+        points = found.points[inside]
         with np.errstate(all="ignore"):
-            values = expansion.field(found.points[inside], expansion.transform.inverse(times))
-        values += reflected(found.points[inside], times)
-        fields[0][:, inside] = values.T
-        fields[1][:, inside] = (values + incident(found.points[inside], times)).T
-        return fields[0], fields[1]
+            values = expansion.field(points, expansion.transform.inverse(times))
+        sums, step = np.empty_like(values), max(1, _FREE_VALUES // len(times))
+        for some in (slice(start, start + step) for start in range(0, len(points), step)):
+            values[some] += reflected(points[some], times)
+            sums[some] = values[some] + incident(points[some], times)
+        return _Block(inside, values, sums)
 
     peak = mismatch = 0.0
     pixels = reading.probes.pixels
@@ -79,14 +97,17 @@ def fill_snapshots(
     expected = reading.values + reflected(reading.probes.points, frames.times)
     engine.options.progress("snapshots", 0, len(blocks))
     with LocalWorkers(threads) as workers:
-        for done, (number, (values, sums)) in enumerate(workers.run(evaluate, blocks), start=1):
+        for done, (number, block) in enumerate(workers.run(evaluate, blocks), start=1):
             run, band = blocks[number]
-            scattered[run, band, :] = values.reshape(len(values), -1, nx)
-            total[run, band, :] = sums.reshape(len(values), -1, nx)
-            peak = max(peak, np.fmax.reduce(abs(values), axis=None, initial=0.0))
             here = (pixels >= band.start * nx) & (pixels < band.stop * nx)
-            change = values[:, pixels[here] - band.start * nx].T - expected[here, run]
-            mismatch = max(mismatch, abs(change).max(initial=0.0))
+            for first in range(run.start, run.stop, _FRAMES_WRITTEN):
+                some = slice(first, min(first + _FRAMES_WRITTEN, run.stop))
+                values, sums = block.frames(slice(first - run.start, some.stop - run.start))
+                scattered[some, band, :] = values.reshape(len(values), -1, nx)
+                total[some, band, :] = sums.reshape(len(values), -1, nx)
+                peak = max(peak, np.fmax.reduce(abs(values), axis=None, initial=0.0))
+                change = values[:, pixels[here] - band.start * nx].T - expected[here, some]
+                mismatch = max(mismatch, abs(change).max(initial=0.0))
             engine.options.progress("snapshots", done, len(blocks))
     return Filled(Snapshots(frames.times, frames.x, frames.y, total, scattered), peak, mismatch)
 
