@@ -49,7 +49,7 @@ class Prepared:
 
     def __init__(self, equations: PackedEquations) -> None:
         self.equations = equations
-        self.pace = Pace(equations.size, len(equations.laplace))
+        self.pace = Pace(equations.size, len(equations.laplace), equations.symmetric)
         self.across = math.hypot(*np.ptp(to_pairs(equations.positions), axis=0))
         self._levels: dict[int, tuple[list[Subdomain], list[Block]]] = {}
         self._links: Index | None = None

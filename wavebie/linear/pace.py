@@ -8,9 +8,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-SMALLEST_CORE, OVERLAP = 80, 60
+SMALLEST_CORE, OVERLAP = 80, 50
 """Unknowns that a subdomain owns on level 0, and roughly how many more it has."""
-GAIN = 1.4
+GAIN = 1.3
 """Each level divides the steps by about this."""
 _LEAN = 4e7  # pairs
 
@@ -24,6 +24,7 @@ class Pace:
 
     size: int
     pairs: float
+    symmetric: bool = True
 
     @property
     def top(self) -> int:
@@ -50,15 +51,19 @@ class Pace:
     @property
     def product(self) -> float:
         """Beyond a few million pairs, the matrix no longer stays in the processor's cache."""
-        return 2e-5 + 2.5e-8 * self.size + self.pairs * (3e-10 if self.pairs < 2e6 else 4.5e-10)
+        return 4e-8 * self.size + self.pairs * (1.5e-10 if self.pairs < 2e6 else 2.3e-10)
 
     def step(self, level: int) -> float:
-        reading = 1e-9 if level >= self.top else 2.5e-10
-        return self.product + 1.5e-5 + reading * self.size * self.width(level)
+        return self.product + 1.5e-8 * self.size + 2.5e-11 * self._factors(level)
+
+    def _factors(self, level: int) -> float:
+        """Their bytes."""
+        return (4 if self.symmetric else 8) * self.subdomains(level) * (self.width(level) + 16) ** 2
 
     def factorisation(self, level: int) -> float:
-        count, width = self.subdomains(level), self.width(level)
-        return count * width**2 * (8e-9 + 1.6e-11 * width if count == 1 else 20e-9 + 9e-11 * width)
+        width = self.width(level)
+        each = width * (4e-7 + width * (7e-10 + 8e-12 * width))
+        return self.subdomains(level) * each * (1 if self.symmetric else 2.2)
 
     def solve(self, level: int, steps: float, sharing: int, columns: int) -> float:
         """One frequency that takes so many `steps` on level 0, when `sharing` have one
@@ -73,8 +78,8 @@ class Pace:
         """Bytes for one thread's preconditioner; above the top, for a direct solve."""
         if level > self.top:
             return 32 * self.size**2
-        width = self.width(level)
-        return 12 * self.size * width + (level < self.top) * 32 * width**2
+        # A block's half steps take about as much as a symmetric block's factors.
+        return self._factors(level) + 6 * self.subdomains(level) * self.width(level) ** 2
 
     def best(self, steps: float, sharing: int, columns: int, highest: int) -> int:
         """The level, up to `highest`, on which that is quickest."""

@@ -82,6 +82,8 @@ def _row(
     rough = load_pair(high, at)
     if low is None:
         return plus(sums, rough, x), plus(y, rough, own)
+    prefetch(low, at + _AHEAD)
+    prefetch(low, at + _AHEAD + LANES)
     rest = load_pair(low, at)
     entries = double(rough[0]) + rest[0], double(rough[1]) + rest[1]
     return plus(sums, entries, x), plus(y, entries, own)

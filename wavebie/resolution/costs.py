@@ -24,8 +24,9 @@ BASELINE = 170e6
 """Bytes for Python, its libraries, tables and the temporary arrays of an evaluation."""
 START = 0.25
 """Seconds for imports, planning and writing."""
-COMPILER, LOADING = 55e6, 0.1
-"""Bytes for LLVM's linker, and the seconds that it takes to load compiled loops."""
+COMPILER, LOADING = 55e6, 0.35
+"""Bytes for LLVM's linker, and the seconds that compiled loops must save. They load in a third of
+that, but a first run has to compile them."""
 EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
 _BUMP_PAIR = 400e-9  # seconds for one sample of initial data at one node
@@ -107,10 +108,10 @@ def iterative(
     problem, size = layouts.problem, max(_unknowns(layouts, counts), 1)
     lossy = any(condition.admittance for condition in problem.all_conditions)
     pairs = size**2 / 2 * (1 + bool(problem.media[1:]) + 2 * lossy)
-    pace, shots = Pace(size, pairs), len(problem.shots)
+    pace, shots = Pace(size, pairs, not lossy), len(problem.shots)
     level = pace.best(steps, sharing, shots, pace.top)
-    filling = 4e-9 * pairs * (1 + bool(problem.ground)) + 3e-4 * len(problem.media) + 5e-7 * size
-    each = filling + 3 * shots * pace.product + pace.solve(level, steps, sharing, shots)
+    filling = 3.5e-9 * pairs * (1 + bool(problem.ground)) + 2e-4 * len(problem.media) + 2e-7 * size
+    each = filling + 5 * shots * pace.product + pace.solve(level, steps, sharing, shots)
     # On separate walls the Laplace part is made in less room than a matrix later takes.
     laplace = 0 if problem.is_plain else 24 * size**2
     shared = COMPILER + 8 * pairs + laplace + 6000 * size + _data(problem, modes, size)
