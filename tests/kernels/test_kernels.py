@@ -1,3 +1,4 @@
+import mpmath
 import numpy as np
 import pytest
 from exact_fields import fundamental_sequence
@@ -65,3 +66,35 @@ def test_high_orders_stay_accurate():
     sequence = 2 * np.pi * tabulated(LaguerreKernels(1.5, 300), r, G).cumsum(axis=0)
     exact = np.array([fundamental_sequence(1.5, each, 300) for each in r]).T
     assert abs(sequence - exact).max() < 1e-11
+
+
+def bessel_k_in_full(k, r):
+    z = [[mpmath.mpmathify(a) * mpmath.mpf(b) for b in r] for a in k]
+    with mpmath.workdps(30):
+        return np.array(
+            [[[x**n * mpmath.besselk(n, x) for x in row] for row in z] for n in (0, 1)], complex
+        )
+
+
+@pytest.mark.parametrize(
+    "k",
+    [
+        np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 9)),
+        0.05 + 0.3j * np.arange(11),
+        np.array([1.0, 3.0]),
+        np.array([1e-30j, 1e-9, 1 + 1j]),
+    ],
+    ids=["all directions", "evenly spaced", "real", "far apart"],
+)
+@pytest.mark.parametrize("unit", [2.0**-70, 1.0])
+def test_bessel_k_is_right_to_rounding_on_both_sides_of_its_switch(k, unit):
+    r = np.array([5.0, 1e-8, 1.999, 2.0, 2.001, 0.3, 40.0, 0.7, 1.0, 2.6, 1e-3, 11.0])
+    exact = bessel_k_in_full(k, r)
+    allowed = 6e-15 + 4e-16 * abs(np.outer(k, r))  # the product itself is rounded
+    assert (abs(bessel_k(k / unit, r * unit) / exact - 1) < allowed).all()
+
+
+def test_bessel_k_continues_into_the_left_half_plane():
+    k, r = np.array([-0.5 + 3j, -1 + 0.4j, 1 + 1j]), np.geomspace(1e-3, 4, 200)
+    z = np.outer(k, r)
+    assert abs(bessel_k(k, r) / [special.kv(0, z), z * special.kv(1, z)] - 1).max() < 1e-10

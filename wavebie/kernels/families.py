@@ -12,7 +12,6 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import digamma, gammaln
 
 from wavebie.arrays import Complex, Index, Real, Values
 from wavebie.kernels.bessel import bessel_i, bessel_k
@@ -68,15 +67,25 @@ class Wavenumbers(KernelFamily):
 
     def kernels(self, r: Real) -> Complex:
         values = bessel_k(self.k, r)
-        values[1] = (values[1] - 1) / r**2
-        return values / TWO_PI
+        values[0] *= 1 / TWO_PI
+        values[1] -= 1
+        values[1] *= 1 / (TWO_PI * r**2)
+        return values
 
     def log_factors(self, r: Real) -> Complex:
-        return bessel_i(self.k, r) * np.array([-1, 1])[:, None, None] / TWO_PI
+        values = bessel_i(self.k, r)
+        values[0] *= -1 / TWO_PI
+        values[1] *= 1 / TWO_PI
+        return values
 
     def powers(self, length: float, p: Index) -> tuple[Complex, Complex]:
         z = self.k[:, None] * length
-        return z**p, z**p * np.log(z)
+        power = z**p
+        return power, power * np.log(z)
+
+    @property
+    def one(self) -> Complex:
+        return np.ones(len(self.k), complex)
 
     def times_wavenumber(self, values: Values) -> Complex:
         return (values.T * self.k).T
@@ -113,7 +122,8 @@ class LaguerreKernels(KernelFamily):
         # The power series of I₀ has positive terms only, so it loses nothing however it grows.
         reach = self.gamma * r.max()
         m = np.arange(1, int(20 + reach + 3 * math.sqrt(self.N * reach)))
-        logs = self._log_binomials(2 * m) + 2 * m * math.log(reach / 2) - 2 * gammaln(m + 1)
+        log_factorials = np.array([math.lgamma(each + 1) for each in m.tolist()])
+        logs = self._log_binomials(2 * m) + 2 * m * math.log(reach / 2) - 2 * log_factorials
         terms = np.exp(np.minimum(logs, 600))
         by_r = (r / r.max()) ** (2 * m[:, None] - 2) / r.max() ** 2
         i0 = self.one[:, None] + terms @ by_r * r**2
@@ -122,7 +132,8 @@ class LaguerreKernels(KernelFamily):
     def powers(self, length: float, p: Index) -> tuple[Real, Real]:
         n, z, q = np.arange(self.N + 1)[:, None], self.gamma * length, np.maximum(p, 1)
         power = np.where(p > 0, np.exp(self._log_binomials(q)), n == 0)
-        slope = np.where(p > 0, power * (digamma(q + n) - digamma(q)), (n > 0) / np.maximum(n, 1))
+        harmonic = np.cumsum((n > 0) / np.maximum(q + n - 1, 1), axis=0)  # ψ(q + n) - ψ(q)
+        slope = np.where(p > 0, power * harmonic, (n > 0) / np.maximum(n, 1))
         return z**p * power, z**p * (slope + math.log(z) * power)
 
     def times_wavenumber(self, values: Values) -> Real:

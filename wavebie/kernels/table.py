@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import factorial
 
 from wavebie.arrays import Index, Real, Values
 from wavebie.kernels.families import TWO_PI, KernelFamily
@@ -36,7 +35,7 @@ class Table:
         self,
         modes: KernelFamily,
         log_factors: bool = False,
-        transform: Callable[[Values], Values] = lambda values: values,
+        transform: Callable[[Values], Values] | None = None,
         admittance: Values | None = None,
     ) -> None:
         self.modes = modes
@@ -61,7 +60,7 @@ class Table:
     @cached_property
     def one(self) -> Values:
         """The constant function 1, which multiplies Laplace kernels."""
-        return self._transform(self.modes.one)
+        return self._transform(self.modes.one) if self._transform else self.modes.one
 
     def coefficients(
         self, edges: Real, used: Index, terms: tuple[Term, ...], constants: int = 0
@@ -73,13 +72,25 @@ class Table:
         combined, pieces = self._combined.setdefault((terms, constants), {}), used.tolist()
         if missing := [piece for piece in pieces if piece not in combined]:
             self._fill(edges, [piece for piece in missing if piece not in self._known])
-            both = np.stack([self._known[piece] for piece in missing], axis=1)
-            one = np.broadcast_to(self.modes.one[:, None, None], (*both.shape[:2], 1))
-            columns = [self._times_power(both[:, :, term.function], term.power) for term in terms]
-            columns += [self._times_power(one, power) for power in range(constants)]
-            joined = self._transform(np.concatenate(columns, axis=-1)).transpose(1, 2, 0)
-            combined.update(zip(missing, np.ascontiguousarray(joined), strict=True))
+            combined.update(zip(missing, self._combine(missing, terms, constants), strict=True))
         return [combined[piece] for piece in pieces]
+
+    def _combine(self, pieces: list[int], terms: tuple[Term, ...], constants: int) -> list[Values]:
+        known = [self._known[piece] for piece in pieces]
+        if self._transform is None and not constants:
+            # These need no arithmetic, so they are views of what is known.
+            if terms == (G, H):
+                return [both.reshape(2 * ORDER, -1) for both in known]
+            if terms in ((G,), (H,)):
+                return [both[terms[0].function] for both in known]
+        both = np.stack(known).transpose(3, 0, 1, 2)
+        one = np.broadcast_to(self.modes.one[:, None, None], (*both.shape[:2], 1))
+        columns = [self._times_power(both[:, :, term.function], term.power) for term in terms]
+        columns += [self._times_power(one, power) for power in range(constants)]
+        if self._transform is not None:
+            columns = [self._transform(column) for column in columns]
+        joined = np.concatenate([column.transpose(1, 2, 0) for column in columns], axis=1)
+        return list(np.ascontiguousarray(joined))
 
     def _times_power(self, values: Values, power: int) -> Values:
         for _ in range(power):
@@ -89,22 +100,23 @@ class Table:
         return values
 
     def _fill(self, edges: Real, pieces: list[int]) -> None:
-        """Make `(modes, 2, ORDER)` for each of these pieces."""
+        """Make `(2, ORDER, modes)` for each of these pieces."""
         if 0 in pieces:
-            self._known[0] = self._series()
+            self._known[0] = np.ascontiguousarray(self._series().transpose(1, 2, 0))
         if later := [piece for piece in pieces if piece]:
             low, high = edges[later], edges[1:][later]
             r = (low + high)[:, None] / 2 + np.outer(high - low, CHEBYSHEV_POINTS) / 2
             function = self.modes.log_factors if self._log_factors else self.modes.kernels
-            values = function(r.ravel())
-            fitted = (values.reshape(-1, ORDER) @ TO_COEFFICIENTS).reshape(2, -1, len(later), ORDER)
-            self._known.update(zip(later, fitted.transpose(2, 1, 0, 3), strict=True))
+            values = np.ascontiguousarray(function(r.ravel()).swapaxes(1, 2))
+            by_piece = values.view(float).reshape(2, len(later), ORDER, -1).swapaxes(0, 1)
+            fitted = np.matmul(TO_COEFFICIENTS.T, by_piece, out=np.empty(by_piece.shape))
+            self._known.update(zip(later, fitted.view(values.dtype), strict=True))
 
     def _series(self) -> Values:
         """`G = Σ (a_m ln ρ + b_m) ρ^2m` with `ρ = r / first`, and `H` term by term from it."""
         m, first = np.arange(HALF + 1), self.pieces.first
         power, power_log = self.modes.powers(first / 2, 2 * m)
-        scale = -1 / (TWO_PI * factorial(m) ** 2)
+        scale = -1 / (TWO_PI * np.cumprod(np.maximum(m, 1.0)) ** 2)
         harmonic = np.cumsum([0, *(1 / m[1:])])
         a, b = scale * power, scale * (power_log + (np.euler_gamma - harmonic) * power)
         logs = np.stack([a[:, :-1], -(2 * m * a)[:, 1:] / first**2], axis=1)
