@@ -12,12 +12,13 @@ from wavebie.arrays import Complex, Real
 from wavebie.estimate.errors import Errors
 from wavebie.estimate.probes import (
     Probes,
+    clear_wall_probes,
     neighbour_probes,
     pixel_probes,
     receiver_probes,
     wall_probes,
 )
-from wavebie.estimate.readings import Reading, Sizes, largest, read
+from wavebie.estimate.readings import Reading, Sizes, compare, largest, read, with_data_error
 from wavebie.estimate.rounding import phase_error
 from wavebie.methods.expansion import Expansion
 from wavebie.resolution import heuristics, thresholds
@@ -116,21 +117,26 @@ class ErrorEstimator:
 
     def _at_outputs(self, primary: Expansion, check: Expansion, tail_ratio: float) -> Measurement:
         setup, outputs = self._setup, self._setup.outputs
-        receivers = pixels = None
-        parts: list[Sizes] = []
+        groups: dict[str, Probes] = {}
         if len(outputs.receivers):
             radian = 1 / max(setup.spectrum.bulk(), 10 / (setup.end - setup.origin))
-            probes = receiver_probes(outputs, radian, setup.end)
-            receivers = read(primary, check, probes, self._threads)
-            beside = neighbour_probes(min(primary, check, key=_nodes), probes)
+            groups["receivers"] = receiver_probes(outputs, radian, setup.end)
+            beside = neighbour_probes(min(primary, check, key=_nodes), groups["receivers"])
             if len(beside.points):
-                parts = [
-                    Sizes(space=read(primary, check, beside).sizes.space / thresholds.NEIGHBOURS)
-                ]
+                groups["beside"] = beside
         if frames := outputs.frames:
-            self._pixels = self._pixels or pixel_probes(primary, frames, setup.end)
-            pixels = read(primary, check, self._pixels, self._threads)
-        parts += [reading.sizes for reading in (receivers, pixels) if reading]
+            groups["pixels"] = self._pixels = self._pixels or pixel_probes(
+                primary, frames, setup.end
+            )
+        readings = compare(primary, check, list(groups.values()), self._threads) if groups else []
+        found = dict(zip(groups, readings, strict=True))
+        receivers, pixels = (
+            with_data_error(primary, found[name]) if name in found else None
+            for name in ("receivers", "pixels")
+        )
+        parts = [reading.sizes for reading in (receivers, pixels) if reading]
+        if "beside" in found:
+            parts.append(Sizes(space=found["beside"].sizes.space / thresholds.NEIGHBOURS))
         sizes = Sizes.largest(parts)
         sizes = replace(
             sizes,
@@ -178,6 +184,6 @@ def _nodes(expansion: Expansion) -> int:
 def _size_on_walls(primary: Expansion, check: Expansion) -> float:
     """Roughly, from the finer solve at a few points that the plain rule can reach."""
     finer = max(primary, check, key=_nodes)
-    rough = wall_probes(finer, 8, spacings=1.5)
+    rough = clear_wall_probes(finer, 8, spacings=1.5)
     spectra = finer.field(rough.points, plain_depth=0.0)
     return largest((spectra @ finer.transform.inverse(rough.times)).real)

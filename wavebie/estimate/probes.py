@@ -15,6 +15,8 @@ _LATTICE, _ALONG_WALLS, _CORNERS = 18, 160, 48
 _INSTANTS, _SPARSE = 9, 100
 _CLOSE, _OFF_WALL = 1.5, 1e-2  # in node spacings
 _ALONG = np.array([-0.8, -0.35, 0.3, 0.7])
+# Nearest first, as shares of the nodes between two probes.
+_MOVES = np.append(0, np.outer(2.0 ** np.arange(-6, 0, 0.5), [1, -1]))
 _MOST_TARGETS, _MOST_CLOSE = 2000, 16
 
 
@@ -69,7 +71,6 @@ def wall_probes(expansion: Expansion, count: int, spacings: float, at_ends: bool
     """
     problem = expansion.problem
     nodes = expansion.discretisation.nodes
-    transform = expansion.transform
     kept = np.ones(len(nodes), bool)
     if not at_ends:
         grids = (grid.nodes for grid, _, _ in expansion.discretisation.boundaries)
@@ -80,7 +81,35 @@ def wall_probes(expansion: Expansion, count: int, spacings: float, at_ends: bool
         beyond = evenly(on + step, count) + problem.scene.reference
         points = np.concatenate([points, beyond])
         points = points[problem.scene.place(points).beyond < 0]
-    modes = len(expansion.unknowns)
+    return _throughout(expansion, points)
+
+
+def clear_wall_probes(expansion: Expansion, count: int, spacings: float) -> Probes:
+    """As `wall_probes`, each moved along its wall until it is a spacing from every node.
+
+    The plain rule then reaches it. One that finds no such place in its own stretch of the walls,
+    as in a narrow gap, stays where it is.
+    """
+    problem, nodes = expansion.problem, expansion.discretisation.nodes
+    homes = evenly(np.arange(len(nodes)), count)
+    moves = np.rint(_MOVES * len(nodes) / count).astype(int)
+    tried = np.clip(homes[:, None] + moves, 0, len(nodes) - 1)
+    points = []
+    for sign in (-1,) if problem.is_plain else (-1, 1):
+        off = nodes.points[tried] + sign * spacings * nodes.normal[tried]
+        placed = off + problem.scene.reference
+        wet = np.ones(off.shape, bool)
+        if not problem.is_plain:
+            wet = problem.scene.place(placed.ravel()).beyond.reshape(off.shape) < 0
+        for row in np.flatnonzero(wet[:, 0]):
+            places = np.flatnonzero(wet[row])
+            clear = (j for j in places if (abs(off[row, j] - nodes.points) > nodes.weight).all())
+            points.append(placed[row, next(clear, 0)])
+    return _throughout(expansion, np.array(points, complex))
+
+
+def _throughout(expansion: Expansion, points: Complex) -> Probes:
+    transform, modes = expansion.transform, len(expansion.unknowns)
     times = np.linspace(transform.origin, transform.end, min(2 * modes, max(200, 2**19 // modes)))
     return Probes(points, times, len(times))
 

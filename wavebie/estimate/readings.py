@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -52,21 +54,46 @@ class Reading:
 
 
 def read(primary: Expansion, check: Expansion, probes: Probes, threads: int = 1) -> Reading:
-    step = max(1, _VALUES // max(len(check.unknowns), len(primary.unknowns), len(probes.times)))
+    (reading,) = compare(primary, check, [probes], threads)
+    return with_data_error(primary, reading)
+
+
+def compare(
+    primary: Expansion, check: Expansion, groups: Sequence[Probes], threads: int = 1
+) -> list[Reading]:
+    """A reading for each group, with no `Sizes.data`.
+
+    The groups are evaluated together, since setting up the rule for points near a wall costs more
+    than applying it.
+    """
+    times = (len(probes.times) for probes in groups)
+    step = max(1, _VALUES // max(len(check.unknowns), len(primary.unknowns), *times))
     method = _read_series if isinstance(primary.transform, Laguerre) else _read_spectra
-    parts = []
-    for start in range(0, max(len(probes.points), 1), step):
-        part = replace(probes, points=probes.points[start : start + step])
-        fields = dict(LocalWorkers(threads).run(partial(_field, part.points), [primary, check]))
-        parts.append(method(primary, check, fields[0], fields[1], part))
+    points = np.concatenate([probes.points for probes in groups])
+    ends = np.cumsum([0, *(len(probes.points) for probes in groups)]).tolist()
+    parts: list[list[Reading]] = [[] for _ in groups]
+    for start in range(0, max(len(points), 1), step):
+        here = points[start : start + step]
+        fields = dict(LocalWorkers(threads).run(partial(_field, here), [primary, check]))
+        for probes, found, (first, last) in zip(groups, parts, pairwise(ends), strict=True):
+            rows = slice(max(first - start, 0), max(last - start, 0))
+            if len(here[rows]) or (first == last and not found):
+                part = replace(probes, points=here[rows])
+                found.append(method(primary, check, fields[0][rows], fields[1][rows], part))
+    return [_joined(probes, found) for probes, found in zip(groups, parts, strict=True)]
+
+
+def with_data_error(primary: Expansion, reading: Reading) -> Reading:
+    data = unresolved_data(primary, reading.probes.points)
+    return replace(reading, sizes=replace(reading.sizes, data=data))
+
+
+def _joined(probes: Probes, parts: list[Reading]) -> Reading:
     coefficients = [part.coefficients for part in parts if part.coefficients is not None]
     return Reading(
         probes,
         np.vstack([part.values for part in parts]),
-        replace(
-            Sizes.largest([part.sizes for part in parts]),
-            data=unresolved_data(primary, probes.points),
-        ),
+        Sizes.largest([part.sizes for part in parts]),
         np.hstack(coefficients) if coefficients else None,
     )
 
