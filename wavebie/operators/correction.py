@@ -52,7 +52,12 @@ class LogCorrection:
         rule = local_rule(reach) if reach else kress_rule(period)
         self.half_steps, r, weighted = stencil_terms(target, source, rule)
         self.stencils = RadialSum(pieces, r, weighted, keep=True)
-        self._interpolation = grid.cardinal(np.arange(period)[:, None] - rule.offsets)
+        # A whole step samples the density at a node, so only the half steps need interpolating.
+        self._whole, self._halves = slice(0), slice(None)
+        if reach and period > 2 * reach:
+            self._whole, self._halves = slice(0, None, 2), slice(1, None, 2)
+        self._lags = np.rint(rule.offsets[self._whole]).astype(int) % period
+        self._interpolation = grid.cardinal(np.arange(period)[:, None] - rule.offsets[self._halves])
         i, j = np.ogrid[:count, :count]
         rows = np.minimum(slab, count - i // slab * slab)
         self._direct = (j - i) % period * rows + i % slab
@@ -61,7 +66,9 @@ class LogCorrection:
 
     def add(self, block: Values, stencils: Values, rows: slice) -> None:
         """Correct one slab `(rows, nodes, modes)` of the grid's own block, in place."""
-        by_lag = self._interpolation @ stencils[:, rows].view(float).reshape(len(stencils), -1)
+        samples = stencils[:, rows].view(float).reshape(len(stencils), -1)
+        by_lag = self._interpolation @ samples[self._halves]
+        by_lag[self._lags] += samples[self._whole]
         by_lag = by_lag.view(stencils.dtype).reshape(-1, stencils.shape[-1])
         block += by_lag.take(self._direct[rows], axis=0)
         if self._mirrored is not None:

@@ -3,6 +3,7 @@
 import math
 import re
 import sys
+from functools import cache
 from pathlib import Path
 
 from wavebie.errors import InputError
@@ -71,6 +72,7 @@ def _sizes(path: Path) -> dict[str, int]:
     return {name: 1024 * int(size) for name, size in lines}
 
 
+@cache
 def reuse_freed_memory() -> None:
     """Have the C library keep freed arrays for reuse, which saves a quarter of a small solve.
 
