@@ -13,12 +13,12 @@ from click.testing import CliRunner
 from scenes import relative
 
 import wavebie
-from wavebie.case.keys import shapes
 from wavebie.case.load import load_case, load_stored_case
 from wavebie.case.reporting import Place, Reading
 from wavebie.case.stored import is_stored
 from wavebie.case.tree import from_python
 from wavebie.cli import main
+from wavebie.geometry import fit_choice
 from wavebie.plotting.layout import read_layout
 from wavebie.solver import run
 
@@ -71,8 +71,8 @@ def test_the_drawn_curve_is_the_one_under_the_nodes():
 @pytest.mark.parametrize("kind", ["geometry", "snapshot", "density", "movie"])
 def test_no_plot_fits_the_points_afresh(kind, tmp_path, monkeypatch):
 
-    asked, fit = [], shapes.through_points
-    monkeypatch.setattr(shapes, "through_points", lambda *a: asked.append(a[-1]) or fit(*a))
+    asked, fit = [], fit_choice.through_points
+    monkeypatch.setattr(fit_choice, "through_points", lambda *a: asked.append(a[-1]) or fit(*a))
     extra = ["--frames", "2", "-o", tmp_path / "a.gif"] if kind == "movie" else []
     arguments = ["plot", kind, BULGING, "--dpi", "30", *(extra or ["-o", tmp_path / "a.png"])]
     done = CliRunner().invoke(main, list(map(str, arguments)))

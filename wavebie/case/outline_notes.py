@@ -6,7 +6,6 @@ from wavebie.arrays import Complex, to_complex
 from wavebie.case.keys.curves import Body
 from wavebie.geometry import roughness
 from wavebie.geometry.fitting import distinct
-from wavebie.geometry.smoothing import lasting_corners
 
 _MANY_POINTS = 40  # fewer are typed or chosen, and their spline is cheap whatever their digits
 _MANY_CORNERS = 16  # each takes some thirty nodes
@@ -26,6 +25,8 @@ def note_outlines(bodies: list[Body], tolerance: float) -> None:
 
 
 def _propose_smoothing(body: Body, points: Complex, tolerance: float) -> None:
+    from wavebie.geometry.smoothing import lasting_corners  # few cases need the fits
+
     curve, is_fitted = body.curve, "points" in body.fields
     points = points[distinct(points, curve.closed)]
     if len(points) < _MANY_POINTS:

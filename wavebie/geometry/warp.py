@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.special import exprel
 
 from wavebie.arrays import Real
 
@@ -19,7 +18,7 @@ def equidistribute(
     """
     spacing = _limit_growth(t, spacing, periodic, growth)
     log_ratio = np.diff(np.log(spacing))
-    index = np.concatenate([[0], np.cumsum(np.diff(t) / spacing[:-1] / exprel(log_ratio))])
+    index = np.concatenate([[0], np.cumsum(np.diff(t) / spacing[:-1] / _exprel(log_ratio))])
     count, even = float(index[-1]), float(1 / spacing.min())
     if even <= gain * count:
         return even, ()
@@ -29,7 +28,7 @@ def equidistribute(
     cell = np.searchsorted(index, tau * count, side="right") - 1
     lead = tau * count - index[cell]
     rate = log_ratio[cell] / np.diff(index)[cell]
-    shift = t[cell] + spacing[cell] * lead * exprel(rate * lead) - tau
+    shift = t[cell] + spacing[cell] * lead * _exprel(rate * lead) - tau
     # Smoothing the map itself, not its slope, leaves every cluster of nodes where it is needed.
     if not periodic:
         shift = np.concatenate([shift, [0], -shift[:0:-1]])
@@ -43,6 +42,11 @@ def equidistribute(
     else:
         warp.real = 0
     return count, tuple(complex(c) for c in warp[matters])
+
+
+def _exprel(x: Real) -> Real:
+    """`(exp(x) - 1) / x`."""
+    return np.divide(np.expm1(x), x, out=np.ones_like(x), where=x != 0)
 
 
 def _limit_growth(t: Real, spacing: Real, periodic: bool, growth: float) -> Real:

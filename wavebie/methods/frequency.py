@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import erfc
 
 from wavebie.arrays import Complex, Real, Values
 from wavebie.kernels.families import Wavenumbers
@@ -16,6 +15,7 @@ from wavebie.kernels.table import Table
 from wavebie.methods.transform import Transform
 from wavebie.physics.panels import fade, finite_values, gauss_rule, smooth_panels
 from wavebie.physics.signals import Pulse, Signal
+from wavebie.physics.special import erfc
 
 LOWER_CUT = 0.8
 """The error of a filter is measured against one with this share of its cut-off."""
@@ -23,7 +23,7 @@ LOWER_CUT = 0.8
 FILTER_SAFETY = 7.0
 SPARE = 0.04
 """The error of a sharp cut is measured by dropping this share of the band."""
-_TABLE_CELLS = 1 << 13, 1 << 16  # modes times pieces in a table: 6 MB, and 50 MB for a long run
+_TABLE_CELLS = 1 << 14, 1 << 16  # modes times pieces in a table: 8 MB, and 32 MB for a long run
 _VALUES = 1 << 18  # in one temporary array
 
 
@@ -146,7 +146,7 @@ class Frequencies(Transform):
     def horizon(self, c: float) -> float:
         return c * (self.end - self.origin)
 
-    def _filter(self, cut_off: float) -> Complex:
+    def _filter(self, cut_off: float) -> Values:
         return erfc((-1j * self.labels - cut_off) / self.roll_off) / 2
 
     @property

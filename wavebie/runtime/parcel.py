@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 from weakref import WeakValueDictionary
 
+import scipy.linalg  # noqa: F401  # its BLAS must be loaded before the threads are limited
 from threadpoolctl import threadpool_limits
 
 

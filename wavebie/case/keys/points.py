@@ -1,9 +1,6 @@
 """Lists of points, written out or in a file."""
 
 from wavebie.case import limits
-from wavebie.case.files.airfoil import outline, without_remarks
-from wavebie.case.files.columns import COORDINATES
-from wavebie.case.files.table import read_table
 from wavebie.case.files.text import decode, drawing_format, read_bytes
 from wavebie.case.grammar.kind import Either, Kind, Then
 from wavebie.case.grammar.lists import PAIR, ListOf, Row, check_length
@@ -28,6 +25,11 @@ COLUMNS = Key(
 
 def read_points(fields: Fields, fewest: int, most: int, is_outline: bool = False) -> Pairs:
     """The points in `fields["file"]`."""
+    # Most cases name no file, and these take long to import.
+    from wavebie.case.files.airfoil import outline, without_remarks
+    from wavebie.case.files.columns import COORDINATES
+    from wavebie.case.files.table import read_table
+
     named, inside = fields.at("file"), fields.at("file").within(fields["file"])
     data = read_bytes(fields["file"], named)
     if kind := drawing_format(data):

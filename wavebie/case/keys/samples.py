@@ -6,9 +6,7 @@ import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.case import limits
-from wavebie.case.files.samples import read_samples, read_values
 from wavebie.case.files.text import decode, read_bytes
-from wavebie.case.files.wav import is_wav, read_wav
 from wavebie.case.grammar.kind import Kind, Then
 from wavebie.case.grammar.lists import ListOf, Row, check_length
 from wavebie.case.grammar.records import Fields, Key, Record, required
@@ -89,6 +87,10 @@ def _written(fields: Fields, place: Place) -> Fields:
 
 
 def _from_file(fields: Fields, place: Place) -> Fields:
+    # Most cases name no file, and these take long to import.
+    from wavebie.case.files.samples import read_samples, read_values
+    from wavebie.case.files.wav import is_wav, read_wav
+
     path = fields.pop("file")
     data, inside = read_bytes(path, fields.at("file")), fields.at("file").within(path)
     for misplaced in ("columns", "column") if is_wav(data) else ("channel",):

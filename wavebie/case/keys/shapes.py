@@ -25,8 +25,6 @@ from wavebie.case.reporting import Invalid, quoted
 from wavebie.geometry import shapes
 from wavebie.geometry.curve import Curve
 from wavebie.geometry.fillets import filleted
-from wavebie.geometry.fit_choice import through_points
-from wavebie.geometry.smoothing import near_points
 
 _IN_S = FormulaIn(("s",))
 _TURN = [0.0, 2 * math.pi]
@@ -74,6 +72,10 @@ def _rounded(curve: Curve, fields: Fields) -> Curve:
 
 
 def _points(fields: Fields) -> Curve:
+    # No other shape needs the fits, which import SciPy.
+    from wavebie.geometry.fit_choice import through_points
+    from wavebie.geometry.smoothing import near_points
+
     if ("file" in fields) == ("points" in fields):
         fields.place.fail("the shape needs 'file' or 'points'; give exactly one of them")
     if "file" in fields:
