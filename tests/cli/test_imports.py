@@ -68,7 +68,7 @@ case = {"domain": "exterior", "curve": disk, "receivers": [[2, 0]], "solver": "d
 if sys.argv[1] == "pulse":
     case |= {"sources": [wave | {"signal": {"type": "ricker", "frequency": 6}}], "time": [3]}
 else:
-    case |= {"sources": [wave], "harmonic": {"frequencies": [20]}}
+    case |= {"sources": [wave], "harmonic": [20]}
 wavebie.solve(case, workers=2)
 print("scipy.linalg" in sys.modules, seen)
 """

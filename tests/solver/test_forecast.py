@@ -49,8 +49,9 @@ def test_a_refinement_is_announced_with_the_error_and_the_time_to_come():
 def ticking(monkeypatch, step):
     """A clock that moves by `step` each time that it is read."""
     readings = itertools.count(0, step)
-    monkeypatch.setattr("time.monotonic", lambda: next(readings))
+    # This may import the module, which must then find the real clock to be given it back.
     monkeypatch.setattr("wavebie.api.monotonic", lambda: 0)
+    monkeypatch.setattr("time.monotonic", lambda: next(readings))
 
 
 def test_a_time_limit_gives_the_best_result_so_far(monkeypatch):
