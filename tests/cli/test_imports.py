@@ -41,6 +41,7 @@ OURS = [
         "configs/kite.yaml",
         "benchmarks/cases/disk-hard.yaml",
         "benchmarks/cases/room-long.yaml",
+        "tests/cli/small-polygon.yaml",
     ],
 )
 def test_a_plain_solve_loads_no_feature_that_it_does_not_use(case, tmp_path):

@@ -2,8 +2,10 @@
 
 import mpmath
 import numpy as np
+import pytest
 from scipy import special
 
+from wavebie.geometry.beta import beta, betainc, betaincinv
 from wavebie.operators.logrule import _digamma
 from wavebie.physics.special import erfc
 
@@ -25,3 +27,15 @@ def test_digamma():
     x = np.linspace(1e-3, 2, 200)
     exact = np.array([float(mpmath.digamma(each)) for each in x])
     assert (abs(_digamma(x) - exact) < 5e-16 * (1 + abs(exact))).all()
+
+
+@pytest.mark.parametrize("p", range(1, 10))
+def test_beta_functions_of_every_grading(p):
+    x = np.concatenate([[0, 1], np.geomspace(1e-30, 0.1, 30), np.linspace(0.1, 0.999, 200)])
+    for q in range(1, 10):
+        a, b = p / 2, q / 2
+        assert beta(a, b) == pytest.approx(special.beta(a, b), rel=1e-14)
+        for ours, theirs in (betainc, special.betainc), (betaincinv, special.betaincinv):
+            found, exact = ours(a, b, x.reshape(2, -1)).ravel(), theirs(a, b, x)
+            np.testing.assert_allclose(found, exact, rtol=5e-14, atol=0)
+            np.testing.assert_allclose(found, exact, rtol=0, atol=4e-15)
