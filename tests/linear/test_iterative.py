@@ -10,7 +10,7 @@ from scenes import ELL, KITE, SQUARE, WEDGE, circle, plane, point, polygon, poly
 from wavebie.case.load import load_case
 from wavebie.errors import SolveError
 from wavebie.kernels.families import Wavenumbers
-from wavebie.linear import gmres, iterative, pace, tiles
+from wavebie.linear import gmres, iterative, pace, schwarz, tiles
 from wavebie.linear.dense import Batch, DenseJob
 from wavebie.linear.iterative import IterativeJob
 from wavebie.operators import laplace
@@ -155,6 +155,23 @@ def test_a_huge_curve_is_set_up_in_passes_with_the_same_result(monkeypatch):
     monkeypatch.setattr(laplace, "_FFT_FROM", 1)
     monkeypatch.setattr(laplace, "_VALUES", 1)
     assert relative(laplace.hypersingular(wall.grid), whole) < 1e-12
+
+
+@pytest.mark.parametrize("count", [60, 62, 94])
+@pytest.mark.parametrize("curve", [circle(), polyline((0, 0), (1, 0))])
+def test_the_derivative_by_fft_holds_for_any_period(curve, count, monkeypatch):
+    case = {"domain": "exterior", "curve": curve, "sources": plane(PULSE), "time": [8]}
+    (wall,) = run.first_attempt(load_case(case)).meshing.discretise((count,)).equations
+    rows = noise(3, wall.grid.count).real
+    monkeypatch.setattr(laplace, "_FFT_FROM", 1)
+    expected = rows @ laplace.derivative(wall.grid)
+    assert relative(laplace.times_derivative(rows, wall.grid), expected) < 1e-13
+
+
+def test_few_points_have_the_neighbours_that_a_tree_finds(monkeypatch):
+    found = {*map(tuple, schwarz.neighbours(noise(200)).T)}
+    monkeypatch.setattr(schwarz, "_FEW", 0)
+    assert found == {*map(tuple, schwarz.neighbours(noise(200)).T)}
 
 
 def test_the_residual_is_within_what_each_frequency_allows():

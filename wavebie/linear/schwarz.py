@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavebie.arrays import Complex, Index, aligned
+from wavebie.arrays import Complex, Index, aligned, to_pairs
 from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import Bound, compiled
 from wavebie.compiler.pairs import PAIR, place_of, scalar
@@ -19,6 +19,7 @@ from wavebie.operators.blocks import TILE, Block, Scratch, gather, tile_at
 from wavebie.operators.multiplying import Matrix
 
 _NEIGHBOURS = 8
+_FEW = 2500  # points, which are all compared before a tree could be imported
 
 
 class Subdomain(NamedTuple):
@@ -30,13 +31,17 @@ class Subdomain(NamedTuple):
 
 def neighbours(positions: Complex) -> Index:
     """Pairs of unknowns of which one is among the other's nearest, `(2, pairs)`."""
-    from scipy.spatial import KDTree
+    points, count = to_pairs(positions), min(_NEIGHBOURS + 1, len(positions))
+    if len(points) > _FEW:
+        from scipy.spatial import KDTree
 
-    points = np.stack([positions.real, positions.imag], axis=1)
-    near = (
-        KDTree(points).query(points, min(_NEIGHBOURS + 1, len(points)))[1].reshape(len(points), -1)
-    )
-    pairs = np.stack([np.repeat(np.arange(len(points)), near.shape[1]), near.ravel()])
+        near = KDTree(points).query(points, count)[1]
+    else:
+        slabs = np.array_split(positions[:, None], 1 + len(points) // 32)
+        near = np.vstack(
+            [abs(slab - positions).argpartition(count - 1)[:, :count].copy() for slab in slabs]
+        )
+    pairs = np.stack([np.repeat(np.arange(len(points)), count), near.ravel()])
     return np.hstack([pairs, pairs[::-1]])
 
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from wavebie.arrays import Real
+from wavebie.arrays import Complex, Real
 from wavebie.geometry.grid import Grid
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
 from wavebie.operators.facing import in_thin_wedges
@@ -98,8 +99,24 @@ def times_derivative(rows: Real, grid: Grid) -> Real:
     if grid.count < _FFT_FROM:
         return rows @ derivative(grid)
     whole = rows if grid.curve.closed else np.hstack([rows, rows[:, ::-1]])
-    symbol = -2j * math.pi * np.fft.rfftfreq(grid.period)
-    return np.fft.irfft(np.fft.rfft(whole) * symbol, grid.period)[:, : grid.count]
+    length, symbol = _quick_symbol(grid.period, grid.count)
+    return np.fft.irfft(np.fft.rfft(whole, length) * symbol, length)[:, : grid.count]
+
+
+@lru_cache(maxsize=8)
+def _quick_symbol(period: int, count: int) -> tuple[int, Complex]:
+    """A length for the FFT, and the symbol that gives the first `count` values of `-d/dξ`.
+
+    A period with a large prime factor takes longer than a padded one with none.
+    """
+    symbol = -2j * math.pi * np.fft.rfftfreq(period)
+    if pow(2 * 3 * 5 * 7 * 11 * 13, period.bit_length(), period) == 0:
+        return period, symbol
+    lags = np.arange(1 - period, count)
+    length = min(odd << (len(lags) // odd).bit_length() for odd in (1, 3, 5, 9, 15))
+    column = np.zeros(length)
+    column[lags] = np.fft.irfft(symbol, period)[lags]
+    return length, np.fft.rfft(column)
 
 
 def derivative(grid: Grid) -> Real:
