@@ -6,9 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-
-from wavebie.linear import factorise
-from wavebie.solver import libraries
+import yaml
 
 ROOT = Path(__file__).parents[2]
 SOLVE = """
@@ -17,14 +15,14 @@ from wavebie.cli import main
 main(["solve", sys.argv[1], "-o", sys.argv[2], "-q"], standalone_mode=False)
 print(*sys.modules)
 """
-LIBRARIES = ["scipy", "numba", "matplotlib", "dask", "distributed", "xarray", "numpy.random"]
+LIBRARIES = ["scipy", "llvmlite", "matplotlib", "dask", "distributed", "xarray", "numpy.random"]
 OURS = [
     "analysis",
     "case.files.rows",
     "case.files.wav",
+    "compiler",
     "geometry.fit_choice",
     "geometry.smoothing",
-    "kernels.jit",
     "linear.iterative",
     "linear.skeleton",
     "methods.on_edges",
@@ -49,6 +47,14 @@ def test_a_plain_solve_loads_no_feature_that_it_does_not_use(case, tmp_path):
     loaded = set(subprocess.check_output(command, cwd=ROOT, text=True).split())
     assert "wavebie.solver.report" in loaded
     assert not loaded & {*LIBRARIES, *(f"wavebie.{name}" for name in OURS)}
+
+
+def test_a_large_solve_loads_neither_numba_nor_scipy_once_its_loops_are_compiled(tmp_path):
+    case = yaml.safe_load((ROOT / "configs/kite.yaml").read_text()) | {"solver": "iterative"}
+    (path := tmp_path / "case.yaml").write_text(yaml.safe_dump(case))
+    command = [sys.executable, "-c", SOLVE, path, tmp_path / "result.h5"]
+    _, again = (set(subprocess.check_output(command, text=True).split()) for _ in range(2))
+    assert again & {"llvmlite", "numba", "scipy"} == {"llvmlite"}
 
 
 LARGER = """
@@ -80,7 +86,3 @@ def test_the_blas_that_a_larger_solve_loads_is_held_to_one_thread(kind):
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "2", "OMP_NUM_THREADS": "2"}
     said = subprocess.check_output([sys.executable, "-c", LARGER, kind], env=environment, text=True)
     assert said.strip() == "True {1}"
-
-
-def test_lapack_is_loaded_for_every_system_that_uses_it():
-    assert libraries.LAPACK_FROM <= factorise._MIXED_FROM

@@ -1,7 +1,5 @@
 """The ways in which large runs save work keep the contract. Here they are made to on small ones."""
 
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -290,9 +288,3 @@ def test_a_wide_cluster_gets_a_batch_for_each_worker():
     run.refine(planner, engine)
     assert planner.first().transform.count < 160
     assert min(Hundred.batches) >= 100
-
-
-def test_a_small_case_does_not_load_the_compiler():
-    script = "import sys, wavebie; wavebie.solve('configs/kite.yaml')"
-    script += "; sys.exit('llvmlite' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -62,8 +62,8 @@ class MainGroup(click.Group):
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         # Searching the libraries' objects for garbage, as they load and again on exit, would be
-        # a tenth of a short run. With numba they number some 200,000.
-        gc.set_threshold(300_000)
+        # a tenth of a short run.
+        gc.set_threshold(50_000)
         atexit.register(gc.freeze)
         return self.main(*args, **kwargs)
 

@@ -1,5 +1,7 @@
 """Solving one dense complex system quickly."""
 
+from importlib import import_module
+
 import numpy as np
 
 from wavebie.arrays import Complex, Real
@@ -7,6 +9,12 @@ from wavebie.arrays import Complex, Real
 # From this order on, factorising in single precision and refining is faster, up to twice.
 _MIXED_FROM = 240
 _MOST_STEPS = 8
+
+
+def load_lapack(size: int) -> None:
+    """Before the tasks that will need it: workers hold to one thread only a BLAS that is loaded."""
+    if size >= _MIXED_FROM:
+        import_module("scipy.linalg")
 
 
 def solve_system(matrix: Complex, rhs: Complex) -> Complex:

@@ -17,7 +17,6 @@ from wavebie.resolution.setup import Setup
 from wavebie.solver.engine import Engine
 from wavebie.solver.frequency_planner import band_of
 from wavebie.solver.laguerre_planner import series_of
-from wavebie.solver.libraries import load_lapack
 from wavebie.solver.planner import Attempt
 from wavebie.solver.series import SeriesSolve, stage_name
 from wavebie.solver.solution import Solution
@@ -63,9 +62,6 @@ class Attempts:
         return Solution(primary, check, self._estimator(primary, check, tail_ratio), attempt.solver)
 
     def by_frequency(self, attempt: Attempt, plan: Frequencies, checking: bool) -> Expansion:
-        # A network has up to two unknowns at a node, and a few at the ends of each edge.
-        nodes = sum(attempt.check_counts if checking else attempt.counts)
-        load_lapack(nodes if self._setup.problem.is_plain else 3 * nodes)
         solve = SeriesSolve(self._setup, self._engine, attempt, plan, checking, self._solved)
         expansion, self._stretch = solve(self._stretch)
         self._solved = solve.solved

@@ -21,6 +21,7 @@ from wavebie.errors import ResourceError
 from wavebie.estimate.measure import ErrorEstimator, Measurement
 from wavebie.estimate.shots import ShotEstimator
 from wavebie.linear.dense import Batch, DenseJob, FrequencyJob
+from wavebie.linear.factorise import load_lapack
 from wavebie.methods.discretisation import Discretisation, OnWalls
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
@@ -200,9 +201,10 @@ class Engine:
         self, solver: str, discretisation: Discretisation, reach: int, cost: Cost
     ) -> FrequencyJob[Any]:
         if solver == "dense" or not discretisation.size:
+            load_lapack(discretisation.size)
             return DenseJob(discretisation.equations, reach)
         if pace := cost.pace:
-            from wavebie.linear.iterative import IterativeJob  # imports numba
+            from wavebie.linear.iterative import IterativeJob  # loads the compiled loops
 
             room = (self.budget - self.reserved - cost.memory(0)) / self.threads(cost)
             levels = (n for n in range(pace.top + 2) if pace.matrix + pace.memory(n) <= room)

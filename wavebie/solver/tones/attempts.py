@@ -17,7 +17,6 @@ from wavebie.physics.signals import Tone
 from wavebie.physics.sources import PointSource
 from wavebie.resolution import thresholds, tones
 from wavebie.solver.engine import Engine
-from wavebie.solver.libraries import load_lapack
 from wavebie.solver.tones.task import Outcome, Task
 
 _ACCURACY = 1e-4  # of the tolerance, for potentials and compression; outputs may be in a shadow
@@ -59,7 +58,6 @@ def _solve(
     accuracy = max(_ACCURACY * task.setup.tolerance / 10 ** len(task.history), _FINEST)
     stage = f"{'checking' if checking else 'solving'} on {sum(discretisation.counts)} nodes"
     allowed, reach = np.full(len(s), accuracy), tones.REACHES[checking]
-    load_lapack(discretisation.size)
     unknowns = engine.solve_frequencies(
         discretisation, plan, task.solver, reach, cost, stage, lambda rhs: allowed
     )
