@@ -28,7 +28,7 @@ class Expansion:
     plain_depth: float | None = None
     """See `layer_potential`."""
     compiled: bool = False
-    """Whether so many pixels will be asked for that they repay loading the compiled loops."""
+    """Whether the compiled loops are loaded anyway, or so many pixels will repay that."""
     shared: Callable[[Complex, float | None], Complex | None] | None = None
     """For a shot, its part of a `SharedField`."""
 

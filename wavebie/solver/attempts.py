@@ -19,6 +19,7 @@ from wavebie.solver.frequency_planner import band_of
 from wavebie.solver.laguerre_planner import series_of
 from wavebie.solver.planner import Attempt
 from wavebie.solver.series import SeriesSolve, stage_name
+from wavebie.solver.snapshots import repays_compiling
 from wavebie.solver.solution import Solution
 
 _LOOK_AHEAD = 3  # times the check's order, up to which the data's coefficients are inspected
@@ -59,6 +60,11 @@ class Attempts:
             tail_ratio = heuristics.band_tail_ratio(
                 self._setup.spectrum, plan, self._setup.tolerance
             )
+        frames = self._setup.outputs.frames
+        if attempt.solver == "iterative" or (
+            frames and repays_compiling(primary, frames, self._engine)
+        ):
+            primary, check = (replace(each, compiled=True) for each in (primary, check))
         return Solution(primary, check, self._estimator(primary, check, tail_ratio), attempt.solver)
 
     def by_frequency(self, attempt: Attempt, plan: Frequencies, checking: bool) -> Expansion:

@@ -49,6 +49,13 @@ class Filled:
     mismatch: float
 
 
+def repays_compiling(expansion: Expansion, frames: Frames, engine: Engine) -> bool:
+    """Whether these snapshots are quicker with the compiled loops, and there is room for them."""
+    work = frames, expansion.discretisation.size, expansion.transform
+    quicker = costs.snapshots(*work, compiled=True) < costs.snapshots(*work, compiled=False)
+    return quicker and engine.fits(Cost(0, 2 * costs.COMPILER))
+
+
 def fill_snapshots(
     expansion: Expansion,
     incident: FreeWaves,
@@ -58,9 +65,7 @@ def fill_snapshots(
     engine: Engine,
 ) -> Filled:
     count, ny, nx = frames.shape
-    work = frames, expansion.discretisation.size, expansion.transform
-    repays = costs.snapshots(*work, compiled=True) < costs.snapshots(*work, compiled=False)
-    if repays and engine.fits(Cost(0, 2 * costs.COMPILER)):
+    if repays_compiling(expansion, frames, engine):
         expansion = replace(expansion, compiled=True)
     allocate = engine.options.allocate or in_memory
     total, scattered = allocate(frames.shape)
