@@ -113,6 +113,9 @@ def test_products_and_blocks_are_those_of_the_dense_matrix(name, lean):
     filled = PackedMatrix(packed, lean).each(MODES, range(4))
     for matrix, exact in zip(filled, dense, strict=True):
         assert relative(matrix(x), exact @ x) < 1e-11
+        many = noise(size, 16)
+        found = matrix(np.hstack([many.real, many.imag]))
+        assert relative(found[:, :16] + 1j * found[:, 16:], exact @ many) < 1e-11
         rough = np.empty(size, np.complex64)
         product(matrix.rough, None, x.astype(np.complex64), rough)
         assert relative(rough, exact @ x) < 1e-5
@@ -143,7 +146,8 @@ def test_tiles_are_factorised_and_solved(side, symmetric):
 def test_the_solution_is_the_dense_solvers(name, steps):
     """A guess of one step starts on small subdomains, and a large one on the whole matrix."""
     equations, size = equations_of(name, level=3)
-    batch = Batch(MODES, noise(4, size, 2), np.full(4, 1e-11))
+    # Sixteen are solved abreast, and two alone.
+    batch = Batch(MODES, noise(4, size, 18), np.full(4, 1e-11))
     job = pickle.loads(pickle.dumps(IterativeJob(equations, 8, steps, 9)))
     assert relative(job(batch), DenseJob(equations, 8)(batch)) < 1e-7
 
@@ -184,10 +188,22 @@ def test_the_residual_is_within_what_each_frequency_allows():
     assert shares[0] > 1e-6
 
 
+@pytest.mark.parametrize("steps", [1, 1e6])
+def test_faint_and_silent_shots_abreast_have_their_own_residuals(steps):
+    equations, size = equations_of("room", level=3)
+    sizes = np.array([1, 1e-30, 0, 1e20, 1e-3, 1, 1])
+    rhs = noise(4, size, 7) * sizes
+    dense = set_up(equations, MODES.pieces, 8).for_modes(MODES)(slice(None))
+    guess = np.linalg.solve(dense, rhs) * [1, 0.9, 1, 1, 0.5, 1, 1]
+    found = IterativeJob(equations, 8, steps, 9)(Batch(MODES, rhs, np.full(4, 1e-8), guess))
+    assert (np.linalg.norm(dense @ found - rhs, axis=1) <= 1e-8 * np.linalg.norm(rhs, axis=1)).all()
+
+
+@pytest.mark.parametrize("shots", [1, 6])
 @pytest.mark.parametrize("entry", [0, np.nan, np.inf, 1])
-def test_a_stall_falls_back_on_a_direct_solve_or_says_so(monkeypatch, entry):
+def test_a_stall_falls_back_on_a_direct_solve_or_says_so(monkeypatch, entry, shots):
     equations, size = equations_of("kite", level=3)
-    batch = Batch(MODES, noise(4, size), np.full(4, 1e-10))
+    batch = Batch(MODES, noise(4, size, shots), np.full(4, 1e-10))
     monkeypatch.setattr(iterative.Schwarz, "update", lambda self: self.factors.lower.fill(entry))
     monkeypatch.setattr(iterative, "_CYCLE", 2)
     top = pace.Pace(size, size**2).top

@@ -9,15 +9,17 @@ from __future__ import annotations
 
 import math
 import threading
+from functools import cached_property
 
 import numpy as np
 
-from wavebie.arrays import Complex, Index, to_pairs
+from wavebie.arrays import Complex, Index, Real, Values, to_pairs
+from wavebie.compiler.vectors import LANES
 from wavebie.errors import SolveError
 from wavebie.kernels.pieces import Pieces
+from wavebie.linear import gmres, gmres_abreast
 from wavebie.linear.dense import Batch, FrequencyJob
-from wavebie.linear.gmres import Krylov, gmres
-from wavebie.linear.pace import GAIN, Pace
+from wavebie.linear.pace import ABREAST, GAIN, Pace
 from wavebie.linear.schwarz import Factors, Schwarz, Subdomain, neighbours, subdomains
 from wavebie.operators.blocks import Block
 from wavebie.operators.equations import Equations
@@ -40,8 +42,20 @@ class _Room:
 
     def __init__(self, equations: PackedEquations, pace: Pace) -> None:
         self.matrix = PackedMatrix(equations, pace.is_lean)
-        self.krylov = Krylov.of(pace.size, _CYCLE if pace.is_lean else _CYCLE // 2)
+        self.most = _CYCLE if pace.is_lean else _CYCLE // 2
         self.schwarz: dict[int, Schwarz] = {}
+        self._krylov = gmres.Krylov.of(pace.size, self.most)
+
+    @cached_property
+    def _abreast(self) -> gmres_abreast.Krylov:
+        return gmres_abreast.Krylov.of(self.matrix.size, self.most)
+
+    def cycle(self, factors: Factors, rhs: Values, gain: float) -> tuple[Values, int]:
+        """What one cycle of GMRES makes of a right-hand side or of pairs, and its steps."""
+        x, matrix = np.empty_like(rhs), self.matrix
+        if rhs.ndim == 1:
+            return x, gmres.gmres(matrix.rough, factors, self._krylov, rhs, gain, x)
+        return x, gmres_abreast.gmres(matrix.abreast[0], factors, self._abreast, rhs, gain, x)
 
 
 class Prepared:
@@ -108,13 +122,13 @@ class IterativeJob(FrequencyJob[Prepared]):
             solver = _Solver(prepared, max(level, lowest), self.highest)
             for mode, _ in zip(group.tolist(), filling, strict=False):
                 solver.next_matrix()
-                for column in range(rhs.shape[2]):
-                    at = mode, slice(None), column
-                    unknowns[at] = solver(rhs[at].copy(), unknowns[at].copy(), batch.allowed[mode])
+                for first in range(0, rhs.shape[2], LANES):
+                    at = mode, slice(None), slice(first, first + LANES)
+                    solver.improve(rhs[at], unknowns[at], batch.allowed[mode])
             if solver.level > level:
                 lowest = min(solver.level, prepared.pace.top)
             elif solver.level < prepared.pace.top:
-                steps = solver.steps * GAIN**solver.level / (len(group) * rhs.shape[2])
+                steps = solver.steps * GAIN**solver.level / solver.solves
         return unknowns.reshape(batch.rhs.shape)
 
 
@@ -134,15 +148,29 @@ def _groups(k: Complex, across: float) -> list[Index]:
     return groups
 
 
-def _norm(x: Complex) -> float:
-    return math.sqrt(np.vdot(x, x).real)
+def _norm(x: Values) -> float:
+    """For pairs, the largest of any lane."""
+    if x.ndim == 1:
+        return math.sqrt(np.vdot(x, x).real)
+    return math.sqrt(np.einsum("ij,ij->j", x, x).reshape(2, LANES).sum(axis=0).max())
+
+
+def _to_pairs(columns: Complex) -> Real:
+    out = np.zeros((len(columns), 2, LANES))
+    out[:, 0, : columns.shape[1]], out[:, 1, : columns.shape[1]] = columns.real, columns.imag
+    return out.reshape(len(columns), -1)
+
+
+def _to_columns(pairs: Real) -> Complex:
+    return pairs[:, :LANES] + 1j * pairs[:, LANES:]
 
 
 class _Solver:
     """Solves with the matrix as it is filled, on higher levels if it stalls."""
 
     def __init__(self, prepared: Prepared, level: int, highest: int) -> None:
-        self._prepared, self.level, self._highest, self.steps = prepared, level, highest, 0
+        self._prepared, self.level, self._highest = prepared, level, highest
+        self.steps = self.solves = 0
         self._factors: Factors | None = None
         self._exact: tuple[Complex, Index] | None = None
 
@@ -151,7 +179,20 @@ class _Solver:
         if self.level >= self._prepared.pace.top:
             self._factors = None
 
-    def __call__(self, rhs: Complex, x: Complex, allowed: float) -> Complex:
+    def improve(self, rhs: Complex, x: Complex, allowed: float) -> None:
+        """Turn the guesses `x` into solutions, for up to `LANES` columns."""
+        if (count := rhs.shape[1]) < ABREAST:
+            for n in range(count):
+                x[:, n] = self._solve(rhs[:, n].copy(), x[:, n].copy(), allowed)
+            return
+        # On one scale, the largest residual speaks for all.
+        sizes = np.sqrt((rhs.real**2 + rhs.imag**2).sum(axis=0))
+        scales = np.divide(1, sizes, out=np.zeros(count), where=sizes != 0)
+        found = self._solve(_to_pairs(rhs * scales), _to_pairs(x * scales), allowed)
+        x[:] = _to_columns(found)[:, :count] * sizes
+
+    def _solve(self, rhs: Values, x: Values, allowed: float) -> Values:
+        self.solves += 1
         pace, room = self._prepared.pace, self._prepared.room
         matrix, size = room.matrix, _norm(rhs)
         residual = rhs - matrix(x) if x.any() else rhs
@@ -161,12 +202,11 @@ class _Solver:
             if self.level > pace.top:
                 return self._directly(rhs)
             self._factors = self._factors or self._prepared.preconditioner(self.level)
-            gain, step = max(0.8 * target / left, _SINGLE), np.empty_like(x)
-            steps = gmres(matrix.rough, self._factors, room.krylov, residual, gain, step)
+            step, steps = room.cycle(self._factors, residual, max(0.8 * target / left, _SINGLE))
             self.steps += steps
             better = residual - matrix(step)
             now = _norm(better)
-            slow = steps == len(room.krylov.triangle) and not pace.is_lean
+            slow = steps == room.most and not pace.is_lean
             slow &= self.level < min(pace.top, self._highest)
             if slow or not now <= max(_STALLED * left, target):
                 self._raise_level(left / size)
@@ -174,13 +214,15 @@ class _Solver:
                 x, residual, left = x + step, better, now
         return x if np.isfinite(left) else np.full_like(x, np.nan)
 
-    def _directly(self, rhs: Complex) -> Complex:
+    def _directly(self, rhs: Values) -> Values:
         from scipy.linalg import lapack  # slow to import
 
         if self._exact is None:
             self._prepared.room.schwarz.clear()
             self._exact = lapack.zgetrf(self._prepared.room.matrix.whole(), overwrite_a=True)[:2]
-        return lapack.zgetrs(*self._exact, rhs)[0]
+        if rhs.ndim == 1:
+            return lapack.zgetrs(*self._exact, rhs)[0]
+        return _to_pairs(lapack.zgetrs(*self._exact, _to_columns(rhs))[0])
 
     def _raise_level(self, reached: float) -> None:
         if self.level >= self._highest:

@@ -11,9 +11,9 @@ import numpy as np
 from wavebie.arrays import Complex, Index, aligned, to_pairs
 from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import Bound, compiled
-from wavebie.compiler.pairs import PAIR, place_of, scalar
+from wavebie.compiler.pairs import PAIR, load_pair, place_of, scalar, store_pair, zero_pair
 from wavebie.compiler.vectors import LANES, Floats
-from wavebie.linear.tiles import factorise, substitute
+from wavebie.linear.tiles import factorise, substitute, substitute_abreast
 from wavebie.linear.tree import lengthwise
 from wavebie.operators.blocks import TILE, Block, Scratch, gather, tile_at
 from wavebie.operators.multiplying import Matrix
@@ -79,7 +79,7 @@ class Factors(Record):
     owned: Index
     """The same, with -1 outside the cores too."""
     x: Floats
-    """Room for one block's vector."""
+    """Room for one block's vectors."""
 
 
 class Schwarz:
@@ -96,7 +96,7 @@ class Schwarz:
         for (own, core), start in zip(parts, LANES * starts, strict=True):
             unknowns[start : start + len(own)], owned[start + core] = own, own[core]
         widest = int(sides.max())
-        x = aligned((widest * PAIR,), np.float32)
+        x = aligned(((widest + 1) * TILE,), np.float32)
         self.factors = Factors(sides, lower, upper, unknowns, owned, x)
         scratch, rows = Scratch.of(matrix, widest), aligned((2, widest * TILE), np.float32)
         held = zip(blocks, np.split(lower, ends[:-1]), np.split(upper, ends[:-1]), strict=True)
@@ -135,4 +135,20 @@ def precondition(factors: Factors, residual: Complex, out: Complex) -> None:
             if factors.owned[first + i] >= 0:
                 re, im = scalar(x, place_of(i))
                 out[factors.owned[first + i]] = complex(re, im)
+        first, tile = first + side * LANES, tile + tile_at(side, 0)
+
+
+@compiled
+def precondition_abreast(factors: Factors, residuals: Floats, out: Floats) -> None:
+    """For `(size, PAIR)`, with a residual in each lane."""
+    x, first, tile = factors.x, 0, 0
+    for side in factors.sides:
+        for i in range(side * LANES):
+            unknown = factors.unknowns[first + i]
+            values = load_pair(residuals, PAIR * unknown) if unknown >= 0 else zero_pair(x)
+            store_pair(x, PAIR * i, values)
+        substitute_abreast(factors.lower[tile:], factors.upper[tile:], side, x)
+        for i in range(side * LANES):
+            if factors.owned[first + i] >= 0:
+                store_pair(out, PAIR * factors.owned[first + i], load_pair(x, PAIR * i))
         first, tile = first + side * LANES, tile + tile_at(side, 0)

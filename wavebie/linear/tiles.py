@@ -43,26 +43,31 @@ def factorise(lower: Floats, upper: Floats, side: int, symmetric: bool, rows: Fl
             own, other, scaled = both[n], both[1 - n], rows[n]
             for at in range(0, k * TILE, LANES):
                 store(scaled, at, zeros(scaled))
-            _subtract(scaled, 0, other, pivot, own, row, k)
+            _subtract(scaled, 0, other, pivot, own, row, k, True)
             for i in range(k):
-                _subtract(own, tile_at(i, 0), other, row + i * TILE, scaled, 0, i + 1)
+                _subtract(own, tile_at(i, 0), other, row + i * TILE, scaled, 0, i + 1, True)
         for n in range(2 - symmetric):
             for at in range(0, k * TILE, LANES):
                 store(both[n], row + at, load(rows[n], at))
 
 
-@compiled
-def _subtract(c: Floats, c0: int, a: Floats, a0: int, b: Floats, b0: int, count: int) -> None:
-    """`C -= Aᵀ B`, for one tile `A` and so many of `B` and `C`, from these places on."""
+@inlined
+def _subtract(
+    c: Floats, c0: int, a: Floats, a0: int, b: Floats, b0: int, count: int, transposed: bool
+) -> None:
+    """`C -= A B` or `Aᵀ B`, for one tile `A` and so many of `B` and `C`, from these places on."""
+    down, along = (1, PAIR) if transposed else (PAIR, 1)
     for tile in range(0, count * TILE, TILE):
         for i in range(0, LANES, 4):
             at = c0 + tile + i * PAIR
             p, q = load_pair(c, at), load_pair(c, at + PAIR)
             r, s = load_pair(c, at + 2 * PAIR), load_pair(c, at + 3 * PAIR)
-            for k in range(0, TILE, PAIR):
-                values, own = load_pair(b, b0 + tile + k), a0 + k + i
-                p, q = minus(p, values, scalar(a, own)), minus(q, values, scalar(a, own + 1))
-                r, s = minus(r, values, scalar(a, own + 2)), minus(s, values, scalar(a, own + 3))
+            for k in range(LANES):
+                values, own = load_pair(b, b0 + tile + k * PAIR), a0 + k * along + i * down
+                p = minus(p, values, scalar(a, own))
+                q = minus(q, values, scalar(a, own + down))
+                r = minus(r, values, scalar(a, own + 2 * down))
+                s = minus(s, values, scalar(a, own + 3 * down))
             store_pair(c, at, p)
             store_pair(c, at + PAIR, q)
             store_pair(c, at + 2 * PAIR, r)
@@ -116,3 +121,18 @@ def substitute(lower: Floats, upper: Floats, side: int, x: Floats) -> None:
             add_scalar(x, k * PAIR + i + 1, total_pair(q))
             add_scalar(x, k * PAIR + i + 2, total_pair(r))
             add_scalar(x, k * PAIR + i + 3, total_pair(s))
+
+
+@compiled
+def substitute_abreast(lower: Floats, upper: Floats, side: int, x: Floats) -> None:
+    """The same for a vector in each lane. `x` has a tile of them for each row, and a spare one."""
+    spare = side * TILE
+    for k in range(side - 1, -1, -1):
+        for at in range(0, TILE, LANES):
+            store(x, spare + at, load(x, k * TILE + at))
+            store(x, k * TILE + at, zeros(x))
+        for j in range(k + 1):
+            _subtract(x, j * TILE, upper, tile_at(k, j), x, spare, 1, True)
+    for k in range(side):
+        for j in range(k):
+            _subtract(x, k * TILE, lower, tile_at(k, j), x, j * TILE, 1, False)

@@ -51,14 +51,14 @@ class Matrix(Record):
     steps: Floats
     """The layers at whole and at half steps, `(2, 2, slots + PASS)`."""
     sums: Floats
-    """One pair."""
+    """Room for `HEIGHT` pairs."""
 
 
 @compiled
 def product(matrix: Matrix, low: Floats | None, x: Complex, out: Complex) -> None:
     """With no `low`, roughly."""
     spread(matrix, x)
-    multiply(matrix.strips, matrix.high, low, matrix.layers, matrix.traces)
+    multiply(matrix, matrix.strips, matrix.high, low)
     finish(matrix, x, out)
 
 
@@ -90,9 +90,9 @@ def _row(
 
 
 @compiled
-def multiply(strips: Index, high: Floats, low: Floats | None, x: Floats, y: Floats) -> None:
-    """`y += (T + Tᵀ) x`, for some strips; with no `low`, roughly."""
-    at = 0
+def multiply(matrix: Matrix, strips: Index, high: Floats, low: Floats | None) -> None:
+    """Add `T + Tᵀ` times the layers to the traces, for some strips and their entries."""
+    x, y, at = matrix.layers, matrix.traces, 0
     for strip in range(len(strips)):
         top, left, width = place_of(strips[strip, 0]), strips[strip, 1], strips[strip, 2]
         x0, x1, x2, x3 = scalar(x, top), scalar(x, top + 1), scalar(x, top + 2), scalar(x, top + 3)

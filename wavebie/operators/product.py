@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from wavebie.arrays import Complex, Index, aligned
+from wavebie.arrays import Complex, Index, Values, aligned
 from wavebie.compiler.loops import Bound
 from wavebie.compiler.pairs import PAIR
 from wavebie.kernels.families import Wavenumbers
+from wavebie.operators import abreast, multiplying
 from wavebie.operators.filling import HEIGHT, Work, fill, fill_stencils
-from wavebie.operators.multiplying import PASS, Matrix, finish, multiply, product, spread
+from wavebie.operators.multiplying import PASS, Matrix
 from wavebie.operators.packed import PackedEquations
 
 _STRIPS = 16  # in one piece of a lean matrix
@@ -34,7 +37,6 @@ class PackedMatrix:
         self._work = Work.of(table, equations.stencils.terms.shape[1])
         self._test, self._diagonal = equations.test.astype(complex), np.zeros(self.size, complex)
         self.rough, self._precise = self._in_precision(np.float32), self._in_precision(float)
-        self._product = Bound(product, self._precise, self._low)
 
     def _in_precision(self, kind: type) -> Matrix:
         equations, stencils = self._equations, self._equations.stencils
@@ -55,8 +57,20 @@ class PackedMatrix:
             layers,
             traces,
             aligned((2, 2, len(stencils.rows) + PASS), kind),
-            aligned((PAIR,), kind),
+            aligned((HEIGHT * PAIR,), kind),
         )
+
+    @cached_property
+    def abreast(self) -> tuple[Matrix, Matrix]:
+        """The rough and the precise matrix, with work space for `LANES` vectors."""
+
+        def widened(matrix: Matrix) -> Matrix:
+            kind = matrix.layers.dtype.type
+            layers, traces = aligned((2, PAIR * len(matrix.unknowns)), kind)
+            steps = aligned((2, len(matrix.rows), PAIR), kind)
+            return replace(matrix, layers=layers, traces=traces, steps=steps)
+
+        return widened(self.rough), widened(self._precise)
 
     def each(self, modes: Wavenumbers, order: Iterable[int]) -> Iterator[PackedMatrix]:
         """Itself, filled for one of the modes after another."""
@@ -87,18 +101,20 @@ class PackedMatrix:
                 self._test[rows] = equations.test[rows] * absorption.at(np.array([s]))
             yield self
 
-    def __call__(self, x: Complex) -> Complex:
-        """The product with `x (size,)`, in double precision."""
-        matrix, out = self._precise, np.empty_like(x)
+    def __call__(self, x: Values) -> Values:
+        """The product in double precision, with a complex `x (size,)` or pairs `(size, PAIR)`."""
+        out = np.empty_like(x)
+        loops, matrix = (multiplying, self._precise) if x.ndim == 1 else (abreast, self.abreast[1])
         if not self._lean:
-            self._product(x, out)
+            loops.product(matrix, self._low, x, out)
             return out
-        spread(matrix, x)
+        loops.spread(matrix, x)
         for fills, strips, first, last in self._pieces:
             fills(self._mode, first, last)
-            high = self._high[2 * strips[first, 3] :]
-            multiply(strips[first:last], high, self._low, matrix.layers, matrix.traces)
-        finish(matrix, x, out)
+            loops.multiply(
+                matrix, strips[first:last], self._high[2 * strips[first, 3] :], self._low
+            )
+        loops.finish(matrix, x, out)
         return out
 
     def whole(self) -> Complex:
