@@ -91,6 +91,11 @@ class Case:
         """Whether there is an `M` to give, and every one is given."""
         return bool(self.M) and all(self.M)
 
+    @property
+    def has_own_nodes(self) -> bool:
+        """Whether there is an `M`, other than in a whole resolution such as a stored case has."""
+        return any(self.M) and not (self.frequencies and self.fixes_nodes)
+
     def __repr__(self) -> str:
         facts = [
             counted(len(self.problem.scene.curves), "curve"),

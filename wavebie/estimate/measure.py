@@ -129,7 +129,8 @@ class ErrorEstimator:
                 ]
         if frames := outputs.frames:
             self._pixels = self._pixels or pixel_probes(primary, frames, setup.end)
-            pixels = read(primary, check, self._pixels, self._threads)
+            last = float(self._pixels.times.max())
+            pixels = read(primary.until(last), check.until(last), self._pixels, self._threads)
         parts += [reading.sizes for reading in (receivers, pixels) if reading]
         sizes = Sizes.largest(parts)
         sizes = replace(
@@ -177,7 +178,7 @@ def _nodes(expansion: Expansion) -> int:
 
 def _size_on_walls(primary: Expansion, check: Expansion) -> float:
     """Roughly, from the finer solve at a few points that the plain rule can reach."""
-    finer = max(primary, check, key=_nodes)
+    finer = max(primary, check, key=_nodes).until(-math.inf)
     rough = wall_probes(finer, 8, spacings=1.5)
     spectra = finer.field(rough.points, plain_depth=0.0)
     return largest((spectra @ finer.transform.inverse(rough.times)).real)

@@ -80,7 +80,7 @@ def wall_probes(expansion: Expansion, count: int, spacings: float, at_ends: bool
         beyond = evenly(on + step, count) + problem.scene.reference
         points = np.concatenate([points, beyond])
         points = points[problem.scene.place(points).beyond < 0]
-    modes = len(expansion.unknowns)
+    modes = len(transform.labels)
     times = np.linspace(transform.origin, transform.end, min(2 * modes, max(200, 2**19 // modes)))
     return Probes(points, times, len(times))
 

@@ -52,7 +52,8 @@ class Reading:
 
 
 def read(primary: Expansion, check: Expansion, probes: Probes, threads: int = 1) -> Reading:
-    step = max(1, _VALUES // max(len(check.unknowns), len(primary.unknowns), len(probes.times)))
+    modes = max(len(each.transform.labels) for each in (primary, check))
+    step = max(1, _VALUES // max(modes, len(probes.times)))
     method = _read_series if isinstance(primary.transform, Laguerre) else _read_spectra
     parts = []
     for start in range(0, max(len(probes.points), 1), step):

@@ -180,4 +180,5 @@ class OnWalls(Discretisation):
 
     def _densities(self, unknowns: Values) -> list[Values]:
         parts = np.split(unknowns, np.cumsum(self.counts)[:-1], axis=1)
-        return [part / wall.unknown_scale for wall, part in zip(self.walls, parts, strict=True)]
+        pairs = zip(self.walls, parts, strict=True)
+        return [part / wall.unknown_scale if wall.soft else part for wall, part in pairs]

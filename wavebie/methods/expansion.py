@@ -7,8 +7,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from wavebie.arrays import Complex, Values
+from wavebie.methods.continuation import Continuation
+from wavebie.methods.continued_field import ContinuedField
 from wavebie.methods.discretisation import Discretisation
+from wavebie.methods.early import early_series
 from wavebie.methods.fields import Field
+from wavebie.methods.frequency import Frequencies
 from wavebie.methods.shots import SharedField
 from wavebie.methods.transform import Transform
 from wavebie.physics.problem import Problem
@@ -31,6 +35,8 @@ class Expansion:
     """Whether so many pixels will be asked for that they repay loading the compiled loops."""
     shared: Callable[[Complex, float | None], Complex | None] | None = None
     """For a shot, its part of a `SharedField`."""
+    continuation: Continuation | None = None
+    """If there is one, the unknowns are those of its parts, and not by mode of the transform."""
 
     @property
     def problem(self) -> Problem:
@@ -41,13 +47,31 @@ class Expansion:
         return self.discretisation.counts
 
     @property
+    def by_mode(self) -> Values:
+        """The unknowns at the modes of the transform."""
+        if not self.continuation:
+            return self.unknowns
+        assert isinstance(self.transform, Frequencies)
+        return self.continuation.on(self.transform, self.unknowns, self.accuracy)
+
+    def until(self, time: float) -> Expansion:
+        """One that is good up to this time, with fewer modes if a continuation allows it."""
+        if not self.continuation:
+            return self
+        assert isinstance(self.transform, Frequencies)
+        if not (early := early_series(self.transform, self.continuation, self.problem, time)):
+            return self
+        unknowns = self.continuation.on(early, self.unknowns, self.accuracy)
+        return replace(self, transform=early, unknowns=unknowns, shared=None, continuation=None)
+
+    @property
     def shots(self) -> tuple[Expansion, ...]:
         """One for each of the problem's shots."""
         return self._shots if self.problem.in_turn else (self,)
 
     @cached_property
     def _shots(self) -> tuple[Expansion, ...]:
-        shared = SharedField(self._field)
+        shared = SharedField(self._field, len(self.transform.labels), self.unknowns.shape[2])
         return tuple(
             replace(
                 self, discretisation=shot, unknowns=self.unknowns[..., i], shared=partial(shared, i)
@@ -67,7 +91,17 @@ class Expansion:
         return self._field(points, inverse, depth) if known is None else known
 
     @cached_property
-    def _field(self) -> Field:
+    def _field(self) -> Field | ContinuedField:
+        if self.continuation:
+            assert isinstance(self.transform, Frequencies)
+            return ContinuedField(
+                self.discretisation,
+                self.transform,
+                self.continuation,
+                self.unknowns,
+                self.accuracy,
+                self.compiled,
+            )
         field = self.discretisation.field(self.transform, self.unknowns, self.accuracy)
         field.compiled = self.compiled
         return field

@@ -25,6 +25,7 @@ Potential = Callable[[Complex, slice, Table, Complex | None], Values]
 """From targets, a run of modes, their table and their rows of `inverse`, to a `direct_sum`."""
 
 _FEW_TARGETS, _FEW_CURVES = 200, 10
+_RADIANS = 8.0  # on a piece of a table, at most
 _VALUES = 1 << 20  # in one temporary array
 
 
@@ -73,6 +74,8 @@ class Field(ABC):
             return out
         reach = distance[within].max() + radius
         if len(within) <= _FEW_TARGETS and not radius:
+            # Each target needs one piece, however far it is.
+            reach = min(reach, _RADIANS * len(within) / self._transform.modes(medium.c).pieces.rate)
             # The sources of an array then ask for the same runs of modes, and share their tables.
             reach = 2.0 ** math.frexp(reach)[1]
         if radius:  # each of a few distant targets needs only the pieces across the sources

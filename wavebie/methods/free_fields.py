@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from wavebie.arrays import Complex, Values
+from wavebie.arrays import Complex, Real, Values
 from wavebie.geometry.network import OUTER
+from wavebie.kernels.bessel import bessel_k
+from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.radial import RadialSum
-from wavebie.kernels.table import Table
+from wavebie.kernels.table import Table, Term
 from wavebie.methods.ground import reflection_coefficient
 from wavebie.methods.transform import Transform
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
@@ -23,6 +25,8 @@ from wavebie.physics.signals import Signal
 from wavebie.physics.sources import PlaneWave, PointSource
 
 _KEPT_CELLS = 1 << 16  # modes times pieces, some 50 MB
+_FADED = 8.0  # e-folds of damping on the way from a source
+_VALUES = 1 << 16  # in one temporary array
 _MOST_GAIN = 250.0  # nepers upstream; a band that gets so far shows as an error, not an overflow
 
 
@@ -67,14 +71,30 @@ def point_trace(
     `strength (diagonal modes, 1)` is what `emitted` gives.
     """
     r, factors = couple(at, Functionals.at(np.array([position])))
+    modes = kernels_in(medium, transform.modes(medium.c), medium.c)
+    if isinstance(modes, Wavenumbers) and modes.k.real.min() * r.min() > _FADED:
+        return _faded_trace(modes.k, r, factors) * strength
     out = np.empty((len(strength), len(at)), complex)
     sums = None
-    for run, table in tables_in(medium, transform, float(r.max())):
+    # A distant source needs only the pieces across the points.
+    for run, table in tables_in(medium, transform, float(min(r.max(), 4 * np.ptp(r)))):
         sums = sums or RadialSum(table.pieces, r, factors)
         out[run] = sums.values(table).T
         for part in laplace_parts(r, factors).values():
             out[run] += np.outer(table.one, part)
     return transform.from_diagonal(out * strength)
+
+
+def _faded_trace(k: Complex, r: Real, factors: dict[Term, Real]) -> Complex:
+    """Without tables, whose `H` lacks a Laplace part that would cancel all its digits."""
+    out = np.zeros((len(k), len(r)), complex)
+    step = max(_VALUES // len(r), 1)
+    for run in (slice(start, start + step) for start in range(0, len(k), step)):
+        values = bessel_k(k[run], r)
+        for term, factor in factors.items():
+            scale = factor / (2 * math.pi * r ** (2 * term.function))
+            out[run] += values[term.function] * scale * k[run, None] ** term.power
+    return out
 
 
 def plane_trace(problem: Problem, transform: Transform, wave: PlaneWave, at: Functionals) -> Values:

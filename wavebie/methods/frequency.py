@@ -182,5 +182,14 @@ class Frequencies(Transform):
     def _exponentials(self, t: Real) -> tuple[Complex, Complex]:
         """Two short tables whose products, row by row, are `exp(s t)`."""
         block = math.isqrt(self.count) + 1
-        steps = 2j * math.pi / self.period * np.arange(block)
-        return np.exp(np.outer(self.labels[::block], t)), np.exp(np.outer(steps, t))
+        step = 2j * math.pi / self.period
+        coarse = _progression(self.labels[0], block * step, -(-self.count // block), t)
+        return coarse, _progression(0, step, block, t)
+
+
+def _progression(first: complex, step: complex, count: int, t: Real) -> Complex:
+    """`exp((first + n step) t)`, `(count, len(t))`, as products of few exponentials."""
+    block = math.isqrt(count) + 1
+    coarse = np.exp(np.outer(first + step * np.arange(0, count, block), t))
+    fine = np.exp(np.outer(step * np.arange(block), t))
+    return (coarse[:, None] * fine).reshape(len(coarse) * block, len(t))[:count]

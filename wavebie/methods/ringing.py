@@ -6,44 +6,95 @@ with a short period then holds them, however long the signal is and however far 
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from wavebie.arrays import Complex, Real
 from wavebie.methods.frequency import Frequencies
 
-# Steps are smoothed by the Gaussian exp(-(width t/2)²); these are width × period. The end is soft,
-# or the slow tail that every wave has in the plane would be cut into higher frequencies.
+
+class Step(NamedTuple):
+    """`height` up to a share `place` of the period, and zero after it.
+
+    It is smoothed by the Gaussian `exp(-(width t/2P)²)`.
+    """
+
+    height: float
+    place: float
+    width: float
+
+
+Gate = tuple[Step, ...]
+"""A window in time: the sum of some steps, whose heights add up to zero."""
+
+# The end is soft, or the slow tail that every wave has in the plane would be cut into higher
+# frequencies.
 _ONSET, _END = 100.0, 40.0
 _LEAD = 0.085  # of the period, for the onset to come within 1e-9 of its top
-KEPT = 0.78
-"""The share of the period at which the end is half way down, so as to miss the next onset."""
+_KEPT = 0.78  # of the period, where the end is half way down, so as to miss the next onset
 _REACH = 6.0  # widths, beyond which a sample adds less than rounding
-_ROWS = 256
+_ROWS = 128
+
+WHOLE: Gate = Step(1, _KEPT, _END), Step(-1, -_LEAD, _ONSET)
+"""Passes a response that has died away."""
+LEAD: Gate = Step(1, -_LEAD, _ONSET), Step(-1, -_LEAD - 0.05, _ONSET)
+"""Passes what wraps round from the period before, where `WHOLE` cuts it as it opens."""
+FILLED = 0.77
+ROUND_FILLED: Gate = Step(1, (1 + FILLED) / 2, _ONSET), Step(-1, (FILLED - 1) / 2, _ONSET)
+"""Passes, to rounding, a function that is zero after the share `FILLED` of the period."""
+MARGIN = int(_REACH * _ONSET / (2 * np.pi)) + 1
+"""How many frequencies on either side a gate draws on."""
+
+
+def ending(share: float, height: float = 1.0) -> Gate:
+    """What `WHOLE` passes over its last such share of the period, times `height`."""
+    return Step(height, _KEPT, _END), Step(-height, _KEPT - share, _END)
+
+
+def spreading(period: float, ratio: float) -> float:
+    """How far in angular frequency the gate spreads an error before it is `ratio` times smaller."""
+    turns = 2 * np.pi * np.arange(1, MARGIN)
+    return 2 * np.pi * int((ratio * _spread(turns) > 1).sum()) / period
+
+
+def _spread(turns: Real) -> Real:
+    return np.exp(-((turns / _ONSET) ** 2)) / np.maximum(abs(turns), 1)
 
 
 def influence(weights: Real) -> Real:
     """How much an error in each value counts, where the frequencies near it have these weights."""
-    turns = 2 * np.pi * np.arange(-int(_ONSET), int(_ONSET) + 1)
-    reach = np.exp(-((turns / _ONSET) ** 2)) / np.maximum(abs(turns), 1)
+    reach = _spread(2 * np.pi * np.arange(-int(_ONSET), int(_ONSET) + 1))
     return np.maximum(weights, np.convolve(weights, reach)[len(reach) // 2 :][: len(weights)] / 2)
 
 
-def continued(short: Frequencies, values: Complex, s: Complex, kept: float = KEPT) -> Complex:
-    """`∫ h(t) exp(-st) dt` over a share of the period, for `s` with rising imaginary parts.
+def continued(short: Frequencies, values: Complex, s: Complex, gate: Gate = WHOLE) -> Complex:
+    """`∫ gate(t) h(t) exp(-st) dt`, `(len(s), ...)`, for `s` with rising imaginary parts.
 
-    `values (modes, n)` is the transform of the real `h` at the labels `s_k` of `short`. With
+    `values (modes, ...)` is the transform of the real `h` at the labels `s_k` of `short`. With
     `z = s_k - s`, a smooth step at `b` integrates a term of its series to `exp(z²/w² + z b)/z`.
     That is analytic in `s`, so no damping amplifies the error of the values.
     """
-    period, upper = short.period, short.labels.imag > 0
-    labels = np.concatenate([short.labels[upper][::-1].conj(), short.labels])
-    values = np.concatenate([values[upper][::-1].conj(), values])
-    out = np.empty((len(s), values.shape[1]), complex)
+    period, flat = short.period, values.reshape(short.count, -1)
+    mirrored = np.flatnonzero(short.labels.imag > 0)[:MARGIN][::-1]
+    labels = np.concatenate([short.labels[mirrored].conj(), short.labels])
+    flat = np.concatenate([flat[mirrored].conj(), flat])
+    reach = _REACH * max(step.width for step in gate) / period
+    out = np.empty((len(s), flat.shape[1]), complex)
     for rows in (slice(first, first + _ROWS) for first in range(0, len(s), _ROWS)):
-        ends = s[rows][[0, -1]].imag + _REACH * _ONSET / period * np.array([-1, 1])
-        near = slice(*np.searchsorted(labels.imag, ends))
+        omega = s[rows].imag
+        near = slice(*np.searchsorted(labels.imag, [omega[0] - reach, omega[-1] + reach]))
         z = period * (labels[near] - s[rows, None])
-        z[abs(z) < 1e-8] = 1e-8
-        steps = np.exp((z / _END + _END * kept) * (z / _END)), np.exp((z / _ONSET) ** 2 - z * _LEAD)
-        out[rows] = ((steps[0] - steps[1]) / z) @ values[near]
-    return out
+        z[z == 0] = 1e-100
+        steps, small = _steps(gate, z, np.exp), abs(z) < 1
+        steps[small] = _steps(gate, z[small], np.expm1)  # their ones cancel
+        np.matmul(steps / z, flat[near], out=out[rows])
+    return out.reshape(len(s), *values.shape[1:])
+
+
+def _steps(gate: Gate, z: Complex, exp: Callable[[Complex], Complex]) -> Complex:
+    heights: dict[tuple[float, float], float] = {}
+    for height, place, width in gate:
+        heights[place, width] = heights.get((place, width), 0.0) + height
+    return np.sum([h * exp(z * (z / w**2 + place)) for (place, w), h in heights.items()], axis=0)

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from hashlib import blake2b
 
 from wavebie.arrays import Complex, Values
-from wavebie.methods.fields import Field
 
 _HELD_VALUES = 1 << 22
 
@@ -14,13 +13,15 @@ _HELD_VALUES = 1 << 22
 class SharedField:
     """The field of all shots at points that several ask for, so that each kernel is made once."""
 
-    def __init__(self, field: Field) -> None:
-        self._field, self._asked = field, dict[bytes, int]()
+    def __init__(
+        self, field: Callable[[Complex, None, float | None], Values], modes: int, shots: int
+    ) -> None:
+        self._field, self._shape, self._asked = field, (modes, shots), dict[bytes, int]()
         self._held: dict[bytes, Complex] = {}
 
     def __call__(self, shot: int, points: Complex, plain_depth: float | None) -> Complex | None:
         """`(points, diagonal modes)`; None if the shot had better evaluate its own."""
-        modes, _, shots = self._field.diagonal.shape
+        modes, shots = self._shape
         key = blake2b(points.tobytes() + repr(plain_depth).encode()).digest()
         if (values := self._held.get(key)) is None:
             needed = len(points) * modes * shots + sum(each.size for each in [*self._held.values()])

@@ -128,6 +128,19 @@ class Spectrum:
         parts = ((omega * size)[(omega >= low) & (omega <= high)] for omega, size in self._spectra)
         return max((float(part.max(initial=0.0)) for part in parts), default=0.0)
 
+    def heights(self, edges: Real) -> Real:
+        """The largest `|F(ω)|` between each two of these rising frequencies."""
+        found = np.zeros(len(edges) - 1)
+        for omega, size in self._spectra:
+            at_edges, bins = (
+                np.interp(edges, omega, size),
+                np.searchsorted(edges, omega, "right") - 1,
+            )
+            found = np.max([found, at_edges[:-1], at_edges[1:]], axis=0)
+            inside = (bins >= 0) & (bins < len(found))
+            np.maximum.at(found, bins[inside], size[inside])
+        return found
+
     def decay(self, low: float, high: float) -> float:
         """The share of the spectrum's height at `low` that is left at `high`."""
         heights = np.zeros(2)

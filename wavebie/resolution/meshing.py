@@ -59,6 +59,11 @@ class Meshing:
         """Whether there are as many nodes as a first attempt has; on level 0, as its check."""
         return all(n >= enough for n, enough in zip(counts, self._free(level), strict=True))
 
+    def is_users_own(self, counts: Sequence[int], level: int = 1) -> bool:
+        """Whether a fixed `M` is one that no planner would have chosen; see `is_ample`."""
+        case = self._setup.case
+        return case.has_own_nodes or (any(case.M) and not self.is_ample(counts, level))
+
     def below(self, share: float) -> Meshing:
         """The meshing for this share of the wavenumber."""
         if share not in self._below:

@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import math
+from dataclasses import asdict, replace
 
 import numpy as np
 
+from wavebie.methods.continuation import CROSSING, Crossover
 from wavebie.methods.frequency import Frequencies
-from wavebie.methods.subbands import Subband
+from wavebie.methods.ringing import spreading
+from wavebie.methods.subbands import Subband, window_width
 from wavebie.resolution import heuristics
 from wavebie.resolution.setup import Setup
 
 _FADING = 3.0  # e-folds of damping over the short period, which keep a body's inside from ringing
 _MOST_FADING = 200.0  # on the way from a distant source
-# Of the signal, in the short period. A slower one would feel the tail that every wave has in the
-# plane, at frequencies below those of the series.
-_FEWEST_RADIANS = 25.0
 _SHORTER = 0.6  # of the run's period, for the short one to be worth trying
 _FEW_CURVES, _MUCH_SHORTER = 3, 0.15
-_FEWEST = 8  # frequencies in the band, at which to see whether a small body has rung out
+_FEWEST = 8  # frequencies in the bulk of the signal, at which to see that a small body has rung out
+_LOW_SHORTER = 0.4  # of the run's period; with a longer one, a low part is solved on the run's own
+_NARROWER = 0.7  # of the band before it, for a low part to be worth its crossover
+# A crossover rings in time, and the damping amplifies what of that comes before the origin. It is
+# this wide times the longer period, and so many times as wide as a window between stages.
+_CROSSOVER, _WINDOWS = 70.0, 1.7
+_CLEAR = 1.2  # widths from a crossover down to what rings on, of which it then passes a twentieth
 _SLIGHT = 1e-6  # a share of a length or of a turn that may be rounding
 
 
@@ -35,32 +41,57 @@ def short_series(setup: Setup, plan: Frequencies, stretch: float = 1.0) -> Subba
         return None
     if any(source.signal != sources[0].signal for source in sources):
         return None
-    if any(case.M) and not (case.frequencies and case.fixes_nodes):
+    if case.has_own_nodes or not (bulk := setup.spectrum.bulk()):
         return None
     paths = np.array([source.path(scene.outline_points) for source in sources]) / problem.c
     # Creeping waves lose an e-fold in a fifth of a crossing, or less.
     digits = -math.log(heuristics.planned_accuracy(setup, plan))
     ringing = scene.size / problem.speeds[0] * (1 + 0.2 * digits)
-    ringing = max(ringing, 2 * math.pi * _FEWEST / plan.top)
+    ringing = max(ringing, 2 * math.pi * _FEWEST / bulk)
     period = stretch * (np.ptp(paths) + ringing) + longest_flight(setup)
     if period > plan.period * (_SHORTER if len(scene.curves) <= _FEW_CURVES else _MUCH_SHORTER):
         return None
-    if period * setup.spectrum.bulk() < _FEWEST_RADIANS:
-        return None
     # The outline may stay a little inside the curve.
     origin = float(paths.min()) - 0.01 * scene.size / problem.c
+    top = plan.top if plan.filtered else max(plan.top, impulse_top(setup, plan, period))
+    return _series(origin, period, top, plan.offset)
+
+
+def _series(origin: float, period: float, top: float, offset: float) -> Subband:
     damping = min(_FADING / period, _MOST_FADING / max(abs(origin), period))
-    count = math.ceil(plan.top * period / (2 * math.pi)) + 8
-    return Subband(
-        origin,
-        origin + 0.7 * period,
-        period,
-        damping,
-        count,
-        plan.offset,
-        whole=count,
-        impulse=True,
-    )
+    count = math.ceil(top * period / (2 * math.pi)) + 8
+    end = origin + 0.7 * period
+    return Subband(origin, end, period, damping, count, offset, whole=count, impulse=True)
+
+
+def impulse_top(setup: Setup, plan: Frequencies, period: float) -> float:
+    """Where a response may end, if the gate is not to spread that end into a narrow band."""
+    least = heuristics.planned_accuracy(setup, plan) / 15
+    levels = np.geomspace(1.0, least, 12).tolist()
+    return max(min(setup.spectrum.band(a), plan.top) + spreading(period, a / least) for a in levels)
+
+
+def low_series(
+    setup: Setup, plan: Frequencies, above: Frequencies, ringing: float, period: float
+) -> tuple[Subband, Crossover] | None:
+    """A series with a longer `period`, for the frequencies below `ringing` that `above` leaves.
+
+    It is the start of the plan itself, and no impulse, if that is little longer. None if it would
+    have to take most of the band of `above`.
+    """
+    direct = period > _LOW_SHORTER * plan.period
+    width = max(_CROSSOVER / (plan.period if direct else period), _WINDOWS * window_width(plan))
+    crossover = Crossover(ringing + _CLEAR * width, width)
+    if direct:
+        top = crossover.frequency + CROSSING * width
+        count = min(math.ceil(top * plan.period / (2 * math.pi)) + 1, plan.count)
+        series = replace(Subband(**asdict(plan)), count=count, whole=plan.count)
+    else:
+        # The gate spreads the end of the band downwards, and the crossover lets some of it through.
+        accuracy = heuristics.planned_accuracy(setup, plan)
+        margin = math.hypot(spreading(period, 15 / accuracy), width * math.log(1 / accuracy) ** 0.5)
+        series = _series(above.origin, period, crossover.frequency + margin, plan.offset)
+    return (series, crossover) if series.top < _NARROWER * min(above.top, plan.top) else None
 
 
 def longest_flight(setup: Setup) -> float:

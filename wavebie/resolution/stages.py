@@ -13,6 +13,7 @@ from wavebie.methods.layouts import Layouts
 from wavebie.methods.subbands import BLEND, FADE, Window, split, window_width
 from wavebie.resolution import costs, heuristics
 from wavebie.resolution.meshing import Meshing
+from wavebie.resolution.ringing import impulse_top
 from wavebie.resolution.setup import Setup
 
 _MOST, _SHORTEST = 6, 100  # stages; and frequencies in one, which can keep a cluster busy
@@ -42,16 +43,20 @@ def stages(
     They depend on nothing but the plan and the nodes, so a stored case has the same. An `M` of the
     user's own is kept at every frequency.
     """
-    case, series, nodes = setup.case, series or plan, sum(meshing.wanted)
+    series, nodes = series or plan, sum(meshing.wanted)
     whole = [Stage(series, slice(None), Window(), meshing.layouts, counts)]
-    as_planned = case.frequencies and case.fixes_nodes and meshing.is_ample(counts, level=0)
-    if (any(case.M) and not as_planned) or costs.roughly(series.count, nodes) < 3 * _WORTHWHILE:
+    if (
+        meshing.is_users_own(counts, level=0)
+        or costs.roughly(series.count, nodes) < 3 * _WORTHWHILE
+    ):
         return whole
     width = window_width(series)
     last, highest = (
         heuristics.last_frequency(setup, plan, width),
         heuristics.wavenumber(setup, plan),
     )
+    if series is not plan:
+        last = max(last, impulse_top(setup, plan, series.period))
     if not nodes or (edges := _edges(setup, meshing, series, last, highest)) is None:
         return whole
     # More nodes keep more of the band, so that the check shows what its end costs.
@@ -63,6 +68,20 @@ def stages(
         own = meshing.below(_share(setup, series, edge, highest)) if edge else meshing
         found.append(Stage(part, part.run, window, own.layouts, own.like(meshing, counts)))
     return found
+
+
+def low_stages(
+    setup: Setup, meshing: Meshing, plan: Frequencies, counts: tuple[int, ...], series: Frequencies
+) -> list[Stage]:
+    """Those of a series that ends below the band of the plan, and so may need fewer nodes."""
+    share = _share(setup, series, series.top, heuristics.wavenumber(setup, plan))
+    nodes, fewer = sum(meshing.wanted), meshing.nodes_at(share)
+    saved = costs.roughly(series.count, nodes) - costs.roughly(series.count, fewer)
+    arcs = sum(map(len, meshing.layouts.curves))
+    if meshing.is_users_own(counts, level=0) or saved < costs.extra_stage(fewer, nodes, arcs):
+        return [Stage(series, slice(None), Window(), meshing.layouts, counts)]
+    own = meshing.below(share)
+    return [Stage(series, slice(None), Window(), own.layouts, own.like(meshing, counts))]
 
 
 def _share(setup: Setup, series: Frequencies, edge: float, highest: float) -> float:

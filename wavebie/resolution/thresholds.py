@@ -89,6 +89,12 @@ LAST_RINGING, RUNG = 0.12, 0.2
 """Over the last such share of its period, a response that has died away is below this share."""
 LONGER_RINGING, TAIL_ORDER = 1.2, 7.0
 """If it is not, the period is made so much longer than a tail of that order would need."""
+MOST_LENGTHENING = 4.0
+HIGH_SHARE = 0.5
+"""Of what the end may be, the most that a part of the band takes if another follows below it."""
+TAIL_SHARE, TAIL_RADIANS = 0.15, 300.0
+"""If all but that share is within so many radians a period, it is the tail that every wave has in
+the plane. That is slow, but its frequencies are few, so they get the longest step at once."""
 
 # ---- The Laguerre series
 

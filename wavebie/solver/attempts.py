@@ -18,7 +18,7 @@ from wavebie.solver.engine import Engine
 from wavebie.solver.frequency_planner import band_of
 from wavebie.solver.laguerre_planner import series_of
 from wavebie.solver.planner import Attempt
-from wavebie.solver.series import SeriesSolve, stage_name
+from wavebie.solver.series import Ringing, SeriesSolve, stage_name
 from wavebie.solver.solution import Solution
 
 _LOOK_AHEAD = 3  # times the check's order, up to which the data's coefficients are inspected
@@ -29,7 +29,7 @@ class Attempts:
 
     def __init__(self, setup: Setup, engine: Engine) -> None:
         self._setup, self._engine, self._estimator = setup, engine, engine.estimator(setup)
-        self._stretch = 1.0
+        self._ringing = Ringing()
         self._solved: Expansion | None = None
 
     def __call__(self, attempt: Attempt, earlier: Solution | None) -> Solution:
@@ -49,7 +49,7 @@ class Attempts:
                 else {}
             )
             both = [(plan.interleaved, attempt.check_counts, True), (plan, attempt.counts, False)]
-            if short_series(self._setup, plan, self._stretch):
+            if short_series(self._setup, plan, self._ringing.stretch):
                 both.reverse()  # the solve finds how long the scene rings
             solved = {
                 checking: done.get((each, counts)) or self.by_frequency(attempt, each, checking)
@@ -63,7 +63,7 @@ class Attempts:
 
     def by_frequency(self, attempt: Attempt, plan: Frequencies, checking: bool) -> Expansion:
         solve = SeriesSolve(self._setup, self._engine, attempt, plan, checking, self._solved)
-        expansion, self._stretch = solve(self._stretch)
+        expansion, self._ringing = solve(self._ringing)
         self._solved = solve.solved
         return expansion
 

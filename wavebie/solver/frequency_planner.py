@@ -134,7 +134,7 @@ class FrequencyPlanner(Planner):
         """A fixed `M` is checked on more nodes, unless the whole resolution is one that this
         planner might have chosen, as in a stored case."""
         case = self.setup.case
-        as_planned = case.frequencies and all(case.M) and meshing.is_ample(counts)
+        as_planned = not meshing.is_users_own(counts)
         huge = sum(counts) > limits.HUGE and meshing.is_ample(counts)
         if case.check == "coarser" or (case.check == "auto" and (as_planned or huge)):
             return meshing.coarser(counts)

@@ -26,6 +26,7 @@ from wavebie.solver.incident import FreeWaves
 from wavebie.solver.shots import report_shots
 from wavebie.solver.snapshots import fill_snapshots
 from wavebie.solver.solution import Solution
+from wavebie.solver.stored import as_stored
 
 
 def reserve_outputs(setup: Setup, engine: Engine) -> None:
@@ -76,7 +77,8 @@ def _report(setup: Setup, solution: Solution, engine: Engine, filled_case: str) 
         if np.isnan(total).any():
             notes.append(ON_SOURCE)
     if outputs.frames and found.pixels:
-        filled = fill_snapshots(primary, incident, reflected, outputs.frames, found.pixels, engine)
+        early = primary.until(float(found.pixels.probes.times.max()))
+        filled = fill_snapshots(early, incident, reflected, outputs.frames, found.pixels, engine)
         snapshots = filled.snapshots
         if not len(found.pixels.probes.points):
             notes.append(NO_PIXEL)
@@ -114,20 +116,22 @@ def _report(setup: Setup, solution: Solution, engine: Engine, filled_case: str) 
         missed = f", above the tolerance {case.tolerance:.1e}" if case.tolerance else ""
         notes += upstream
         notes.append(f"{MISSED} {estimate:.1e}{missed}: {advice}")
+    stored = as_stored(solution)
     return Result(
         title=case.title,
         method=case.method,
         case=filled_case,
         error_estimate=estimate,
         tolerance=case.tolerance,
-        resolution=records.describe(primary.transform, primary.counts, solution.solver),
-        expansion=records.expansion_record(setup, solution),
-        modes=primary.transform.labels,
-        curves=records.curve_densities(solution),
+        resolution=records.describe(primary.transform, primary.counts, solution.solver)
+        | records.describe_stored(primary.transform, stored.primary.transform),
+        expansion=records.expansion_record(setup, solution, stored),
+        modes=stored.primary.transform.labels,
+        curves=records.curve_densities(stored),
         receivers=receivers,
         snapshots=snapshots,
         warnings=tuple(notes),
-        unknowns=records.network_unknowns(solution),
+        unknowns=records.network_unknowns(stored),
     )
 
 

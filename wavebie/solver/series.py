@@ -2,27 +2,45 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real, evenly
-from wavebie.estimate.probes import wall_probes
+from wavebie.arrays import Complex, Real
+from wavebie.methods.continuation import BOTTOM, TOP, Continuation, Crossover, Part
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
-from wavebie.methods.ringing import KEPT, continued, influence
+from wavebie.methods.ringing import WHOLE, continued, ending, influence
 from wavebie.methods.shots import by_rows
+from wavebie.methods.subbands import Subband
 from wavebie.resolution import costs, heuristics, thresholds
-from wavebie.resolution.ringing import longest_flight, short_series
+from wavebie.resolution.ringing import longest_flight, low_series, short_series
 from wavebie.resolution.setup import Setup
-from wavebie.resolution.stages import Stage, stages
+from wavebie.resolution.stages import Stage, low_stages, stages
+from wavebie.solver.echoes import Listener, signal_weights
 from wavebie.solver.engine import Engine
 from wavebie.solver.planner import Attempt
 
-_PROBES = 24
-_SLIGHT_FADING = 0.2  # e-folds over the short period
+
+@dataclass(frozen=True)
+class Ringing:
+    """What solves have shown of how long a scene rings."""
+
+    stretch: float = 1.0
+    """For `short_series`."""
+    lower: tuple[tuple[float, float], ...] = ()
+    """For each `low_series` in turn, the frequency below which it rings on, and the period."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Response:
+    """The unknowns on a series, whose band ends at `crossover` if there is a series above it."""
+
+    series: Subband
+    unknowns: Complex
+    crossover: Crossover = TOP
 
 
 def stage_name(counts: tuple[int, ...], checking: bool) -> str:
@@ -50,25 +68,32 @@ class SeriesSolve:
         self._discretisation: Discretisation = attempt.meshing.discretise(self._counts)
         self._accuracy = heuristics.planned_accuracy(setup, plan)
 
-    def __call__(self, stretch: float) -> tuple[Expansion, float]:
-        """Also returns the `stretch` of `short_series` that served, to start from next time."""
-        while short := short_series(self._setup, self._plan, stretch):
-            unknowns, excess = self._from_impulse(short)
-            if unknowns is not None:
-                return self._expansion(self._plan, unknowns), stretch
-            stretch *= min(4.0, thresholds.LONGER_RINGING * excess ** (1 / thresholds.TAIL_ORDER))
-        return self._expansion(self._plan, self._in_stages(self._plan, self._accuracy)), stretch
+    def __call__(self, ringing: Ringing) -> tuple[Expansion, Ringing]:
+        """Also returns the periods that served, for the check and the next attempt."""
+        setup, plan = self._setup, self._plan
+        while short := short_series(setup, plan, ringing.stretch):
+            # A check takes its solve's periods: on its fewer nodes, errors would pass for ringing.
+            if self._checking:
+                return self._joined(self._as_before(short, ringing.lower)), ringing
+            found = self._until_silent(short)
+            if not isinstance(found, float):
+                return self._joined(found[0]), replace(ringing, lower=found[1])
+            ringing = Ringing(ringing.stretch * found)
+        unknowns = self._in_stages(plan, self._accuracy)
+        return self._expansion(plan, unknowns), ringing
 
     def _expansion(self, plan: Frequencies, unknowns: Complex) -> Expansion:
         accuracy = heuristics.evaluation(self._setup, self._plan)
         return Expansion(self._discretisation, plan, unknowns, accuracy)
 
     def _in_stages(
-        self, series: Frequencies, accuracy: float, signal: Real | None = None
+        self, series: Frequencies, accuracy: float, signal: Real | None = None, low: bool = False
     ) -> Complex:
         """The unknowns at the labels of `series`. For an impulse, `signal` is its later weight."""
         setup, attempt, discretisation = self._setup, self._attempt, self._discretisation
-        parts = stages(setup, attempt.meshing, self._plan, self._counts, series)
+        parts = (low_stages if low else stages)(
+            setup, attempt.meshing, self._plan, self._counts, series
+        )
         # More nodes bring smaller residuals, so that a refinement helps whichever is at fault.
         refined = min((1 + sum(attempt.meshing.wanted)) / (1 + sum(self._counts)), 1.0) ** 4
         loudest = np.full(len(setup.shots), np.finfo(float).tiny)
@@ -85,7 +110,8 @@ class SeriesSolve:
 
         unknowns = np.zeros((series.count, discretisation.size, *setup.problem.shot_axis), complex)
         for stage in parts:
-            own = discretisation if stage is parts[-1] else stage.layouts.discretise(stage.counts)
+            finest = stage.layouts is attempt.meshing.layouts
+            own = discretisation if finest else stage.layouts.discretise(stage.counts)
             cost = costs.frequencies(stage.layouts, stage.counts, stage.plan, attempt.solver)
             solved = self._engine.solve_frequencies(
                 own,
@@ -101,7 +127,8 @@ class SeriesSolve:
             if own is not discretisation:
                 solved = by_rows(partial(discretisation.resampled, own), solved)
             unknowns[stage.run] += solved
-        self.solved = self._expansion(series, unknowns)
+        if not low:
+            self.solved = self._expansion(series, unknowns)
         return unknowns
 
     def _guess(self, series: Frequencies, nodes: Discretisation) -> Complex | None:
@@ -113,59 +140,93 @@ class SeriesSolve:
         same = all(getattr(known, n) == getattr(series, n) for n in ("origin", "period", "damping"))
         if not same or not earlier.discretisation.is_like(nodes):
             return None
-        values = continued(known, earlier.unknowns.reshape(known.count, -1), series.labels)
-        values = values.reshape(series.count, *earlier.unknowns.shape[1:])
+        values = continued(known, earlier.unknowns, series.labels)
         return by_rows(partial(nodes.resampled, earlier.discretisation), values)
 
-    def _from_impulse(self, short: Frequencies) -> tuple[Complex | None, float]:
-        """The unknowns, if the response has died away; and its end over what is allowed."""
-        plan, signal = self._plan, self._setup.problem.sources[0].signal
-        spectrum = plan.of_signal(signal, short.origin)[:, 0]
-        # The largest of the signal's spectrum near each of the fewer frequencies.
-        weight = np.zeros(short.count + 2)
-        place = np.rint(plan.labels.imag * short.period / (2 * np.pi) - short.offset).astype(int)
-        np.maximum.at(weight, place.clip(0) + 1, abs(spectrum))
-        weight = np.maximum(np.maximum(weight[:-2], weight[2:]), weight[1:-1])
+    def _until_silent(
+        self, short: Subband
+    ) -> tuple[list[_Response], tuple[tuple[float, float], ...]] | float:
+        """Responses on ever lower bands, and `Ringing.lower`, such that each has died away.
+
+        If most of the band rings on, it returns a factor for the period of `short` instead.
+        """
+        setup, plan = self._setup, self._plan
+        responses, lower = [self._response(short)], list[tuple[float, float]]()
+        listener = Listener(setup, plan, self._expansion(short, responses[0].unknowns))
+        # An attempt on more nodes also asks for more silence, in case that was at fault.
+        left = (
+            thresholds.RUNG
+            * self._accuracy
+            * self._attempt.meshing.step ** (-4 * max(self._attempt.level, 0))
+        )
+        while (series := (last := responses[-1]).series).impulse:
+            silence, gathered = self._silence(series)
+            omega, end = listener.end(series, last.unknowns, silence, last.crossover)
+            # What the end has at each of these frequencies and above it.
+            above = gathered * np.cumsum(end[::-1], axis=0)[::-1].max(axis=1)
+            if (excess := float(above[0]) / left) <= 1:
+                break
+            factor = thresholds.LONGER_RINGING * excess ** (1 / thresholds.TAIL_ORDER)
+            factor = min(factor, thresholds.MOST_LENGTHENING)
+            rings = _quiet_from(omega, above, thresholds.TAIL_SHARE * left)
+            period = series.period * thresholds.MOST_LENGTHENING
+            if rings * series.period > thresholds.TAIL_RADIANS:
+                rings = _quiet_from(omega, above, thresholds.HIGH_SHARE * left)
+                period = series.period * factor
+            if low := low_series(setup, plan, series, rings, period):
+                passed = abs(1 - low[1].below(1j * omega))
+                left -= min(gathered * float((passed @ end).max()), thresholds.HIGH_SHARE * left)
+            elif not lower:
+                return factor
+            else:  # the last response is solved again, for longer
+                rings = lower.pop()[0]
+                responses.pop()
+                if not (low := low_series(setup, plan, responses[-1].series, rings, period)):
+                    return period / short.period
+            lower.append((rings, period))
+            responses.append(self._response(*low))
+        return responses, tuple(lower)
+
+    def _as_before(self, short: Subband, lower: tuple[tuple[float, float], ...]) -> list[_Response]:
+        responses = [self._response(short)]
+        for rings, period in lower:
+            if low := low_series(self._setup, self._plan, responses[-1].series, rings, period):
+                responses.append(self._response(*low))
+        return responses
+
+    def _response(self, series: Subband, crossover: Crossover = TOP) -> _Response:
+        accuracy, weights = self._accuracy, None
+        if series.impulse:
+            accuracy /= self._silence(series)[1]
+            weights = influence(signal_weights(self._setup, series.labels.imag))
+        unknowns = self._in_stages(series, accuracy, weights, low=crossover != TOP)
+        return _Response(series, unknowns, crossover)
+
+    def _silence(self, series: Frequencies) -> tuple[float, float]:
+        """The share of the period that must be silent, and how often the signal gathers it."""
         # A silence proves nothing unless it outlasts a wave on its way to another wall.
-        silence = max(thresholds.LAST_RINGING, longest_flight(self._setup) / short.period)
+        silence = max(thresholds.LAST_RINGING, longest_flight(self._setup) / series.period)
         # A long signal may gather a faint ringing for as long as it lasts.
-        lasting = min(signal.support[1] - signal.support[0], plan.end - plan.origin)
-        gathered = max(lasting / (short.period * silence), 1.0)
-        accuracy = self._accuracy / gathered
-        response = self._in_stages(short, accuracy, influence(weight))
-        shape, flat = response.shape[1:], response.reshape(short.count, -1)
+        start, stop = self._setup.problem.sources[0].signal.support
+        lasting = min(stop - start, self._plan.end - self._plan.origin)
+        return silence, max(lasting / (series.period * silence), 1.0)
 
-        def between(s: Complex, kept: float) -> Complex:
-            return continued(short, flat, s, kept).reshape(len(s), *shape)
-
-        excess = 0.0
-        # A check takes its solve's period: on its fewer nodes, errors would pass for ringing.
-        if not self._checking:
-            # The run's own damping would hide the end, which the outputs show in full.
-            damping = min(plan.damping, _SLIGHT_FADING / short.period)
-            line = replace(plan, period=short.period, damping=damping, count=short.count)
-            kept, less = (between(line.labels, KEPT - cut) for cut in (0, silence))
-            whole, last = self._expansion(line, kept), self._expansion(line, kept - less)
-            excess = self._share(last, whole, weight) / (thresholds.RUNG * accuracy)
-        if not excess <= 1:
-            return None, excess
-        unknowns = between(plan.labels, KEPT)
-        if not plan.offset:
+    def _joined(self, responses: list[_Response]) -> Expansion:
+        lows = [*(each.crossover for each in responses[1:]), BOTTOM]
+        parts = []
+        for each, low in zip(responses, lows, strict=True):
+            silence, gathered = self._silence(each.series)
             # One of two solves loses half as much again as both may have, so that the difference
             # shows it. The offset decides which, since a solve may be the next attempt's check.
-            unknowns -= gathered / 2 * (unknowns - between(plan.labels, KEPT - silence))
-        np.multiply(unknowns.T, spectrum, out=unknowns.T)
-        return unknowns, excess
+            gate = WHOLE if self._plan.offset else WHOLE + ending(silence, -gathered / 2)
+            parts.append(
+                Part(each.series, gate if each.series.impulse else (), low, each.crossover)
+            )
+        unknowns = np.concatenate([each.unknowns for each in responses])
+        continuation = Continuation(tuple(parts), self._setup.problem.sources[0].signal)
+        return replace(self._expansion(self._plan, unknowns), continuation=continuation)
 
-    def _share(self, part: Expansion, whole: Expansion, weight: Real) -> float:
-        """The field of the one over that of the other, on the walls and at the receivers."""
-        groups = (
-            wall_probes(whole, _PROBES, 2.0).points,
-            evenly(self._setup.outputs.receivers, _PROBES),
-        )
-        shares = [0.0]
-        for points, depth in zip(groups, (0.0, None), strict=True):
-            for pair in zip(part.shots, whole.shots, strict=True) if len(points) else ():
-                some, every = ((abs(e.field(points, None, depth)) @ weight).max() for e in pair)
-                shares.append(some / every if every else 0.0)
-        return float(np.max(shares))
+
+def _quiet_from(omega: Real, above: Real, level: float) -> float:
+    """The first of the frequencies at which a falling curve is within the level, or the last."""
+    return float(omega[min((~(above <= level)).sum(), len(omega) - 1)])

@@ -1,0 +1,77 @@
+"""How loud the end of a response to an impulse is, on the walls and at the receivers."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from wavebie.arrays import Complex, Real, evenly
+from wavebie.estimate.probes import wall_probes
+from wavebie.methods.continuation import Crossover
+from wavebie.methods.continued_field import Samples
+from wavebie.methods.expansion import Expansion
+from wavebie.methods.frequency import Frequencies
+from wavebie.methods.ringing import LEAD, WHOLE, continued, ending
+from wavebie.resolution.setup import Setup
+
+_PROBES = 24
+# E-folds over the period. The damping of a series would hide the end, which the outputs show.
+_SLIGHT_FADING = 0.2
+_STRIDE = 3  # frequencies; the end of a response is so brief that its transform is wider than that
+_WEAK = 0.03  # of the accuracy of the potentials: so small a weight hides no ringing
+
+
+def signal_weights(setup: Setup, omega: Real) -> Real:
+    """The largest of the signal's spectrum within a step and a half of these even frequencies.
+
+    It has no damping, which would hide the frequencies that come late, as in a chirp.
+    """
+    step = omega[1] - omega[0]
+    found = setup.spectrum.heights(omega[0] + step * (np.arange(len(omega) + 3) - 1.5))
+    return np.max([found[:-2], found[1:-1], found[2:]], axis=0)
+
+
+class Listener:
+    """Holds responses against `first`, which has the whole band and is the first to be heard."""
+
+    def __init__(self, setup: Setup, plan: Frequencies, first: Expansion) -> None:
+        self._setup, self._plan, self._first = setup, plan, first
+        receivers = evenly(setup.outputs.receivers, _PROBES)
+        self._groups = [(wall_probes(first, _PROBES, 2.0).points, 0.0), (receivers, None)]
+        self._loudest: list[Real] = []
+
+    def end(
+        self, series: Frequencies, response: Complex, silence: float, crossover: Crossover
+    ) -> tuple[Real, Real]:
+        """Some rising frequencies, and what the end of the response adds from each to the next.
+
+        That is `(frequencies, probes × shots)`, as a share of the loudest on the walls, or else at
+        the receivers. The end is the last share `silence` of the period, below the crossover,
+        with what wraps round: the gate opens more sharply than it closes, and spreads that further.
+        """
+        damping = min(self._plan.damping, _SLIGHT_FADING / series.period)
+        s = damping + 1j * series.labels.imag
+        weights = signal_weights(self._setup, s.imag) * abs(crossover.below(s)) / series.period
+        starts = np.arange(0, series.count, _STRIDE)
+        weights = np.add.reduceat(weights, starts)
+        heard = weights >= _WEAK * self._first.accuracy * weights.max()
+        starts, weights = starts[heard], weights[heard]
+        at = s[np.minimum(starts + _STRIDE // 2, series.count - 1)]
+        # The end and the whole take the place of shots, so that they share their kernels.
+        gates = [ending(silence) + LEAD] + [WHOLE] * (not self._loudest)
+        stacked = np.dstack([continued(series, response, at, gate) for gate in gates])
+        samples = Samples(self._plan.origin, self._plan.end, tuple(at.tolist()), series.top)
+        both = replace(self._first, transform=samples, unknowns=stacked)
+        sizes = [
+            abs(both.field(points, None, depth)).swapaxes(0, 1) * weights[:, None, None]
+            for points, depth in self._groups
+            if len(points)
+        ]
+        shots = len(self._setup.shots)
+        self._loudest = self._loudest or [each[..., shots:].sum(0).max(0) for each in sizes]
+        shares = [
+            each[..., :shots] / np.where(loudest == 0, np.inf, loudest)
+            for each, loudest in zip(sizes, self._loudest, strict=True)
+        ]
+        return s[starts].imag, np.hstack(shares).reshape(len(starts), -1)
