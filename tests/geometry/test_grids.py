@@ -71,3 +71,23 @@ def test_interpolation_on_a_screen_is_a_sine_or_cosine_series(odd, wave):
     xi = np.linspace(0, 12, 41)
     values = grid.interpolate(wave(5 * np.pi / 12 * grid.positions), xi, odd)
     assert np.allclose(values, wave(5 * np.pi / 12 * xi), atol=1e-13)
+
+
+@pytest.mark.parametrize("odd", [False, True])
+@pytest.mark.parametrize(
+    ("curve", "arcs"),
+    [
+        (circle(), (ArcGrid(1084),)),
+        (polygon((0, 0), (1, 0), (0, 1)), (ArcGrid(86, (3, 3)),) * 3),
+        (polyline((0, 0), (1, 0)), (ArcGrid(131, (2, 2)),)),
+    ],
+)
+def test_many_points_get_by_fft_what_each_gets_from_the_cardinal_functions(curve, arcs, odd):
+    grid, random = Grid(scene_of(curve), 0, arcs), np.random.default_rng(0)
+    xi = np.append(random.uniform(-3, grid.period + 3, 200), [0, 0.5, grid.count, -1e-17])
+    runs = np.array_split(np.arange(len(xi)), 10)
+    matrix = np.hstack([grid.interpolate(np.eye(grid.count), xi[run], odd) for run in runs])
+    values = random.normal(size=(2, 3, grid.count, 2)) @ [1, 1j]
+    weighted = random.normal(size=(3, len(xi)))
+    assert abs(grid.interpolate(values, xi, odd) - values @ matrix).max() < 5e-13
+    assert abs(grid.project(weighted, xi, odd) - weighted @ matrix.T).max() < 5e-13

@@ -19,13 +19,14 @@ from scipy.special import beta, betainc, betaincinv
 from wavebie.arrays import Complex, Index, Real, Values
 from wavebie.geometry.curve import Curve
 from wavebie.geometry.scene import Scene
+from wavebie.geometry.trigonometric import TrigonometricInterpolant
 
 FREE_END = 2
 """The grading order at the end of an open curve: the substitution `cos θ`."""
 # The taper's variance is an arc's count over this. Both its reach, as a share of the arc, and the
 # share of the spectrum that it spoils then fall like the root of the count.
 _TAPER = 6.0
-_BARYCENTRIC = 300  # nodes; that formula is ten times quicker, and loses a digit or two
+_MANY_NODES, _MANY_POSITIONS = 200, 40  # from which interpolation is quicker by FFT
 
 
 @dataclass(frozen=True)
@@ -194,6 +195,11 @@ class Grid:
 
         On an open curve's way back, the values repeat with their sign changed if `odd`.
         """
+        if fast := self._by_fft(values, positions):
+            columns = _columns(values)
+            if not self.curve.closed:
+                columns = np.vstack([columns, (-1) ** odd * columns[::-1]])
+            return _rows(fast(columns), values)
         # With a complex factor the real matrix would be made complex too, at twice the work.
         parts = np.stack([values.real, values.imag]) if np.iscomplexobj(values) else values[None]
         rows, out = (
@@ -209,6 +215,11 @@ class Grid:
 
     def project(self, values: Values, positions: Real, odd: bool) -> Values:
         """The transpose of `interpolate`: from weighted values `(..., m)` to the nodes."""
+        if fast := self._by_fft(values, positions):
+            columns = fast.transposed(_columns(values))
+            if not self.curve.closed:
+                columns = columns[: self.count] + (-1) ** odd * columns[: self.count - 1 : -1]
+            return _rows(columns, values)
         return np.sum([values[..., run] @ m.T for run, m in self._cardinals(positions, odd)], 0)
 
     def cardinal(self, lag: Real) -> Real:
@@ -219,16 +230,19 @@ class Grid:
         fewest = min(arc.count for arc in self.arcs)
         return cardinal(lag, self.period) * np.exp(-_TAPER / (2 * fewest) * lag**2)
 
+    def _by_fft(self, values: Values, positions: Real) -> TrigonometricInterpolant | None:
+        many = self.period >= _MANY_NODES and len(positions) >= _MANY_POSITIONS and values.size
+        if self.tapered or self.period % 2 or not many:
+            return None
+        return TrigonometricInterpolant(self.period, positions - self.positions[0])
+
     def _cardinals(self, positions: Real, odd: bool) -> Iterator[tuple[slice, Real]]:
         """Each node's cardinal function at runs of the positions, `(n, run)`."""
         step = max((1 << 16) // self.count, 64)
         for start in range(0, len(positions), step):
             run = slice(start, start + step)
             lags = positions[run] - self.positions[0]
-            if self.tapered or self.period < _BARYCENTRIC:
-                matrix = self.cardinal(lags - np.arange(self.period)[:, None])
-            else:
-                matrix = _barycentric(lags, self.period)
+            matrix = self.cardinal(lags - np.arange(self.period)[:, None])
             if not self.curve.closed:
                 matrix = matrix[: self.count] + (-1) ** odd * matrix[: self.count - 1 : -1]
             yield run, matrix
@@ -243,24 +257,15 @@ def cardinal(lag: Real, period: int) -> Real:
     return np.divide(above, below, out=np.ones_like(above), where=below != 0)
 
 
-def _barycentric(lags: Real, period: int) -> Real:
-    """`cardinal(lags - node)`, `(period, lags)`, as `±cot` over its sum: no entry takes a sine.
+def _columns(values: Values) -> Complex:
+    """From `(..., n)` to `(n, columns)`."""
+    return np.ascontiguousarray(values.reshape(-1, values.shape[-1]).T, complex)
 
-    The rounding in the largest term cancels in that quotient (Henrici's formula).
-    """
-    node, angle = np.arange(period), math.pi / period * lags
-    at = np.stack([np.sin(angle), np.cos(angle)])
-    sin, cos, sign = (
-        np.sin(math.pi / period * node),
-        np.cos(math.pi / period * node),
-        1 - 2 * (node & 1),
-    )
-    below = np.stack([cos, -sin], axis=1) @ at
-    below[below == 0] = 1e-30
-    terms = np.stack([sign * sin, sign * cos], axis=1) @ at
-    terms /= below
-    terms /= terms.sum(axis=0)
-    return terms
+
+def _rows(columns: Complex, like: Values) -> Values:
+    """The inverse, for another `n`."""
+    flat = columns if np.iscomplexobj(like) else columns.real.copy()
+    return flat.T.reshape(*like.shape[:-1], len(columns))
 
 
 def _warped(tau: Real, warp: tuple[complex, ...], period: int) -> tuple[Real, Real]:

@@ -57,9 +57,7 @@ class Projection:
         """The data, `(modes, nodes)`."""
         transform, formula = self.transform, self.profile.expression
         if "t" in self.profile.columns:
-            return self.phasor * self.nodal(
-                lambda at: transform.of_signal(WallFormula(formula, at))
-            )
+            return self.phasor * self._in_time()
         columns = {name: values[..., None] for name, values in self.profile.columns.items()}
         values = self.nodal(lambda at: formula(**columns, **at))
         if not np.isfinite(values).all():
@@ -71,6 +69,28 @@ class Projection:
         if transform.origin < 0:
             return transform.convolve(transform.delays(np.array([-transform.origin])), values)
         return values
+
+    def _in_time(self) -> Values:
+        """Data is often a shape along the wall times a signal, or zero on most of the wall."""
+        transform, formula = self.transform, self.profile.expression
+        shape, rest = formula.factors("t")
+
+        def where_live(at: dict[str, Real]) -> Values:
+            live = shape(**at) != 0
+            if not live.any():
+                return np.zeros((len(transform.labels), len(live)))
+            there = {name: values[live] for name, values in at.items()}
+            found = transform.of_signal(WallFormula(formula, there))
+            out = np.zeros((len(found), len(live)), found.dtype)
+            out[:, live] = found
+            return out
+
+        if rest.variables <= {"t"}:
+            with np.errstate(all="ignore"):
+                nodal = self.nodal(lambda at: shape(**at)[None])
+            if nodal.any() and np.isfinite(nodal).all():
+                return transform.of_signal(WallFormula(rest, {"s": np.zeros(1)})) * nodal
+        return self.nodal(where_live)
 
     @cached_property
     def is_resolved(self) -> bool:

@@ -32,6 +32,9 @@ class Expression(Protocol):
     def terms(self) -> Sequence[Expression]:
         """Formulas whose sum it is."""
 
+    def factors(self, variable: str) -> tuple[Expression, Expression]:
+        """Two whose product it is, of which the first lacks the variable."""
+
     def enclose(self, frozen: bool, **balls: Ball) -> Ball:
         """A ball that holds its values on these."""
 

@@ -25,6 +25,9 @@ _NARROWER = 0.7  # of the band before it, for a low part to be worth its crossov
 # this wide times the longer period, and so many times as wide as a window between stages.
 _CROSSOVER, _WINDOWS = 70.0, 1.7
 _CLEAR = 1.2  # widths from a crossover down to what rings on, of which it then passes a twentieth
+# Frequencies beyond the band. The gate spreads the end of a series into it, and with these two ends
+# a solve and its check get that error with opposite signs.
+_MORE, _FEWER = 13, 8
 _SLIGHT = 1e-6  # a share of a length or of a turn that may be rounding
 
 
@@ -59,7 +62,7 @@ def short_series(setup: Setup, plan: Frequencies, stretch: float = 1.0) -> Subba
 
 def _series(origin: float, period: float, top: float, offset: float) -> Subband:
     damping = min(_FADING / period, _MOST_FADING / max(abs(origin), period))
-    count = math.ceil(top * period / (2 * math.pi)) + 8
+    count = math.ceil(top * period / (2 * math.pi)) + (_MORE if offset else _FEWER)
     end = origin + 0.7 * period
     return Subband(origin, end, period, damping, count, offset, whole=count, impulse=True)
 
@@ -68,7 +71,9 @@ def impulse_top(setup: Setup, plan: Frequencies, period: float) -> float:
     """Where a response may end, if the gate is not to spread that end into a narrow band."""
     least = heuristics.planned_accuracy(setup, plan) / 15
     levels = np.geomspace(1.0, least, 12).tolist()
-    return max(min(setup.spectrum.band(a), plan.top) + spreading(period, a / least) for a in levels)
+    return max(
+        min(setup.spectrum.band(a), plan.top) + spreading(period, 4 * a / least) for a in levels
+    )
 
 
 def low_series(

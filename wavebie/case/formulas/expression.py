@@ -9,7 +9,7 @@ import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.case.formulas import balls as ball_arithmetic
-from wavebie.case.formulas import offsets, taylor, terms
+from wavebie.case.formulas import factors, offsets, taylor, terms
 from wavebie.case.formulas.functions import BINARY, FUNCTIONS
 from wavebie.enclosure import Ball, Partition, partition
 
@@ -50,6 +50,21 @@ class Formula:
             terms.combine,
         )
         return [replace(self, steps=steps) for steps in parts]
+
+    def factors(self, variable: str) -> tuple["Formula", "Formula"]:
+        """Two whose product this is. The first has the outer factors that lack the variable."""
+        leaves = {name: factors.Factors((name,), ()) for name in self.variables}
+        split = self._interpret(
+            leaves | {variable: factors.Factors((), (variable,))},
+            lambda value: factors.Factors((float(value),), ()),
+            factors.call,
+            factors.combine,
+        )
+        first, second = (
+            replace(self, steps=steps or (1.0,), variables=self.variables.intersection(steps))
+            for steps in split
+        )
+        return first, second
 
     def without_constant(self) -> tuple[float, "Formula"]:
         """`(a, g)` with `a + g` this formula: `a` gathers the constant terms of its outer sums."""
