@@ -142,3 +142,22 @@ def test_a_long_product_is_differentiated_without_blowing_up():
 def test_singularities_are_located(text, where):
     found = first_singularity(parse(text, ("s",)), "s", 0, 2)
     assert found == (None if where is None else pytest.approx(where, abs=1e-3))
+
+
+@pytest.mark.parametrize(
+    ("text", "rest"),
+    [
+        ("step(x - 1) * sin(t) / (2 + x) * -exp(-t)", {"t"}),
+        ("x / (1 + t) / (t / x + 1)", {"t", "x"}),
+        ("t / x", {"t"}),
+        ("(x * t)^2 + x", {"t", "x"}),
+        ("cos(x)", set()),
+    ],
+)
+def test_a_formula_is_the_product_of_its_factors(text, rest):
+    formula = parse(text, ("t", "x"))
+    steady, varying = formula.factors("t")
+    at = {"t": np.array([0.3, 2.0]), "x": np.array([[0.5], [1.7]])}
+    assert "t" not in steady.variables
+    assert varying.variables == rest
+    assert np.allclose(steady(**at) * varying(**at), formula(**at), rtol=1e-15, atol=0)

@@ -85,7 +85,7 @@ class BandInterpolant:
         """The samples, with rising imaginary parts."""
         omega = self.plan.labels.imag
         parts = [omega[run] if points is None else points for run, points in self._panels]
-        return self.plan.damping + 1j * np.concatenate(parts)
+        return self.plan.damping + 1j * np.concatenate(parts, dtype=complex)
 
     def spread(self, samples: Complex) -> Iterator[tuple[slice, Complex]]:
         """From `(samples, ...)` to runs of the labels, and the values `(run, ...)` there."""

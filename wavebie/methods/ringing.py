@@ -85,7 +85,7 @@ def continued(short: Frequencies, values: Complex, s: Complex, gate: Gate = WHOL
     for rows in (slice(first, first + _ROWS) for first in range(0, len(s), _ROWS)):
         omega = s[rows].imag
         near = slice(*np.searchsorted(labels.imag, [omega[0] - reach, omega[-1] + reach]))
-        z = period * (labels[near] - s[rows, None])
+        z: Complex = period * (labels[near] - s[rows, None])
         z[z == 0] = 1e-100
         steps, small = _steps(gate, z, np.exp), abs(z) < 1
         steps[small] = _steps(gate, z[small], np.expm1)  # their ones cancel

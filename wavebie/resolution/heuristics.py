@@ -234,8 +234,9 @@ _LEAST_RESOLVED = 0.4  # of a filtered band; below that the nodes alias its top 
 # (measured on a Hann burst), so that ten times the tolerance of it can be left unresolved.
 _UNRESOLVED = 10.0
 _ROOM_MARGIN = 20.0
-# The noise that residuals leave in the response to an impulse must not pass for ringing.
-_QUIET = 0.2
+# The noise that residuals leave in the response to an impulse must not pass for ringing. A check
+# is not listened to.
+_QUIET, _UNHEARD = 0.5, 8.0
 _FINEST_ITERATIVE = 1e-9  # its matrix has two digits fewer than the dense solver's
 
 
@@ -412,7 +413,7 @@ def residuals(
     # The frequencies of the bulk add up to the peak, and their errors only as random numbers do.
     together = max(setup.spectrum.bulk() * plan.period / (4 * math.pi) / math.sqrt(plan.count), 1)
     if isinstance(plan, Subband) and plan.impulse:
-        together = _QUIET
+        together = _UNHEARD if checking else _QUIET
     elif setup.problem.scene.exterior:
         # Measured: little of a small residual is in the late echoes, which are amplified.
         together *= float(np.clip(0.2 / math.sqrt(accuracy), 1, 8))

@@ -99,6 +99,20 @@ def low_series(
     return (series, crossover) if series.top < _NARROWER * min(above.top, plan.top) else None
 
 
+def ringing_accuracy(setup: Setup, plan: Frequencies) -> float:
+    """What the end of a response is held to.
+
+    A plan is tightened for faint outputs. If they are faint only because the wave has spread, so is
+    its end, and the errors of the nodes would pass for ringing at that accuracy.
+    """
+    accuracy, outputs = heuristics.planned_accuracy(setup, plan), setup.outputs
+    if outputs.frames or not len(outputs.receivers):
+        return accuracy
+    scene = setup.problem.scene
+    radii = 2 * abs(outputs.receivers - sum(scene.box) / 2).min() / scene.size
+    return min(accuracy * math.sqrt(max(radii, 1.0)), setup.tolerance)
+
+
 def longest_flight(setup: Setup) -> float:
     """A bound on the time from one echo to the next, for which all walls may be silent."""
     scene = setup.problem.scene

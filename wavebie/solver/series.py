@@ -16,7 +16,7 @@ from wavebie.methods.ringing import WHOLE, continued, ending, influence
 from wavebie.methods.shots import by_rows
 from wavebie.methods.subbands import Subband
 from wavebie.resolution import costs, heuristics, thresholds
-from wavebie.resolution.ringing import longest_flight, low_series, short_series
+from wavebie.resolution.ringing import longest_flight, low_series, ringing_accuracy, short_series
 from wavebie.resolution.setup import Setup
 from wavebie.resolution.stages import Stage, low_stages, stages
 from wavebie.solver.echoes import Listener, signal_weights
@@ -153,12 +153,10 @@ class SeriesSolve:
         setup, plan = self._setup, self._plan
         responses, lower = [self._response(short)], list[tuple[float, float]]()
         listener = Listener(setup, plan, self._expansion(short, responses[0].unknowns))
-        # An attempt on more nodes also asks for more silence, in case that was at fault.
-        left = (
-            thresholds.RUNG
-            * self._accuracy
-            * self._attempt.meshing.step ** (-4 * max(self._attempt.level, 0))
-        )
+        # More nodes also bring more silence, in case that was at fault.
+        meshing = self._attempt.meshing
+        refined = min((1 + sum(meshing.counts(1))) / (1 + sum(self._counts)), 1.0) ** 4
+        left = thresholds.RUNG * ringing_accuracy(setup, plan) * refined
         while (series := (last := responses[-1]).series).impulse:
             silence, gathered = self._silence(series)
             omega, end = listener.end(series, last.unknowns, silence, last.crossover)
@@ -167,7 +165,7 @@ class SeriesSolve:
             if (excess := float(above[0]) / left) <= 1:
                 break
             factor = thresholds.LONGER_RINGING * excess ** (1 / thresholds.TAIL_ORDER)
-            factor = min(factor, thresholds.MOST_LENGTHENING)
+            factor = min(thresholds.MOST_LENGTHENING, factor)
             rings = _quiet_from(omega, above, thresholds.TAIL_SHARE * left)
             period = series.period * thresholds.MOST_LENGTHENING
             if rings * series.period > thresholds.TAIL_RADIANS:
@@ -175,7 +173,7 @@ class SeriesSolve:
                 period = series.period * factor
             if low := low_series(setup, plan, series, rings, period):
                 passed = abs(1 - low[1].below(1j * omega))
-                left -= min(gathered * float((passed @ end).max()), thresholds.HIGH_SHARE * left)
+                left -= min(thresholds.HIGH_SHARE * left, gathered * float((passed @ end).max()))
             elif not lower:
                 return factor
             else:  # the last response is solved again, for longer
