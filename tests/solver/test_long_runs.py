@@ -49,7 +49,7 @@ def disk_and_source(k, points, kind, source):
     [
         {},
         {"boundary": "soft", "sources": point(gaussian(0.4, 4)[0], 3j)},
-        {"boundary": {"type": "impedance", "resistance": 1, "mass": 0.01}, "time": [400]},
+        {"curve": circle(0.1), "boundary": {"type": "impedance", "resistance": 1, "mass": 0.3}},
         {"curve": {**SQUARE, "inside": {"c": 1.2}}},
         {"sources": plane(PULSE) + plane(PULSE, 90), "shots": "each"},
     ],
@@ -88,6 +88,15 @@ def test_the_estimate_shows_where_the_band_of_an_impulse_ends(monkeypatch):
     monkeypatch.setattr("wavebie.solver.series.short_series", lambda *_: None)
     better = solve(**case | {"tolerance": 1e-5}).receivers.scattered
     assert 2 * relative(result.receivers.scattered, better) < result.error_estimate < 1e-2
+
+
+def test_what_a_gate_passes_before_the_origin_does_not_come_back_at_the_end():
+    result = solve(
+        **FAR | {"receivers": [[1.7, -1]], "time": {"end": 82, "samples": 401}, "tolerance": 1e-6}
+    )
+    points = np.array([1.7 - 1j])
+    exact = from_laplace(lambda s: disk(s, points), result.receivers.time, 0.7, 4)
+    assert 3 * relative(result.receivers.scattered, exact) < result.error_estimate < 1e-6
 
 
 def test_the_late_frequencies_of_a_chirp_are_solved_as_well_as_the_early():

@@ -6,6 +6,7 @@ with a short period then holds them, however long the signal is and however far 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -53,6 +54,17 @@ def ending(share: float, height: float = 1.0) -> Gate:
     return Step(height, _KEPT, _END), Step(-height, _KEPT - share, _END)
 
 
+def spare_blur(plan: Frequencies, period: float) -> float:
+    """By what time a gate over this period may be blurred further; zero if it is too long already.
+
+    What it passes before the origin comes back at the end of the run, amplified. A solve and its
+    check get that with the same sign, so it must die out between the run's end and its period.
+    """
+    room = plan.period - (plan.end - plan.origin) - _LEAD * period
+    blur = max(room, 0.0) / (2 * math.sqrt(max(plan.damping * plan.period, 1.0)))
+    return math.sqrt(max(blur**2 - (period / _ONSET) ** 2, 0.0))
+
+
 def spreading(period: float, ratio: float) -> float:
     """How far in angular frequency the gate spreads an error before it is `ratio` times smaller."""
     turns = 2 * np.pi * np.arange(1, MARGIN)
@@ -85,7 +97,7 @@ def continued(short: Frequencies, values: Complex, s: Complex, gate: Gate = WHOL
     for rows in (slice(first, first + _ROWS) for first in range(0, len(s), _ROWS)):
         omega = s[rows].imag
         near = slice(*np.searchsorted(labels.imag, [omega[0] - reach, omega[-1] + reach]))
-        z: Complex = period * (labels[near] - s[rows, None])
+        z = np.subtract(labels[near], s[rows, None], dtype=complex) * period
         z[z == 0] = 1e-100
         steps, small = _steps(gate, z, np.exp), abs(z) < 1
         steps[small] = _steps(gate, z[small], np.expm1)  # their ones cancel

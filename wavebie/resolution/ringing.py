@@ -9,8 +9,8 @@ import numpy as np
 
 from wavebie.methods.continuation import CROSSING, Crossover
 from wavebie.methods.frequency import Frequencies
-from wavebie.methods.ringing import spreading
-from wavebie.methods.subbands import Subband, window_width
+from wavebie.methods.ringing import spare_blur, spreading
+from wavebie.methods.subbands import Subband
 from wavebie.resolution import heuristics
 from wavebie.resolution.setup import Setup
 
@@ -21,9 +21,7 @@ _FEW_CURVES, _MUCH_SHORTER = 3, 0.15
 _FEWEST = 8  # frequencies in the bulk of the signal, at which to see that a small body has rung out
 _LOW_SHORTER = 0.4  # of the run's period; with a longer one, a low part is solved on the run's own
 _NARROWER = 0.7  # of the band before it, for a low part to be worth its crossover
-# A crossover rings in time, and the damping amplifies what of that comes before the origin. It is
-# this wide times the longer period, and so many times as wide as a window between stages.
-_CROSSOVER, _WINDOWS = 70.0, 1.7
+_CROSSOVER = 70.0  # its least width, times the longer of the two periods
 _CLEAR = 1.2  # widths from a crossover down to what rings on, of which it then passes a twentieth
 # Frequencies beyond the band. The gate spreads the end of a series into it, and with these two ends
 # a solve and its check get that error with opposite signs.
@@ -53,6 +51,8 @@ def short_series(setup: Setup, plan: Frequencies, stretch: float = 1.0) -> Subba
     ringing = max(ringing, 2 * math.pi * _FEWEST / bulk)
     period = stretch * (np.ptp(paths) + ringing) + longest_flight(setup)
     if period > plan.period * (_SHORTER if len(scene.curves) <= _FEW_CURVES else _MUCH_SHORTER):
+        return None
+    if not spare_blur(plan, period):
         return None
     # The outline may stay a little inside the curve.
     origin = float(paths.min()) - 0.01 * scene.size / problem.c
@@ -85,7 +85,9 @@ def low_series(
     have to take most of the band of `above`.
     """
     direct = period > _LOW_SHORTER * plan.period
-    width = max(_CROSSOVER / (plan.period if direct else period), _WINDOWS * window_width(plan))
+    if not (spare := spare_blur(plan, above.period if direct else period)):
+        return None
+    width = max(_CROSSOVER / (plan.period if direct else period), 1 / spare)
     crossover = Crossover(ringing + _CLEAR * width, width)
     if direct:
         top = crossover.frequency + CROSSING * width

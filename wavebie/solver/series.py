@@ -215,8 +215,9 @@ class SeriesSolve:
         for each, low in zip(responses, lows, strict=True):
             silence, gathered = self._silence(each.series)
             # One of two solves loses half as much again as both may have, so that the difference
-            # shows it. The offset decides which, since a solve may be the next attempt's check.
-            gate = WHOLE if self._plan.offset else WHOLE + ending(silence, -gathered / 2)
+            # shows it, and a little more, since the wrap-around of a slow tail hides some of that.
+            # The offset decides which, since a solve may be the next attempt's check.
+            gate = WHOLE if self._plan.offset else WHOLE + ending(silence, -max(gathered / 2, 0.75))
             parts.append(
                 Part(each.series, gate if each.series.impulse else (), low, each.crossover)
             )
