@@ -118,6 +118,7 @@ class ErrorEstimator:
     def _at_outputs(self, primary: Expansion, check: Expansion, tail_ratio: float) -> Measurement:
         setup, outputs = self._setup, self._setup.outputs
         groups: dict[str, Probes] = {}
+        found: dict[str, Reading] = {}
         if len(outputs.receivers):
             radian = 1 / max(setup.spectrum.bulk(), 10 / (setup.end - setup.origin))
             groups["receivers"] = receiver_probes(outputs, radian, setup.end)
@@ -125,11 +126,14 @@ class ErrorEstimator:
             if len(beside.points):
                 groups["beside"] = beside
         if frames := outputs.frames:
-            groups["pixels"] = self._pixels = self._pixels or pixel_probes(
-                primary, frames, setup.end
-            )
+            self._pixels = self._pixels or pixel_probes(primary, frames, setup.end)
+            early = [each.until(float(self._pixels.times.max())) for each in (primary, check)]
+            if early == [primary, check]:
+                groups["pixels"] = self._pixels
+            else:
+                (found["pixels"],) = compare(early[0], early[1], [self._pixels], self._threads)
         readings = compare(primary, check, list(groups.values()), self._threads) if groups else []
-        found = dict(zip(groups, readings, strict=True))
+        found.update(zip(groups, readings, strict=True))
         receivers, pixels = (
             with_data_error(primary, found[name]) if name in found else None
             for name in ("receivers", "pixels")
@@ -183,7 +187,7 @@ def _nodes(expansion: Expansion) -> int:
 
 def _size_on_walls(primary: Expansion, check: Expansion) -> float:
     """Roughly, from the finer solve at a few points that the plain rule can reach."""
-    finer = max(primary, check, key=_nodes)
+    finer = max(primary, check, key=_nodes).until(-math.inf)
     rough = clear_wall_probes(finer, 8, spacings=1.5)
     spectra = finer.field(rough.points, plain_depth=0.0)
     return largest((spectra @ finer.transform.inverse(rough.times)).real)

@@ -109,7 +109,7 @@ def clear_wall_probes(expansion: Expansion, count: int, spacings: float) -> Prob
 
 
 def _throughout(expansion: Expansion, points: Complex) -> Probes:
-    transform, modes = expansion.transform, len(expansion.unknowns)
+    transform, modes = expansion.transform, len(expansion.transform.labels)
     times = np.linspace(transform.origin, transform.end, min(2 * modes, max(200, 2**19 // modes)))
     return Probes(points, times, len(times))
 

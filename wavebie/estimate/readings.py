@@ -67,7 +67,8 @@ def compare(
     than applying it.
     """
     times = (len(probes.times) for probes in groups)
-    step = max(1, _VALUES // max(len(check.unknowns), len(primary.unknowns), *times))
+    modes = (len(each.transform.labels) for each in (primary, check))
+    step = max(1, _VALUES // max(*modes, *times))
     method = _read_series if isinstance(primary.transform, Laguerre) else _read_spectra
     points = np.concatenate([probes.points for probes in groups])
     ends = np.cumsum([0, *(len(probes.points) for probes in groups)]).tolist()
