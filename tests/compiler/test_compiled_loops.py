@@ -11,7 +11,8 @@ import pytest
 
 from wavebie.compiler import vectors as v
 from wavebie.compiler.arguments import Record
-from wavebie.compiler.loops import Bound, compiled
+from wavebie.compiler.loops import compiled
+from wavebie.compiler.programs import Program, run
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ def test_vectors_do_what_numpy_does():
     x = np.random.default_rng(0).random(128)
     x[32:48] = x[16:32] ** 2
     given, (found, expected) = Given(x, np.arange(0, 80, 5, np.int32), 2 + 3j), np.zeros((2, 8, 16))
-    assert Bound(every_operation, given, None)(-3, found) == 5
+    assert run(Program.of((every_operation, given, None, -3, found))) == 5
     assert every_operation.__wrapped__(given, None, -3, expected) == 5
     assert expected.all()
     np.testing.assert_allclose(found, expected, rtol=1e-13)

@@ -1,6 +1,7 @@
 """The iterative solver has the dense solver's equations, and returns no unconverged iterate."""
 
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from exact_fields import ricker
 from scenes import ELL, KITE, SQUARE, WEDGE, circle, plane, point, polygon, polyline, relative
 
 from wavebie.case.load import load_case
+from wavebie.compiler import programs
 from wavebie.errors import SolveError
 from wavebie.kernels.families import Wavenumbers
 from wavebie.linear import gmres, iterative, pace, schwarz, tiles
@@ -79,6 +81,12 @@ def noise(*shape):
     return np.random.default_rng(0).normal(size=(*shape, 2)) @ [1, 1j]
 
 
+def times(matrix, x):
+    out = np.empty_like(x)
+    programs.run(matrix.product(x, out))
+    return out
+
+
 def from_tiles(held, side):
     """The lower triangle."""
     out = np.zeros((side, 16, side, 16), complex)
@@ -110,11 +118,13 @@ def test_products_and_blocks_are_those_of_the_dense_matrix(name, lean):
     dense = set_up(equations, MODES.pieces, 8).for_modes(MODES)(slice(None))
     packed = PackedEquations(factored(equations), MODES.pieces, 8)
     x, some = noise(size), np.flatnonzero(np.arange(size) % 37 < 25)
-    filled = PackedMatrix(packed, lean).each(MODES, range(4))
-    for matrix, exact in zip(filled, dense, strict=True):
-        assert relative(matrix(x), exact @ x) < 1e-11
+    matrix = PackedMatrix(packed, lean)
+    matrix.tabulate(MODES)
+    for mode, exact in enumerate(dense):
+        matrix.fill(mode)
+        assert relative(times(matrix, x), exact @ x) < 1e-11
         many = noise(size, 16)
-        found = matrix(np.hstack([many.real, many.imag]))
+        found = times(matrix, np.hstack([many.real, many.imag]))
         assert relative(found[:, :16] + 1j * found[:, 16:], exact @ many) < 1e-11
         rough = np.empty(size, np.complex64)
         product(matrix.rough, None, x.astype(np.complex64), rough)
@@ -141,13 +151,13 @@ def test_tiles_are_factorised_and_solved(side, symmetric):
     assert relative(([1, 1j] @ pairs).ravel(), x) < 1e-5
 
 
+@pytest.mark.parametrize("shots", [2, 18])
 @pytest.mark.parametrize("steps", [1, 1e6])
 @pytest.mark.parametrize("name", SCENES)
-def test_the_solution_is_the_dense_solvers(name, steps):
+def test_the_solution_is_the_dense_solvers(name, steps, shots):
     """A guess of one step starts on small subdomains, and a large one on the whole matrix."""
     equations, size = equations_of(name, level=3)
-    # Sixteen are solved abreast, and two alone.
-    batch = Batch(MODES, noise(4, size, 18), np.full(4, 1e-11))
+    batch = Batch(MODES, noise(4, size, shots), np.full(4, 1e-11))
     job = pickle.loads(pickle.dumps(IterativeJob(equations, 8, steps, 9)))
     assert relative(job(batch), DenseJob(equations, 8)(batch)) < 1e-7
 
@@ -204,7 +214,14 @@ def test_faint_and_silent_shots_abreast_have_their_own_residuals(steps):
 def test_a_stall_falls_back_on_a_direct_solve_or_says_so(monkeypatch, entry, shots):
     equations, size = equations_of("kite", level=3)
     batch = Batch(MODES, noise(4, size, shots), np.full(4, 1e-10))
-    monkeypatch.setattr(iterative.Schwarz, "update", lambda self: self.factors.lower.fill(entry))
+
+    class Useless(schwarz.Schwarz):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            self.factors = replace(self.factors, lower=np.full_like(self.factors.lower, entry))
+            self.factors = replace(self.factors, upper=self.factors.lower)
+
+    monkeypatch.setattr(iterative, "Schwarz", Useless)
     monkeypatch.setattr(iterative, "_CYCLE", 2)
     top = pace.Pace(size, size**2).top
     assert (
@@ -215,9 +232,21 @@ def test_a_stall_falls_back_on_a_direct_solve_or_says_so(monkeypatch, entry, sho
         IterativeJob(equations, 8, 1, top)(batch)
 
 
+@pytest.mark.parametrize("shots", [1, 6])
+def test_a_lean_matrix_gives_the_same_solution_and_data_that_overflowed_none(monkeypatch, shots):
+    equations, size = equations_of("media", level=1)
+    monkeypatch.setattr(pace, "_LEAN", 0)
+    batch = Batch(MODES, noise(4, size, shots), np.full(4, 1e-11))
+    exact = DenseJob(equations, 8)(batch)
+    batch.rhs[2, 5, 0] = np.inf
+    found = IterativeJob(equations, 8, 1, 9)(batch)
+    assert np.isnan(found[2]).all()
+    assert relative(found[[0, 1, 3]], exact[[0, 1, 3]]) < 1e-7
+
+
 def test_gmres_ends_after_as_many_steps_as_there_are_eigenvalues(monkeypatch):
     eigenvalues, rhs, x = np.resize([1, 2j, -3, 1 + 1j], 48), noise(48), np.empty(48, complex)
     monkeypatch.setattr(gmres, "precondition", lambda _, v, out: np.copyto(out, v))
     monkeypatch.setattr(gmres, "product", lambda a, _, v, out: np.multiply(a, v, out))
-    assert gmres.gmres.__wrapped__(eigenvalues, None, gmres.Krylov.of(48, 30), rhs, 1e-5, x) == 4
+    assert gmres.gmres.__wrapped__(eigenvalues, None, gmres.Krylov.of(48, 30), rhs, [1e-5], x) == 4
     assert relative(x, rhs / eigenvalues) < 1e-5

@@ -36,25 +36,10 @@ def compiled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Ret
     @wraps(function)
     def call(*arguments: Any) -> Any:
         kinds, words = pack(arguments)
-        return _entry(function, kinds)(words)
+        return entry_of(call, kinds)(words)
 
     _KNOWN[call] = function, False
     return call  # type: ignore[return-value]
-
-
-class Bound:
-    """A compiled loop with its first arguments, which are then packed only once."""
-
-    def __init__(self, loop: Callable[..., Any], *first: object) -> None:
-        self._function, self._first = _KNOWN[loop][0], first
-        self._kinds, self._words = pack(first)
-        self._entries: dict[tuple[Kind, ...], machine_code.Entry] = {}
-
-    def __call__(self, *rest: object) -> int:
-        kinds, words = pack(rest)
-        if kinds not in self._entries:
-            self._entries[kinds] = _entry(self._function, self._kinds + kinds)
-        return self._entries[kinds](self._words + words)
 
 
 def inlined(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
@@ -63,11 +48,12 @@ def inlined(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retu
     return function
 
 
-def _entry(function: Callable[..., Any], kinds: tuple[Kind, ...]) -> machine_code.Entry:
-    if (entry := _ENTRIES.get((function, kinds))) is None:
+def entry_of(loop: Callable[..., Any], kinds: tuple[Kind, ...]) -> machine_code.Entry:
+    """A compiled loop's code for these kinds of arguments."""
+    if (entry := _ENTRIES.get((loop, kinds))) is None:
         with _LOADING:
-            entry = _ENTRIES.get((function, kinds)) or _load(function, kinds)
-            _ENTRIES[function, kinds] = entry
+            entry = _ENTRIES.get((loop, kinds)) or _load(_KNOWN[loop][0], kinds)
+            _ENTRIES[loop, kinds] = entry
     return entry
 
 

@@ -13,6 +13,8 @@ from pathlib import Path
 import llvmlite
 from llvmlite import binding as llvm
 
+from wavebie.arrays import Index
+
 _SYMBOL = "wavebie_loop"
 # numba's convention: a status comes back, and the places of the value and an exception go first.
 _SIGNATURE = ctypes.CFUNCTYPE(
@@ -56,13 +58,18 @@ class Entry:
         self._engine = engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
         engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         engine.finalize_object()
-        self._function = _SIGNATURE(engine.get_function_address(_SYMBOL))
+        self.address: int = engine.get_function_address(_SYMBOL)
 
     def __call__(self, words: bytes) -> int:
-        returned = ctypes.c_int64()
-        if self._function(returned, ctypes.c_void_p(), words):
-            raise RuntimeError("a compiled loop raised an exception")
-        return returned.value
+        return call_address(self.address, words)
+
+
+def call_address(address: int, words: bytes | Index) -> int:
+    """Call the function of an `Entry`. Loops can do so too."""
+    returned = ctypes.c_int64()
+    if _SIGNATURE(address)(returned, ctypes.c_void_p(), bytes(words)):
+        raise RuntimeError("a compiled loop raised an exception")
+    return returned.value
 
 
 def folders() -> list[Path]:

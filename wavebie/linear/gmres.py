@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebie.arrays import Complex, aligned
+from wavebie.arrays import Complex, Real, aligned
 from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import compiled, inlined
 from wavebie.compiler.vectors import LANES, Floats, load, store, times_i, total, zeros
@@ -37,9 +37,9 @@ class Krylov(Record):
 
 @compiled
 def gmres(
-    matrix: Matrix, factors: Factors, space: Krylov, rhs: Complex, gain: float, x: Complex
+    matrix: Matrix, factors: Factors, space: Krylov, rhs: Complex, gain: Real, x: Complex
 ) -> int:
-    """Make `x` leave a residual of `gain` times `rhs`, or the least it can. Returns the steps."""
+    """Make `x` leave a residual of `gain[0]` times `rhs`, or the least it can. Returns the steps."""
     size, square, steps, reduced = len(rhs), 0.0, 0, space.reduced
     for value in rhs:
         square += _square(value)
@@ -47,7 +47,7 @@ def gmres(
     for i in range(size):
         space.basis[0, i], x[i] = rhs[i] * (1 / scale), 0
     reduced[0] = 1
-    while steps < len(space.triangle) and _square(reduced[steps]) > gain**2:
+    while steps < len(space.triangle) and _square(reduced[steps]) > gain[0] ** 2:
         precondition(factors, space.basis[steps], space.directions[steps])
         product(matrix, None, space.directions[steps, :size], space.basis[steps + 1])
         length = _orthonormalise(space.floats, steps + 1, space.triangle[steps])

@@ -44,8 +44,8 @@ class Krylov(Record):
 
 
 @compiled
-def gmres(matrix: Matrix, factors: Factors, space: Krylov, rhs: Real, gain: float, x: Real) -> int:
-    """`gain` is relative to the longest of the right-hand sides. Returns the steps."""
+def gmres(matrix: Matrix, factors: Factors, space: Krylov, rhs: Real, gain: Real, x: Real) -> int:
+    """`gain[0]` is relative to the longest of the right-hand sides. Returns the steps."""
     reduced, steps, lengths = space.reduced, 0, _lengths(rhs)
     _scale(rhs, _inverse(lengths), space.basis[0])
     store_pair(reduced, 0, (lengths, zeros(rhs)))
@@ -55,7 +55,7 @@ def gmres(matrix: Matrix, factors: Factors, space: Krylov, rhs: Real, gain: floa
     for at in range(0, x.size, PAIR):
         store_pair(x, at, zero_pair(x))
     while steps < len(space.triangle):
-        if not total(at_least(_lengths(reduced[steps : steps + 1]) - gain * longest, 0.0)) > 0:
+        if not total(at_least(_lengths(reduced[steps : steps + 1]) - gain[0] * longest, 0.0)) > 0:
             break
         precondition_abreast(factors, space.basis[steps], space.directions[steps])
         product(matrix, None, space.directions[steps], space.basis[steps + 1])

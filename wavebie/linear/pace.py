@@ -19,7 +19,7 @@ _LEAN = 4e7  # pairs
 
 def passes(columns: int) -> int:
     """What so many right-hand sides cost, in single ones."""
-    return ABREAST * (columns // 16) + min(columns % 16, ABREAST)
+    return columns if columns < ABREAST else ABREAST * math.ceil(columns / 16)
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Pace:
         each = width * (4e-7 + width * (7e-10 + 8e-12 * width))
         return self.subdomains(level) * each * (1 if self.symmetric else 2.2)
 
-    def solve(self, level: int, steps: float, sharing: int, columns: int) -> float:
+    def solve(self, level: int, steps: float, sharing: float, columns: int) -> float:
         """One frequency that takes so many `steps` on level 0, when `sharing` have one
         preconditioner, with so many right-hand sides."""
         step = passes(columns) * self.step(level)
@@ -87,7 +87,7 @@ class Pace:
         # A block's half steps take about as much as a symmetric block's factors.
         return self._factors(level) + 6 * self.subdomains(level) * self.width(level) ** 2
 
-    def best(self, steps: float, sharing: int, columns: int, highest: int) -> int:
+    def best(self, steps: float, sharing: float, columns: int, highest: int) -> int:
         """The level, up to `highest`, on which that is quickest."""
         levels = [0, *range(1, min(self.top, highest) + 1)]
         if self.is_lean:  # larger blocks are left for a solve that stalls

@@ -10,8 +10,9 @@ import numpy as np
 
 from wavebie.arrays import Complex, Index, aligned, to_pairs
 from wavebie.compiler.arguments import Record
-from wavebie.compiler.loops import Bound, compiled
+from wavebie.compiler.loops import compiled
 from wavebie.compiler.pairs import PAIR, load_pair, place_of, scalar, store_pair, zero_pair
+from wavebie.compiler.programs import Program
 from wavebie.compiler.vectors import LANES, Floats
 from wavebie.linear.tiles import factorise, substitute, substitute_abreast
 from wavebie.linear.tree import lengthwise
@@ -100,12 +101,10 @@ class Schwarz:
         self.factors = Factors(sides, lower, upper, unknowns, owned, x)
         scratch, rows = Scratch.of(matrix, widest), aligned((2, widest * TILE), np.float32)
         held = zip(blocks, np.split(lower, ends[:-1]), np.split(upper, ends[:-1]), strict=True)
-        self._updates = [Bound(_update, matrix, *each, symmetric, scratch, rows) for each in held]
-
-    def update(self) -> None:
-        """For the matrix as it is filled now."""
-        for update in self._updates:
-            update()
+        self.update = Program.of(
+            *((_update, matrix, *own, symmetric, scratch, rows) for own in held)
+        )
+        """Makes the factors for the matrix as it is filled then."""
 
 
 @compiled

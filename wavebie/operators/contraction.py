@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from wavebie.arrays import Complex, Index, Real
-from wavebie.compiler.loops import Bound, compiled
+from wavebie.compiler.loops import compiled
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import Table, Term
 from wavebie.operators.couplings import laplace_parts
@@ -27,28 +27,19 @@ def add_products(
     `sources` and `targets` broadcast to the shape of `r`, and number rows of modes.
     """
     sums = RadialSum(table.pieces, r, factors, constants=[*laplace_parts(r, factors).values()])
-    pairs = (np.broadcast_to(each, r.shape).ravel().take(sums.order) for each in (sources, targets))
+    sources, targets = (
+        np.broadcast_to(each, r.shape).ravel().take(sums.order) for each in (sources, targets)
+    )
     kernels = np.empty((max(_VALUES // out.shape[1], 16), out.shape[1]), complex)
-    add = Bound(_add_products, kernels, strengths, *pairs, out)
     for rows in sums.in_runs(table, kernels):
-        add(rows.start, rows.stop)
+        _add_products(kernels, strengths, sources[rows], targets[rows], out)
 
 
 @compiled
 def _add_products(
-    kernels: Complex,
-    strengths: Complex,
-    sources: Index,
-    targets: Index,
-    out: Complex,
-    start: int,
-    stop: int,
+    kernels: Complex, strengths: Complex, sources: Index, targets: Index, out: Complex
 ) -> None:
-    for entry in range(start, stop):
-        kernel, strength, sums = (
-            kernels[entry - start],
-            strengths[sources[entry]],
-            out[targets[entry]],
-        )
+    for entry in range(len(sources)):
+        kernel, strength, sums = kernels[entry], strengths[sources[entry]], out[targets[entry]]
         for mode in range(len(sums)):
             sums[mode] += kernel[mode] * strength[mode]

@@ -120,8 +120,12 @@ class Group(Record):
 
 @dataclass(frozen=True, eq=False)
 class Tables(Record):
-    """For some modes in one medium: `k²`, and the coarse tables of two `Lookup`s."""
+    """For some modes in one medium: `k²`, and the coarse tables of two `Lookup`s.
 
+    The loops fill for `mode[0]`.
+    """
+
+    mode: Index
     squares: Complex
     kernels: Real
     log_factors: Real
@@ -134,7 +138,6 @@ def fill(
     work: Work,
     high: Floats,
     low: Floats,
-    mode: int,
     first: int,
     last: int,
 ) -> None:
@@ -142,6 +145,7 @@ def fill(
 
     `low` starts with that run. The runs must come in their order.
     """
+    mode = tables.mode[0]
     if first == 0:
         refine(group.kernels, tables.kernels[mode], work.table)
     strips, points, laplace, scale = (
@@ -198,10 +202,9 @@ def _up_to_diagonal(sums: Pair, lane: int, weights: Real, series: Real) -> Pair:
 
 
 @compiled
-def fill_stencils(
-    group: Group, tables: Tables, work: Work, precise: Real, rough: Floats, mode: int
-) -> None:
+def fill_stencils(group: Group, tables: Tables, work: Work, precise: Real, rough: Floats) -> None:
     """The group's part of `(runs, offsets, PAIR)`, in both precisions."""
+    mode = tables.mode[0]
     refine(group.log_factors, tables.log_factors[mode], work.table)
     terms, scale, square = group.terms, group.log_factors, tables.squares[mode]
     precise, rough, offsets = precise[group.first_run :], rough[group.first_run :], terms.shape[1]
@@ -214,6 +217,12 @@ def fill_stencils(
             sums = _add_kernels(zero_pair(terms), work, offset, square)
             store_pair(precise, PAIR * (first + offset), sums)
             store_pair(rough, PAIR * (first + offset), sums)
+
+
+@compiled
+def select(mode: Index, by_mode: Complex, out: Complex) -> None:
+    for i in range(len(out)):
+        out[i] = by_mode[mode[0], i]
 
 
 @compiled

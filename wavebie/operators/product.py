@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from wavebie.arrays import Complex, Index, Values, aligned
-from wavebie.compiler.loops import Bound
 from wavebie.compiler.pairs import PAIR
+from wavebie.compiler.programs import Program, run
 from wavebie.kernels.families import Wavenumbers
 from wavebie.operators import abreast, multiplying
-from wavebie.operators.filling import HEIGHT, Work, fill, fill_stencils
+from wavebie.operators.filling import HEIGHT, Work, fill, fill_stencils, select
 from wavebie.operators.multiplying import PASS, Matrix
 from wavebie.operators.packed import PackedEquations
 
@@ -28,6 +28,7 @@ class PackedMatrix:
 
     def __init__(self, equations: PackedEquations, lean: bool = False) -> None:
         self._equations, self.size = equations, equations.size
+        self.mode = np.zeros(1, np.intp)
         self._lean, floats = lean, 2 * len(equations.laplace)
         piece = 2 * _STRIPS * HEIGHT * int(equations.strips[:, 2].max())
         self._high, self._low = (
@@ -72,54 +73,50 @@ class PackedMatrix:
 
         return widened(self.rough), widened(self._precise)
 
-    def each(self, modes: Wavenumbers, order: Iterable[int]) -> Iterator[PackedMatrix]:
-        """Itself, filled for one of the modes after another."""
-        equations, fill_ins = self._equations, []
-        self._pieces: list[tuple[Bound, Index, int, int]] = []
+    def tabulate(self, modes: Wavenumbers) -> None:
+        """From now on, `assemble` fills it for that one of these modes which is in `mode`."""
+        equations, s = self._equations, modes.k * self._equations.c
+        test = np.tile(equations.test.astype(complex), (len(s), 1))
+        for absorption, rows in equations.absorbing.items():
+            test[:, rows] *= absorption.at(s).reshape(-1, 1)
+        diagonal = np.array([*map(equations.diagonal, s.tolist())])
+        calls: list[tuple[Any, ...]] = [
+            (select, self.mode, test, self._test),
+            (select, self.mode, diagonal, self._diagonal),
+        ]
+        self._pieces: list[tuple[tuple[Any, ...], Index]] = []
         for each in equations.media:
-            given, strips = (
-                (each.group, each.tables(modes, equations.c), self._work),
-                each.group.strips,
-            )
-            stencils = self._precise.stencils, self.rough.stencils
-            fill_ins.append(Bound(fill_stencils, *given, *stencils))
-            low = self._low[0 if self._lean else 2 * strips[0, 3] :]
-            fills, step = (
-                Bound(fill, *given, self._high, low),
-                _STRIPS if self._lean else len(strips),
-            )
-            self._pieces += [(fills, strips, n, n + step) for n in range(0, len(strips), step)]
-        for mode in order:
-            self._mode = mode
-            for stencils_of in fill_ins:
-                stencils_of(mode)
-            for fills, _, first, last in self._pieces:
-                fills(mode, first, last)
-            s = complex(modes.k[mode] * equations.c)
-            self._diagonal[:] = equations.diagonal(s)
-            for absorption, rows in equations.absorbing.items():
-                self._test[rows] = equations.test[rows] * absorption.at(np.array([s]))
-            yield self
+            given = each.group, each.tables(modes, equations.c, self.mode), self._work
+            calls.append((fill_stencils, *given, self._precise.stencils, self.rough.stencils))
+            strips = each.group.strips
+            step, start = (_STRIPS, 0) if self._lean else (len(strips), 2 * strips[0, 3])
+            self._pieces += [
+                ((fill, *given, self._high, self._low[start:], n, n + step), strips[n : n + step])
+                for n in range(0, len(strips), step)
+            ]
+        self.assemble = Program.of(*calls, *(call for call, _ in self._pieces))
 
-    def __call__(self, x: Values) -> Values:
-        """The product in double precision, with a complex `x (size,)` or pairs `(size, PAIR)`."""
-        out = np.empty_like(x)
+    def fill(self, mode: int) -> None:
+        self.mode[0] = mode
+        run(self.assemble)
+
+    def product(self, x: Values, out: Values) -> Program:
+        """In double precision, for a complex `x (size,)` or for pairs `(size, PAIR)`."""
         loops, matrix = (multiplying, self._precise) if x.ndim == 1 else (abreast, self.abreast[1])
         if not self._lean:
-            loops.product(matrix, self._low, x, out)
-            return out
-        loops.spread(matrix, x)
-        for fills, strips, first, last in self._pieces:
-            fills(self._mode, first, last)
-            loops.multiply(
-                matrix, strips[first:last], self._high[2 * strips[first, 3] :], self._low
-            )
-        loops.finish(matrix, x, out)
-        return out
+            return Program.of((loops.product, matrix, self._low, x, out))
+        calls: list[tuple[Any, ...]] = [(loops.spread, matrix, x)]
+        for call, strips in self._pieces:
+            high = self._high[2 * strips[0, 3] :]
+            calls += [call, (loops.multiply, matrix, strips, high, self._low)]
+        return Program.of(*calls, (loops.finish, matrix, x, out))
 
     def whole(self) -> Complex:
-        """In double precision, and slowly."""
-        out = np.eye(self.size, dtype=complex)
+        """As it is filled now, in double precision, and slowly."""
+        out, (unit, image) = np.eye(self.size, dtype=complex), np.empty((2, self.size), complex)
+        product = self.product(unit, image)
         for row in out:
-            row[:] = self(row)
+            unit[:] = row
+            run(product)
+            row[:] = image
         return out.T
