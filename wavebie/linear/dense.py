@@ -45,15 +45,21 @@ class FrequencyJob(ABC, Generic[Prepared]):
 
     def __call__(self, batch: Batch) -> Complex:
         """The unknowns, shaped like `batch.rhs`."""
-        with _PREPARING:
-            if self._prepared is None:
-                self._prepared = self.prepare(batch.modes.pieces)
+        prepared = self.ready(batch.modes.pieces)
         # A grid far too coarse may overflow; the measured error then says so.
         with np.errstate(all="ignore"):
             try:
-                return self.solve(self._prepared, batch)
+                return self.solve(prepared, batch)
             except np.linalg.LinAlgError:
                 return np.full_like(batch.rhs, np.nan)
+
+    def ready(self, pieces: Pieces) -> Prepared:
+        """Do the set-up, unless it is done. The job can then no longer travel."""
+        if self._prepared is None:
+            with _PREPARING:
+                if self._prepared is None:
+                    self._prepared = self.prepare(pieces)
+        return self._prepared
 
     @abstractmethod
     def prepare(self, pieces: Pieces) -> Prepared:

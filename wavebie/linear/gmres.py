@@ -39,7 +39,7 @@ class Krylov(Record):
 def gmres(
     matrix: Matrix, factors: Factors, space: Krylov, rhs: Complex, gain: Real, x: Complex
 ) -> int:
-    """Make `x` leave a residual of `gain[0]` times `rhs`, or the least it can. Returns the steps."""
+    """Make `x` leave `gain[0]` times `rhs` as its residual, if it can. Returns the steps."""
     size, square, steps, reduced = len(rhs), 0.0, 0, space.reduced
     for value in rhs:
         square += _square(value)

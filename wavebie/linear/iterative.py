@@ -1,7 +1,7 @@
 """The solver for large systems: GMRES on a packed matrix, with a Schwarz preconditioner.
 
 With damping a wave dies within the run, so the steps follow the number of its crossings and not
-the frequency. Here the frequencies are grouped and the preconditioner is chosen; `refinement` solves.
+the frequency. This groups the frequencies and chooses a preconditioner; `refinement` solves.
 """
 
 from __future__ import annotations
@@ -155,8 +155,9 @@ class IterativeJob(FrequencyJob[Prepared]):
                         steps = GAIN**level * iteration.tally[0] / iteration.tally[1]
                 elif level >= self.highest:
                     raise SolveError(
-                        "the iterative solver stalled short of its residual, and there is no memory "
-                        "for a direct solve; allow more with --max-memory, or use fewer nodes"
+                        "the iterative solver stalled short of its residual, and there is no "
+                        "memory for a direct solve; allow more with --max-memory, or use fewer "
+                        "nodes"
                     )
                 elif level < pace.top:
                     level = lowest = level + 1

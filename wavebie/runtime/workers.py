@@ -113,6 +113,22 @@ class LocalWorkers:
             pool.shutdown(wait=False, cancel_futures=True)
 
 
+@contextmanager
+def background(wanted: bool) -> Iterator[Callable[[Callable[[], Any]], Callable[[], Any]]]:
+    """Yields a function that starts a call, and returns another that waits for its value.
+
+    The calls run in turn on one more thread or, unless that is `wanted`, when they are waited for.
+    """
+    if not wanted:
+        yield lambda call: call
+        return
+    pool = ThreadPoolExecutor(1, "wavebie-ahead")
+    try:
+        yield lambda call: pool.submit(call).result
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
 def _tell(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 

@@ -158,10 +158,12 @@ class Engine:
         stage: str,
         accuracy: Callable[[Complex], Real],
         guess: Complex | None = None,
+        job: FrequencyJob[Any] | None = None,
     ) -> Complex:
         """The unknowns `(frequencies, size[, shots])`, solving only what no checkpoint holds.
 
         `accuracy` gives, from the right-hand sides, the relative error that each solve may have.
+        `job` is the one for these arguments, if it was set up ahead.
         """
         problem = self.case.problem
         rhs = discretisation.right_hand_side(plan)
@@ -186,10 +188,9 @@ class Engine:
         ]
         done = plan.count - sum(len(batch.rhs) for batch in batches)
         self.advance(stage, done, plan.count)
+        job = job or self.job(solver, discretisation, reach, cost)
         with self._workers_for(cost) as workers:
-            for number, rows in workers.run(
-                self._job(solver, discretisation, reach, cost), batches
-            ):
+            for number, rows in workers.run(job, batches):
                 unknowns[runs[number]] = rows
                 if self._checkpoint:
                     self._checkpoint.save(key, indices[runs[number]], rows)
@@ -197,7 +198,12 @@ class Engine:
                 self.advance(stage, done, plan.count)
         return unknowns
 
-    def _job(
+    def can_work_ahead(self, cost: Cost) -> bool:
+        """Whether there are cores and memory here to set one such solve up during another."""
+        spare = self.budget - self.reserved - cost.memory(self.cores)
+        return self.cores > 1 and not self.options.scheduler and spare > 2 * cost.shared
+
+    def job(
         self, solver: str, discretisation: Discretisation, reach: int, cost: Cost
     ) -> FrequencyJob[Any]:
         if solver == "dense" or not discretisation.size:

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 
 from wavebie.arrays import Complex, Real
+from wavebie.linear.dense import FrequencyJob
 from wavebie.methods.continuation import BOTTOM, TOP, Continuation, Crossover, Part
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
@@ -16,9 +20,11 @@ from wavebie.methods.ringing import WHOLE, continued, ending, influence
 from wavebie.methods.shots import by_rows
 from wavebie.methods.subbands import Subband
 from wavebie.resolution import costs, heuristics, thresholds
+from wavebie.resolution.costs import Cost
 from wavebie.resolution.ringing import longest_flight, low_series, ringing_accuracy, short_series
 from wavebie.resolution.setup import Setup
 from wavebie.resolution.stages import Stage, low_stages, stages
+from wavebie.runtime.workers import background
 from wavebie.solver.echoes import Listener, signal_weights
 from wavebie.solver.engine import Engine
 from wavebie.solver.planner import Attempt
@@ -109,27 +115,49 @@ class SeriesSolve:
             return heuristics.residuals(setup, series, accuracy * refined, sizes, self._checking)
 
         unknowns = np.zeros((series.count, discretisation.size, *setup.problem.shot_axis), complex)
-        for stage in parts:
-            finest = stage.layouts is attempt.meshing.layouts
-            own = discretisation if finest else stage.layouts.discretise(stage.counts)
-            cost = costs.frequencies(stage.layouts, stage.counts, stage.plan, attempt.solver)
-            solved = self._engine.solve_frequencies(
-                own,
-                stage.plan,
-                attempt.solver,
-                heuristics.rule_reach(setup, self._plan),
-                cost,
-                stage_name(stage.counts, self._checking),
-                partial(allowed, stage),
-                self._guess(stage.plan, own) if cost.iterates else None,
-            )
+
+        def add(stage: Stage, own: Discretisation, solved: Complex) -> None:
             np.multiply(solved.T, stage.window(stage.plan.labels), out=solved.T)
             if own is not discretisation:
                 solved = by_rows(partial(discretisation.resampled, own), solved)
             unknowns[stage.run] += solved
+
+        # While the workers solve one stage, the one before is added and the next is set up.
+        engine, reach = self._engine, heuristics.rule_reach(setup, self._plan)
+        ahead = attempt.solver == "iterative" and engine.can_work_ahead(self._cost(parts[-1]))
+        with background(ahead and len(parts) > 1) as start:
+            coming: Callable[[], Any] = partial(self._set_up, parts[0], False)
+            adding = start(lambda: None)
+            for stage, following in zip_longest(parts, parts[1:]):
+                own, guess, job = coming()
+                if following:
+                    coming = start(partial(self._set_up, following, ahead))
+                name, accuracies = stage_name(stage.counts, self._checking), partial(allowed, stage)
+                given = attempt.solver, reach, self._cost(stage), name, accuracies, guess, job
+                solved = engine.solve_frequencies(own, stage.plan, *given)
+                del given, guess, job
+                adding()
+                adding = start(partial(add, stage, own, solved))
+            adding()
         if not low:
             self.solved = self._expansion(series, unknowns)
         return unknowns
+
+    def _cost(self, stage: Stage) -> Cost:
+        return costs.frequencies(stage.layouts, stage.counts, stage.plan, self._attempt.solver)
+
+    def _set_up(
+        self, stage: Stage, with_job: bool
+    ) -> tuple[Discretisation, Complex | None, FrequencyJob[Any] | None]:
+        """A stage's nodes, its guess, and its job."""
+        finest, cost = stage.layouts is self._attempt.meshing.layouts, self._cost(stage)
+        own = self._discretisation if finest else stage.layouts.discretise(stage.counts)
+        guess, job = self._guess(stage.plan, own) if cost.iterates else None, None
+        if with_job and own.size:
+            reach = heuristics.rule_reach(self._setup, self._plan)
+            job = self._engine.job(self._attempt.solver, own, reach, cost)
+            job.ready(stage.plan.modes(self._setup.problem.c).pieces)
+        return own, guess, job
 
     def _guess(self, series: Frequencies, nodes: Discretisation) -> Complex | None:
         """The solve before, between its frequencies. The damping confines it to one period."""
