@@ -31,6 +31,11 @@ def evenly(values: Values, most: int) -> Values:
     return values[np.linspace(0, len(values) - 1, most).round().astype(int)]
 
 
+def column_norms(values: Complex) -> Real:
+    """Along the middle of three axes, with no temporary array."""
+    return np.sqrt(sum(np.einsum("ijk,ijk->ik", x, x) for x in (values.real, values.imag)))
+
+
 def aligned(shape: tuple[int, ...], dtype: type = float) -> Values:
     """An array of zeros that starts on a cache line, so that no vector load straddles two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize

@@ -247,6 +247,9 @@ def test_the_compiled_snapshots_are_the_plain_ones(curve, monkeypatch):
     plain = solve(**case, tolerance=1e-3).snapshots.scattered
     monkeypatch.setattr(costs, "LOADING", -1e-9)
     monkeypatch.setattr("wavebie.resolution.heuristics.solvers", lambda setup: ["dense"])
+    shortened = solve(**case, tolerance=1e-3).snapshots.scattered
+    assert relative(np.nan_to_num(shortened), np.nan_to_num(plain)) < 1e-5
+    monkeypatch.setattr("wavebie.operators.frames._NEGLIGIBLE", 0.0)
     compiled = solve(**case, tolerance=1e-3).snapshots.scattered
     assert 0 < relative(np.nan_to_num(compiled), np.nan_to_num(plain)) < 1e-9
 

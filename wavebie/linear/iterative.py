@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from wavebie.arrays import Complex, Index, Real, to_pairs
+from wavebie.arrays import Complex, Index, Real, column_norms, to_pairs
 from wavebie.compiler.pairs import PAIR
 from wavebie.compiler.programs import Program
 from wavebie.compiler.vectors import LANES
@@ -120,7 +120,7 @@ class IterativeJob(FrequencyJob[Prepared]):
         rhs = batch.rhs.reshape(*batch.rhs.shape[:2], -1)
         guess = np.zeros_like(rhs) if batch.guess is None else batch.guess.reshape(rhs.shape)
         # On one scale, the largest residual of those abreast speaks for all.
-        sizes = np.sqrt((rhs.real**2 + rhs.imag**2).sum(axis=1, keepdims=True))
+        sizes = column_norms(rhs)[:, None]
         scales = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes != 0)
         room = prepared.room(rhs.shape[2] >= ABREAST)
         room.matrix.tabulate(batch.modes)

@@ -18,6 +18,7 @@ from wavebie.operators.couplings import Functionals
 
 _ROWS = ORDER + 1  # of a piece: the Laplace kernel's, and then the basis
 _RUN = 4 * LANES  # targets whose sums stay in the fastest cache
+_NEGLIGIBLE = 0.3  # of the accuracy, for one term
 _VALUES = 1 << 19  # in the tables of the sources that share a pass over the targets
 
 
@@ -84,7 +85,7 @@ def sum_in_time(
             weighted, rows = strength[:, None] * inverse, own[:pieces].reshape(-1, width)
             planes[:, 0], planes[:, 1] = weighted.real, -weighted.imag
             np.matmul(coefficients[: len(rows)], planes.reshape(-1, times), out=rows[:, :times])
-        _add_sources(packed[run], groups[run], dipoles, where, seen, float(accuracy), work, out)
+        _add_sources(packed[run], groups[run], dipoles, where, seen, _NEGLIGIBLE * accuracy, work, out)
     return out[: len(targets), :times]
 
 

@@ -167,7 +167,7 @@ class Engine:
         """
         problem = self.case.problem
         rhs = discretisation.right_hand_side(plan)
-        unknowns, allowed = np.zeros_like(rhs), accuracy(rhs)
+        unknowns, allowed = np.zeros(rhs.shape, complex), accuracy(rhs)
         if not rhs.any():
             return unknowns
         key, saved = self._resume(discretisation, plan, solver, rhs)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real
+from wavebie.arrays import Complex, Real, column_norms
 from wavebie.linear.dense import FrequencyJob
 from wavebie.methods.continuation import BOTTOM, TOP, Continuation, Crossover, Part
 from wavebie.methods.discretisation import Discretisation
@@ -106,7 +106,7 @@ class SeriesSolve:
 
         def allowed(stage: Stage, rhs: Complex) -> Real:
             nonlocal loudest
-            by_shot = np.linalg.norm(np.atleast_3d(rhs), axis=1)
+            by_shot = column_norms(np.atleast_3d(rhs))
             by_shot *= 1.0 if signal is None else signal[stage.run, None]
             loudest = np.maximum(loudest, by_shot.max(axis=0))
             sizes = abs(stage.window(stage.plan.labels)) * (by_shot / loudest).max(axis=1)
