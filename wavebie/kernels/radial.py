@@ -89,11 +89,16 @@ class RadialSum:
     def in_runs(self, table: Table, out: Values) -> Iterator[slice]:
         """Put one run after another of the `grouped` sums at the start of `out`, and yield it."""
         known = table.coefficients(self.edges, self.used, self.terms, len(self._constants))
-        for group, rows, basis in self._bases():
-            for first in range(0, basis.shape[1], len(out)):
-                part = basis.T[first : first + len(out)]
-                np.matmul(part, known[group].view(float), out=out[: len(part)].view(float))
-                yield slice(rows.start + first, rows.start + first + len(part))
+        real, start, held = out.view(float), 0, 0
+        for group, _, basis in self._bases():
+            while basis.size:
+                part, basis = basis[:, : len(out) - held], basis[:, len(out) - held :]
+                np.matmul(part.T, known[group].view(float), out=real[held : held + part.shape[1]])
+                held += part.shape[1]
+                if held == len(out):
+                    yield slice(start, start + held)
+                    start, held = start + held, 0
+        yield slice(start, start + held)
 
     def values(self, table: Table, run: slice = slice(None)) -> Values:
         """The sums, shaped like `r` with a last axis for the modes."""

@@ -86,9 +86,13 @@ class Field(ABC):
         for run, table in tables_in(medium, self._transform, reach, long):
             table.compiled = self.compiled
             part = None if inverse is None else inverse[run]
-            columns = run if part is None else slice(None)
-            rows = within if len(within) < len(targets) else slice(None)
-            out[rows, columns] += potential(targets[within], run, table, part)
+            values = potential(targets[within], run, table, part)
+            if (
+                values.shape == out.shape and not run.start
+            ):  # a block of pixels is too large to copy
+                out = values
+            else:
+                out[within, run if part is None else slice(None)] += values
         return out
 
 

@@ -85,7 +85,9 @@ def sum_in_time(
             weighted, rows = strength[:, None] * inverse, own[:pieces].reshape(-1, width)
             planes[:, 0], planes[:, 1] = weighted.real, -weighted.imag
             np.matmul(coefficients[: len(rows)], planes.reshape(-1, times), out=rows[:, :times])
-        _add_sources(packed[run], groups[run], dipoles, where, seen, _NEGLIGIBLE * accuracy, work, out)
+        _add_sources(
+            packed[run], groups[run], dipoles, where, seen, _NEGLIGIBLE * accuracy, work, out
+        )
     return out[: len(targets), :times]
 
 
