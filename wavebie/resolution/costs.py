@@ -18,6 +18,7 @@ from wavebie.operators.matrices import HELD_ENTRIES
 from wavebie.physics.boundary import FormulaData
 from wavebie.physics.problem import Problem
 from wavebie.resolution.outputs import Frames
+from wavebie.resolution.ringing import is_likely_brief, short_series
 from wavebie.resolution.setup import Setup
 
 BASELINE = 170e6
@@ -31,6 +32,7 @@ EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
 _BUMP_PAIR = 400e-9  # seconds for one sample of initial data at one node
 _ABREAST_BYTES = 20_000  # for each unknown: a cycle of GMRES on sixteen right-hand sides
+_SAMPLED_MODES = 1500  # at which the field of a long run is evaluated; the rest are interpolated
 _GROUND_STEPS = 25  # of a tone on an absorbing ground alone; 20 were measured at 900 wavelengths
 _FURTHER_SHOT = 0.3  # of the first shot's measurement, whose kernels it shares
 
@@ -203,7 +205,14 @@ def _modes(transform: Transform) -> int:
 
 def measuring(setup: Setup, nodes: int, transform: Transform) -> float:
     """Seconds for the right-hand sides of two solves, and their fields at the probes."""
-    return measuring_modes(setup, nodes, _modes(transform), len(setup.outputs.times))
+    modes = _modes(transform)
+    if (
+        isinstance(transform, Frequencies)
+        and is_likely_brief(setup)
+        and short_series(setup, transform)
+    ):
+        modes = min(modes, _SAMPLED_MODES + modes // 20)
+    return measuring_modes(setup, nodes, modes, len(setup.outputs.times))
 
 
 def measuring_modes(setup: Setup, nodes: int, modes: int, times: int) -> float:
