@@ -209,6 +209,14 @@ def test_faint_and_silent_shots_abreast_have_their_own_residuals(steps):
     assert (np.linalg.norm(dense @ found - rhs, axis=1) <= 1e-8 * np.linalg.norm(rhs, axis=1)).all()
 
 
+@pytest.mark.parametrize("size", [1e-160, 1e-200, 1e-312, 1e200])
+def test_data_whose_squares_are_out_of_range_is_solved(size):
+    equations, count = equations_of("kite")
+    batch = Batch(MODES, noise(4, count), np.full(4, 1e-10))
+    found = IterativeJob(equations, 8, 1, 9)(replace(batch, rhs=size * batch.rhs))
+    assert relative(found, size * DenseJob(equations, 8)(batch)) < 1e-7
+
+
 @pytest.mark.parametrize("shots", [1, 6])
 @pytest.mark.parametrize("entry", [0, np.nan, np.inf, 1])
 def test_a_stall_falls_back_on_a_direct_solve_or_says_so(monkeypatch, entry, shots):

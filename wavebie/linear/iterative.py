@@ -120,8 +120,8 @@ class IterativeJob(FrequencyJob[Prepared]):
         rhs = batch.rhs.reshape(*batch.rhs.shape[:2], -1)
         guess = np.zeros_like(rhs) if batch.guess is None else batch.guess.reshape(rhs.shape)
         # On one scale, the largest residual of those abreast speaks for all.
-        sizes = np.sqrt((rhs.real**2 + rhs.imag**2).sum(axis=1, keepdims=True))
-        scales = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes != 0)
+        sizes = _lengths(rhs)
+        scales = rhs.any(axis=1, keepdims=True) / sizes
         room = prepared.room(rhs.shape[2] >= ABREAST)
         room.matrix.tabulate(batch.modes)
         given, found = (_to_reals(each * scales) for each in (rhs, guess))
@@ -167,6 +167,14 @@ class IterativeJob(FrequencyJob[Prepared]):
                 order = order[done:]
                 del iteration  # it holds the factors, whose room the next level needs
         return stalled
+
+
+def _lengths(columns: Complex) -> Real:
+    """Along axis 1, even if their squares would underflow. None is too small to divide by."""
+    least = np.finfo(float).tiny
+    moduli = abs(columns)
+    peaks = np.maximum(moduli.max(axis=1, keepdims=True), least)
+    return peaks * np.maximum(np.linalg.norm(moduli / peaks, axis=1, keepdims=True), 1)
 
 
 def _groups(k: Complex, across: float) -> list[Index]:
