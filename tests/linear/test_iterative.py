@@ -241,6 +241,25 @@ def test_a_stall_falls_back_on_a_direct_solve_or_says_so(monkeypatch, entry, sho
 
 
 @pytest.mark.parametrize("shots", [1, 6])
+def test_a_preconditioner_that_gave_nan_does_not_spoil_the_next(monkeypatch, shots):
+    equations, size = equations_of("soft wedge", level=8)
+    batch, top = Batch(MODES, noise(4, size, shots), np.full(4, 1e-10)), pace.Pace(size, 0).top
+    assert top > 0
+    assert size % 16
+
+    class FailsOnSubdomains(schwarz.Schwarz):
+        def __init__(self, matrix, parts, *arguments):
+            super().__init__(matrix, parts, *arguments)
+            if len(parts) > 1:
+                self.factors = replace(self.factors, upper=self.factors.upper + np.nan)
+
+    monkeypatch.setattr(iterative, "Schwarz", FailsOnSubdomains)
+    monkeypatch.setattr(pace.Pace, "best", lambda *_: 0)
+    found = IterativeJob(equations, 8, 1, top)(batch)
+    assert relative(found, DenseJob(equations, 8)(batch)) < 1e-7
+
+
+@pytest.mark.parametrize("shots", [1, 6])
 def test_a_lean_matrix_gives_the_same_solution_and_data_that_overflowed_none(monkeypatch, shots):
     equations, size = equations_of("media", level=1)
     monkeypatch.setattr(pace, "_LEAN", 0)

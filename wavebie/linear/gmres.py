@@ -50,6 +50,8 @@ def gmres(
     while steps < len(space.triangle) and _square(reduced[steps]) > gain[0] ** 2:
         precondition(factors, space.basis[steps], space.directions[steps])
         product(matrix, None, space.directions[steps, :size], space.basis[steps + 1])
+        for i in range(size, space.basis.shape[1]):  # an earlier cycle may have left NaN there
+            space.basis[steps + 1, i] = 0
         length = _orthonormalise(space.floats, steps + 1, space.triangle[steps])
         _rotate(space.triangle[steps], length, steps, space.rotations, reduced)
         steps += 1
