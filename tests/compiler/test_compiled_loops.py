@@ -99,3 +99,19 @@ def test_code_is_recalled_unless_it_is_stale_damaged_or_could_not_be_kept(tmp_pa
     part.write_text(PART.format(3))
     assert printed() == ["63", "compiled"]
     assert printed() == ["63", "recalled"]
+
+
+def printed_by(script, **settings):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(script.parent / "cache"), **settings}
+    command = [sys.executable, "-B", script]
+    return subprocess.check_output(command, env=environment, text=True).split()
+
+
+def test_an_upgrade_during_a_run_leaves_no_old_code_under_the_new_sources(tmp_path):
+    script, part = tmp_path / "loop.py", tmp_path / "part.py"
+    upgrade = "import pathlib, part\npath = pathlib.Path(part.__file__)\n"
+    upgrade += "path.write_text(path.read_text().replace('* x', '+ x'))\n"
+    script.write_text(SCRIPT.replace("print(", upgrade + "print("))
+    part.write_text(PART.format(2))
+    assert printed_by(script) == ["42", "compiled"]
+    assert printed_by(script) == ["23", "compiled"]

@@ -13,7 +13,7 @@ import hashlib
 import sys
 import threading
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any, ParamSpec, TypeVar
@@ -28,6 +28,7 @@ _KNOWN: dict[Callable[..., Any], tuple[Callable[..., Any], bool]] = {}
 """By what loops call: the function itself, and whether it is always inlined."""
 _ENTRIES: dict[tuple[Callable[..., Any], tuple[Kind, ...]], machine_code.Entry] = {}
 _LOADING = threading.Lock()
+_COMPILER = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
 
 
 def compiled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
@@ -39,13 +40,21 @@ def compiled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Ret
         return entry_of(call, kinds)(words)
 
     _KNOWN[call] = function, False
+    _text(function.__module__)
     return call  # type: ignore[return-value]
 
 
 def inlined(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
     """A part of loops."""
     _KNOWN[function] = function, True
+    _text(function.__module__)
     return function
+
+
+@cache
+def _text(module: str) -> bytes:
+    """First read during its import: an upgrade may change the file before a loop is compiled."""
+    return Path(str(sys.modules[module].__file__)).read_bytes()
 
 
 def entry_of(loop: Callable[..., Any], kinds: tuple[Kind, ...]) -> machine_code.Entry:
@@ -71,10 +80,10 @@ def _load(function: Callable[..., Any], kinds: tuple[Kind, ...]) -> machine_code
 
 def _sources(first: ModuleType) -> list[object]:
     """All that a module's loops are made from: files, and the numbers that those import."""
-    found: list[object] = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+    found: list[object] = [*_COMPILER]
     modules = [first]
     for module in modules:
-        found.append(Path(str(module.__file__)).read_bytes())
+        found.append(_text(module.__name__))
         for value in list(vars(module).values()):
             if isinstance(value, int | float):
                 found.append(value)
