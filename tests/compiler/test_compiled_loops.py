@@ -115,3 +115,22 @@ def test_an_upgrade_during_a_run_leaves_no_old_code_under_the_new_sources(tmp_pa
     part.write_text(PART.format(2))
     assert printed_by(script) == ["42", "compiled"]
     assert printed_by(script) == ["23", "compiled"]
+
+
+FLAT = """
+import numpy as np
+from wavebie.compiler.loops import compiled
+
+@compiled
+def loop(x):
+    return x[0][3]
+
+print(loop(np.arange(4).reshape(2, 2)))
+"""
+
+
+@pytest.mark.parametrize("setting", ["NUMBA_DISABLE_JIT", "NUMBA_BOUNDSCHECK"])
+def test_settings_for_debugging_other_numba_code_do_not_reach_the_loops(tmp_path, setting):
+    script = tmp_path / "loop.py"
+    script.write_text(FLAT)
+    assert printed_by(script, **{setting: "1"}) == ["3"]

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections import namedtuple
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache
 from itertools import count
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import from_dtype, njit, types
+from numba import config, from_dtype, njit, types
 from numba.extending import intrinsic, overload
 
 from wavebie.compiler import lowering  # noqa: F401  (teaches numba the vectors)
@@ -25,6 +26,22 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
+@contextmanager
+def _without_debugging() -> Iterator[None]:
+    """The user's settings would outlast the run in the code that is kept.
+
+    Loops index on past the end of a row, which a check of bounds would stop.
+    """
+    settings = vars(config)
+    before = {name: settings[name] for name in ("DISABLE_JIT", "BOUNDSCHECK")}
+    settings.update(dict.fromkeys(before, 0))
+    try:
+        yield
+    finally:
+        settings.update(before)
+
+
+@_without_debugging()
 def build(
     function: Callable[..., Any],
     kinds: tuple[Kind, ...],
