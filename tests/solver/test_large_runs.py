@@ -251,6 +251,22 @@ def test_the_compiled_snapshots_are_the_plain_ones(curve, monkeypatch):
     assert 0 < relative(np.nan_to_num(compiled), np.nan_to_num(plain)) < 1e-9
 
 
+def test_the_compiled_snapshots_of_a_very_faint_wave_are_not_dropped(monkeypatch):
+    monkeypatch.setattr(costs, "LOADING", -1e-9)
+    monkeypatch.setattr("wavebie.resolution.heuristics.solvers", lambda setup: ["dense"])
+    frames = {"times": [4, 5, 6], "x": [-2, 2, 61], "y": [-1.5, 1.5, 47]}
+    loud, faint = (
+        solve(
+            **{**DISK, "sources": plane({**ricker(0.5, 4)[0], "amplitude": size})},
+            snapshots=frames,
+            tolerance=1e-3,
+        ).snapshots.scattered
+        / size
+        for size in (1, 1e-170)
+    )
+    assert relative(np.nan_to_num(faint), np.nan_to_num(loud)) < 1e-4
+
+
 def test_many_blunt_corners_get_few_nodes_and_keep_the_contract():
     turns = np.exp(2j * np.pi * np.arange(60) / 60)
     island = polygon(*pairs(turns * (1 + 0.02 * np.random.default_rng(1).normal(size=60))))

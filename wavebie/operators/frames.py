@@ -19,6 +19,7 @@ from wavebie.operators.couplings import Functionals
 _ROWS = ORDER + 1  # of a piece: the Laplace kernel's, and then the basis
 _RUN = 4 * LANES  # targets whose sums stay in the fastest cache
 _VALUES = 1 << 19  # in the tables of the sources that share a pass over the targets
+_FAINT = 1e-100  # below this peak, the squares of terms that count may underflow
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +100,7 @@ def _count_rows(work: _Work, source: int, dipoles: bool, accuracy: float) -> Non
         laplace = 1 / (2 * math.pi * work.edges[piece] ** 2) if dipoles else 0.0
         for vector in range(table.shape[1] // LANES):
             rows = _ROWS
-            while rows and piece:
+            while rows and piece and peak > _FAINT:
                 size = _size(table, (rows - 1) * table.shape[1] + vector * LANES)
                 if not size * (1.0 if rows > 1 else laplace) <= accuracy * peak:
                     break
