@@ -19,6 +19,9 @@ from wavebie.operators.couplings import Functionals
 _ROWS = ORDER + 1  # of a piece: the Laplace kernel's, and then the basis
 _RUN = 4 * LANES  # targets whose sums stay in the fastest cache
 _VALUES = 1 << 19  # in the tables of the sources that share a pass over the targets
+# Terms below this share of the accuracy are left out. The estimate sees that only at its probes,
+# so it must be far below the other errors.
+_NEGLIGIBLE = 5e-5
 _FAINT = 1e-100  # below this peak, the squares of terms that count may underflow
 
 
@@ -49,7 +52,7 @@ def sum_in_time(
     """As `direct_sum`, for charges alone or dipoles alone, with `strengths (sources, modes)`.
 
     The sum over modes comes first, which gives each source a real table in the distance and time.
-    Before a pulse and long after it that is smooth, and few of its terms are above `accuracy`.
+    Before a pulse and long after it that is smooth, and few of its terms count at `accuracy`.
     """
     dipoles, times = bool(sources.slope.any()), inverse.shape[1]
     low, high = (complex(f(targets.real), f(targets.imag)) for f in (np.min, np.max))
@@ -79,13 +82,14 @@ def sum_in_time(
     groups = np.arange(len(sources)) * seen.shape[1] // len(sources)
     parts = sources.anchor, sources.offset, sources.slope if dipoles else sources.value + 0j
     packed, reached = np.stack(parts, axis=1).view(float), np.searchsorted(edges, furthest, "right")
+    least = _NEGLIGIBLE * float(accuracy)
     for first in range(0, len(sources), step):
         run = slice(first, first + step)
         for own, strength, pieces in zip(work.tables, strengths[run], reached[run], strict=False):
             weighted, rows = strength[:, None] * inverse, own[:pieces].reshape(-1, width)
             planes[:, 0], planes[:, 1] = weighted.real, -weighted.imag
             np.matmul(coefficients[: len(rows)], planes.reshape(-1, times), out=rows[:, :times])
-        _add_sources(packed[run], groups[run], dipoles, where, seen, float(accuracy), work, out)
+        _add_sources(packed[run], groups[run], dipoles, where, seen, least, work, out)
     return out[: len(targets), :times]
 
 
