@@ -267,6 +267,19 @@ def test_the_compiled_snapshots_of_a_very_faint_wave_are_not_dropped(monkeypatch
     assert relative(np.nan_to_num(faint), np.nan_to_num(loud)) < 1e-4
 
 
+def test_a_very_faint_wave_gets_the_residuals_of_a_loud_one():
+    loud, faint = (
+        solve(
+            **{**DISK, "sources": plane({**ricker(0.5, 4)[0], "amplitude": size})},
+            solver="iterative",
+            tolerance=1e-6,
+        ).receivers.scattered
+        / size
+        for size in (1, 1e-170)
+    )
+    assert relative(faint, loud) < 1e-9
+
+
 def test_many_blunt_corners_get_few_nodes_and_keep_the_contract():
     turns = np.exp(2j * np.pi * np.arange(60) / 60)
     island = polygon(*pairs(turns * (1 + 0.02 * np.random.default_rng(1).normal(size=60))))

@@ -106,7 +106,10 @@ class SeriesSolve:
 
         def allowed(stage: Stage, rhs: Complex) -> Real:
             nonlocal loudest
-            by_shot = np.linalg.norm(np.atleast_3d(rhs), axis=1)
+            moduli = abs(np.atleast_3d(rhs))
+            # The squares of very faint data would underflow.
+            peaks = moduli.max(axis=(0, 1), initial=np.finfo(float).tiny)
+            by_shot = peaks * np.linalg.norm(moduli / peaks, axis=1)
             by_shot *= 1.0 if signal is None else signal[stage.run, None]
             loudest = np.maximum(loudest, by_shot.max(axis=0))
             sizes = abs(stage.window(stage.plan.labels)) * (by_shot / loudest).max(axis=1)
