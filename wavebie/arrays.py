@@ -32,8 +32,11 @@ def evenly(values: Values, most: int) -> Values:
 
 
 def column_norms(values: Complex) -> Real:
-    """Along the middle of three axes, with no temporary array."""
-    return np.sqrt(sum(np.einsum("ijk,ijk->ik", x, x) for x in (values.real, values.imag)))
+    """Along the middle of three axes; with no temporary array, unless squares leave the range."""
+    norms = np.sqrt(sum(np.einsum("ijk,ijk->ik", x, x) for x in (values.real, values.imag)))
+    if (doubtful := ~((norms > 1e-140) & (norms < 1e140))).any():
+        norms[doubtful] = np.hypot.reduce(abs(values.swapaxes(1, 2)[doubtful]), axis=1)
+    return norms
 
 
 def aligned(shape: tuple[int, ...], dtype: type = float) -> Values:

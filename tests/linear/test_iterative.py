@@ -209,6 +209,14 @@ def test_faint_and_silent_shots_abreast_have_their_own_residuals(steps):
     assert (np.linalg.norm(dense @ found - rhs, axis=1) <= 1e-8 * np.linalg.norm(rhs, axis=1)).all()
 
 
+@pytest.mark.parametrize("size", [1e-160, 1e-200, 1e-312, 1e200])
+def test_data_whose_squares_are_out_of_range_is_solved(size):
+    equations, count = equations_of("kite")
+    batch = Batch(MODES, noise(4, count), np.full(4, 1e-10))
+    found = IterativeJob(equations, 8, 1, 9)(replace(batch, rhs=size * batch.rhs))
+    assert relative(found, size * DenseJob(equations, 8)(batch)) < 1e-7
+
+
 @pytest.mark.parametrize("shots", [1, 6])
 @pytest.mark.parametrize("entry", [0, np.nan, np.inf, 1])
 def test_a_stall_falls_back_on_a_direct_solve_or_says_so(monkeypatch, entry, shots):
@@ -230,6 +238,25 @@ def test_a_stall_falls_back_on_a_direct_solve_or_says_so(monkeypatch, entry, sho
     )
     with pytest.raises(SolveError, match=r"stalled .* --max-memory"):
         IterativeJob(equations, 8, 1, top)(batch)
+
+
+@pytest.mark.parametrize("shots", [1, 6])
+def test_a_preconditioner_that_gave_nan_does_not_spoil_the_next(monkeypatch, shots):
+    equations, size = equations_of("soft wedge", level=8)
+    batch, top = Batch(MODES, noise(4, size, shots), np.full(4, 1e-10)), pace.Pace(size, 0).top
+    assert top > 0
+    assert size % 16
+
+    class FailsOnSubdomains(schwarz.Schwarz):
+        def __init__(self, matrix, parts, *arguments):
+            super().__init__(matrix, parts, *arguments)
+            if len(parts) > 1:
+                self.factors = replace(self.factors, upper=self.factors.upper + np.nan)
+
+    monkeypatch.setattr(iterative, "Schwarz", FailsOnSubdomains)
+    monkeypatch.setattr(pace.Pace, "best", lambda *_: 0)
+    found = IterativeJob(equations, 8, 1, top)(batch)
+    assert relative(found, DenseJob(equations, 8)(batch)) < 1e-7
 
 
 @pytest.mark.parametrize("shots", [1, 6])

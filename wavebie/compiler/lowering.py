@@ -143,6 +143,7 @@ _lowers(vectors.floor, _of_first, Vector)(lambda builder, x: _call(builder, "flo
 def _call_address(builder: Any, address: Any, words: Any) -> Any:
     returned, exception = (cgutils.alloca_once(builder, _INT64, zfill=True) for _ in range(2))
     kind = ir.FunctionType(_INT32, [returned.type, exception.type, words.type])
+    # No loop raises an exception, so the status is not read.
     builder.call(builder.inttoptr(address, kind.as_pointer()), [returned, exception, words])
     return builder.load(returned)
 

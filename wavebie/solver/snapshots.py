@@ -9,7 +9,7 @@ import numpy as np
 
 from wavebie.arrays import Mask, Real
 from wavebie.estimate.probes import pixel_points
-from wavebie.estimate.readings import Reading
+from wavebie.estimate.readings import Reading, largest
 from wavebie.methods.expansion import Expansion
 from wavebie.resolution import costs
 from wavebie.resolution.costs import Cost
@@ -112,7 +112,7 @@ def fill_snapshots(
                 total[some, band, :] = sums.reshape(len(values), -1, nx)
                 peak = max(peak, np.fmax.reduce(abs(values), axis=None, initial=0.0))
                 change = values[:, pixels[here] - band.start * nx].T - expected[here, some]
-                mismatch = max(mismatch, abs(change).max(initial=0.0))
+                mismatch = max(mismatch, largest(change))
             engine.options.progress("snapshots", done, len(blocks))
     return Filled(Snapshots(frames.times, frames.x, frames.y, total, scattered), peak, mismatch)
 
