@@ -121,7 +121,9 @@ class IterativeJob(FrequencyJob[Prepared]):
         guess = np.zeros_like(rhs) if batch.guess is None else batch.guess.reshape(rhs.shape)
         # On one scale, the largest residual of those abreast speaks for all.
         sizes = column_norms(rhs)[:, None]
-        scales = np.divide(1, sizes, out=np.zeros_like(sizes), where=~(sizes < np.finfo(float).tiny))
+        scales = np.divide(
+            1, sizes, out=np.zeros_like(sizes), where=~(sizes < np.finfo(float).tiny)
+        )
         room = prepared.room(rhs.shape[2] >= ABREAST)
         room.matrix.tabulate(batch.modes)
         given, found = (_to_reals(each * scales) for each in (rhs, guess))

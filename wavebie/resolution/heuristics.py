@@ -342,7 +342,7 @@ def widening(setup: Setup, plan: Frequencies, gain: float) -> float:
 
 def wavenumber(setup: Setup, plan: Frequencies) -> float:
     """The wavenumber that the nodes must resolve."""
-    top = min(setup.spectrum.band(setup.tolerance), plan.top)
+    top = min(setup.spectrum.band(_resolved_level(setup)), plan.top)
     if plan.filtered:
         close = _outputs_are_close(setup, plan.top / setup.problem.c)
         weak = setup.tolerance * (1.0 if close else _UNRESOLVED)
@@ -353,11 +353,21 @@ def wavenumber(setup: Setup, plan: Frequencies) -> float:
             top = lower
     else:
         # In a room, what the nodes cannot hold is not radiated away.
-        level = setup.tolerance / (1.0 if setup.problem.scene.exterior else _ROOM_MARGIN)
+        level = _resolved_level(setup) / (1.0 if setup.problem.scene.exterior else _ROOM_MARGIN)
         weak = min(setup.spectrum.band(level), plan.top)
         # A narrow band is strong almost up to its end.
         top = max(weak, wavenumber_below(setup, top) * setup.problem.c, _above_strong(setup))
     return max(top, 2 * plan.damping) / setup.problem.c
+
+
+def _resolved_level(setup: Setup) -> float:
+    """The tolerance, or less if all outputs are far: high frequencies are beamed there, and weigh
+    more. The factor was measured on a kite, 150 radii away."""
+    scene, outputs = setup.problem.scene, setup.outputs
+    if outputs.frames or not (len(outputs.receivers) and scene.curves):
+        return setup.tolerance
+    sizes = abs(outputs.receivers - sum(scene.box) / 2).min() / scene.size
+    return setup.tolerance / float(np.clip(sizes / 8, 1, 3))
 
 
 def _above_strong(setup: Setup) -> float:
@@ -381,12 +391,9 @@ def wavenumber_below(setup: Setup, omega: float) -> float:
     margin = 0.022 if all(curve.periodic for curve in problem.scene.curves) else 0.045
     way = problem.c * (setup.end - setup.origin)
     crossings = 1.0 if problem.scene.exterior else max(way / problem.scene.size, 1.0)
-    levels = np.geomspace(1.0, setup.tolerance, 12)
+    levels = np.geomspace(1.0, least := _resolved_level(setup), 12)
     reached = np.minimum([setup.spectrum.band(level) for level in levels.tolist()], omega)
-    return (
-        float((reached * (1 + margin * np.log(crossings * levels / setup.tolerance))).max())
-        / problem.c
-    )
+    return float((reached * (1 + margin * np.log(crossings * levels / least))).max()) / problem.c
 
 
 def last_frequency(setup: Setup, plan: Frequencies, width: float) -> float:
