@@ -6,6 +6,7 @@
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import wavebie
@@ -57,7 +58,11 @@ def large(packages: tuple[Path, Path]) -> None:
         solve(packages[1], CASES / f"{name}.yaml")
     rows = []
     for name, settings in LARGE:
-        then, now = (solve(package, CASES / f"{name}.yaml", *settings) for package in packages)
+        # The short runs stand on both sides of the long one, so that they meet the same machine.
+        before, then, after = (
+            solve(packages[n], CASES / f"{name}.yaml", *settings) for n in (1, 0, 1)
+        )
+        now = replace(after, cpu=(before.cpu + after.cpu) / 2)
         old, new = (wavebie.load_result(package / "result.h5") for package in packages)
         traces = new.receivers.scattered
         apart = abs(traces - old.receivers.scattered).max() / abs(traces).max()

@@ -4,12 +4,15 @@
 """
 
 import sys
+from functools import partial
 
 from benchmarks.harness import CASES, publish, solve_command
 
 KITE, HALL = CASES / "kite-high.yaml", CASES / "hall.yaml"
 HALF = "sources.0.signal.frequency=8"
 CHIRP = "sources.0.signal={{type: chirp, from: 4, to: 16, duration: {}}}"
+FAR = "receivers=[[-300, 0], [300, 100]]", "time.end=325"
+ROUNDS = 3
 SCENES = {
     "a T-shaped barrier on absorbing ground": ("barrier-high", ()),
     "a glass prism, 40 wavelengths round": ("prism-high", ()),
@@ -29,19 +32,27 @@ def row(what: str, value: float, against: str, reference: float) -> list[str]:
 
 def growth() -> None:
     solve_command(KITE, HALF)  # fills the cache of compiled loops
-    half, kite, hall = solve_command(KITE, HALF), solve_command(KITE), solve_command(HALL)
-    both = [solve_command(case, all_cores=True).seconds for case in (KITE, HALL)]
-    short, long = (
-        solve_command(KITE, CHIRP.format(length), f"time={{end: {length + 8}, samples: 2001}}")
-        for length in (5, 50)
+    runs = [
+        partial(solve_command, KITE, HALF),
+        partial(solve_command, KITE, HALF, *FAR),
+        partial(solve_command, KITE, *FAR),
+        *(partial(solve_command, c, all_cores=a) for c in (KITE, HALL) for a in (False, True)),
+        *(
+            partial(solve_command, KITE, CHIRP.format(n), f"time={{end: {n + 8}, samples: 2001}}")
+            for n in (5, 50)
+        ),
+    ]
+    rounds = [[run() for run in runs] for _ in range(ROUNDS)]
+    half, half_far, far, kite, kite_both, hall, hall_both, short, long = (
+        min(each, key=lambda process: process.seconds) for each in zip(*rounds, strict=True)
     )
-    far = solve_command(KITE, HALF, "receivers=[[-300, 0], [300, 100]]", "time.end=325")
     rows = [
         row("`kite-high`", kite.cpu, "at half the frequency", half.cpu),
-        row("`kite-high` on one core", kite.seconds, "on two", both[0]),
-        row("`hall` on one core", hall.seconds, "on two", both[1]),
+        row("`kite-high` on one core", kite.seconds, "on two", kite_both.seconds),
+        row("`hall` on one core", hall.seconds, "on two", hall_both.seconds),
         row("a chirp of length 50 on that kite", long.cpu, "of length 5", short.cpu),
-        row("receivers 300 away, at half the frequency", far.cpu, "3 away", half.cpu),
+        row("`kite-high` with receivers 300 away", far.cpu, "3 away", kite.cpu),
+        row("the same at half the frequency", half_far.cpu, "3 away", half.cpu),
     ]
     publish("growth", ["what", "measured", "against", "measured", "ratio"], rows)
 

@@ -154,7 +154,7 @@ class Continuation:
             )
             run, first = slice(first, first + len(s)), first + len(s)
             parts.append(Sampled(interpolant, run, factors, opens + interpolant.middle))
-        return parts, np.concatenate(samples)
+        return parts, np.concatenate(samples) if samples[1:] else samples[0]
 
     def on(self, plan: Frequencies, values: Complex, accuracy: float) -> Complex:
         """The unknowns `(modes, ...)` at the labels of a plan."""
