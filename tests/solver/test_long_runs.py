@@ -99,6 +99,14 @@ def test_what_a_gate_passes_before_the_origin_does_not_come_back_at_the_end():
     assert 3 * relative(result.receivers.scattered, exact) < result.error_estimate < 1e-6
 
 
+def test_the_estimate_shows_what_a_gate_takes_from_the_onset():
+    keys = {"sources": plane(ricker(0.5, 5)[0]), "receivers": [[-100, 0]], "tolerance": 1e-8}
+    result = solve(**FAR | keys | {"time": {"end": 120, "samples": 601}})
+    points = np.array([-100 + 0j])
+    exact = from_laplace(lambda s: disk(s, points), result.receivers.time, 0.5, 5)
+    assert relative(result.receivers.scattered, exact) < result.error_estimate < 1e-8
+
+
 def test_the_late_frequencies_of_a_chirp_are_solved_as_well_as_the_early():
     chirp = {"type": "chirp", "from": 1, "to": 4, "duration": 100}
     keys = {"sources": plane(chirp), "receivers": [[-2, 0]], "time": {"end": 106, "samples": 999}}

@@ -42,6 +42,8 @@ WHOLE: Gate = Step(1, _KEPT, _END), Step(-1, -_LEAD, _ONSET)
 """Passes a response that has died away."""
 LEAD: Gate = Step(1, -_LEAD, _ONSET), Step(-1, -_LEAD - 0.05, _ONSET)
 """Passes what wraps round from the period before, where `WHOLE` cuts it as it opens."""
+LATER: Gate = Step(1, -_LEAD, _ONSET), Step(-1, 0.002 - _LEAD, _ONSET)
+"""Added to `WHOLE`, it opens so much later that it loses over twice as much of the onset."""
 FILLED = 0.77
 ROUND_FILLED: Gate = Step(1, (1 + FILLED) / 2, _ONSET), Step(-1, (FILLED - 1) / 2, _ONSET)
 """Passes, to rounding, a function that is zero after the share `FILLED` of the period."""
@@ -109,4 +111,5 @@ def _steps(gate: Gate, z: Complex, exp: Callable[[Complex], Complex]) -> Complex
     heights: dict[tuple[float, float], float] = {}
     for height, place, width in gate:
         heights[place, width] = heights.get((place, width), 0.0) + height
-    return np.sum([h * exp(z * (z / w**2 + place)) for (place, w), h in heights.items()], axis=0)
+    terms = [h * exp(z * (z / w**2 + place)) for (place, w), h in heights.items() if h]
+    return np.sum(terms, axis=0)

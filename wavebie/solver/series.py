@@ -16,7 +16,7 @@ from wavebie.methods.continuation import BOTTOM, TOP, Continuation, Crossover, P
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
-from wavebie.methods.ringing import WHOLE, continued, ending, influence
+from wavebie.methods.ringing import LATER, WHOLE, continued, ending, influence
 from wavebie.methods.shots import by_rows
 from wavebie.methods.subbands import Subband
 from wavebie.resolution import costs, heuristics, thresholds
@@ -244,8 +244,10 @@ class SeriesSolve:
             silence, gathered = self._silence(each.series)
             # One of two solves loses half as much again as both may have, so that the difference
             # shows it, and a little more, since the wrap-around of a slow tail hides some of that.
-            # The offset decides which, since a solve may be the next attempt's check.
-            gate = WHOLE if self._plan.offset else WHOLE + ending(silence, -max(gathered / 2, 0.75))
+            # It also loses more of the onset. The offset decides which of the two it is, since a
+            # solve may be the next attempt's check.
+            losses = LATER + ending(silence, -max(gathered / 2, 0.75))
+            gate = WHOLE if self._plan.offset else WHOLE + losses
             parts.append(
                 Part(each.series, gate if each.series.impulse else (), low, each.crossover)
             )
