@@ -35,6 +35,14 @@ def first_solution(**keys):
     return Attempts(setup, Engine(setup.case, Options(workers=1)))(attempt, None)
 
 
+def summed(result, times):
+    """The densities in time, as a script gets them from the modes."""
+    start, period = result.resolution["start"], result.resolution["period"]
+    return (
+        2 / period * (np.exp(np.outer(times - start, result.modes)) @ result.curves[0].density).real
+    )
+
+
 def disk_and_source(k, points, kind, source):
     """What the unit disk scatters of a point source, by the Bessel series."""
     n = np.arange(int(abs(k) + 6 * abs(k) ** (1 / 3)) + 14)[:, None]
@@ -139,9 +147,10 @@ def test_densities_on_a_shorter_series_serve_the_whole_run(keys, monkeypatch, tm
     solve(**case).save(tmp_path / "short.h5")
     short = wavebie.load_result(tmp_path / "short.h5")
     assert len(short.modes) < 0.5 * len(whole.modes)
-    assert np.diff(short.modes.imag) == pytest.approx(
-        2 * np.pi / short.resolution["density_period"]
-    )
+    assert np.diff(short.modes.imag) == pytest.approx(2 * np.pi / short.resolution["period"])
+    assert short.resolution["run_period"] == whole.resolution["period"]
+    assert short.format_version == 2
+    assert relative(summed(short, np.arange(1, 9)), summed(whole, np.arange(1, 9))) < 1e-5
 
     others = {"receivers": [[0, 2], [500, 0]], "time": [2, 3, 4, 501, 502, 503, 914]}
     first, second = (evaluate(each, changed_case(each, others)) for each in (whole, short))
@@ -151,7 +160,7 @@ def test_densities_on_a_shorter_series_serve_the_whole_run(keys, monkeypatch, tm
     times = np.array([1, 2, 3, 400, 914])
     assert relative(*(density_histories(each, times)[0][1] for each in (short, whole))) < 1e-5
 
-    # A release that knows only one series reads this one, and refuses what comes after it.
+    # By itself the shorter series is an ordinary one, which ends when the walls are silent.
     older = replace(short, expansion={k: v for k, v in short.expansion.items() if k != "continued"})
     with pytest.raises(CaseError, match="solve again with a later end"):
         evaluate(older, changed_case(older, others))

@@ -41,10 +41,14 @@ def describe(transform: Transform, counts: Sequence[int], solver: str) -> dict[s
 
 
 def describe_stored(used: Transform, stored: Transform) -> dict[str, Any]:
-    """What the resolution also says if the densities are stored on a shorter series."""
-    if stored == used or not isinstance(stored, Frequencies):
+    """What changes in the resolution if the densities are stored on a shorter series.
+
+    Scripts sum the modes with `start` and `period`, so those are the stored series' own.
+    """
+    if stored == used or not (isinstance(stored, Frequencies) and isinstance(used, Frequencies)):
         return {}
-    return {"density_start": stored.origin, "density_period": stored.period}
+    run = {"run_start": used.origin, "run_period": used.period}
+    return {"start": stored.origin, "period": stored.period, **run}
 
 
 def filled_case(setup: Setup, solution: Solution) -> str:
@@ -123,7 +127,7 @@ def expansion_record(setup: Setup, solution: Solution, stored: Solution) -> dict
         newer["inherited"] = problem.inherited
     used, held = ([asdict(e.transform) for e in (s.primary, s.check)] for s in (solution, stored))
     return {
-        **({} if as_ever and fits_format_1(setup.case.document) else newer),
+        **({} if as_ever and held == used and fits_format_1(setup.case.document) else newer),
         "transforms": held,
         **({} if held == used else {"continued": used}),
         "accuracy": primary.accuracy,

@@ -1,7 +1,7 @@
 """The series on which a result holds its densities.
 
 If the walls fall silent long before the run ends, a shorter period holds the same densities with no
-wrap-around. It is an ordinary series, which a reader that knows no better can sum up to its end.
+wrap-around. It is an ordinary series up to its end, after which its sum repeats and grows.
 """
 
 from __future__ import annotations
