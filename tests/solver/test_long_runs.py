@@ -11,6 +11,7 @@ from scipy import special
 import wavebie
 from wavebie.case.load import load_case
 from wavebie.errors import CaseError
+from wavebie.plotting.frames import lively_window
 from wavebie.resolution.setup import Setup
 from wavebie.solver import run, stored
 from wavebie.solver.attempts import Attempts
@@ -166,3 +167,10 @@ def test_densities_on_a_shorter_series_serve_the_whole_run(keys, monkeypatch, tm
         evaluate(older, changed_case(older, others))
     early = evaluate(older, changed_case(older, others | {"time": [2, 3, 4]}))
     assert relative(early.receivers.scattered, first.receivers.scattered[:3]) < 1e-5
+
+
+def test_default_snapshots_find_a_brief_pulse_in_a_long_run(monkeypatch):
+    monkeypatch.setattr(stored, "_LARGE", 0)
+    case = FAR | {"receivers": [[1200, 0]], "time": [1201, 1202, 1203, 1440], "tolerance": 1e-2}
+    first, last = lively_window(solve(**case | {"sources": plane(ricker(1.5, 2.5)[0])}))
+    assert 0 < first < 2 < 3.5 < last < 8

@@ -76,6 +76,14 @@ def time_window(result: Result) -> tuple[float, float]:
     return transform["origin"], transform["end"]
 
 
+def sounding_window(result: Result, end: float) -> tuple[float, float]:
+    """The times from 0 to `end`, less those at which the walls are known to be silent."""
+    stored = result.expansion["transforms"][0]
+    if "continued" not in result.expansion or stored["end"] <= 0 or end <= stored["origin"]:
+        return 0.0, end
+    return max(stored["origin"], 0.0), min(stored["end"], end)
+
+
 def density_histories(result: Result, times: Real) -> list[tuple[Real, Real]]:
     """For each curve, its parameter `s` at the nodes and the density `(times, nodes)`."""
     primary, _ = expansions_of(result, case_of(result).problem)
