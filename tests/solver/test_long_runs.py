@@ -11,6 +11,7 @@ from scipy import special
 import wavebie
 from wavebie.case.load import load_case
 from wavebie.errors import CaseError
+from wavebie.plotting.frames import lively_window
 from wavebie.resolution.setup import Setup
 from wavebie.solver import run, stored
 from wavebie.solver.attempts import Attempts
@@ -33,6 +34,14 @@ def first_solution(**keys):
     setup = Setup.of(load_case(FAR | keys))
     attempt = run.FrequencyPlanner(setup, lambda _: True).first()
     return Attempts(setup, Engine(setup.case, Options(workers=1)))(attempt, None)
+
+
+def summed(result, times):
+    """The densities in time, as a script gets them from the modes."""
+    start, period = result.resolution["start"], result.resolution["period"]
+    return (
+        2 / period * (np.exp(np.outer(times - start, result.modes)) @ result.curves[0].density).real
+    )
 
 
 def disk_and_source(k, points, kind, source):
@@ -99,6 +108,14 @@ def test_what_a_gate_passes_before_the_origin_does_not_come_back_at_the_end():
     assert 3 * relative(result.receivers.scattered, exact) < result.error_estimate < 1e-6
 
 
+def test_the_estimate_shows_what_a_gate_takes_from_the_onset():
+    keys = {"sources": plane(ricker(0.5, 5)[0]), "receivers": [[-100, 0]], "tolerance": 1e-8}
+    result = solve(**FAR | keys | {"time": {"end": 120, "samples": 601}})
+    points = np.array([-100 + 0j])
+    exact = from_laplace(lambda s: disk(s, points), result.receivers.time, 0.5, 5)
+    assert relative(result.receivers.scattered, exact) < result.error_estimate < 1e-8
+
+
 def test_the_late_frequencies_of_a_chirp_are_solved_as_well_as_the_early():
     chirp = {"type": "chirp", "from": 1, "to": 4, "duration": 100}
     keys = {"sources": plane(chirp), "receivers": [[-2, 0]], "time": {"end": 106, "samples": 999}}
@@ -131,9 +148,10 @@ def test_densities_on_a_shorter_series_serve_the_whole_run(keys, monkeypatch, tm
     solve(**case).save(tmp_path / "short.h5")
     short = wavebie.load_result(tmp_path / "short.h5")
     assert len(short.modes) < 0.5 * len(whole.modes)
-    assert np.diff(short.modes.imag) == pytest.approx(
-        2 * np.pi / short.resolution["density_period"]
-    )
+    assert np.diff(short.modes.imag) == pytest.approx(2 * np.pi / short.resolution["period"])
+    assert short.resolution["run_period"] == whole.resolution["period"]
+    assert short.format_version == 2
+    assert relative(summed(short, np.arange(1, 9)), summed(whole, np.arange(1, 9))) < 1e-5
 
     others = {"receivers": [[0, 2], [500, 0]], "time": [2, 3, 4, 501, 502, 503, 914]}
     first, second = (evaluate(each, changed_case(each, others)) for each in (whole, short))
@@ -143,9 +161,16 @@ def test_densities_on_a_shorter_series_serve_the_whole_run(keys, monkeypatch, tm
     times = np.array([1, 2, 3, 400, 914])
     assert relative(*(density_histories(each, times)[0][1] for each in (short, whole))) < 1e-5
 
-    # A release that knows only one series reads this one, and refuses what comes after it.
+    # By itself the shorter series is an ordinary one, which ends when the walls are silent.
     older = replace(short, expansion={k: v for k, v in short.expansion.items() if k != "continued"})
     with pytest.raises(CaseError, match="solve again with a later end"):
         evaluate(older, changed_case(older, others))
     early = evaluate(older, changed_case(older, others | {"time": [2, 3, 4]}))
     assert relative(early.receivers.scattered, first.receivers.scattered[:3]) < 1e-5
+
+
+def test_default_snapshots_find_a_brief_pulse_in_a_long_run(monkeypatch):
+    monkeypatch.setattr(stored, "_LARGE", 0)
+    case = FAR | {"receivers": [[1200, 0]], "time": [1201, 1202, 1203, 1440], "tolerance": 1e-2}
+    first, last = lively_window(solve(**case | {"sources": plane(ricker(1.5, 2.5)[0])}))
+    assert 0 < first < 2 < 3.5 < last < 8
