@@ -10,13 +10,12 @@ from scipy import special
 
 import wavebie
 from wavebie.case.load import load_case
-from wavebie.errors import CaseError
 from wavebie.plotting.frames import lively_window
 from wavebie.resolution.setup import Setup
-from wavebie.solver import run, stored
+from wavebie.solver import run
 from wavebie.solver.attempts import Attempts
 from wavebie.solver.engine import Engine, Options
-from wavebie.solver.evaluate import changed_case, density_histories, evaluate
+from wavebie.solver.evaluate import changed_case, evaluate
 
 POINTS = np.array([150, -1.5j, -12 + 12j])
 PULSE = ricker(0.7, 4)[0]
@@ -139,38 +138,20 @@ def test_early_snapshots_take_a_short_series():
 
 
 @pytest.mark.parametrize("keys", [{}, {"curve": {**SQUARE, "edges": {1: "soft"}}}])
-def test_densities_on_a_shorter_series_serve_the_whole_run(keys, monkeypatch, tmp_path):
-    case = FAR | {"receivers": [[900, 0]], "time": {"end": 915, "samples": 4001}} | keys
-    case |= {"sources": plane(ricker(1.5, 2)[0]), "tolerance": 1e-2}
-    monkeypatch.setattr(stored, "_LARGE", np.inf)
-    whole = solve(**case)
-    monkeypatch.setattr(stored, "_LARGE", 0)
-    solve(**case).save(tmp_path / "short.h5")
-    short = wavebie.load_result(tmp_path / "short.h5")
-    assert len(short.modes) < 0.5 * len(whole.modes)
-    assert np.diff(short.modes.imag) == pytest.approx(2 * np.pi / short.resolution["period"])
-    assert short.resolution["run_period"] == whole.resolution["period"]
-    assert short.format_version == 2
-    assert relative(summed(short, np.arange(1, 9)), summed(whole, np.arange(1, 9))) < 1e-5
-
-    others = {"receivers": [[0, 2], [500, 0]], "time": [2, 3, 4, 501, 502, 503, 914]}
-    first, second = (evaluate(each, changed_case(each, others)) for each in (whole, short))
-    assert relative(second.receivers.scattered, first.receivers.scattered) < 1e-5
-    assert second.error_estimate == pytest.approx(first.error_estimate, 0.05)
-    assert np.array_equal(second.modes, short.modes)
-    times = np.array([1, 2, 3, 400, 914])
-    assert relative(*(density_histories(each, times)[0][1] for each in (short, whole))) < 1e-5
-
-    # By itself the shorter series is an ordinary one, which ends when the walls are silent.
-    older = replace(short, expansion={k: v for k, v in short.expansion.items() if k != "continued"})
-    with pytest.raises(CaseError, match="solve again with a later end"):
-        evaluate(older, changed_case(older, others))
-    early = evaluate(older, changed_case(older, others | {"time": [2, 3, 4]}))
-    assert relative(early.receivers.scattered, first.receivers.scattered[:3]) < 1e-5
+def test_the_stored_densities_serve_the_whole_run(keys, tmp_path):
+    case = FAR | {"receivers": [[900, 0], [0, 2]], "time": [2, 3, 4, 901, 902, 903, 914]} | keys
+    solve(**case | {"sources": plane(ricker(1.5, 2)[0]), "tolerance": 1e-2}).save(tmp_path / "r.h5")
+    result = wavebie.load_result(tmp_path / "r.h5")
+    assert len(result.modes) == result.resolution["frequencies"]
+    again = evaluate(result, changed_case(result, {}))
+    assert relative(again.receivers.scattered, result.receivers.scattered) < 1e-4
+    pulse, silence = (
+        abs(summed(result, t)).max() for t in (np.arange(1, 5), np.arange(50, 900, 7))
+    )
+    assert silence < 1e-2 * pulse
 
 
-def test_default_snapshots_find_a_brief_pulse_in_a_long_run(monkeypatch):
-    monkeypatch.setattr(stored, "_LARGE", 0)
+def test_default_snapshots_find_a_brief_pulse_in_a_long_run():
     case = FAR | {"receivers": [[1200, 0]], "time": [1201, 1202, 1203, 1440], "tolerance": 1e-2}
     first, last = lively_window(solve(**case | {"sources": plane(ricker(1.5, 2.5)[0])}))
     assert 0 < first < 2 < 3.5 < last < 8

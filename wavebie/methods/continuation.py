@@ -97,11 +97,11 @@ class Sampled:
 class Continuation:
     """From the values of some parts, one after another, to the densities at any frequency.
 
-    Parts with a gate are the response to an impulse if there is a `signal` to multiply them by.
+    Parts with a gate are the response to an impulse, and are multiplied by the `signal`.
     """
 
     parts: tuple[Part, ...]
-    signal: Signal | None
+    signal: Signal
 
     @property
     def is_brief(self) -> bool:
@@ -111,18 +111,13 @@ class Continuation:
     def support(self, digits: float) -> tuple[float, float]:
         """Of densities that are brief; see `Part.support`."""
         starts, stops = zip(*(part.support(digits) for part in self.parts), strict=True)
-        start, stop = self.signal.support if self.signal else (0.0, 0.0)
+        start, stop = self.signal.support
         return min(starts) + start, max(stops) + stop
 
     def factors(self, plan: Frequencies) -> list[Complex]:
         """What each part is multiplied by at the labels of a plan, once it is continued."""
         if (found := self._factors.get(plan)) is None:
-            lag = self.parts[0].series.origin
-            common = (
-                plan.of_signal(self.signal, lag)
-                if self.signal
-                else plan.delays(np.array([lag - plan.origin]))
-            )[:, 0]
+            common = plan.of_signal(self.signal, self.parts[0].series.origin)[:, 0]
             found = [p.window(plan.labels) * (common if p.gate else 1.0) for p in self.parts]
             self._factors[plan] = found
         return found

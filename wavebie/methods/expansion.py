@@ -47,12 +47,16 @@ class Expansion:
         return self.discretisation.counts
 
     @property
-    def by_mode(self) -> Values:
-        """The unknowns at the modes of the transform."""
+    def at_every_mode(self) -> Expansion:
+        """The same with no continuation, as a result holds it."""
         if not self.continuation:
-            return self.unknowns
+            return self
         assert isinstance(self.transform, Frequencies)
-        return self.continuation.on(self.transform, self.unknowns, self.accuracy)
+        return self._on(self.transform, self.continuation)
+
+    def _on(self, series: Frequencies, continuation: Continuation) -> Expansion:
+        unknowns = continuation.on(series, self.unknowns, self.accuracy)
+        return replace(self, transform=series, unknowns=unknowns, shared=None, continuation=None)
 
     def until(self, time: float) -> Expansion:
         """One that is good up to this time, with fewer modes if a continuation allows it."""
@@ -61,8 +65,7 @@ class Expansion:
         assert isinstance(self.transform, Frequencies)
         if not (early := early_series(self.transform, self.continuation, self.problem, time)):
             return self
-        unknowns = self.continuation.on(early, self.unknowns, self.accuracy)
-        return replace(self, transform=early, unknowns=unknowns, shared=None, continuation=None)
+        return self._on(early, self.continuation)
 
     @property
     def shots(self) -> tuple[Expansion, ...]:

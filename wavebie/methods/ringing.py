@@ -44,9 +44,6 @@ LEAD: Gate = Step(1, -_LEAD, _ONSET), Step(-1, -_LEAD - 0.05, _ONSET)
 """Passes what wraps round from the period before, where `WHOLE` cuts it as it opens."""
 LATER: Gate = Step(1, -_LEAD, _ONSET), Step(-1, 0.002 - _LEAD, _ONSET)
 """Added to `WHOLE`, it opens so much later that it loses over twice as much of the onset."""
-FILLED = 0.77
-ROUND_FILLED: Gate = Step(1, (1 + FILLED) / 2, _ONSET), Step(-1, (FILLED - 1) / 2, _ONSET)
-"""Passes, to rounding, a function that is zero after the share `FILLED` of the period."""
 MARGIN = int(_REACH * _ONSET / (2 * np.pi)) + 1
 """How many frequencies on either side a gate draws on."""
 

@@ -14,13 +14,7 @@ from wavebie.plotting.limits import ALL_SHOWN, FEW_SHOWN
 from wavebie.plotting.ticks import time_captions
 from wavebie.results.model import Field, Result, Snapshots
 from wavebie.solver.engine import Options
-from wavebie.solver.evaluate import (
-    changed_case,
-    density_histories,
-    evaluate,
-    sounding_window,
-    time_window,
-)
+from wavebie.solver.evaluate import changed_case, density_histories, evaluate, time_window
 from wavebie.solver.restore import case_of
 
 _LIVELY = 0.05  # of the peak of a curve's density
@@ -96,7 +90,10 @@ def last_output_time(result: Result) -> float:
 def lively_window(result: Result) -> tuple[float, float]:
     """The part of the output times in which the wave is at the walls, or has just left them."""
     end, problem = last_output_time(result), case_of(result).problem
-    times = np.linspace(*sounding_window(result, end), 241)
+    # In a long run, a brief pulse is most likely to come soon after the start.
+    start = max(time_window(result)[0], 0.0)
+    early = start + (end - start) * np.geomspace(2e-4, 0.05, 60)
+    times = np.union1d(np.linspace(0, end, 241), early.clip(0, end))
     sizes = np.array([abs(v).mean(axis=1) for s, v in density_histories(result, times) if len(s)])
     sizes = sizes.reshape(-1, len(times))  # a scene may have no wall
     lively = times[(sizes > _LIVELY * sizes.max(axis=1, keepdims=True)).any(axis=0)]

@@ -72,22 +72,14 @@ def evaluate(result: Result, case: Case, options: Options = DEFAULTS) -> Result:
 
 def time_window(result: Result) -> tuple[float, float]:
     """The first and last time that the densities were solved for."""
-    transform = result.expansion.get("continued", result.expansion["transforms"])[0]
+    transform = result.expansion["transforms"][0]
     return transform["origin"], transform["end"]
-
-
-def sounding_window(result: Result, end: float) -> tuple[float, float]:
-    """The times from 0 to `end`, less those at which the walls are known to be silent."""
-    stored = result.expansion["transforms"][0]
-    if "continued" not in result.expansion or stored["end"] <= 0 or end <= stored["origin"]:
-        return 0.0, end
-    return max(stored["origin"], 0.0), min(stored["end"], end)
 
 
 def density_histories(result: Result, times: Real) -> list[tuple[Real, Real]]:
     """For each curve, its parameter `s` at the nodes and the density `(times, nodes)`."""
     primary, _ = expansions_of(result, case_of(result).problem)
-    transform, curves = primary.transform, primary.discretisation.curve_values(primary.by_mode)
+    transform, curves = primary.transform, primary.discretisation.curve_values(primary.unknowns)
     inverse = transform.inverse(times)
     return [
         (curve.parameters, (inverse.T @ transform.to_diagonal(curve.density)).real)

@@ -40,17 +40,6 @@ def describe(transform: Transform, counts: Sequence[int], solver: str) -> dict[s
     }
 
 
-def describe_stored(used: Transform, stored: Transform) -> dict[str, Any]:
-    """What changes in the resolution if the densities are stored on a shorter series.
-
-    Scripts sum the modes with `start` and `period`, so those are the stored series' own.
-    """
-    if stored == used or not (isinstance(stored, Frequencies) and isinstance(used, Frequencies)):
-        return {}
-    run = {"run_start": used.origin, "run_period": used.period}
-    return {"start": stored.origin, "period": stored.period, **run}
-
-
 def filled_case(setup: Setup, solution: Solution) -> str:
     """The case as YAML, with every choice that the solver made."""
     primary, outputs = solution.primary, setup.outputs
@@ -117,7 +106,7 @@ def network_unknowns(solution: Solution) -> tuple[Values, Values] | None:
     )
 
 
-def expansion_record(setup: Setup, solution: Solution, stored: Solution) -> dict[str, Any]:
+def expansion_record(setup: Setup, solution: Solution) -> dict[str, Any]:
     """The grids and transforms themselves, so that no heuristic is needed to read the densities."""
     primary, check, found = solution.primary, solution.check, solution.measurement
     problem, grids = primary.problem, (primary.discretisation.arcs, check.discretisation.arcs)
@@ -125,11 +114,9 @@ def expansion_record(setup: Setup, solution: Solution, stored: Solution) -> dict
     as_ever = problem.is_plain and not problem.cuts and not _needs_its_check(setup, solution)
     if problem.inherited:
         newer["inherited"] = problem.inherited
-    used, held = ([asdict(e.transform) for e in (s.primary, s.check)] for s in (solution, stored))
     return {
-        **({} if as_ever and held == used and fits_format_1(setup.case.document) else newer),
-        "transforms": held,
-        **({} if held == used else {"continued": used}),
+        **({} if as_ever and fits_format_1(setup.case.document) else newer),
+        "transforms": [asdict(each.transform) for each in (primary, check)],
         "accuracy": primary.accuracy,
         "plain_depth": [primary.plain_depth, check.plain_depth],
         # These three keys keep the names that stored files have.

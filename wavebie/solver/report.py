@@ -26,7 +26,6 @@ from wavebie.solver.incident import FreeWaves
 from wavebie.solver.shots import report_shots
 from wavebie.solver.snapshots import fill_snapshots
 from wavebie.solver.solution import Solution
-from wavebie.solver.stored import as_stored
 
 
 def reserve_outputs(setup: Setup, engine: Engine) -> None:
@@ -116,17 +115,16 @@ def _report(setup: Setup, solution: Solution, engine: Engine, filled_case: str) 
         missed = f", above the tolerance {case.tolerance:.1e}" if case.tolerance else ""
         notes += upstream
         notes.append(f"{MISSED} {estimate:.1e}{missed}: {advice}")
-    stored = as_stored(solution)
+    stored = replace(solution, primary=primary.at_every_mode, check=solution.check.at_every_mode)
     return Result(
         title=case.title,
         method=case.method,
         case=filled_case,
         error_estimate=estimate,
         tolerance=case.tolerance,
-        resolution=records.describe(primary.transform, primary.counts, solution.solver)
-        | records.describe_stored(primary.transform, stored.primary.transform),
-        expansion=records.expansion_record(setup, solution, stored),
-        modes=stored.primary.transform.labels,
+        resolution=records.describe(primary.transform, primary.counts, solution.solver),
+        expansion=records.expansion_record(setup, solution),
+        modes=primary.transform.labels,
         curves=records.curve_densities(stored),
         receivers=receivers,
         snapshots=snapshots,

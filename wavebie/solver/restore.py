@@ -21,7 +21,6 @@ from wavebie.methods.laguerre import Laguerre
 from wavebie.methods.layouts import discretisation_of
 from wavebie.physics.problem import Problem
 from wavebie.results.model import Result
-from wavebie.solver.stored import from_stored
 
 DAMAGED = (
     "the densities of this result do not fit its case, so the file is damaged or was edited; "
@@ -81,9 +80,6 @@ def _expansion(result: Result, problem: Problem, which: int) -> Expansion:
     if unknowns.shape != (*problem.shot_axis, len(transform.labels), discretisation.size):
         raise ValueError(unknowns.shape)
     unknowns = shots_last(unknowns)
-    expansion = Expansion(
+    return Expansion(
         discretisation, transform, unknowns, record["accuracy"], record["plain_depth"][which]
     )
-    if "continued" in record:
-        return from_stored(expansion, Frequencies(**record["continued"][which]))
-    return expansion
