@@ -6,7 +6,7 @@
 import sys
 from functools import partial
 
-from benchmarks.harness import CASES, publish, solve_command
+from benchmarks.harness import CASES, Process, publish, python, solve_command
 
 KITE, HALL = CASES / "kite-high.yaml", CASES / "hall.yaml"
 HALF = "sources.0.signal.frequency=8"
@@ -24,6 +24,21 @@ SCENES = {
 }
 
 
+NO_OUTPUT = """
+import sys
+from wavebie import load_case
+from wavebie.solver import run
+
+run.report = lambda *_: None
+run.solve(load_case(sys.argv[1], sys.argv[2:]))
+"""
+
+
+def without_output(*settings: str) -> Process:
+    """A process that ends once it has the traces of `kite-high` and their error."""
+    return python("-c", NO_OUTPUT, KITE, *settings)
+
+
 def row(what: str, value: float, against: str, reference: float) -> list[str]:
     cells = [what, f"{value:.3g} s", against, f"{reference:.3g} s", f"{value / reference:.2f}"]
     print(*cells, file=sys.stderr)
@@ -35,7 +50,7 @@ def growth() -> None:
     runs = [
         partial(solve_command, KITE, HALF),
         partial(solve_command, KITE, HALF, *FAR),
-        partial(solve_command, KITE, *FAR),
+        *(partial(without_output, *a, *b) for a in ((), (HALF,)) for b in ((), FAR)),
         *(partial(solve_command, c, all_cores=a) for c in (KITE, HALL) for a in (False, True)),
         *(
             partial(solve_command, KITE, CHIRP.format(n), f"time={{end: {n + 8}, samples: 2001}}")
@@ -43,16 +58,17 @@ def growth() -> None:
         ),
     ]
     rounds = [[run() for run in runs] for _ in range(ROUNDS)]
-    half, half_far, far, kite, kite_both, hall, hall_both, short, long = (
-        min(each, key=lambda process: process.seconds) for each in zip(*rounds, strict=True)
-    )
+    best = [min(each, key=lambda process: process.seconds) for each in zip(*rounds, strict=True)]
+    half, written, near, far, half_near, half_far = best[:6]
+    kite, kite_both, hall, hall_both, short, long = best[6:]
     rows = [
         row("`kite-high`", kite.cpu, "at half the frequency", half.cpu),
         row("`kite-high` on one core", kite.seconds, "on two", kite_both.seconds),
         row("`hall` on one core", hall.seconds, "on two", hall_both.seconds),
         row("a chirp of length 50 on that kite", long.cpu, "of length 5", short.cpu),
-        row("`kite-high` with receivers 300 away", far.cpu, "3 away", kite.cpu),
-        row("the same at half the frequency", half_far.cpu, "3 away", half.cpu),
+        row("`kite-high` with receivers 300 away, output aside", far.cpu, "3 away", near.cpu),
+        row("the same at half the frequency", half_far.cpu, "3 away", half_near.cpu),
+        row("that with its densities written", written.cpu, "3 away", half.cpu),
     ]
     publish("growth", ["what", "measured", "against", "measured", "ratio"], rows)
 

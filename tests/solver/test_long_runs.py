@@ -151,6 +151,13 @@ def test_the_stored_densities_serve_the_whole_run(keys, tmp_path):
     assert silence < 1e-2 * pulse
 
 
+def test_an_error_that_damping_leaves_is_met_with_nodes():
+    case = FAR | {"receivers": [[900, 0], [0, 2]], "time": [2, 3, 4, 901, 902, 903, 914]}
+    result = solve(**case | {"sources": plane(ricker(1.5, 2)[0]), "tolerance": 1e-2})
+    assert result.within_tolerance
+    assert result.resolution["frequencies"] < 8000
+
+
 def test_default_snapshots_find_a_brief_pulse_in_a_long_run():
     case = FAR | {"receivers": [[1200, 0]], "time": [1201, 1202, 1203, 1440], "tolerance": 1e-2}
     first, last = lively_window(solve(**case | {"sources": plane(ricker(1.5, 2.5)[0])}))

@@ -168,5 +168,8 @@ def spread(parts: Sequence[Sampled], samples: Complex, delays: Real) -> Complex:
         centred = samples[part.rows] * np.exp(np.outer(part.interpolant.labels, lags))[shots]
         factors = (plan.delays(lags) * part.factors[:, None])[shots]
         for rows, values in part.interpolant.spread(centred):
-            out[rows] += np.multiply(values, factors[rows], out=values)
+            if part is parts[0]:  # reading the zeros first would fault each page in twice
+                np.multiply(values, factors[rows], out=out[rows])
+            else:
+                out[rows] += np.multiply(values, factors[rows], out=values)
     return out

@@ -167,9 +167,11 @@ class FrequencyPlanner(Planner):
             return Stop.NO_GAIN
         if band_is_short and errors.time > limits.MINOR * errors.space:
             return self._wider(attempt, errors, seconds)
-        if can_tighten and errors.wraps_around:
+        # In a long run, the nodes' error in a first echo also looks early. Damping leaves that.
+        if can_tighten and errors.wraps_around and errors.space < attempt.wrapped / 2:
             share = limits.WRAP_MARGIN * min(tolerance / errors.space, 1)
-            return self._tighter(attempt, share * attempt.accuracy, levels=0)
+            blamed = replace(attempt, wrapped=errors.space)
+            return self._tighter(blamed, share * attempt.accuracy, levels=0)
         if errors.space < limits.MINOR * errors.time:
             return Stop.NO_GAIN
         return self._finer(attempt, errors, seconds)

@@ -46,6 +46,8 @@ class Attempt:
     """A factor on the period."""
     history: tuple[tuple[float, float], ...] = ()
     """The factor on the nodes and the error, of the attempts since the transform last changed."""
+    wrapped: float = math.inf
+    """The error for which the damping was last raised."""
     stalls: int = 0
     number: int = 1
     allowance: float = math.inf
