@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import hashlib
 import os
+import re
 import tempfile
 from contextlib import suppress
 from functools import cache
@@ -44,11 +45,17 @@ def _machine() -> llvm.TargetMachine:
 
 def emit(text: str, function: str) -> tuple[bytes, bool]:
     """The object file for a function in a module, and whether it runs without numba's library."""
-    module = llvm.parse_assembly(text)
+    module = llvm.parse_assembly(_shortened(text))
+    module.verify()
     names = [x.name for x in (*module.functions, *module.global_variables) if x.is_declaration]
-    module.get_function(function).name = _SYMBOL
+    module.get_function(_shortened(function)).name = _SYMBOL
     alone = all(name.startswith("llvm.") or name in _C_LIBRARY for name in names)
     return _machine().emit_object(module), alone
+
+
+def _shortened(text: str) -> str:
+    """The parser cuts long names short, and may then take two labels for one."""
+    return re.sub(r"\b_ZN[\w.]{200,}", lambda name: "_" + _seal(name[0], b"").hex(), text)
 
 
 class Entry:

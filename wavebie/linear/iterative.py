@@ -120,10 +120,8 @@ class IterativeJob(FrequencyJob[Prepared]):
         rhs = batch.rhs.reshape(*batch.rhs.shape[:2], -1)
         guess = np.zeros_like(rhs) if batch.guess is None else batch.guess.reshape(rhs.shape)
         # On one scale, the largest residual of those abreast speaks for all.
-        sizes = column_norms(rhs)[:, None]
-        scales = np.divide(
-            1, sizes, out=np.zeros_like(sizes), where=~(sizes < np.finfo(float).tiny)
-        )
+        sizes = np.maximum(column_norms(rhs)[:, None], np.finfo(float).tiny)
+        scales = rhs.any(axis=1, keepdims=True) / sizes
         room = prepared.room(rhs.shape[2] >= ABREAST)
         room.matrix.tabulate(batch.modes)
         given, found = (_to_reals(each * scales) for each in (rhs, guess))
