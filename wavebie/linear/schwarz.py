@@ -118,7 +118,7 @@ def _update(
     rows: Floats,
 ) -> None:
     gather(matrix, block, scratch, lower, upper, symmetric)
-    factorise(lower, upper, block.half.shape[1] // LANES, symmetric, rows)
+    factorise(lower, upper, block.side, symmetric, rows)
 
 
 @compiled

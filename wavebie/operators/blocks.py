@@ -9,9 +9,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from wavebie.arrays import Index, Real, aligned
+from wavebie.arrays import Index, Mask, Real, aligned
 from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import compiled, inlined
 from wavebie.compiler.pairs import (
@@ -45,6 +44,8 @@ class Block(Record):
     """What it takes to form the matrix between some rising `unknowns`, at any frequency."""
 
     unknowns: Index
+    side: int
+    """In tiles."""
     rows: Index
     """Each has a row of the packed matrix, its row in the block, and its first and last piece."""
     pieces: Index
@@ -52,17 +53,13 @@ class Block(Record):
     masks: Floats
     """Which of those columns are in the block."""
     stencils: Index
-    """Each has a slot, its row in the block, its first step, and the span of its columns."""
+    """Each has a slot, its row in the block, its first step, the span of its columns, and where
+    in `half` column 0 of its first half step would be."""
     columns: Index
     """A whole step is one of these times one of `factors`."""
     factors: Real
     half: Floats
     """The half steps from the unknowns."""
-
-    @property
-    def side(self) -> int:
-        """In tiles."""
-        return padded(len(self.unknowns)) // LANES
 
     @classmethod
     def of(cls, equations: PackedEquations, unknowns: Index) -> Block:
@@ -70,7 +67,10 @@ class Block(Record):
         place[unknowns] = np.arange(len(unknowns))
         places = np.where(equations.live, place[equations.unknowns], -1)
         rows, pieces, masks = _pieces(equations.strips, places)
-        return cls(unknowns, rows, pieces, masks, *_stencils(equations, places, len(unknowns)))
+        side = padded(len(unknowns)) // LANES
+        return cls(
+            unknowns, side, rows, pieces, masks, *_stencils(equations, places, len(unknowns))
+        )
 
 
 def _pieces(strips: Index, places: Index) -> tuple[Index, Index, Floats]:
@@ -93,33 +93,39 @@ def _stencils(
     read = np.zeros(len(stencils.rows), bool)
     read[chosen[:, None] + np.arange(length)] = True
     numbers, nodes = np.where(read, np.cumsum(read) - 1, -1), stencils.nodes[read]
-    half = aligned((len(nodes), padded(size)), np.float32)
-    _interpolation(stencils.runs, stencils.weights, numbers, places, equations.trial, half)
-    inside, used = np.flatnonzero(places[nodes] >= 0), half != 0
-    used[inside, places[nodes[inside]]] = True
-    ends = np.stack([used.argmax(axis=1), used[:, ::-1].argmax(axis=1)])
-    ends = np.pad(np.where(used.any(axis=1), ends, size), ((0, 0), (0, length)))
-    start, spare = sliding_window_view(ends, length, axis=1)[:, numbers[chosen]].min(axis=2)
-    listed = chosen, places[stencils.rows[chosen]], numbers[chosen], start, padded(size) - spare
+    # The half steps of a pair of layers are held over the columns that its source has in the block.
+    pair = np.searchsorted(stencils.starts, np.arange(len(read)), "right") - 1
+    start, stop = np.full(len(stencils.starts), size), np.zeros(len(stencils.starts), int)
+    runs = stencils.runs[np.isin(pair[stencils.runs[:, 0]], pair[chosen])]
+    for slot, _, column, count, _, _ in runs.tolist():
+        own, n = places[column : column + count], pair[slot]
+        start[n] = own.min(where=own >= 0, initial=start[n])
+        stop[n] = own.max(initial=stop[n] - 1) + 1
+    start, stop = start & -LANES, -(-stop & -LANES)
+    widths = read * (stop - start).clip(0)[pair]
+    half, origins = aligned((widths.sum(),), np.float32), np.cumsum(widths) - widths - start[pair]
+    _interpolation(runs, stencils.weights, read, origins, places, equations.trial, half)
+    spans = start[pair[chosen]], stop[pair[chosen]]
+    listed = chosen, places[stencils.rows[chosen]], numbers[chosen], *spans, origins[chosen]
     factors = (places[nodes] >= 0) * stencils.signs[read] * equations.trial[nodes]
     return np.stack(listed, axis=1), places[nodes].clip(0), factors, half
 
 
 @compiled
 def _interpolation(
-    runs: Index, weights: Real, numbers: Index, places: Index, trial: Real, out: Floats
+    runs: Index, weights: Real, read: Mask, origins: Index, places: Index, trial: Real, out: Floats
 ) -> None:
-    """The runs as a matrix, from the `places` of columns in a block to the `numbers` of some slots.
+    """The runs as rows for the slots that are `read`, whose columns 0 would be at `origins`.
 
-    Both are -1 for what is left out.
+    The `places` of columns in the block are -1 for those that it lacks.
     """
     for run in range(len(runs)):
         slot, length, column, count = runs[run, 0], runs[run, 1], runs[run, 2], runs[run, 3]
         for i in range(length):
-            for j in range(count if numbers[slot + i] >= 0 else 0):
+            for j in range(count if read[slot + i] else 0):
                 if places[column + j] >= 0:
                     weight = weights[runs[run, 4] + i + runs[run, 5] * j] * trial[column + j]
-                    out[numbers[slot + i], places[column + j]] += weight
+                    out[origins[slot + i] + places[column + j]] += weight
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,7 +164,7 @@ def gather(
     if not symmetric:
         _add_trapezoid(matrix, block, scratch.trial, scratch.test, scratch.row, upper, lower)
     _add_stencils(matrix, block, scratch.row, lower, upper, symmetric)
-    for i in range(block.half.shape[1]):
+    for i in range(block.side * LANES):
         tile, lane = tile_at(i // LANES, i // LANES), i % LANES
         for j in range(lane + 1):
             here, there = tile + lane * PAIR + j, tile + j * PAIR + lane
@@ -238,11 +244,12 @@ def _add_trapezoid(
 def _add_stencils(
     matrix: Matrix, block: Block, row: Floats, lower: Floats, upper: Floats, symmetric: bool
 ) -> None:
-    terms, width = matrix.stencils[0, 0], block.half.shape[1]
+    terms = matrix.stencils[0, 0]
     offsets, reach = matrix.stencils.shape[1], matrix.stencils.shape[1] // 2
     for n in range(len(block.stencils)):
         slot, i, first = block.stencils[n, 0], block.stencils[n, 1], block.stencils[n, 2]
-        start, stop, diagonal = block.stencils[n, 3] & -LANES, block.stencils[n, 4], i & -LANES
+        start, stop, diagonal = block.stencils[n, 3], block.stencils[n, 4], i & -LANES
+        origin, width = block.stencils[n, 5], stop - start
         stop = min(stop, diagonal + LANES) if symmetric else stop
         test, own = matrix.test[matrix.rows[slot]], slot // LANES * offsets * PAIR + slot % LANES
         for step in range(reach + 1):
@@ -254,7 +261,7 @@ def _add_stencils(
         for column in range(start, stop, LANES):
             even = odd = zero_pair(row)
             for step in range(0, reach, 2):
-                at, term = (first + step) * width + column, own + (2 * step + 1) * PAIR
+                at, term = origin + step * width + column, own + (2 * step + 1) * PAIR
                 even = plus_real(even, load(block.half, at), scalar(terms, term))
                 odd = plus_real(odd, load(block.half, at + width), scalar(terms, term + 2 * PAIR))
             re, im = _take(row, column)
