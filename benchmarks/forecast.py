@@ -37,7 +37,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             taken = facts("solve", path, *changes, "-o", Path(folder, "result.h5"))["seconds"]
         likely = {True: "likely", False: "no", None: "unknown"}[plan["refinement_likely"]]
-        name = ", ".join([path.stem, *(f"`{each}`" for each in settings[:1])])
+        name = ", ".join([f"{path.parent.name}/{path.stem}", *(f"`{each}`" for each in settings)])
         times = f"{plan['seconds']:.3g} s", f"{taken:.3g} s", f"{taken / plan['seconds']:.2f}"
         rows.append([name, likely, *times])
         print(*rows[-1], file=sys.stderr)

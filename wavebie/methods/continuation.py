@@ -70,11 +70,11 @@ class Part:
         first, *_, last = sorted(self.gate, key=lambda step: step.place)
         return self.series.period / first.width, self.series.period / last.width
 
-    def support(self, digits: float) -> tuple[float, float]:
-        """The times outside which it leaves `exp(-digits)` of the response, window included."""
+    def onset(self, digits: float) -> float:
+        """The time before which it leaves `exp(-digits)` of the response, window included."""
         ringing = 1 / min(self.low.width, self.high.width)
-        lead, lag = (2 * math.sqrt(digits) * math.hypot(blur, ringing) for blur in self.blurs)
-        return self.series.origin + self.extent[0] - lead, self.series.origin + self.extent[1] + lag
+        lead = 2 * math.sqrt(digits) * math.hypot(self.blurs[0], ringing)
+        return self.series.origin + self.extent[0] - lead
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,11 +108,9 @@ class Continuation:
         """Whether all of it has died away in a known time."""
         return all(part.gate for part in self.parts)
 
-    def support(self, digits: float) -> tuple[float, float]:
-        """Of densities that are brief; see `Part.support`."""
-        starts, stops = zip(*(part.support(digits) for part in self.parts), strict=True)
-        start, stop = self.signal.support
-        return min(starts) + start, max(stops) + stop
+    def onset(self, digits: float) -> float:
+        """Of densities that are brief; see `Part.onset`."""
+        return min(part.onset(digits) for part in self.parts) + self.signal.support[0]
 
     def factors(self, plan: Frequencies) -> list[Complex]:
         """What each part is multiplied by at the labels of a plan, once it is continued."""

@@ -24,7 +24,7 @@ def early_series(
     """
     if not continuation.is_brief:
         return None
-    origin, _ = continuation.support(plan.damping * plan.period)
+    origin = continuation.onset(plan.damping * plan.period)
     paths = (source.path(problem.scene.outline_points).max() for source in problem.sources)
     end = max(time, problem.sources[0].signal.support[1] + max(paths) / problem.c)
     if not origin < end < plan.end:

@@ -28,6 +28,8 @@ START = 0.25
 COMPILER, LOADING = 55e6, 0.35
 """Bytes for LLVM's linker, and the seconds that compiled loops must save. They load in a third of
 that, but a first run has to compile them."""
+CONTINUED_VALUE = 1e-7
+"""Seconds to form and write one density of a long run at one of its frequencies."""
 EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
 _BUMP_PAIR = 400e-9  # seconds for one sample of initial data at one node

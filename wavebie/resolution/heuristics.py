@@ -356,7 +356,7 @@ def wavenumber(setup: Setup, plan: Frequencies) -> float:
         level = _resolved_level(setup) / (1.0 if setup.problem.scene.exterior else _ROOM_MARGIN)
         weak = min(setup.spectrum.band(level), plan.top)
         # A narrow band is strong almost up to its end.
-        top = max(weak, wavenumber_below(setup, top) * setup.problem.c, _above_strong(setup))
+        top = max(weak, wavenumber_below(setup, top) * setup.problem.c, _above_strong(setup, top))
     return max(top, 2 * plan.damping) / setup.problem.c
 
 
@@ -370,13 +370,13 @@ def _resolved_level(setup: Setup) -> float:
     return setup.tolerance / float(np.clip(sizes / 8, 1, 3))
 
 
-def _above_strong(setup: Setup) -> float:
-    """The frequency that nodes must resolve for the sake of the signal's strongest ones.
+def _above_strong(setup: Setup, top: float) -> float:
+    """The frequency that nodes must resolve for the sake of the strongest ones up to `top`.
 
     A body's modes die out over a range that is narrower the more radians it has, like Airy's
     function. The factor was measured on a kite, with long bursts and chirps.
     """
-    strong = setup.spectrum.band(0.3)
+    strong = min(setup.spectrum.band(0.3), top)
     radians = max(strong * setup.problem.scene.size / setup.problem.c, 1.0)
     return strong * (1 - min(1.6 * radians ** (-2 / 3), 0.06) * math.log(setup.tolerance))
 

@@ -64,6 +64,7 @@ class FrequencyPlanner(Planner):
             attempt.solver == "iterative"
         )
         nodes = sum(attempt.counts) + sum(attempt.check_counts)
+        seconds += bool(short) * costs.CONTINUED_VALUE * plan.count * nodes * len(self.setup.shots)
         seconds += costs.initial_data(self.setup.problem, nodes, plan)
         return replace(largest, seconds=seconds, shared=largest.shared + unknowns)
 
