@@ -17,6 +17,11 @@ Vector = Any
 Floats = NDArray[np.floating[Any]]
 
 
+def padded(count: int) -> int:
+    """Up to whole vectors. Loops cannot call this."""
+    return -(-count // LANES) * LANES
+
+
 def load(array: Floats, at: int) -> Vector:
     return array.ravel()[at : at + LANES].copy()
 

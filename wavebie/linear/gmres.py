@@ -10,10 +10,9 @@ import numpy as np
 from wavebie.arrays import Complex, Real, aligned
 from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import compiled, inlined
-from wavebie.compiler.vectors import LANES, Floats, load, store, times_i, total, zeros
+from wavebie.compiler.vectors import LANES, Floats, load, padded, store, times_i, total, zeros
 from wavebie.linear.schwarz import Factors, precondition
 from wavebie.operators.multiplying import Matrix, product
-from wavebie.operators.stencils import padded
 
 
 @dataclass(frozen=True, eq=False)

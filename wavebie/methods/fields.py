@@ -87,9 +87,8 @@ class Field(ABC):
             table.compiled = self.compiled
             part = None if inverse is None else inverse[run]
             values = potential(targets[within], run, table, part)
-            if (
-                values.shape == out.shape and not run.start
-            ):  # a block of pixels is too large to copy
+            # A block of pixels is too large to copy.
+            if values.shape == out.shape and not run.start:
                 out = values
             else:
                 out[within, run if part is None else slice(None)] += values

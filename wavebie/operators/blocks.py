@@ -25,11 +25,10 @@ from wavebie.compiler.pairs import (
     times,
     zero_pair,
 )
-from wavebie.compiler.vectors import LANES, Floats, load, store, zeros
+from wavebie.compiler.vectors import LANES, Floats, load, padded, store, zeros
 from wavebie.operators.filling import HEIGHT
 from wavebie.operators.multiplying import Matrix
 from wavebie.operators.packed import PackedEquations
-from wavebie.operators.stencils import padded
 
 TILE = LANES * PAIR
 

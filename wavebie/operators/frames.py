@@ -11,7 +11,17 @@ from numpy.typing import NDArray
 from wavebie.arrays import Complex, Index, Mask, Real, aligned
 from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import compiled, inlined
-from wavebie.compiler.vectors import LANES, at_least, if_positive, load, root, store, total, zeros
+from wavebie.compiler.vectors import (
+    LANES,
+    at_least,
+    if_positive,
+    load,
+    padded,
+    root,
+    store,
+    total,
+    zeros,
+)
 from wavebie.kernels.pieces import HALF, ORDER
 from wavebie.kernels.table import G, H, Table
 from wavebie.operators.couplings import Functionals
@@ -65,7 +75,7 @@ def sum_in_time(
     edges = table.pieces.edges(float(furthest.max()))
     known = table.coefficients(edges, np.arange(len(edges) - 1), (H if dipoles else G,), 1)
     coefficients = np.roll(known, 1, axis=1).reshape(-1, len(inverse)).view(float)
-    width = -(-times // LANES) * LANES
+    width = padded(times)
     step = int(np.clip(_VALUES // (len(coefficients) * width), 1, 16))
     work = _Work(
         edges,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wavebie.arrays import Complex, Index, Real, aligned
-from wavebie.compiler.vectors import LANES
+from wavebie.compiler.vectors import LANES, padded
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.lookup import Lookup
 from wavebie.kernels.pieces import Pieces
@@ -18,7 +18,7 @@ from wavebie.operators.couplings import Functionals
 from wavebie.operators.factored import Factored, Part
 from wavebie.operators.filling import HEIGHT, Group, Tables, put
 from wavebie.operators.media import Absorption, kernels_in, pieces_in
-from wavebie.operators.stencils import Pair, Stencils, padded, pairs_of
+from wavebie.operators.stencils import Pair, Stencils, pairs_of
 from wavebie.physics.media import Medium
 
 _NEAREST = 1e-5  # of the least spacing of nodes; any two that are closer count as that far apart

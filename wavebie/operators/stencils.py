@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wavebie.arrays import Index, Real, aligned
-from wavebie.compiler.vectors import LANES
+from wavebie.compiler.vectors import LANES, padded
 from wavebie.geometry.edge_grid import EdgeGrid
 from wavebie.kernels.table import G, H, Term
 from wavebie.operators.correction import stencil_terms
@@ -17,10 +17,6 @@ from wavebie.operators.factored import Layer
 from wavebie.operators.layers import DoubleLayer
 from wavebie.operators.logrule import local_rule
 from wavebie.operators.multiplying import PASS
-
-
-def padded(count: int) -> int:
-    return -(-count // LANES) * LANES
 
 
 class Pair(NamedTuple):

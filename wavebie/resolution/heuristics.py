@@ -360,14 +360,18 @@ def wavenumber(setup: Setup, plan: Frequencies) -> float:
     return max(top, 2 * plan.damping) / setup.problem.c
 
 
+def remoteness(setup: Setup) -> float:
+    """From the scene's centre to the nearest receiver, in its sizes; 0 if there are snapshots."""
+    scene, outputs = setup.problem.scene, setup.outputs
+    if outputs.frames or not (len(outputs.receivers) and scene.curves):
+        return 0.0
+    return float(abs(outputs.receivers - sum(scene.box) / 2).min() / scene.size)
+
+
 def _resolved_level(setup: Setup) -> float:
     """The tolerance, or less if all outputs are far: high frequencies are beamed there, and weigh
     more. The factor was measured on a kite, 150 radii away."""
-    scene, outputs = setup.problem.scene, setup.outputs
-    if outputs.frames or not (len(outputs.receivers) and scene.curves):
-        return setup.tolerance
-    sizes = abs(outputs.receivers - sum(scene.box) / 2).min() / scene.size
-    return setup.tolerance / float(np.clip(sizes / 8, 1, 3))
+    return setup.tolerance / float(np.clip(remoteness(setup) / 8, 1, 3))
 
 
 def _above_strong(setup: Setup, top: float) -> float:

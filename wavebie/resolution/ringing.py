@@ -107,11 +107,7 @@ def ringing_accuracy(setup: Setup, plan: Frequencies) -> float:
     A plan is tightened for faint outputs. If they are faint only because the wave has spread, so is
     its end, and the errors of the nodes would pass for ringing at that accuracy.
     """
-    accuracy, outputs = heuristics.planned_accuracy(setup, plan), setup.outputs
-    if outputs.frames or not len(outputs.receivers):
-        return accuracy
-    scene = setup.problem.scene
-    radii = 2 * abs(outputs.receivers - sum(scene.box) / 2).min() / scene.size
+    accuracy, radii = heuristics.planned_accuracy(setup, plan), 2 * heuristics.remoteness(setup)
     return min(accuracy * math.sqrt(max(radii, 1.0)), setup.tolerance)
 
 
