@@ -6,7 +6,6 @@ import sys
 from pathlib import Path
 
 import pytest
-import yaml
 
 ROOT = Path(__file__).parents[2]
 SOLVE = """
@@ -15,7 +14,7 @@ from wavebie.cli import main
 main(["solve", sys.argv[1], "-o", sys.argv[2], "-q"], standalone_mode=False)
 print(*sys.modules)
 """
-LIBRARIES = ["scipy", "llvmlite", "matplotlib", "dask", "distributed", "xarray", "numpy.random"]
+LIBRARIES = ["scipy.interpolate", "llvmlite", "matplotlib", "dask", "distributed", "xarray"]
 OURS = [
     "analysis",
     "case.files.rows",
@@ -24,7 +23,6 @@ OURS = [
     "geometry.fit_choice",
     "geometry.smoothing",
     "linear.iterative",
-    "linear.skeleton",
     "methods.on_edges",
     "plotting",
     "solver.tones",
@@ -47,14 +45,6 @@ def test_a_plain_solve_loads_no_feature_that_it_does_not_use(case, tmp_path):
     loaded = set(subprocess.check_output(command, cwd=ROOT, text=True).split())
     assert "wavebie.solver.report" in loaded
     assert not loaded & {*LIBRARIES, *(f"wavebie.{name}" for name in OURS)}
-
-
-def test_a_large_solve_loads_neither_numba_nor_scipy_once_its_loops_are_compiled(tmp_path):
-    case = yaml.safe_load((ROOT / "configs/kite.yaml").read_text()) | {"solver": "iterative"}
-    (path := tmp_path / "case.yaml").write_text(yaml.safe_dump(case))
-    command = [sys.executable, "-c", SOLVE, path, tmp_path / "result.h5"]
-    _, again = (set(subprocess.check_output(command, text=True).split()) for _ in range(2))
-    assert again & {"llvmlite", "numba", "scipy"} == {"llvmlite"}
 
 
 LARGER = """
@@ -82,7 +72,7 @@ print("scipy.linalg" in sys.modules, seen)
 
 
 @pytest.mark.parametrize("kind", ["pulse", "tone"])
-def test_the_blas_that_a_larger_solve_loads_is_held_to_one_thread(kind):
+def test_the_blas_of_scipy_is_held_to_one_thread(kind):
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "2", "OMP_NUM_THREADS": "2"}
     said = subprocess.check_output([sys.executable, "-c", LARGER, kind], env=environment, text=True)
     assert said.strip() == "True {1}"

@@ -123,9 +123,6 @@ def test_products_and_blocks_are_those_of_the_dense_matrix(name, lean):
     for mode, exact in enumerate(dense):
         matrix.fill(mode)
         assert relative(times(matrix, x), exact @ x) < 1e-11
-        many = noise(size, 16)
-        found = times(matrix, np.hstack([many.real, many.imag]))
-        assert relative(found[:, :16] + 1j * found[:, 16:], exact @ many) < 1e-11
         rough = np.empty(size, np.complex64)
         product(matrix.rough, None, x.astype(np.complex64), rough)
         assert relative(rough, exact @ x) < 1e-5
@@ -151,7 +148,7 @@ def test_tiles_are_factorised_and_solved(side, symmetric):
     assert relative(([1, 1j] @ pairs).ravel(), x) < 1e-5
 
 
-@pytest.mark.parametrize("shots", [2, 18])
+@pytest.mark.parametrize("shots", [1, 3])
 @pytest.mark.parametrize("steps", [1, 1e6])
 @pytest.mark.parametrize("name", SCENES)
 def test_the_solution_is_the_dense_solvers(name, steps, shots):
@@ -182,12 +179,6 @@ def test_the_derivative_by_fft_holds_for_any_period(curve, count, monkeypatch):
     assert relative(laplace.times_derivative(rows, wall.grid), expected) < 1e-13
 
 
-def test_few_points_have_the_neighbours_that_a_tree_finds(monkeypatch):
-    found = {*map(tuple, schwarz.neighbours(noise(200)).T)}
-    monkeypatch.setattr(schwarz, "_FEW", 0)
-    assert found == {*map(tuple, schwarz.neighbours(noise(200)).T)}
-
-
 def test_the_residual_is_within_what_each_frequency_allows():
     equations, size = equations_of("room", level=3)
     batch = Batch(MODES, noise(4, size), np.array([1e-3, 1e-9, 1e-6, 1e-12]))
@@ -199,7 +190,7 @@ def test_the_residual_is_within_what_each_frequency_allows():
 
 
 @pytest.mark.parametrize("steps", [1, 1e6])
-def test_faint_and_silent_shots_abreast_have_their_own_residuals(steps):
+def test_faint_and_silent_shots_have_their_own_residuals(steps):
     equations, size = equations_of("room", level=3)
     sizes = np.array([1, 1e-30, 0, 1e20, 1e-3, 1, 1])
     rhs = noise(4, size, 7) * sizes
@@ -267,7 +258,7 @@ def test_a_lean_matrix_gives_the_same_solution_and_data_that_overflowed_none(mon
     exact = DenseJob(equations, 8)(batch)
     batch.rhs[2, 5, 0] = np.inf
     found = IterativeJob(equations, 8, 1, 9)(batch)
-    assert np.isnan(found[2]).all()
+    assert np.isnan(found[2, :, 0]).all()
     assert relative(found[[0, 1, 3]], exact[[0, 1, 3]]) < 1e-7
 
 

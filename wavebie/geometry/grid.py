@@ -14,9 +14,9 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
+from scipy.special import beta, betainc, betaincinv
 
 from wavebie.arrays import Complex, Index, Real, Values
-from wavebie.geometry.beta import beta, betainc, betaincinv
 from wavebie.geometry.curve import Curve
 from wavebie.geometry.scene import Scene
 from wavebie.geometry.trigonometric import TrigonometricInterpolant

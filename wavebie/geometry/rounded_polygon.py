@@ -9,6 +9,8 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
 from scipy.special import ndtr
 
 from wavebie.arrays import Complex, Index, Real
@@ -45,9 +47,6 @@ class RoundedPolygon:
         `(I + DG) Δ = D points`. The matrix is diagonally dominant by columns, and so regular, if
         no width exceeds half of a span beside it.
         """
-        from scipy import sparse  # slow to import, and seldom needed
-        from scipy.sparse.linalg import spsolve
-
         n = len(s) - 1
         inner = np.arange(0 if periodic else 1, n)
         shifts = (s[-1] - s[0]) * np.array(_IMAGES if periodic else [0])

@@ -13,6 +13,9 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from scipy import sparse
+from scipy.interpolate import BSpline
+from scipy.sparse.linalg import spsolve
 
 from wavebie.arrays import Complex, Index, Real
 from wavebie.errors import GeometryError
@@ -140,10 +143,6 @@ def _least_squares(
     breaks: Real, degree: int, periodic: bool, t: Real, targets: Complex, weights: Real
 ) -> Any:
     """The B-spline nearest to the targets at `t`. If not periodic, it ends on the data's ends."""
-    from scipy import sparse  # slow to import, and seldom needed
-    from scipy.interpolate import BSpline
-    from scipy.sparse.linalg import spsolve
-
     count, period = len(breaks) - 1 + degree, breaks[-1] - breaks[0]
     index, fixed = np.arange(count), np.zeros(count, complex)
     if periodic:

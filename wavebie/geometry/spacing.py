@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
+from scipy.special import betaincinv
 
 from wavebie.arrays import Complex, Real
 from wavebie.errors import CaseError
-from wavebie.geometry.beta import betaincinv
 from wavebie.geometry.clearance import clearance
 from wavebie.geometry.curve import Arc
 from wavebie.geometry.grid import FREE_END, ArcGrid, grade

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from wavebie.arrays import Complex, Index, Mask, Real, Values
+from wavebie.kernels.continuation import continued_k
 
 _SWITCH = 2.0  # the |kr| at which the power series gives way to the rational function
 _TERMS = 13  # of the power series; the next is below 1e-17
@@ -42,8 +43,6 @@ _RATIONAL = np.array(
 def bessel_k(k: Complex, r: Real) -> Complex:
     """`K₀(kr)` and `kr K₁(kr)`, shaped `(2, wavenumbers, radii)`."""
     if (k.real < 0).any():
-        from wavebie.kernels.continuation import continued_k  # imports scipy.special
-
         return continued_k(k, r)
     size = abs(k)
     top, bottom = size.max(), size.min()

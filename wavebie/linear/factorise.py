@@ -1,20 +1,13 @@
 """Solving one dense complex system quickly."""
 
-from importlib import import_module
-
 import numpy as np
+from scipy.linalg import lapack
 
 from wavebie.arrays import Complex, Real
 
 # From this order on, factorising in single precision and refining is faster, up to twice.
 _MIXED_FROM = 240
 _MOST_STEPS = 8
-
-
-def load_lapack(size: int) -> None:
-    """Before the tasks that will need it: workers hold to one thread only a BLAS that is loaded."""
-    if size >= _MIXED_FROM:
-        import_module("scipy.linalg")
 
 
 def solve_system(matrix: Complex, rhs: Complex) -> Complex:
@@ -36,8 +29,6 @@ def solve_deflated(matrix: Complex, rhs: Complex, null: Real, image: Complex) ->
 
 def _refined(matrix: Complex, rhs: Complex) -> Complex | None:
     """None if the matrix is too ill-conditioned for single precision."""
-    from scipy.linalg import lapack  # small cases are done before it could be imported
-
     # The transpose is in LAPACK's order as it stands.
     factors, pivots, failed = lapack.cgetrf(matrix.astype(np.complex64).T, overwrite_a=True)
     solution, residual, last = np.zeros_like(rhs), rhs, np.inf

@@ -8,19 +8,16 @@ from __future__ import annotations
 
 import math
 import threading
-from typing import Any
 
 import numpy as np
 
 from wavebie.arrays import Complex, Index, Real, column_norms, to_pairs
-from wavebie.compiler.pairs import PAIR
 from wavebie.compiler.programs import Program
-from wavebie.compiler.vectors import LANES
 from wavebie.errors import SolveError
 from wavebie.kernels.pieces import Pieces
-from wavebie.linear import gmres, gmres_abreast, refinement
+from wavebie.linear import gmres, refinement
 from wavebie.linear.dense import Batch, FrequencyJob
-from wavebie.linear.pace import ABREAST, GAIN, Pace
+from wavebie.linear.pace import GAIN, Pace
 from wavebie.linear.refinement import Iteration, Vectors
 from wavebie.linear.schwarz import Schwarz, Subdomain, neighbours, subdomains
 from wavebie.operators.blocks import Block
@@ -46,12 +43,11 @@ class Prepared:
         self._links: Index | None = None
         self._lock, self._own = threading.Lock(), threading.local()
 
-    def room(self, abreast: bool) -> _Room:
+    def room(self) -> _Room:
         """This thread's."""
-        room = getattr(self._own, "room", None)
-        if not room or room.vectors.abreast != abreast:
-            room = self._own.room = _Room(self.equations, self.pace, abreast)
-        return room
+        if not hasattr(self._own, "room"):
+            self._own.room = _Room(self.equations, self.pace)
+        return self._own.room
 
     def level(self, level: int) -> tuple[list[Subdomain], list[Block]]:
         with self._lock:
@@ -71,17 +67,14 @@ class Prepared:
 class _Room:
     """The storage of one thread. `schwarz` holds the level that it used last."""
 
-    def __init__(self, equations: PackedEquations, pace: Pace, abreast: bool) -> None:
+    def __init__(self, equations: PackedEquations, pace: Pace) -> None:
         self.matrix = PackedMatrix(equations, pace.is_lean)
         self.schwarz: dict[int, Schwarz] = {}
         self._most = _CYCLE if pace.is_lean else _CYCLE // 2
-        self._method: Any = gmres_abreast if abreast else gmres
-        self._krylov = self._method.Krylov.of(pace.size, self._most)
-        self._shaped = (
-            np.zeros((3, pace.size, PAIR)) if abreast else np.zeros((3, pace.size), complex)
-        )
+        self._krylov = gmres.Krylov.of(pace.size, self._most)
+        self._shaped = np.zeros((3, pace.size), complex)
         residual, step, image = self._shaped.view(float).reshape(3, -1)
-        self.vectors = Vectors(residual, step, image, np.zeros(1), np.zeros(LANES), abreast)
+        self.vectors = Vectors(residual, step, image, np.zeros(1))
 
     def iteration(self, prepared: Prepared, level: int, patient: bool) -> Iteration:
         """Unless it is `patient`, a cycle that takes all its steps counts as a stall."""
@@ -91,14 +84,12 @@ class _Room:
             symmetric = prepared.equations.symmetric
             self.schwarz[level] = Schwarz(matrix.rough, *prepared.level(level), symmetric)
         schwarz = self.schwarz[level]
-        given = matrix.abreast[0] if self.vectors.abreast else matrix.rough, schwarz.factors
+        given = matrix.rough, schwarz.factors
         return Iteration(
             matrix.mode,
             matrix.assemble,
             schwarz.update,
-            Program.of(
-                (self._method.gmres, *given, self._krylov, residual, self.vectors.gain, step)
-            ),
+            Program.of((gmres.gmres, *given, self._krylov, residual, self.vectors.gain, step)),
             matrix.product(step, image),
             self._most + patient,
             np.zeros(2, int),
@@ -119,14 +110,14 @@ class IterativeJob(FrequencyJob[Prepared]):
     def solve(self, prepared: Prepared, batch: Batch) -> Complex:
         rhs = batch.rhs.reshape(*batch.rhs.shape[:2], -1)
         guess = np.zeros_like(rhs) if batch.guess is None else batch.guess.reshape(rhs.shape)
-        # On one scale, the largest residual of those abreast speaks for all.
+        # Scale each right-hand side to norm 1, so that its squares cannot overflow or underflow.
         sizes = np.maximum(column_norms(rhs)[:, None], np.finfo(float).tiny)
         scales = rhs.any(axis=1, keepdims=True) / sizes
-        room = prepared.room(rhs.shape[2] >= ABREAST)
+        room = prepared.room()
         room.matrix.tabulate(batch.modes)
         given, found = (_to_reals(each * scales) for each in (rhs, guess))
         stalled = self._iterate(prepared, room, batch, given, found)
-        unknowns = _to_columns(found, rhs.shape[2]) * sizes
+        unknowns = found.view(complex).swapaxes(1, 2) * sizes
         for mode in stalled:
             room.schwarz.clear()
             room.matrix.fill(mode)
@@ -187,17 +178,4 @@ def _groups(k: Complex, across: float) -> list[Index]:
 
 def _to_reals(columns: Complex) -> Real:
     """From `(modes, size, columns)` to the layout of `refinement.solve`."""
-    modes, size, count = columns.shape
-    if count < ABREAST:
-        return np.ascontiguousarray(columns.swapaxes(1, 2)).view(float)
-    lanes = np.pad(columns, ((0, 0), (0, 0), (0, -count % LANES))).reshape(modes, size, -1, LANES)
-    pairs = np.concatenate([lanes.real, lanes.imag], axis=3)
-    return np.ascontiguousarray(pairs.swapaxes(1, 2)).reshape(modes, -1, size * PAIR)
-
-
-def _to_columns(reals: Real, count: int) -> Complex:
-    if count < ABREAST:
-        return reals.view(complex).swapaxes(1, 2)
-    pairs = reals.reshape(*reals.shape[:2], -1, PAIR).swapaxes(1, 2)
-    lanes = pairs[..., :LANES] + 1j * pairs[..., LANES:]
-    return lanes.reshape(*lanes.shape[:2], -1)[..., :count]
+    return np.ascontiguousarray(columns.swapaxes(1, 2)).view(float)

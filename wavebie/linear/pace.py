@@ -12,14 +12,7 @@ SMALLEST_CORE, OVERLAP = 80, 50
 """Unknowns that a subdomain owns on level 0, and roughly how many more it has."""
 GAIN = 1.3
 """Each level divides the steps by about this."""
-ABREAST = 5
-"""Sixteen right-hand sides abreast take as long as so many, one after another."""
 _LEAN = 4e7  # pairs
-
-
-def passes(columns: int) -> int:
-    """What so many right-hand sides cost, in single ones."""
-    return columns if columns < ABREAST else ABREAST * math.ceil(columns / 16)
 
 
 @dataclass(frozen=True)
@@ -75,7 +68,7 @@ class Pace:
     def solve(self, level: int, steps: float, sharing: float, columns: int) -> float:
         """One frequency that takes so many `steps` on level 0, when `sharing` have one
         preconditioner, with so many right-hand sides."""
-        step = passes(columns) * self.step(level)
+        step = columns * self.step(level)
         if level >= self.top:
             return self.factorisation(level) + 3 * step
         return self.factorisation(level) / sharing + steps / GAIN**level * step

@@ -12,9 +12,8 @@ from dataclasses import dataclass
 from wavebie.arrays import Index, Mask, Real
 from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import compiled, inlined
-from wavebie.compiler.pairs import PAIR, load_pair
 from wavebie.compiler.programs import Program, run
-from wavebie.compiler.vectors import LANES, store, zeros
+from wavebie.compiler.vectors import LANES, load, total, zeros
 
 _SINGLE = 2e-6  # of the residual, the most that one cycle can gain
 _STALLED = 0.2  # a cycle that leaves this share of the residual calls for larger blocks
@@ -23,15 +22,12 @@ _ROUNDING = 2e-14  # of the unknowns' norm: the residual that the matrix's own r
 
 @dataclass(frozen=True, eq=False)
 class Vectors(Record):
-    """What the programs work on, as flat reals: complex numbers or, if `abreast`, pairs."""
+    """What the programs work on: complex vectors as flat reals, and one number."""
 
     residual: Real
     step: Real
     image: Real
     gain: Real
-    """One number. `lanes` is room for a vector."""
-    lanes: Real
-    abreast: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +61,9 @@ def solve(
         run(iteration.assemble)
         for column in range(rhs.shape[1]):
             iteration.tally[1] += 1
-            size, found, slow = _norm(rhs[mode, column], own), x[mode, column], False
+            size, found, slow = _norm(rhs[mode, column]), x[mode, column], False
             left = _begin(iteration, own, rhs[mode, column], size, found)
-            target = max(allowed[mode] * size, _ROUNDING * _norm(found, own))
+            target = max(allowed[mode] * size, _ROUNDING * _norm(found))
             while left > target:
                 if slow:
                     return n
@@ -83,7 +79,7 @@ def solve(
                     left = now
                     for i in range(len(found)):
                         found[i] += own.step[i]
-                    target = max(allowed[mode] * size, _ROUNDING * _norm(found, own))
+                    target = max(allowed[mode] * size, _ROUNDING * _norm(found))
     return len(order)
 
 
@@ -93,7 +89,7 @@ def _begin(iteration: Iteration, own: Vectors, rhs: Real, size: float, guess: Re
 
     Data that has overflowed gets NaN for its norm and its solution.
     """
-    if _norm(guess, own) > 0:
+    if _norm(guess) > 0:
         for i in range(len(rhs)):
             own.residual[i], own.step[i] = rhs[i], guess[i]
         left = _less_image(iteration, own)
@@ -111,20 +107,15 @@ def _less_image(iteration: Iteration, own: Vectors) -> float:
     run(iteration.product)
     for i in range(len(own.residual)):
         own.residual[i] -= own.image[i]
-    return _norm(own.residual, own)
+    return _norm(own.residual)
 
 
 @inlined
-def _norm(x: Real, own: Vectors) -> float:
-    """For pairs, the largest of any lane, or NaN if any is."""
-    squares, whole, rest = zeros(x), len(x) // PAIR * PAIR, 0.0
-    for at in range(0, whole, PAIR):
-        re, im = load_pair(x, at)
-        squares += re * re + im * im
-    store(own.lanes, 0, squares)
+def _norm(x: Real) -> float:
+    squares, whole = zeros(x), len(x) // LANES * LANES
+    for at in range(0, whole, LANES):
+        squares += load(x, at) * load(x, at)
+    square = total(squares)
     for value in x[whole:]:
-        rest += value * value
-    total = largest = rest
-    for lane in range(LANES):
-        total, largest = total + own.lanes[lane], max(largest, own.lanes[lane])
-    return math.sqrt(largest if own.abreast and total < math.inf else total)
+        square += value * value
+    return math.sqrt(square)

@@ -7,20 +7,20 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from wavebie.arrays import Complex, Index, aligned, to_pairs
 from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import compiled
-from wavebie.compiler.pairs import PAIR, load_pair, place_of, scalar, store_pair, zero_pair
+from wavebie.compiler.pairs import PAIR, place_of, scalar
 from wavebie.compiler.programs import Program
 from wavebie.compiler.vectors import LANES, Floats
-from wavebie.linear.tiles import factorise, substitute, substitute_abreast
+from wavebie.linear.tiles import factorise, substitute
 from wavebie.linear.tree import lengthwise
 from wavebie.operators.blocks import TILE, Block, Scratch, gather, tile_at
 from wavebie.operators.multiplying import Matrix
 
 _NEIGHBOURS = 8
-_FEW = 2500  # points, which are all compared before a tree could be imported
 
 
 class Subdomain(NamedTuple):
@@ -33,15 +33,7 @@ class Subdomain(NamedTuple):
 def neighbours(positions: Complex) -> Index:
     """Pairs of unknowns of which one is among the other's nearest, `(2, pairs)`."""
     points, count = to_pairs(positions), min(_NEIGHBOURS + 1, len(positions))
-    if len(points) > _FEW:
-        from scipy.spatial import KDTree
-
-        near = KDTree(points).query(points, count)[1]
-    else:
-        slabs = np.array_split(positions[:, None], 1 + len(points) // 32)
-        near = np.vstack(
-            [abs(slab - positions).argpartition(count - 1)[:, :count].copy() for slab in slabs]
-        )
+    near = KDTree(points).query(points, count)[1]
     pairs = np.stack([np.repeat(np.arange(len(points)), count), near.ravel()])
     return np.hstack([pairs, pairs[::-1]])
 
@@ -97,7 +89,7 @@ class Schwarz:
         for (own, core), start in zip(parts, LANES * starts, strict=True):
             unknowns[start : start + len(own)], owned[start + core] = own, own[core]
         widest = int(sides.max())
-        x = aligned(((widest + 1) * TILE,), np.float32)
+        x = aligned((widest * PAIR,), np.float32)
         self.factors = Factors(sides, lower, upper, unknowns, owned, x)
         scratch, rows = Scratch.of(matrix, widest), aligned((2, widest * TILE), np.float32)
         held = zip(blocks, np.split(lower, ends[:-1]), np.split(upper, ends[:-1]), strict=True)
@@ -134,20 +126,4 @@ def precondition(factors: Factors, residual: Complex, out: Complex) -> None:
             if factors.owned[first + i] >= 0:
                 re, im = scalar(x, place_of(i))
                 out[factors.owned[first + i]] = complex(re, im)
-        first, tile = first + side * LANES, tile + tile_at(side, 0)
-
-
-@compiled
-def precondition_abreast(factors: Factors, residuals: Floats, out: Floats) -> None:
-    """For `(size, PAIR)`, with a residual in each lane."""
-    x, first, tile = factors.x, 0, 0
-    for side in factors.sides:
-        for i in range(side * LANES):
-            unknown = factors.unknowns[first + i]
-            values = load_pair(residuals, PAIR * unknown) if unknown >= 0 else zero_pair(x)
-            store_pair(x, PAIR * i, values)
-        substitute_abreast(factors.lower[tile:], factors.upper[tile:], side, x)
-        for i in range(side * LANES):
-            if factors.owned[first + i] >= 0:
-                store_pair(out, PAIR * factors.owned[first + i], load_pair(x, PAIR * i))
         first, tile = first + side * LANES, tile + tile_at(side, 0)

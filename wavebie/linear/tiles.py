@@ -121,18 +121,3 @@ def substitute(lower: Floats, upper: Floats, side: int, x: Floats) -> None:
             add_scalar(x, k * PAIR + i + 1, total_pair(q))
             add_scalar(x, k * PAIR + i + 2, total_pair(r))
             add_scalar(x, k * PAIR + i + 3, total_pair(s))
-
-
-@compiled
-def substitute_abreast(lower: Floats, upper: Floats, side: int, x: Floats) -> None:
-    """The same for a vector in each lane. `x` has a tile of them for each row, and a spare one."""
-    spare = side * TILE
-    for k in range(side - 1, -1, -1):
-        for at in range(0, TILE, LANES):
-            store(x, spare + at, load(x, k * TILE + at))
-            store(x, k * TILE + at, zeros(x))
-        for j in range(k + 1):
-            _subtract(x, j * TILE, upper, tile_at(k, j), x, spare, 1, True)
-    for k in range(side):
-        for j in range(k):
-            _subtract(x, k * TILE, lower, tile_at(k, j), x, j * TILE, 1, False)

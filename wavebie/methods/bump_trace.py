@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from scipy.special import erfc
 
 from wavebie.arrays import Complex, Real
 from wavebie.kernels.pieces import ORDER, chebyshev_basis, series_basis
@@ -15,7 +16,6 @@ from wavebie.methods.transform import Transform
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
 from wavebie.physics.bump import CUT, Bump
 from wavebie.physics.problem import Problem
-from wavebie.physics.special import erfc
 
 _FAINT = 1e-13  # of the field: where the band of a bump ends
 _FEWEST = 12  # samples across a bump, however narrow the band

@@ -12,13 +12,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import erfc
 
 from wavebie.arrays import Complex, Real
 from wavebie.methods.band_interpolant import BandInterpolant
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.ringing import Gate, continued
 from wavebie.physics.signals import Signal
-from wavebie.physics.special import erfc
 
 CROSSING = 6.0
 """How far a crossover reaches, in widths."""

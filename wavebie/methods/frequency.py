@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import erfc
 
 from wavebie.arrays import Complex, Real, Values
 from wavebie.kernels.families import Wavenumbers
@@ -15,7 +16,6 @@ from wavebie.kernels.table import Table
 from wavebie.methods.transform import Transform
 from wavebie.physics.panels import fade, finite_values, gauss_rule, smooth_panels
 from wavebie.physics.signals import Pulse, Signal
-from wavebie.physics.special import erfc
 
 LOWER_CUT = 0.8
 """The error of a filter is measured against one with this share of its cut-off."""

@@ -10,12 +10,12 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import erfc
 
 from wavebie.arrays import Real
 from wavebie.geometry.edge_grid import lies_on_ground
 from wavebie.methods.on_edges import OnEdges
 from wavebie.operators.densities import MeshedEdge
-from wavebie.physics.special import erfc
 
 
 @dataclass(frozen=True)

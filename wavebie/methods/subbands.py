@@ -12,11 +12,11 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from scipy.special import erfc
 
 from wavebie.arrays import Complex
 from wavebie.methods.frequency import Frequencies
 from wavebie.physics.signals import Signal
-from wavebie.physics.special import erfc
 
 # A window rings like exp(-(width t/2)²), and what rings before the origin comes back at the end of
 # the period, amplified. This is width × t for the time between the end of the run and that.

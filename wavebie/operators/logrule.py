@@ -10,10 +10,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from scipy.special import digamma
 
 from wavebie.arrays import Real
-
-_DIRECT_TERMS = 32  # of the series for ψ; four terms of the asymptotic one then hold 1e-17
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +44,7 @@ def local_rule(reach: int) -> LogRule:
     steps follow it to nearly `2π`, which is two.
     """
     share = (np.arange(40 * reach) + 0.5) / (40 * reach)
-    exact = (
-        -(_digamma(1 + share) + _digamma(1 - share)) / 2 - np.euler_gamma - math.log(2 * math.pi)
-    )
+    exact = -(digamma(1 + share) + digamma(1 - share)) / 2 - np.euler_gamma - math.log(2 * math.pi)
     # Full precision at low frequencies, given up steadily on the way to the pole at 2π.
     importance = np.exp(-np.minimum(34, 3.0 * reach) * share**3)
     steps = np.arange(2 * reach + 1) / 2
@@ -60,15 +57,3 @@ def local_rule(reach: int) -> LogRule:
     return LogRule(
         np.concatenate([-steps[:0:-1], steps]), np.concatenate([weights[:0:-1], weights])
     )
-
-
-def _digamma(x: Real) -> Real:
-    """`ψ(x)` for `0 < x ≤ 2`, as `-C + Σ (x - 1) / ((n + 1)(n + x))`, which cancels nowhere.
-
-    The sum from `n = N` on is `ψ(N + x) - ψ(N + 1)`, by the asymptotic series.
-    """
-    n = np.arange(_DIRECT_TERMS)[::-1, None]
-    head = ((x - 1) / ((n + 1) * (n + x))).sum(axis=0)
-    y = _DIRECT_TERMS + np.stack([x, np.ones_like(x)])
-    rest = 1 / (2 * y) + np.polyval([-1 / 240, 1 / 252, -1 / 120, 1 / 12, 0], 1 / y**2)
-    return head + (np.log1p((x - 1) / y[1]) - (rest[0] - rest[1])) - np.euler_gamma

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from wavebie.arrays import Complex, Index, Values, aligned
+from wavebie.arrays import Complex, Index, aligned
 from wavebie.compiler.pairs import PAIR
 from wavebie.compiler.programs import Program, run
 from wavebie.kernels.families import Wavenumbers
-from wavebie.operators import abreast, multiplying
+from wavebie.operators import multiplying
 from wavebie.operators.filling import HEIGHT, Work, fill, fill_stencils, select
 from wavebie.operators.multiplying import PASS, Matrix
 from wavebie.operators.packed import PackedEquations
@@ -61,18 +59,6 @@ class PackedMatrix:
             aligned((HEIGHT * PAIR,), kind),
         )
 
-    @cached_property
-    def abreast(self) -> tuple[Matrix, Matrix]:
-        """The rough and the precise matrix, with work space for `LANES` vectors."""
-
-        def widened(matrix: Matrix) -> Matrix:
-            kind = matrix.layers.dtype.type
-            layers, traces = aligned((2, PAIR * len(matrix.unknowns)), kind)
-            steps = aligned((2, len(matrix.rows), PAIR), kind)
-            return replace(matrix, layers=layers, traces=traces, steps=steps)
-
-        return widened(self.rough), widened(self._precise)
-
     def tabulate(self, modes: Wavenumbers) -> None:
         """From now on, `assemble` fills it for that one of these modes which is in `mode`."""
         equations, s = self._equations, modes.k * self._equations.c
@@ -100,16 +86,16 @@ class PackedMatrix:
         self.mode[0] = mode
         run(self.assemble)
 
-    def product(self, x: Values, out: Values) -> Program:
-        """In double precision, for a complex `x (size,)` or for pairs `(size, PAIR)`."""
-        loops, matrix = (multiplying, self._precise) if x.ndim == 1 else (abreast, self.abreast[1])
+    def product(self, x: Complex, out: Complex) -> Program:
+        """In double precision."""
+        matrix = self._precise
         if not self._lean:
-            return Program.of((loops.product, matrix, self._low, x, out))
-        calls: list[tuple[Any, ...]] = [(loops.spread, matrix, x)]
+            return Program.of((multiplying.product, matrix, self._low, x, out))
+        calls: list[tuple[Any, ...]] = [(multiplying.spread, matrix, x)]
         for call, strips in self._pieces:
             high = self._high[2 * strips[0, 3] :]
-            calls += [call, (loops.multiply, matrix, strips, high, self._low)]
-        return Program.of(*calls, (loops.finish, matrix, x, out))
+            calls += [call, (multiplying.multiply, matrix, strips, high, self._low)]
+        return Program.of(*calls, (multiplying.finish, matrix, x, out))
 
     def whole(self) -> Complex:
         """As it is filled now, in double precision, and slowly."""

@@ -8,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import chebyshev
+from scipy.special import erfc
 
 from wavebie.arrays import Complex, Real
 from wavebie.enclosure import Partition
 from wavebie.errors import CaseError
 from wavebie.physics.panels import finite_values, gauss_points, smooth_panels
 from wavebie.physics.signals import Gaussian, Pulse, SampledSignal, Signal
-from wavebie.physics.special import erfc
 from wavebie.physics.tones import rise
 
 STOP_BAND = 1.5

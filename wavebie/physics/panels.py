@@ -7,12 +7,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import erfc
 
 from wavebie.arrays import Mask, Real, evenly
 from wavebie.enclosure import Partition, first_singularity
 from wavebie.errors import CaseError
 from wavebie.physics.signals import Signal
-from wavebie.physics.special import erfc
 
 _GAUSS = np.polynomial.legendre.leggauss(16)
 _GAUSS_FOR_KNOTS = np.polynomial.legendre.leggauss(7)

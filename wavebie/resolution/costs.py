@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebie.linear.dense import modes_at_once
-from wavebie.linear.pace import ABREAST, Pace, passes
+from wavebie.linear.pace import Pace
 from wavebie.methods.bump_trace import sample_count
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.layouts import Layouts
@@ -33,7 +33,6 @@ CONTINUED_VALUE = 1e-7
 EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
 _BUMP_PAIR = 400e-9  # seconds for one sample of initial data at one node
-_ABREAST_BYTES = 20_000  # for each unknown: a cycle of GMRES on sixteen right-hand sides
 _SAMPLED_MODES = 1500  # at which the field of a long run is evaluated; the rest are interpolated
 _GROUND_STEPS = 25  # of a tone on an absorbing ground alone; 20 were measured at 900 wavelengths
 _FURTHER_SHOT = 0.3  # of the first shot's measurement, whose kernels it shares
@@ -116,13 +115,13 @@ def iterative(
     pace, shots = Pace(size, pairs, not lossy), len(problem.shots)
     level = pace.best(steps, sharing, shots, pace.top)
     filling = 3.5e-9 * pairs * (1 + bool(problem.ground)) + 2e-4 * len(problem.media) + 2e-7 * size
-    each = filling + 5 * passes(shots) * pace.product + pace.solve(level, steps, sharing, shots)
+    each = filling + 5 * shots * pace.product + pace.solve(level, steps, sharing, shots)
     # On separate walls the Laplace part is made in less room than a matrix later takes.
     laplace = 0 if problem.is_plain else 24 * size**2
     shared = COMPILER + 8 * pairs + laplace + 6000 * size + _data(problem, modes, size)
     batch = 3 * int(np.clip(0.1 / each, 1, 8)) if sharing > 1 else int(np.clip(0.1 / each, 1, 16))
     seconds = modes * each + 6e-8 * size**2 + 5e-4 * len(counts)
-    worker = pace.matrix + pace.memory(level) + (shots >= ABREAST) * _ABREAST_BYTES * size
+    worker = pace.matrix + pace.memory(level)
     return Cost(seconds, shared, worker, batch, pace, steps, level < pace.top)
 
 

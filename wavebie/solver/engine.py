@@ -21,7 +21,7 @@ from wavebie.errors import ResourceError
 from wavebie.estimate.measure import ErrorEstimator, Measurement
 from wavebie.estimate.shots import ShotEstimator
 from wavebie.linear.dense import Batch, DenseJob, FrequencyJob
-from wavebie.linear.factorise import load_lapack
+from wavebie.linear.skeleton import SkeletonJob
 from wavebie.methods.discretisation import Discretisation, OnWalls
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
@@ -207,7 +207,6 @@ class Engine:
         self, solver: str, discretisation: Discretisation, reach: int, cost: Cost
     ) -> FrequencyJob[Any]:
         if solver == "dense" or not discretisation.size:
-            load_lapack(discretisation.size)
             return DenseJob(discretisation.equations, reach)
         if pace := cost.pace:
             from wavebie.linear.iterative import IterativeJob  # loads the compiled loops
@@ -216,8 +215,6 @@ class Engine:
             levels = (n for n in range(pace.top + 2) if pace.matrix + pace.memory(n) <= room)
             return IterativeJob(discretisation.equations, reach, cost.steps, max(levels, default=0))
         assert isinstance(discretisation, OnWalls)
-        from wavebie.linear.skeleton import SkeletonJob  # imports scipy.linalg
-
         return SkeletonJob(discretisation.walls, reach)
 
     def _workers_for(self, cost: Cost) -> AbstractContextManager[Workers]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 CONSTANTS = {"pi": math.pi, "e": math.e}
 
@@ -16,15 +17,6 @@ class Function:
 
     value: Callable[[Any], Any]
     slopes: Callable[[Any, Any], tuple[Any, Any, Any]]
-
-
-def _special(name: str) -> Callable[[Any], Any]:
-    def value(u: Any) -> Any:
-        import scipy.special  # slow to import, and seldom needed
-
-        return getattr(scipy.special, name)(u)
-
-    return value
 
 
 def _root_slopes(u: Any, square: Any, sign: int, factor: int = 1) -> tuple[Any, Any, Any]:
@@ -56,9 +48,7 @@ def _bell_slopes(u: Any, sign: int) -> tuple[Any, Any, Any]:
 
 def _sinc_slopes(u: Any, f: Any) -> tuple[Any, Any, Any]:
     """`sinc u = j_0(πu)`, whose derivatives are sums of higher spherical Bessel functions."""
-    from scipy.special import spherical_jn  # slow to import, and seldom needed
-
-    j1, j2, j3 = (np.sign(u) ** n * spherical_jn(n, math.pi * abs(u)) for n in (1, 2, 3))
+    j1, j2, j3 = (np.sign(u) ** n * special.spherical_jn(n, math.pi * abs(u)) for n in (1, 2, 3))
     return -math.pi * j1, math.pi**2 * (2 * j2 - f) / 3, math.pi**3 * (3 * j1 - 2 * j3) / 5
 
 
@@ -92,8 +82,8 @@ FUNCTIONS = {
     "floor": Function(np.floor, _flat),
     "ceil": Function(np.ceil, _flat),
     "sinc": Function(np.sinc, _sinc_slopes),
-    "erf": Function(_special("erf"), lambda u, f: _bell_slopes(u, 1)),
-    "erfc": Function(_special("erfc"), lambda u, f: _bell_slopes(u, -1)),
+    "erf": Function(special.erf, lambda u, f: _bell_slopes(u, 1)),
+    "erfc": Function(special.erfc, lambda u, f: _bell_slopes(u, -1)),
 }
 
 BINARY: dict[str, Callable[[Any, Any], Any]] = {
