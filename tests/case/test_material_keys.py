@@ -66,6 +66,7 @@ def test_a_table_is_met_by_a_passive_wall_that_is_reported_and_stored(table):
     [
         ({"absorption": {250: 0.5, 500: 1}}, {}, "off by up to 0.0.*more than 0.951"),
         ({"absorption": {1: 0.2, 4: 0.5}}, {}, "outside the table"),
+        ({"absorption": {500: 0.4, 1: 0.4, 2: 0.4}}, {}, "follows 500.*kHz write 1k"),
         ({"flow_resistivity": 200}, {}, "kPa.*200000"),
         ({"flow_resistivity": 2e9}, {}, "Miki"),
         ({"flow_resistivity": 1e4, "thickness": 50}, {}, "read as metres"),
@@ -96,7 +97,10 @@ def test_ordinary_materials_get_none(wall):
         ({"flow_resistivity": 0}, {}, "not positive"),
         ({"absorption": 35}, {}, "per cent"),
         ({"absorption": {125: -0.1}}, {}, "at least 0"),
-        ({"absorption": {"1k": 0.1}}, {}, "no frequency"),
+        ({"absorption": {"low": 0.1}}, {}, "no frequency"),
+        ({"absorption": {"1.2k5": 0.1}}, {}, "no frequency"),
+        ({"absorption": {1000: 0.1, "1k": 0.2}}, {}, "keep one"),
+        ({"absorption": {500: 1.31}}, {}, "per cent.*up to 1.3"),
         ({"absorption": {125: 0.1, "125.0": 0.2}}, {}, "keep one"),
         ({"admittance": "0.1+0.2j"}, {}, "not causal.*flow_resistivity.*harmonic"),
         ({"admittance": 0.1 + 0.2j}, {}, "not causal"),
@@ -153,3 +157,20 @@ def test_a_fit_that_ripples_between_its_bands_says_so(values, noted):
     found = paris(loaded.problem.conditions[0].admittance(2j * np.pi * f, 343))
     assert (abs(found - np.interp(np.log(f), np.log(OCTAVES), values)).max() > 0.1) == noted
     assert any("ripples" in note for note in loaded.notes) == noted
+
+
+def test_bands_may_be_named_as_on_a_data_sheet():
+    names = ["500 Hz", "800hz", "1k", "1.25 kHz", "1k6", "2K"]
+    loaded = case({"absorption": dict.fromkeys(names, 0.4)})
+    plain = case({"absorption": dict.fromkeys([500, 800, 1000, 1250, 1600, 2000], 0.4)})
+    assert loaded.document == plain.document and loaded.notes == plain.notes
+    assert "follows" not in " ".join(loaded.notes)
+
+
+@pytest.mark.parametrize(
+    ("measured", "capped"), [(1.3, 1), ({250: 0.8, 500: 1.11}, {250: 0.8, 500: 1})]
+)
+def test_a_measured_coefficient_above_one_is_capped_with_a_note(measured, capped):
+    above, plain = case({"absorption": measured}), case({"absorption": capped})
+    assert above.problem.conditions[0].admittance == plain.problem.conditions[0].admittance
+    assert "capped at 1" in above.notes[0] and above.notes[1:] == plain.notes

@@ -179,6 +179,12 @@ def test_columns_that_are_named_but_empty(tmp_path, text):
     [
         ('<?xml version="1.0"?>\n<svg>\n<path d="M 0 0 L 1 0 L 0 1"/></svg>', "an SVG drawing"),
         ("999\nby hand\n  0\r\nSECTION\n  2\nENTITIES\n", "a DXF drawing"),
+        ('{"type": "FeatureCollection", "features": []}', "a GeoJSON drawing"),
+        (
+            '{\n "name": "pier",\n "type": "Polygon",\n "coordinates": [[[0, 0],\n[1, 0]]]}',
+            "GeoJSON",
+        ),
+        ('{"coordinates": [' + "[0.5, 1.5], " * 500 + '[0, 0]], "type": "LineString"}', "GeoJSON"),
         ("\n".join(["wing", *ROWS, "999.0 999.0", *ROWS]), "another element"),
     ],
 )

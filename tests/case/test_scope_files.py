@@ -1,4 +1,4 @@
-"""Signals as oscilloscopes export them."""
+"""Signals as oscilloscopes and measuring programs export them."""
 
 import numpy as np
 import pytest
@@ -28,7 +28,20 @@ def read(folder, content, *settings):
 
 
 RIGOL = "X,CH1,Start,Increment,\nSequence,Volt,2.000000e-07,4.000000e-08\n" + rows("{n},{v},")
+SETTINGS = """\
+0.5 // Peak value before normalisation
+2 // Peak index
+6 // Response length
+4.0E-8 // Sample interval (seconds)
+2.0E-7 // Start time (seconds)
+"""
+REW = f"* Impulse response\n* Measurement: 2 m, left\n{SETTINGS}* Data start\n" + rows("{v}")
 NUMBERED = {
+    "room eq wizard": REW,
+    "room eq wizard, with other marks": REW.replace("*", "#").replace("//", "%"),
+    "values first, no line between": SETTINGS + rows("{v}"),
+    "values first, with units": "25 MHz # Sample rate\n0.2 us # Start\n" + rows("{n},{v}"),
+    "asterisks": "* Sample rate: 25 MHz\n** t0 = 2e-7\n" + rows("{v}") + "* The end\n",
     "rigol": RIGOL,
     "rigol, semicolons": RIGOL.replace(",", ";").replace(".", ","),
     "rigol, tabs": RIGOL.replace(",", "\t"),
@@ -146,3 +159,28 @@ def test_an_unclear_increment_is_not_guessed(tmp_path, header):
 def test_a_unit_that_is_spelled_out_gets_its_note(tmp_path, unit, scale):
     _, notes = read(tmp_path, f"Time ({unit}),Signal\n" + rows("{t},{v}"))
     assert f"time_scale: {scale}" in notes
+
+
+@pytest.mark.parametrize(("rate", "noted"), [(25e6, False), (50e6, True)])
+def test_a_rate_overrules_the_header_and_its_settings_are_no_samples(tmp_path, rate, noted):
+    signal, notes = read(tmp_path, REW, f"boundary.data.rate={rate}")
+    assert signal.values.tolist() == VALUES
+    np.testing.assert_allclose(signal.times, np.arange(6) / rate)
+    assert ("the header has 4e-08" in notes) == noted
+
+
+@pytest.mark.parametrize("above", ["", f"{SETTINGS}* Data start\n"])
+def test_a_first_sample_with_a_remark_is_no_setting(tmp_path, above):
+    content = above + rows("{v}").replace("\n", " // start\n", 1)
+    signal, notes = read(tmp_path, content, "boundary.data.step=4e-8")
+    assert signal.values.tolist() == VALUES
+    assert ("not taken for a setting" in notes) == (not above)
+
+
+def test_an_export_that_was_cut_short_gets_a_note(tmp_path):
+    assert "header says" not in read(tmp_path, REW)[1]
+    assert "says 6 samples, but there are 5" in read(tmp_path, REW.removesuffix("0.0\n"))[1]
+
+
+def test_the_asterisks_of_an_overflow_are_no_comment(tmp_path):
+    assert "'*****'" in refusal(read, tmp_path, REW.replace("0.125", "*****"))

@@ -17,7 +17,11 @@ NUMBER = re.compile(
 )
 # What a spreadsheet writes for a failed cell starts like a comment, but is a damaged row.
 _FAILED_CELL = r"#(?:N/A|NV|NAME\?|[A-Z/0]+!)"
-_COMMENT = re.compile(rf"""^\s*"?(?!{_FAILED_CELL})(?:[#%!]|//)|\s(?!{_FAILED_CELL})(?:[#!]|//)""")
+# Asterisks need a word after them, since Fortran writes them for a number that is too wide.
+_STARRED = r"\*+(?= *(?!(?i:nan|inf|infinity)\b)[^\W\d_])"
+_COMMENT = re.compile(
+    rf"""^\s*"?(?!{_FAILED_CELL})(?:[#%!]|//|{_STARRED})|\s(?!{_FAILED_CELL})(?:[#!]|//)"""
+)
 _MISSING = re.compile(rf"[-+]?(?:nan|inf|infinity|na|n/a|null|none|\?|-+|{_FAILED_CELL})", re.I)
 _LIKE_NUMBER = re.compile(r"\W*[0-9].*|\w?[.,][0-9]+")
 # Fixed-width output leaves no space before a minus sign. Dates have no such decimals.

@@ -1,5 +1,6 @@
 """A signal's table, whose first column may be a time or only the number of the sample."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,6 +13,7 @@ from wavebie.case.files.columns import SAMPLES
 from wavebie.case.files.preamble import SECONDS, Clock, find_clock, states_time
 from wavebie.case.files.rows import Rows, find_column, find_rows, split
 from wavebie.case.files.table import Table, read_columns, read_table
+from wavebie.case.files.value_first import settings_as_comments
 from wavebie.case.reporting import Place, quoted
 
 _INDEX = re.compile(
@@ -22,7 +24,9 @@ _INDEX = re.compile(
 _TIME_WORDS = {*SAMPLES[0], *SECONDS, "sec", "second"}
 _BEFORE_UNIT = re.compile(r" +(?=[(\[])")
 _CHANNEL_OR_WORDS = re.compile(r"[0-9]{1,2}|(?![-+.]*[0-9]).*")
+_LENGTH = re.compile(r" *(?:response|record) length[\s:=,;]+([0-9]{1,12})[\s,;]*", re.IGNORECASE)
 _SAME = 1e-4  # of the peak: values at one time that differ by more are a jump, or a slip
+_ROUNDED = 1e-3  # relative: a header may give its increment to only four digits
 _TITLE_LINES = 2  # the names, and the units
 _PREAMBLE_LINES = 200
 
@@ -34,6 +38,7 @@ def read_samples(
 
     If the case scales the times, their unit needs no note.
     """
+    text = settings_as_comments(text, place)
     if rows := find_column(text, place, decimal_commas=False):
         if not ((clock := _clock(rows)) and clock.is_certain):
             place.fail(
@@ -82,19 +87,31 @@ def read_samples(
 
 def read_values(text: str, place: Place, step: float, columns: Sequence[int] = ()) -> Table:
     """Times and values of samples that are `step` apart, alone or beside their numbers."""
+    table = _values(settings_as_comments(text, place), place, columns)
+    clock = _clock(table.rows)
+    if clock and clock.is_certain and not math.isclose(step, clock.increment, rel_tol=_ROUNDED):
+        place.note(
+            f"the samples are taken to be {step:.6g} apart, as the case says, but the header has "
+            f"{clock.increment:.6g}; remove 'step' or 'rate' to use that"
+        )
+    return _evenly(table, step)
+
+
+def _values(text: str, place: Place, columns: Sequence[int]) -> Table:
+    """A table whose last column has the values."""
     rows = find_column(text, place, decimal_commas=True)
     if rows and len(columns) < 2 and not _is_numbered([line for _, line in rows.data]):
-        return _evenly(_column(rows, place, columns[0] if columns else 1), step)
+        return _column(rows, place, columns[0] if columns else 1)
     rows = find_rows(text, place)
     if len(columns) == 1:
-        return _evenly(_column(rows, place, columns[0]), step)
+        return _column(rows, place, columns[0])
     table = read_table(text, place, SAMPLES, columns) if columns or rows.width == 2 else None
     if table is None or (np.diff(table.values[:, 0]) != 1).any():
         place.on_line(rows.data[0][0]).fail(
             f"the table has {rows.width} columns, where 'step' and 'rate' are for values alone; "
             "remove the key if it has times, or choose the values, as in column: 2"
         )
-    return _evenly(table, step)
+    return table
 
 
 def _is_numbered(lines: list[str]) -> bool:
@@ -108,6 +125,12 @@ def _is_numbered(lines: list[str]) -> bool:
 def _column(rows: Rows, place: Place, column: int) -> Table:
     if column > rows.width:
         place.fail(f"there is no column {column}; choose one from 1 to {rows.width}")
+    lengths = (_LENGTH.fullmatch(line) for line in rows.above[-_PREAMBLE_LINES:])
+    if (stated := next((int(each[1]) for each in lengths if each), 0)) > len(rows.data):
+        place.note(
+            f"the header says {stated} samples, but there are {len(rows.data)}; check that the "
+            "file is whole"
+        )
     return read_columns(rows, place, [column - 1], SAMPLES)
 
 
@@ -163,7 +186,7 @@ def _times(index: Real, clock: Clock, place: Place) -> Real:
             "limits on numbers; mend it"
         )
     place.note(
-        f"the samples are numbered, so their times come from the header: from {times[0]:.6g} to "
+        f"the times of the samples come from the header: from {times[0]:.6g} to "
         f"{times[-1]:.6g}, with an increment of {clock.increment:.6g}"
     )
     return times

@@ -24,6 +24,8 @@ _BINARY = {
 _DRAWINGS = {
     "an SVG": rb"\s*(?:<[?!].*)?<svg\b",
     "a DXF": rb"AutoCAD Binary DXF|\s*(?:999\s*\n[^\n]*\n\s*){0,20}0\s*\n\s*SECTION",
+    "a GeoJSON": rb'[\s\x1e]*[{[].*"type"\s*:\s*"(?:Feature|GeometryCollection|(?:Multi)?'
+    rb'(?:Point|LineString|Polygon)")|\s*\{\s*"(?:coordinates|features|geometry)"\s*:',
 }
 _HEAD = 4096  # bytes in which to look for those
 _ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")

@@ -21,6 +21,8 @@ _LOOSEST_POROUS = 1000.0  # Pa·s/m²; fresh snow and the lightest wools have se
 _THICKEST_LAYER = 5.0  # metres
 _HIGHEST_RESISTANCE = 200.0  # such a wall is all but hard, and air's own is 415 Pa·s/m
 _NEAREST_BANDS = 1.01  # the ratio of two frequencies of a table
+_HIGHEST_MEASURED = 1.3  # a sample's edges absorb too, so reverberation rooms measure more than 1
+_BAND_NAME = re.compile(rf"({UNSIGNED}) ?(?:(k)([0-9]*))? ?(?:hz)?", re.IGNORECASE)
 _STRAY = 0.1  # of the coefficient between bands; tables of common materials stay below this
 
 
@@ -51,12 +53,20 @@ class _Coefficient(Number):
         if (number := NON_NEGATIVE.read(value, place)) > self.high:
             place.fail(
                 f"{quoted(value)} is more than all of the energy; give a share from 0 to 1, not "
-                "per cent, and 1 where a measured table has a little more"
+                f"per cent. A measured value may be up to {self.high:g}"
             )
         return number
 
 
-_COEFFICIENT = _Coefficient(0, 1)
+_COEFFICIENT = _Coefficient(0, _HIGHEST_MEASURED)
+
+
+def _band_frequency(key: Any) -> float | None:
+    """From `1250`, `1250 Hz`, `1.25k`, `1.25 kHz` or `1k25`."""
+    if found := _BAND_NAME.fullmatch(str(key)):
+        number, kilo, decimals = found.groups()
+        key = number + (f".{decimals}" if decimals else "") + ("e3" if kilo else "")
+    return POSITIVE.plain(key)
 
 
 class _Bands(Kind):
@@ -71,10 +81,16 @@ class _Bands(Kind):
         table: dict[float, float] = {}
         for key in given:
             here = place.child(value, key)
-            if (frequency := POSITIVE.plain(key)) is None:
-                here.fail("this is no frequency; give a number above 0, as in {1000: 0.5}")
+            if (frequency := _band_frequency(key)) is None:
+                here.fail("this is no frequency; give a number above 0, as in {500: 0.4, 1k: 0.5}")
             if any(1 / _NEAREST_BANDS < frequency / other < _NEAREST_BANDS for other in table):
                 here.fail("another band is within 1% of this frequency; keep one")
+            if frequency < (previous := next(reversed(table), 0)):
+                cure = f"if it is in kHz write {frequency:g}k, or else sort the table"
+                here.note(
+                    f"this band follows {previous:g}, but is read as the lower frequency "
+                    f"{frequency:g}; {cure}"
+                )
             table[frequency] = _COEFFICIENT.read(value[key], here)
         return {repr(each).removesuffix(".0"): table[each] for each in sorted(table)}
 
@@ -140,6 +156,9 @@ def _absorbing(fields: Fields) -> float | Admittance:
 
     given, place = fields["absorption"], fields.at("absorption")
     values = list(given.values()) if isinstance(given, dict) else [given]
+    if max(values) > 1:
+        place.note(f"coefficients above 1, here up to {max(values):g}, are capped at 1")
+        values = [min(value, 1.0) for value in values]
     limit = f"; no locally reacting wall absorbs more than {MOST_ABSORPTION:.3f} of a diffuse field"
     limit *= max(values) > MOST_ABSORPTION
     if len(set(values)) == 1:
@@ -148,7 +167,7 @@ def _absorbing(fields: Fields) -> float | Admittance:
         beta = real_admittance(values[0])
         place.note(f"taken as the constant admittance {beta:.4g}{limit}")
         return beta
-    table = tuple((float(frequency), value) for frequency, value in given.items())
+    table = tuple(zip(map(float, given), values, strict=True))
     cause = "; remove 'branches' to fit afresh"
     if "branches" not in fields:
         fields["branches"] = [list(astuple(each)) for each in fit_branches(table)]

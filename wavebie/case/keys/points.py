@@ -34,8 +34,8 @@ def read_points(fields: Fields, fewest: int, most: int, is_outline: bool = False
     data = read_bytes(fields["file"], named)
     if kind := drawing_format(data):
         inside.fail(
-            f"this is {kind} drawing, which wavebie does not read; export the outline's points "
-            "from the drawing program as a table of x and y"
+            f"this is {kind} drawing, which wavebie does not read; export its points as a "
+            "table of x and y" + ", in metres and not degrees of longitude" * ("JSON" in kind)
         )
     text = decode(data, inside)
     if is_outline:
