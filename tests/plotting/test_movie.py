@@ -1,3 +1,5 @@
+import os
+import re
 import shutil
 import subprocess
 import weakref
@@ -76,6 +78,31 @@ def test_an_mp4_has_its_frames_and_its_mark(disk, tmp_path):
     decode = ["ffmpeg", "-i", path, "-s", "2x2", "-f", "rawvideo", "-pix_fmt", "gray", "-"]
     assert len(subprocess.run(decode, capture_output=True, check=True).stdout) == 5 * 4
     assert is_derived(path)
+
+
+def encoded(path):
+    """The warnings, and the codec that the file has."""
+    warnings = write_mp4([Image.new("RGB", (101, 75), "red")] * 3, path, 10)
+    report = subprocess.run(["ffmpeg", "-i", path], capture_output=True, text=True).stderr
+    return warnings, re.search(r"Video: (\w+)", report)[1]
+
+
+@needs_ffmpeg
+@pytest.mark.skipif(os.name != "posix", reason="a shell script hides the encoders")
+@pytest.mark.parametrize("hidden", [[], ["libx264"], ["libx264", "libopenh264"]], ids=str)
+def test_an_mp4_is_h264_or_else_there_is_a_warning(tmp_path, monkeypatch, hidden):
+    listed = subprocess.run(["ffmpeg", "-encoders"], capture_output=True, text=True).stdout.split()
+    left = [name for name in ("libx264", "libopenh264") if name in listed and name not in hidden]
+    refusals = "".join(f'case " $* " in *" {name} "*) exit 1;; esac\n' for name in hidden)
+    (script := tmp_path / "ffmpeg").write_text(
+        f'#!/bin/sh\n{refusals}exec "{shutil.which("ffmpeg")}" "$@"\n'
+    )
+    script.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    warnings, codec = encoded(path := tmp_path / "a.mp4")
+    assert codec == ("h264" if left else "mpeg4")
+    assert ("browsers do not play" in "".join(warnings)) == (not left)
+    assert (b"x264" in path.read_bytes()) == ("libx264" in left)
 
 
 @needs_ffmpeg

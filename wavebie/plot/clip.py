@@ -11,7 +11,7 @@ from pathlib import Path
 from PIL import Image, ImageSequence
 
 from wavebie.errors import InputError
-from wavebie.plot.steps import with_keywords
+from wavebie.plot.steps import warn, with_keywords
 from wavebie.plotting.encoders import FASTEST_GIF, check_encoder, write_mp4
 from wavebie.plotting.limits import SUFFIXES
 from wavebie.plotting.movie import Movie
@@ -50,7 +50,7 @@ class Clip:
                 temporary.write_bytes(self.gif)
             else:
                 pictures = (each.convert("RGB") for each in ImageSequence.Iterator(gif))
-                write_mp4(pictures, temporary, self.fps)
+                warn(write_mp4(pictures, temporary, self.fps), UserWarning)
 
     def __repr__(self) -> str:
         size = format_size(len(self.gif))

@@ -15,7 +15,8 @@ from wavebie.case.grammar.scalars import one_line
 from wavebie.case.model import Case
 from wavebie.errors import WavebieError
 from wavebie.physics.sources import PlaneWave
-from wavebie.plotting.frames import frames_of
+from wavebie.plotting.aliasing import checked_frames
+from wavebie.plotting.frames import Frames, frames_of
 from wavebie.plotting.geometry import geometry_figure
 from wavebie.plotting.inline import InlineFigure
 from wavebie.plotting.layout import layout_of, solved_layout
@@ -92,10 +93,10 @@ def _result_figure(result: Result) -> Figure:
     stored, far, receivers = result.snapshots, result.far_field, result.receivers
     if stored and stored.total.ndim == 3:
         if result.errors:
-            frames = tone_frames(result, frequencies=[float(stored.axis[1].max())])
-            return FieldFigure(result, frames, dpi=_IMAGE_DPI).figure
-        chosen = frames_of(stored, "total", [_liveliest(stored)])
-        return FieldFigure(result, chosen, dpi=_IMAGE_DPI).figure
+            frames: Frames = tone_frames(result, frequencies=[float(stored.axis[1].max())])
+        else:
+            frames = frames_of(stored, "total", [_liveliest(stored)])
+        return FieldFigure(result, checked_frames(result, frames), dpi=_IMAGE_DPI).figure
     if far and far.pattern.ndim == 2:
         return polar_figure(result)
     if receivers and receivers.total.ndim == 2:

@@ -19,6 +19,13 @@ from wavebie.results.marks import CREATOR
 
 FASTEST_GIF = 50  # Browsers slow down a GIF whose pictures last under two hundredths of a second.
 
+# In order of preference. Each holds its quantiser low, since the default rate blurs the lettering.
+_H264 = {
+    "libx264": ("-c:v", "libx264", "-crf", "18"),
+    "libopenh264": ("-c:v", "libopenh264", "-qmin", "18", "-qmax", "18"),
+}
+_MPEG4 = ("-c:v", "mpeg4", "-q:v", "2")
+
 
 def check_encoder(suffix: str, fps: float) -> None:
     """Refuse a movie that could not be written, before its frames are made."""
@@ -64,14 +71,33 @@ def _palette() -> bytes:
     return levels.tobytes().ljust(768, b"\0")
 
 
-def write_mp4(pictures: Iterable[Image.Image], path: Path, fps: float) -> None:
-    """H.264 in the form that browsers and slide programs play, through ffmpeg."""
+def write_mp4(pictures: Iterable[Image.Image], path: Path, fps: float) -> list[str]:
+    """H.264 in the form that browsers and slide programs play, or else a warning in the list."""
+    codec = next(filter(_can_encode, _H264), None)
+    output = ["-movflags", "+faststart", "-metadata", f"comment={CREATOR}", f"file:{path}"]
+    _run_ffmpeg(pictures, fps, [*(_H264[codec] if codec else _MPEG4), *output])
+    warning = (
+        "this ffmpeg has neither libx264 nor libopenh264, so the movie is MPEG-4 part 2, which "
+        "browsers do not play; install an ffmpeg that has one of them, or write a .gif"
+    )
+    return [] if codec else [warning]
+
+
+def _can_encode(codec: str) -> bool:
+    """By trial, since an ffmpeg may list an encoder whose library is missing."""
+    try:
+        _run_ffmpeg([Image.new("RGB", (64, 64))], 25, [*_H264[codec], "-f", "null", "-"])
+    except SolveError:
+        return False
+    return True
+
+
+def _run_ffmpeg(pictures: Iterable[Image.Image], fps: float, output: list[str]) -> None:
     first = next(rest := iter(pictures))
     command = [
         *("ffmpeg", "-y", "-loglevel", "error", "-f", "rawvideo", "-pix_fmt", "rgb24"),
         *("-s", f"{first.width}x{first.height}", "-r", str(fps), "-i", "pipe:"),
-        *("-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white", "-pix_fmt", "yuv420p", "-crf", "18"),
-        *("-movflags", "+faststart", "-metadata", f"comment={CREATOR}", f"file:{path}"),
+        *("-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white", "-pix_fmt", "yuv420p", *output),
     ]
     with tempfile.TemporaryFile() as log:
         # If ffmpeg stops early, its own words say more than the broken pipe.

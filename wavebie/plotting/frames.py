@@ -33,6 +33,8 @@ class Frames:
     evaluated: list[float]
     """The times that were not stored."""
     warnings: tuple[str, ...] = ()
+    coarse: frozenset[int] = frozenset()
+    """The frames whose waves are too short for the grid."""
 
     def __getitem__(self, number: int) -> Real:
         """`(ny, nx)`, read only now; a very fine grid is thinned."""

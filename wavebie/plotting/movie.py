@@ -74,11 +74,13 @@ class Movie:
     def __len__(self) -> int:
         return self._count
 
-    def save(self, path: Path, fps: float, progress: Callable[[str, int, int], None]) -> None:
-        """Write a GIF or an MP4, as the suffix says."""
-        write = write_mp4 if path.suffix.lower() == ".mp4" else write_gif
+    def save(self, path: Path, fps: float, progress: Callable[[str, int, int], None]) -> list[str]:
+        """Write a GIF or an MP4, as the suffix says, and return the encoder's warnings."""
         with styled():
-            write(self._pictures(progress), path, fps)
+            if path.suffix.lower() == ".mp4":
+                return write_mp4(self._pictures(progress), path, fps)
+            write_gif(self._pictures(progress), path, fps)
+            return []
 
     def show(self, fps: float) -> None:
         """Play in a window until it is closed."""

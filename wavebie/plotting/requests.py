@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from wavebie.errors import InputError
+from wavebie.plotting.aliasing import checked_frames
 from wavebie.plotting.frames import Frames, panel_frames
 from wavebie.plotting.limits import MOST_PANELS
 from wavebie.plotting.movie import movie_frames
@@ -30,9 +31,11 @@ def snapshot_frames(
         raise InputError(f"a figure holds at most {MOST_PANELS} frequencies; give fewer")
     if result.errors:
         _refuse(True, time=times)
-        return tone_frames(result, field, frequencies, part or "real", options)
+        return checked_frames(
+            result, tone_frames(result, field, frequencies, part or "real", options)
+        )
     _refuse(False, frequency=frequencies, part=part)
-    return panel_frames(result, field, times, options)
+    return checked_frames(result, panel_frames(result, field, times, options))
 
 
 @contextmanager
@@ -42,11 +45,11 @@ def film_frames(
     """Those of a movie, which can be read within the block."""
     result = one_shot(result)
     if result.errors:
-        yield period_frames(result, field, frequency, count, options)
+        yield checked_frames(result, period_frames(result, field, frequency, count, options))
         return
     _refuse(False, frequency=frequency)
     with movie_frames(result, field, count, options) as frames:
-        yield frames
+        yield checked_frames(result, frames)
 
 
 def _refuse(steady: bool, **given: Any) -> None:

@@ -46,13 +46,13 @@ class FieldPanels:
             self.figure, self._frames = sheet.figure, frames
             self._captions = frames.captions
             self._retouched = Retoucher(x, y, screens, dpi * max(sheet.inches))
+            self._smoothing = "bilinear" if screens else "catrom"
             for number, axes in enumerate(sheet.panels):
                 axes.imshow(
                     [[0.0]],
                     extent=(x[0] - dx / 2, x[-1] + dx / 2, y[0] - dy / 2, y[-1] + dy / 2),
                     origin="lower",
                     aspect="equal",
-                    interpolation="bilinear" if screens else "catrom",
                     interpolation_stage="data",
                     **scale.mapping,
                 )
@@ -71,7 +71,11 @@ class FieldPanels:
 
     def put(self, number: int, panel: Axes) -> None:
         """Show one of the frames in a panel."""
-        panel.images[0].set_data(self._retouched(self._frames[number]))
+        frame, is_coarse = self._frames[number], number in self._frames.coarse
+        panel.images[0].set(
+            data=frame if is_coarse else self._retouched(frame),
+            interpolation="nearest" if is_coarse else self._smoothing,
+        )
         panel.title.set_text(self._captions[number])
 
 

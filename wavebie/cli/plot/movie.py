@@ -70,6 +70,6 @@ def movie(
             job.warnings += result.warnings
             job.record(frames)
             film = Movie(result, frames, limit, job.dpi)
-            film.save(temporary, fps, job.progress.update)
+            job.warnings += film.save(temporary, fps, job.progress.update)
         if job.show:
             film.show(fps)
