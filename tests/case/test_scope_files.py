@@ -39,6 +39,7 @@ REW = f"* Impulse response\n* Measurement: 2 m, left\n{SETTINGS}* Data start\n" 
 NUMBERED = {
     "room eq wizard": REW,
     "room eq wizard, with other marks": REW.replace("*", "#").replace("//", "%"),
+    "room eq wizard, decimal commas": REW.replace(".", ","),
     "values first, no line between": SETTINGS + rows("{v}"),
     "values first, with units": "25 MHz # Sample rate\n0.2 us # Start\n" + rows("{n},{v}"),
     "asterisks": "* Sample rate: 25 MHz\n** t0 = 2e-7\n" + rows("{v}") + "* The end\n",

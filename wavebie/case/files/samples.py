@@ -38,8 +38,8 @@ def read_samples(
 
     If the case scales the times, their unit needs no note.
     """
-    text = settings_as_comments(text, place)
-    if rows := find_column(text, place, decimal_commas=False):
+    text, decimal_commas = settings_as_comments(text, place)
+    if rows := find_column(text, place, decimal_commas):
         if not ((clock := _clock(rows)) and clock.is_certain):
             place.fail(
                 "the table has values but no times; give their spacing beside 'file', as "
@@ -87,7 +87,7 @@ def read_samples(
 
 def read_values(text: str, place: Place, step: float, columns: Sequence[int] = ()) -> Table:
     """Times and values of samples that are `step` apart, alone or beside their numbers."""
-    table = _values(settings_as_comments(text, place), place, columns)
+    table = _values(settings_as_comments(text, place)[0], place, columns)
     clock = _clock(table.rows)
     if clock and clock.is_certain and not math.isclose(step, clock.increment, rel_tol=_ROUNDED):
         place.note(

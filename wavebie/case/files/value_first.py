@@ -17,8 +17,9 @@ _CELL_END = re.compile(r"""[\s",;|]+""")
 _DATA_FOLLOW = re.compile(r"\W*(?:data (?:start|begin)s?|(?:start|begin)(?: of)? data)\W*", re.I)
 
 
-def settings_as_comments(text: str, place: Place) -> str:
-    """The text with each such setting rewritten as `# name: value`, on the same line.
+def settings_as_comments(text: str, place: Place) -> tuple[str, bool]:
+    """The text with each such setting rewritten as `# name: value`, and whether any of them
+    has a decimal comma.
 
     A sample with a remark looks the same. So these lines are settings only if a line such as
     `* Data start` follows them, or if one of them gives the spacing of the samples.
@@ -37,13 +38,14 @@ def settings_as_comments(text: str, place: Place) -> str:
                 f"{quoted(lines[min(settings)].strip())} is not taken for a setting; if it is one, "
                 "put a line '# data start' above the first sample"
             )
-            return text
+            return text, False
         place.on_line(max(settings) + 1).note(
             "this is taken for the last of the settings, not for a sample"
         )
+    has_commas = any(re.match(r"\W*[0-9]+,[0-9]", lines[n]) for n in settings)
     for n, setting in settings.items():
         lines[n] = f"# {setting}"
-    return "\n".join(lines)
+    return "\n".join(lines), has_commas
 
 
 def _may_be_header(line: str) -> bool:
