@@ -121,6 +121,7 @@ def test_the_first_fifty_modes_of_a_hard_rectangle():
 
 
 def test_a_soft_l():
+    """The first `ω²` is the published one, and the next six are by finite elements, to 1e-8."""
     found = search({"curve": L_SHAPE, "boundary": "soft"}, 0.4, 1.13)
     squares = omegas(found)[0].real ** 2
     by_elements = [15.1972519, 19.7392088, 29.5214811, 31.9126360, 41.4745099, 44.9484878]
@@ -133,6 +134,7 @@ def test_a_soft_l():
 def test_a_ring_of_high_index():
     curves = [{**DISK, "radius": 2, "inside": {"index": 3.4}}, {**DISK, "inside": {"index": 1}}]
     found = search({"domain": "exterior", "curves": curves}, 0.1, 0.19, 50)
+    # Frequency, decay and multiplicity, from the Bessel series of the ring.
     bessel_series = [
         (0.11819169373, 0.004806268156, 2),
         (0.14743103287, 0.001346746395, 2),

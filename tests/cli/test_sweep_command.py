@@ -21,6 +21,7 @@ def printed_row(text, *keys):
 def test_with_no_case_it_prints_the_papers_first_table():
     run = wavebie(*SWEEP)
     assert "first example" in run.stderr
+    # From Table 1 of Chapko and Mindrinos.
     table = {
         "8": [0.8719916644, 0.0616968878, -0.3179550968],
         "16": [0.8740840870, 0.0607702205, -0.3184694131],
@@ -41,6 +42,7 @@ def test_with_no_case_it_prints_the_papers_first_table():
 
 def test_it_prints_the_papers_third_table():
     run = wavebie(*SWEEP, CONFIGS / "paper-3.yaml", "--M", "32,16", "--N", "10, 20", "-o", "a.b")
+    # From Table 3 of Chapko and Mindrinos.
     for keys, expected in {
         ("10", "16"): [0.0834968169, 0.8426917166, 2.6020748549],
         ("20", "32"): [0.0858239138, 0.8398249923, 2.6046127580],

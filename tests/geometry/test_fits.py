@@ -162,6 +162,7 @@ def test_a_coast_solves_to_the_default_tolerance():
 INLET = np.array([0, 0.3, 0.32, 0.32 + 1e-8, 0.4, 1, 1.1, 0.9, 0.5, 0.1]) + 1j * np.array(
     [0.001, 0.001, 0.006, 0.006, 0.03, 0.001, 0, -0.001, -0.001, -0.001]
 )
+# These values are what the taut fit itself gave when it was pinned, and no independent reference.
 # Stored results lie on these curves. If a value moves, the change needs a new name for `fit`.
 PINNED = [
     (

@@ -39,6 +39,7 @@ def assert_honest(result, exact):
 
 
 def test_the_aeroacoustics_workshop_pulse():
+    """The integral of the disk's Bessel series over the wavenumber gives both values."""
     result, _, _ = solve(
         **CIRCLE,
         initial={"displacement": "exp(-log(2)*((x - 4)^2 + y^2)/0.04)"},

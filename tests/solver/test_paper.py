@@ -14,6 +14,8 @@ from wavebie.solver import run
 
 HERE = Path(__file__).parent
 ROWS = [row for row in csv.reader((HERE / "paper-tables.csv").open()) if row[0].isdigit()]
+# The third example's solution at t = 1, 2 and 3, which the paper does not give. How it was first
+# computed is not recorded; wavebie's frequency method agrees to 2e-8 of the peak.
 THIRD_SOLUTION = np.array([[0.23347827], [2.28192321], [7.08382950]]) / np.e
 FREE = "kappa=null", "N=null", "M=null"
 

@@ -91,6 +91,7 @@ def test_no_growth_in_a_room_after_a_hundred_crossings():
 
 @pytest.mark.parametrize(("kind", "k"), [("soft", 2.4048), ("hard", 1.8412)])
 def test_no_ringing_outside_a_disk_driven_at_an_interior_resonance(kind, k):
+    """`k` is the first zero of `J₀`, or of the derivative of `J₁`."""
     burst = gaussian(4, 32, k / (2 * np.pi))[0]
     found = outside([circle(boundary=kind)], plane(burst), [2, -2, 2j], 100).receivers
     assert abs(found.scattered[found.time > 70]).max() < 1e-6 * abs(found.scattered).max()

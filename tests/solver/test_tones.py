@@ -154,7 +154,7 @@ def test_a_sweep_through_sharp_resonances_keeps_the_tolerance():
 
 
 def test_the_far_field_of_the_kite():
-    """The first row is in Colton and Kress, and all are from an independent solver."""
+    """Computed without wavebie. The first value is also quoted from Colton and Kress."""
     expected = [
         [-1.6274575037 + 0.6022259125j, 1.3969448823 + 0.0949963585j],
         [-2.1127581094 + 1.2430038888j, 0.2508393084 + 1.5910294125j],
