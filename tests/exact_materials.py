@@ -57,7 +57,11 @@ def disk_fields(s, points, case):
         values = special.iv(np.arange(len(n) + 1)[:, None], k * a)
         return values[:-1], k * values[1:] + n / a * values[:-1]
 
-    if inside := curve.get("inside"):
+    if (inside := curve.get("inside")) and inside.get("polarization") == "H":
+        within = wavenumber(s, case["c"] / inside["index"], inside.get("loss"))
+        value, slope = regular(within)
+        kappa = slope / value * (k / within) ** 2
+    elif inside:
         value, slope = regular(wavenumber(s, **inside))
         kappa = slope / value / inside["density"]
     else:

@@ -26,12 +26,14 @@ def disk_field(k, points, wall):
 
 def rod_field(k, points, index, density):
     """What a penetrable unit disk scatters of `exp(ikx)`; inside it, the whole field."""
-    k, n = np.asarray(k)[:, None, None], np.arange(int(np.max(k) * max(index, 1)) + 25)
+    k, n = np.asarray(k)[:, None, None], np.arange(int(np.max(k) * max(abs(index), 1)) + 25)
     inner, slope = jv(n, index * k), index / density * jvp(n, index * k)
     divisor = h1vp(n, k) * inner - hankel1(n, k) * slope
     r = abs(points)[:, None]
     outside = (jv(n, k) * slope - jvp(n, k) * inner) * hankel1(n, k * np.maximum(r, 1))
-    waves = np.where(r > 1, outside, 2j / (np.pi * k) * jv(n, index * k * r)) / divisor
+    waves = (
+        np.where(r > 1, outside, 2j / (np.pi * k) * jv(n, index * k * np.minimum(r, 1))) / divisor
+    )
     return (np.where(n, 2, 1) * 1j**n * waves * np.cos(np.outer(np.angle(points), n))).sum(axis=-1)
 
 

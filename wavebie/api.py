@@ -20,6 +20,7 @@ from wavebie.errors import AccuracyWarning, InputError
 from wavebie.results.files import PathLike
 from wavebie.results.hdf5 import ResultWriter, open_result
 from wavebie.results.model import NOTICEABLE, Field, Result
+from wavebie.results.notes import LOSS_LEFT_OUT
 from wavebie.runtime.checkpoint import Checkpoint
 from wavebie.runtime.clock import check_time_limit
 from wavebie.runtime.memory import parse_size
@@ -162,6 +163,7 @@ def _reopened(result: Result, path: PathLike) -> Result:
 
 
 def _delivered(result: Result) -> Result:
-    if not result.error_estimate <= (result.tolerance or NOTICEABLE):
+    missed = not result.error_estimate <= (result.tolerance or NOTICEABLE)
+    if missed or LOSS_LEFT_OUT in result.warnings:
         warnings.warn("\n".join(result.warnings), AccuracyWarning, stacklevel=3)
     return result

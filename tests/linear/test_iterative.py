@@ -50,6 +50,9 @@ SCENES = {
     },
     "junction": {"curves": [polyline((0, 0), (0, 1), boundary=LINED), polyline((-1, 1), (1, 1))]},
     "media": {"curves": [{**SQUARE, "inside": GLASS}, circle(0.3, inside=LOSSY)]},
+    "dielectric": {
+        "curves": [{**SQUARE, "inside": {"index": 2, "polarization": "H", "loss": LOSSY["loss"]}}]
+    },
     "mixed edges": {"curves": [{**SQUARE, "edges": {1: "soft", 2: POROUS}}]},
     "hard ground": {
         "curves": [polyline((0, 0), (0, 1)), circle(0.4, 1, 0.2, inside=GLASS)],
@@ -119,7 +122,7 @@ def test_products_and_blocks_are_those_of_the_dense_matrix(name, lean):
     packed = PackedEquations(factored(equations), MODES.pieces, 8)
     x, some = noise(size), np.flatnonzero(np.arange(size) % 37 < 25)
     matrix = PackedMatrix(packed, lean)
-    matrix.tabulate(MODES)
+    matrix.tabulate(MODES, np.ones((len(MODES.k), matrix.size)))
     for mode, exact in enumerate(dense):
         matrix.fill(mode)
         assert relative(times(matrix, x), exact @ x) < 1e-11

@@ -58,7 +58,10 @@ def residuals(tone):
         faces = [(side, problem.media[at]) for side, at in enumerate(regions) if at != SOLID]
         value, flux = u[0, :, number], outflow[:, number] / S
         if condition.kind == "interface":
-            found += [value[0] - value[1], sum(flux[i] / medium.density for i, medium in faces)]
+            found += [
+                value[0] - value[1],
+                sum(flux[i] / medium.nominal_density for i, medium in faces),
+            ]
         elif condition.kind == "dirichlet":
             found += [value[i] for i, _ in faces]
         else:

@@ -140,7 +140,8 @@ def test_the_exponent_of_a_chequerboard():
         for z in (-0.5, 0.5)
     ]
     problem = load_case({"domain": "exterior", "curves": squares, "sources": plane(PULSE)}).problem
-    assert lowest_exponent(problem) == pytest.approx((4 / np.pi * np.arctan(0.1), 0), rel=0.02)
+    found = lowest_exponent(problem, np.array([1j]))
+    assert found == pytest.approx((4 / np.pi * np.arctan(0.1), 0), rel=0.02)
 
 
 def test_the_laguerre_method_takes_media_and_a_ground():

@@ -119,7 +119,8 @@ def _strengths(discretisation: Discretisation, pairs: Eigenpairs) -> Real:
     points = np.concatenate(nodes) + problem.scene.reference
     region = problem.region_of(points)
     # The unknowns are scaled like the root of the energy.
-    scale = np.array([medium.density for medium in problem.media])[region[region != SOLID]] ** -0.5
+    densities = np.array([medium.nominal_density for medium in problem.media])
+    scale = densities[region[region != SOLID]] ** -0.5
     values = (
         fields(discretisation, pairs, _FIELD_ACCURACY)(points[region != SOLID]) * scale[:, None]
     )

@@ -13,7 +13,7 @@ from wavebie.arrays import Complex, Real
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.pieces import Pieces
 from wavebie.linear.factorise import solve_deflated, solve_system
-from wavebie.operators.equations import Equations, Matrices, set_up
+from wavebie.operators.equations import Equations, Matrices, row_scales, set_up
 
 Prepared = TypeVar("Prepared")
 _PREPARING = threading.Lock()
@@ -79,6 +79,7 @@ class DenseJob(FrequencyJob[Matrices]):
         if not prepared.size:
             return batch.rhs
         assemble = prepared.for_modes(batch.modes)
+        scales = row_scales(self.equations, batch.modes)
         unknowns, step = np.empty_like(batch.rhs), modes_at_once(prepared.size)
         for start in range(0, len(unknowns), step):
             run = slice(start, start + step)
@@ -86,10 +87,13 @@ class DenseJob(FrequencyJob[Matrices]):
             small = abs(batch.modes.k[run]).min() * prepared.room < SMALL_ROOM
             images = prepared.of_constant(batch.modes, run, matrices) if small else None
             for i, (matrix, rhs) in enumerate(zip(matrices, batch.rhs[run], strict=True)):
+                if (scale := scales[start + i]).min() < 1:
+                    matrix *= scale[:, None]
+                    rhs = (rhs.T * scale).T
                 unknowns[start + i] = (
                     solve_system(matrix, rhs)
                     if images is None
-                    else solve_deflated(matrix, rhs, prepared.constant, images[i])
+                    else solve_deflated(matrix, rhs, prepared.constant, scale * images[i])
                 )
         return unknowns
 

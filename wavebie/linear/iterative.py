@@ -21,7 +21,7 @@ from wavebie.linear.pace import GAIN, Pace
 from wavebie.linear.refinement import Iteration, Vectors
 from wavebie.linear.schwarz import Schwarz, Subdomain, neighbours, subdomains
 from wavebie.operators.blocks import Block
-from wavebie.operators.equations import Equations
+from wavebie.operators.equations import Equations, row_scales
 from wavebie.operators.factored import factored
 from wavebie.operators.packed import PackedEquations
 from wavebie.operators.product import PackedMatrix
@@ -108,13 +108,14 @@ class IterativeJob(FrequencyJob[Prepared]):
         return Prepared(PackedEquations(factored(self.equations), pieces, self.reach))
 
     def solve(self, prepared: Prepared, batch: Batch) -> Complex:
-        rhs = batch.rhs.reshape(*batch.rhs.shape[:2], -1)
+        by_row = row_scales(self.equations, batch.modes)
+        rhs: Complex = np.atleast_3d(batch.rhs) * by_row[..., None]
         guess = np.zeros_like(rhs) if batch.guess is None else batch.guess.reshape(rhs.shape)
         # Scale each right-hand side to norm 1, so that its squares cannot overflow or underflow.
         sizes = np.maximum(column_norms(rhs)[:, None], np.finfo(float).tiny)
         scales = rhs.any(axis=1, keepdims=True) / sizes
         room = prepared.room()
-        room.matrix.tabulate(batch.modes)
+        room.matrix.tabulate(batch.modes, by_row)
         given, found = (_to_reals(each * scales) for each in (rhs, guess))
         stalled = self._iterate(prepared, room, batch, given, found)
         unknowns = found.view(complex).swapaxes(1, 2) * sizes

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from wavebie.arrays import Complex, Index
+from wavebie.arrays import Complex, Index, Real
 from wavebie.kernels.pieces import Pieces
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import Table
@@ -23,6 +23,7 @@ from wavebie.linear.dense import Batch, FrequencyJob
 from wavebie.linear.factorise import solve_system
 from wavebie.linear.tree import merges
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.equations import row_scales
 from wavebie.operators.laplace import hypersingular_between
 from wavebie.operators.matrices import BoundaryMatrices, facing_pairs, wall_tables
 from wavebie.operators.walls import Wall
@@ -99,9 +100,10 @@ class SkeletonJob(FrequencyJob[_Scene]):
 
     def solve(self, prepared: _Scene, batch: Batch) -> Complex:
         table, log_factors = wall_tables(self.walls, batch.modes)
-        work = _Sweep(prepared, batch, table)
+        scales = row_scales(self.walls, batch.modes)[..., None]
+        work = _Sweep(prepared, batch, table, scales)
         clusters = [
-            _Cluster(nodes, own.assemble(work.table, log_factors))
+            _Cluster(nodes, np.multiply(own.assemble(work.table, log_factors), scales[:, nodes]))
             for nodes, own in zip(prepared.nodes, prepared.own_blocks, strict=True)
         ]
         for level in prepared.merges:
@@ -113,11 +115,12 @@ class SkeletonJob(FrequencyJob[_Scene]):
 class _Sweep:
     """One pass up the tree and down again, for a batch."""
 
-    def __init__(self, scene: _Scene, batch: Batch, table: Table) -> None:
+    def __init__(self, scene: _Scene, batch: Batch, table: Table, scales: Real) -> None:
         functionals = scene.functionals
         self.functionals, self.maue, self.table = functionals, scene.maue, table
         self.k, self.allowed = batch.modes.k, batch.allowed
-        self.x = np.atleast_3d(batch.rhs).copy()
+        self.x = np.atleast_3d(batch.rhs) * scales
+        self.scales = np.pad(scales, ((0, 0), (0, 1), (0, 0)), constant_values=1)
         self.points = functionals.points
         self.active = np.ones(len(functionals), bool)
         self.symmetric = not functionals.rate.any()
@@ -131,7 +134,10 @@ class _Sweep:
             parts[0] = parts[0] + self.maue[targets.nodes][:, sources.nodes].toarray()
         constants = [parts[power] for power in range(len(parts))]
         sums = RadialSum(self.table.pieces, r, factors, constants=constants)
-        return sums.values(self.table, run).transpose(2, 0, 1)
+        values = sums.values(self.table, run).transpose(2, 0, 1)
+        if not self.symmetric:
+            values *= self.scales[run, targets.nodes]
+        return values
 
     def merge(self, parts: list[_Cluster]) -> _Cluster:
         nodes = np.concatenate([part.nodes for part in parts])

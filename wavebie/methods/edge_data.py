@@ -66,7 +66,8 @@ class _RightHandSide:
             traces = trace(Functionals.join([strip.coupling.layer.functionals for strip in strips]))
             parts = np.split(traces, np.cumsum([strip.count for strip in strips])[:-1], axis=1)
             for strip, part in zip(strips, parts, strict=True):
-                part = self._absorbed(strip.density, part) if strip.coupling.absorbs else part
+                if factor := strip.coupling.test_factor:
+                    part = factor.times(part, self._modes, self._system.c)
                 out[:, strip.unknowns] -= strip.coupling.test * part
         ground = self._problem.ground
         for density, unknowns in self._system.densities.items() if ground else ():

@@ -110,10 +110,10 @@ class EdgeField(Field):
             tests_only, _, grounded = strip.kind
             if tests_only:
                 continue
-            layer = (
-                strip.coupling.layer,
-                by_rows(partial(region.coefficients, strip), self.diagonal[run]),
-            )
+            coefficients = by_rows(partial(region.coefficients, strip), self.diagonal[run])
+            if factor := strip.coupling.trial_factor:
+                coefficients = (coefficients.T * factor.at(self._transform.labels[run])).T
+            layer = strip.coupling.layer, coefficients
             if region.mirror and not grounded:
                 both = np.concatenate([targets, targets.conj() + 2j * region.mirror.height])
                 values = layer_potential(*layer, both, table, self._accuracy, inverse, plain_depth)

@@ -157,7 +157,8 @@ def gather(
         store(scratch.row, at, zeros(lower))
     for n in range(len(block.rows)):
         i = block.rows[n, 0]
-        scratch.trial[place_of(i)], test = matrix.trial[i], matrix.test[i]
+        trial, test = matrix.trial[i] * matrix.trial_factor[i], matrix.test[i]
+        scratch.trial[place_of(i)], scratch.trial[place_of(i) + LANES] = trial.real, trial.imag
         scratch.test[place_of(i)], scratch.test[place_of(i) + LANES] = test.real, test.imag
     _add_trapezoid(matrix, block, scratch.test, scratch.trial, scratch.row, lower, upper)
     if not symmetric:
@@ -250,7 +251,8 @@ def _add_stencils(
         start, stop, diagonal = block.stencils[n, 3], block.stencils[n, 4], i & -LANES
         origin, width = block.stencils[n, 5], stop - start
         stop = min(stop, diagonal + LANES) if symmetric else stop
-        test, own = matrix.test[matrix.rows[slot]], slot // LANES * offsets * PAIR + slot % LANES
+        test = matrix.test[matrix.rows[slot]] * matrix.trial_factor[matrix.nodes[slot]]
+        own = slot // LANES * offsets * PAIR + slot % LANES
         for step in range(reach + 1):
             column, factor = block.columns[first + step], block.factors[first + step]
             if start <= column < stop:

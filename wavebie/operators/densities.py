@@ -33,7 +33,7 @@ from wavebie.arrays import Real
 from wavebie.geometry.edge_grid import EdgeGrid, lies_on_ground
 from wavebie.geometry.network import SOLID, Edge
 from wavebie.operators.layers import DoubleLayer, SingleLayer
-from wavebie.operators.media import Absorption
+from wavebie.operators.media import Absorption, DensityRatio, Factor
 from wavebie.physics.boundary import Condition
 from wavebie.physics.media import Medium
 
@@ -73,8 +73,9 @@ class Coupling:
     trial: Real | float | None
     """The layer's coefficient for a unit density; None if the layer only tests."""
     test: Real | float
-    absorbs: bool = False
-    """Whether `test` is multiplied by `κ`."""
+    test_factor: Factor | None = None
+    """What multiplies `test` at each frequency: `κ`, or the part of `1/ρ` that varies."""
+    trial_factor: Factor | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,19 +110,21 @@ def densities_on(on: MeshedEdge, media: Sequence[Medium], parity: int) -> list[D
 
 
 def _interface(on: MeshedEdge, media: Sequence[Medium]) -> list[Density]:
-    sides = [(region, side, media[region].density) for region, side in on.faces]
-    u = 1 / math.sqrt(sum(1 / rho for _, _, rho in sides))
-    w = 1 / math.sqrt(sum(rho for _, _, rho in sides))
-    values = tuple(Coupling(at, on.double, -side * u, -side * u / rho) for at, side, rho in sides)
-    fluxes = tuple(Coupling(at, on.single, side * w * rho, side * w) for at, side, rho in sides)
+    nominal = [media[region].nominal_density for region, _ in on.faces]
+    u, w = 1 / math.sqrt(sum(1 / rho for rho in nominal)), 1 / math.sqrt(sum(nominal))
+    values, fluxes = [], []
+    for (at, side), rho in zip(on.faces, nominal, strict=True):
+        over, times = DensityRatio.of(media[at], -1), DensityRatio.of(media[at], 1)
+        values.append(Coupling(at, on.double, -side * u, -side * u / rho, test_factor=over))
+        fluxes.append(Coupling(at, on.single, side * w * rho, side * w, trial_factor=times))
     none = Absorption(0.0, 1.0)
-    return [Density(on, values, none, 0.0, u), Density(on, fluxes, none, 0.0, 0.0)]
+    return [Density(on, tuple(values), none, 0.0, u), Density(on, tuple(fluxes), none, 0.0, 0.0)]
 
 
 def _wall(
     on: MeshedEdge, region: int, side: int, medium: Medium, screen: bool, parity: int
 ) -> list[Density]:
-    root, weight = math.sqrt(medium.density), on.grid.nodes.weight
+    root, weight = math.sqrt(medium.nominal_density), on.grid.nodes.weight
     kappa = Absorption(on.condition.admittance, medium.c)
     if on.condition.kind == "dirichlet":
         single = Coupling(region, on.single, root, on.window / root)
@@ -130,14 +133,14 @@ def _wall(
 
     # A flux that its own equation determines is scaled as in L².
     scale, grounded = np.sqrt(weight), lies_on_ground(on.edge)
-    flux = Coupling(region, on.single, root * scale, on.window * scale / root, absorbs=True)
+    flux = Coupling(region, on.single, root * scale, on.window * scale / root, test_factor=kappa)
     if grounded and parity > 0:
         return [Density(on, (flux,), kappa, on.window * scale / root, root / scale, own=1.0)]
 
     couplings = [Coupling(region, on.double, -side * root, -side / root)]
     absorbing = bool(on.condition.admittance)
     if absorbing and not (screen or grounded):
-        couplings.append(Coupling(region, on.single, None, -weight / root, absorbs=True))
+        couplings.append(Coupling(region, on.single, None, -weight / root, test_factor=kappa))
     data = -side * on.normal_side * weight / root
     shown = root * (side if on.edge.two_sided else 1)
     jump = -weight * (1.0 if grounded else 0.5)

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, Protocol, TypeAlias
 
+import numpy as np
+
 from wavebie.arrays import Real, Values
-from wavebie.kernels.families import KernelFamily
+from wavebie.kernels.families import KernelFamily, Wavenumbers
 from wavebie.kernels.pieces import Pieces
 from wavebie.operators.matrices import BoundaryMatrices
+from wavebie.operators.media import Absorption
 from wavebie.operators.walls import Wall
 
 if TYPE_CHECKING:
@@ -33,6 +37,30 @@ class Matrices(Protocol):
 
     def for_modes(self, modes: KernelFamily) -> Callable[[slice], Values]:
         """A function from a run of these modes to their matrices, `(modes, size, size)`."""
+
+
+def row_scales(equations: Equations, modes: Wavenumbers) -> Real:
+    """What to multiply each equation by, `(modes, size)`: `1/|β|` where an admittance exceeds 1.
+
+    The rows of a nearly soft wall would otherwise swamp all others, in pivoting and in a residual.
+    """
+    if isinstance(equations, Sequence):
+        c = equations[0].c
+        ends = np.cumsum([0, *(wall.grid.count for wall in equations)]).tolist()
+        rows: list[tuple[Absorption, Real | float, slice]] = [
+            (Absorption(wall.condition.admittance, c), 1.0, slice(*run))
+            for wall, run in zip(equations, pairwise(ends), strict=True)
+        ]
+        size = ends[-1]
+    else:
+        c, size = equations.c, equations.size
+        rows = [(d.absorption, d.on.window, run) for d, run in equations.densities.items()]
+    s, scales = modes.k * c, np.ones((len(modes.k), size))
+    betas = {each: abs(each.at(s) * each.speed / s) for each in {row[0] for row in rows}}
+    for absorption, window, run in rows:
+        if absorption.admittance:
+            scales[:, run] = 1 / np.maximum(betas[absorption][:, None] * window, 1)
+    return scales
 
 
 def set_up(equations: Equations, pieces: Pieces, reach: int | None) -> Matrices:

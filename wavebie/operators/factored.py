@@ -20,7 +20,7 @@ from wavebie.operators import laplace
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
 from wavebie.operators.equations import Equations
 from wavebie.operators.matrices import facing_pairs
-from wavebie.operators.media import Absorption
+from wavebie.operators.media import Absorption, Factor
 from wavebie.operators.region_matrix import laplace_columns
 from wavebie.operators.walls import Wall
 from wavebie.physics.boundary import Condition
@@ -41,8 +41,8 @@ class Layer:
     trial: Real | float | None
     """None if the layer only tests. Such layers come last."""
     test: Real | float
-    absorption: Absorption | None = None
-    """A factor on `test`."""
+    test_factor: Factor | None = None
+    trial_factor: Factor | None = None
     grounded: bool = False
     """Whether it lies on the mirror, and so is its own image."""
     ends: Real = field(default_factory=lambda: np.empty((0, 0)))
@@ -66,7 +66,6 @@ class Part:
     laplace: Callable[[], Iterator[Patch]]
     """Later patches replace earlier ones."""
     vertices: Index = field(default_factory=lambda: np.empty(0, int))
-    vertex_test: float = 1.0
     mirror: tuple[float, int] | None = None
     """Its height and its parity."""
 
@@ -147,7 +146,8 @@ def _of_region(region: Region) -> Part:
             np.r_[strip.unknowns],
             strip.coupling.trial,
             strip.coupling.test,
-            strip.density.absorption if strip.coupling.absorbs else None,
+            strip.coupling.test_factor,
+            strip.coupling.trial_factor,
             strip.kind.grounded,
             strip.ends,
         )
@@ -159,6 +159,5 @@ def _of_region(region: Region) -> Part:
         layers,
         lambda: iter([Patch(0, 0, laplace_columns(region, 0))]),
         np.arange(region.vertices.start, region.vertices.stop),
-        1 / region.medium.density,
         mirror,
     )

@@ -48,7 +48,7 @@ def end_values(
         for column, end, coupling, sign in layers if vertex not in free else ():
             balance[regions.index(coupling.region), column] += sign if end else -sign
         for values in _null_space(balance):
-            energy = sum(values[i] ** 2 / media[each.region].density for i, _, each, _ in layers)
+            energy = sum(values[i] ** 2 / media[c.region].nominal_density for i, _, c, _ in layers)
             for column, end, coupling, sign in layers:
                 if values[column]:
                     terms[coupling].append((end, count, sign * values[column] / math.sqrt(energy)))

@@ -1,4 +1,4 @@
-"""From the kernels for one wave speed to those of any medium, and to a wall's absorption.
+"""From the kernels for one wave speed to those of any medium, and the factors that vary by mode.
 
 Throughout, `modes` is a family with the wavenumbers `s/c`, which stands for the frequencies `s`.
 """
@@ -6,6 +6,7 @@ Throughout, `modes` is a family with the wavenumbers `s/c`, which stands for the
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -40,6 +41,36 @@ def _wavenumber_ratio(medium: Medium, pieces: Pieces, c: float) -> float:
     return max(float(top) / pieces.rate, c / medium.c)
 
 
+class Factor(Protocol):
+    """A function of `s` that multiplies some rows or columns of the equations."""
+
+    def at(self, s: Values) -> Values:
+        """Its values at some frequencies."""
+
+    def times(self, values: Values, modes: KernelFamily, c: float) -> Values:
+        """Multiply by it; modes run along the first axis."""
+
+
+@dataclass(frozen=True)
+class DensityRatio:
+    """The factor `(ρ(s) / nominal density)^power`."""
+
+    medium: Medium
+    power: int
+
+    @classmethod
+    def of(cls, medium: Medium, power: int) -> DensityRatio | None:
+        """None stands for 1."""
+        return None if medium.has_constant_density else cls(medium, power)
+
+    def at(self, s: Values) -> Values:
+        return (self.medium.density(s) / self.medium.nominal_density) ** self.power
+
+    def times(self, values: Values, modes: KernelFamily, c: float) -> Values:
+        assert isinstance(modes, Wavenumbers), "only lossless media have Laguerre kernels"
+        return (values.T * self.at(modes.k * c)).T
+
+
 @dataclass(frozen=True)
 class Absorption:
     """The factor `κ = (s/speed) β(s)` in the condition `∂U/∂ν + κ U = F`."""
@@ -48,12 +79,10 @@ class Absorption:
     speed: float
 
     def at(self, s: Values) -> Values:
-        """`κ` at some frequencies."""
         beta = self.admittance(s, self.speed) if callable(self.admittance) else self.admittance
         return s / self.speed * beta
 
     def times(self, values: Values, modes: KernelFamily, c: float) -> Values:
-        """Multiply by `κ`; modes run along the first axis."""
         if isinstance(modes, Wavenumbers):
             return (values.T * self.at(modes.k * c)).T
         if callable(self.admittance):

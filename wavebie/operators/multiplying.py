@@ -36,6 +36,8 @@ class Matrix(Record):
     high: Floats
     unknowns: Index
     trial: Real
+    trial_factor: Complex
+    """`P` is `trial` times this, which is the same along a layer and varies with the frequency."""
     test: Complex
     diagonal: Complex
     stencils: Floats
@@ -68,7 +70,8 @@ def spread(matrix: Matrix, x: Complex) -> None:
     for at in range(0, len(matrix.layers), PAIR):
         store_pair(matrix.traces, at, zero_pair(matrix.traces))
     for i in range(len(matrix.unknowns)):
-        value, trial, at = x[matrix.unknowns[i]], matrix.trial[i], place_of(i)
+        value = x[matrix.unknowns[i]] * matrix.trial_factor[i]
+        trial, at = matrix.trial[i], place_of(i)
         matrix.layers[at], matrix.layers[at + LANES] = trial * value.real, trial * value.imag
 
 

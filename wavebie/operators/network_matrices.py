@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from wavebie.kernels.families import KernelFamily, Wavenumbers
 from wavebie.kernels.pieces import Pieces
 from wavebie.kernels.table import Table
 from wavebie.operators.matrices import HELD_ENTRIES
-from wavebie.operators.media import Absorption, kernels_in, pieces_in
+from wavebie.operators.media import DensityRatio, Factor, kernels_in, pieces_in
 from wavebie.operators.region_matrix import RegionMatrix
 from wavebie.operators.system import EdgeSystem, Region
 from wavebie.physics.media import Medium
@@ -30,8 +29,8 @@ class _Run:
 
     local: slice
     unknowns: slice
-    factor: Real
-    absorption: Absorption | None = None
+    scale: Real
+    factor: Factor | None = None
 
 
 class NetworkMatrices:
@@ -78,7 +77,7 @@ class NetworkMatrices:
         whole: bool,
     ) -> Values:
         """`modes` are those of the run."""
-        one, absorb = modes.one, partial(Absorption.times, modes=modes, c=self._system.c)
+        one, c = modes.one, self._system.c
         out = np.zeros((len(one), self.size, self.size), one.dtype)
         for number, (medium, matrix, tests, trials) in enumerate(self._regions):
             local = matrix.assemble(*tables[medium], run, whole)
@@ -86,17 +85,20 @@ class NetworkMatrices:
                 for columns in trials:
                     block = local[:, rows.local, columns.local]
                     target = out[:, rows.unknowns, columns.unknowns]
-                    factors = np.outer(rows.factor, columns.factor)
-                    if number == 0 and not rows.absorption:
+                    scales = np.outer(rows.scale, columns.scale)
+                    factors = [each.factor for each in (rows, columns) if each.factor]
+                    if number == 0 and not factors:
                         # Nothing is there yet, and for most scenes this is the only pass.
-                        np.multiply(block, factors, out=target)
+                        np.multiply(block, scales, out=target)
                         continue
-                    block *= factors
-                    target += absorb(rows.absorption, block) if rows.absorption else block
+                    block *= scales
+                    for factor in factors:
+                        block = factor.times(block, modes, c)
+                    target += block
         diagonal = np.einsum("mii->mi", out)
         for density, unknowns in self._system.densities.items():
             if np.any(density.own) or density.absorption.admittance:
-                absorbed = absorb(density.absorption, one)[:, None] * density.own_absorbed
+                absorbed = density.absorption.times(one, modes, c)[:, None] * density.own_absorbed
                 diagonal[:, unknowns] += one[:, None] * density.own + absorbed
         return out
 
@@ -104,23 +106,24 @@ class NetworkMatrices:
 def _runs(region: Region, testing: bool) -> list[_Run]:
     """`Q` or `P`, in as few runs as can be."""
     start = region.vertices.stop - region.vertices.start
-    scale = 1 / region.medium.density if testing else 1.0
-    runs = [_Run(slice(0, start), region.vertices, np.full(start, scale))]
+    scale = 1 / region.medium.nominal_density if testing else 1.0
+    factor: Factor | None = DensityRatio.of(region.medium, -1) if testing else None
+    runs = [_Run(slice(0, start), region.vertices, np.full(start, scale), factor)]
     for strip in region.strips:
         given = strip.coupling.test if testing else strip.coupling.trial
         if given is None:
             break
-        absorption = strip.density.absorption if testing and strip.coupling.absorbs else None
+        factor = strip.coupling.test_factor if testing else strip.coupling.trial_factor
         local, last = slice(start, start + strip.count), runs[-1]
-        run = _Run(local, strip.unknowns, np.broadcast_to(given, strip.count), absorption)
-        if last.unknowns.stop == run.unknowns.start and last.absorption == absorption:
+        run = _Run(local, strip.unknowns, np.broadcast_to(given, strip.count), factor)
+        if last.unknowns.stop == run.unknowns.start and last.factor == factor:
             runs[-1] = _Run(
                 slice(last.local.start, local.stop),
                 slice(last.unknowns.start, run.unknowns.stop),
-                np.concatenate([last.factor, run.factor]),
-                absorption,
+                np.concatenate([last.scale, run.scale]),
+                factor,
             )
         else:
             runs.append(run)
         start = local.stop
-    return [run for run in runs if len(run.factor)]
+    return [run for run in runs if len(run.scale)]

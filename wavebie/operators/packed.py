@@ -17,7 +17,7 @@ from wavebie.kernels.table import Table
 from wavebie.operators.couplings import Functionals
 from wavebie.operators.factored import Factored, Part
 from wavebie.operators.filling import HEIGHT, Group, Tables, put
-from wavebie.operators.media import Absorption, kernels_in, pieces_in
+from wavebie.operators.media import DensityRatio, Factor, kernels_in, pieces_in
 from wavebie.operators.stencils import Pair, Stencils, pairs_of
 from wavebie.physics.media import Medium
 
@@ -60,7 +60,9 @@ class PackedEquations:
         )
         self.symmetric = True
         """Whether the matrix is, but for the correction."""
-        self.absorbing: dict[Absorption, Index] = {}
+        self.test_factors: list[tuple[Factor, slice]] = []
+        """What multiplies some rows of `test` at each frequency."""
+        self.trial_factors: list[tuple[Factor, slice]] = []
         self.strips = np.zeros((rows // HEIGHT, 5), np.intp)
         pairs: list[Pair] = []
         ends, tops, top = [(0, 0)], [], 0
@@ -97,7 +99,10 @@ class PackedEquations:
         stop, vertices = top + padded(starts[-1] - top), slice(top, starts[0])
         self.live[top : starts[-1]] = True
         self.unknowns[vertices], self.trial[vertices] = part.vertices, 1.0
-        self.test[vertices] = part.vertex_test
+        over_density = DensityRatio.of(part.medium, -1)
+        self.test[vertices] = 1 / part.medium.nominal_density
+        if over_density:
+            self.test_factors.append((over_density, vertices))
         self.points[:, :, top:stop] = _planes(Functionals.at(part.layers[0].wall.grid.anchors[:1]))
         self.points[:, 4, top:stop], columns = 0.0, top
         for layer, first, last in zip(part.layers, starts, starts[1:], strict=False):
@@ -114,12 +119,13 @@ class PackedEquations:
                 self.points[1, 4:, rows] *= part.mirror[1]
             if layer.trial is not None:
                 self.trial[rows], columns = layer.trial, last
-            self.symmetric &= not layer.absorption and np.allclose(
-                self.test[rows], part.vertex_test * self.trial[rows], 1e-12, 0
+            self.symmetric &= not (over_density or layer.test_factor) and np.allclose(
+                self.test[rows], self.trial[rows] / part.medium.nominal_density, 1e-12, 0
             )
-            if layer.absorption:
-                earlier = self.absorbing.get(layer.absorption, np.empty(0, np.intp))
-                self.absorbing[layer.absorption] = np.r_[earlier, rows]
+            if layer.test_factor:
+                self.test_factors.append((layer.test_factor, rows))
+            if layer.trial_factor:
+                self.trial_factors.append((layer.trial_factor, rows))
             for end, vertex in zip(*np.nonzero(layer.ends), strict=True):
                 corner = layer.wall.grid.anchors[end]
                 self.points[:, :2, top + vertex] = corner.real, corner.imag

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from wavebie.arrays import Complex, Index, aligned
+from wavebie.arrays import Complex, Index, Real, aligned
 from wavebie.compiler.pairs import PAIR
 from wavebie.compiler.programs import Program, run
 from wavebie.kernels.families import Wavenumbers
 from wavebie.operators import multiplying
 from wavebie.operators.filling import HEIGHT, Work, fill, fill_stencils, select
+from wavebie.operators.media import Factor
 from wavebie.operators.multiplying import PASS, Matrix
 from wavebie.operators.packed import PackedEquations
 
@@ -35,6 +36,7 @@ class PackedMatrix:
         table = max(max(g.kernels.size, g.log_factors.size) for g in equations.media)
         self._work = Work.of(table, equations.stencils.terms.shape[1])
         self._test, self._diagonal = equations.test.astype(complex), np.zeros(self.size, complex)
+        self._trial_factor = np.ones(len(equations.trial), complex)
         self.rough, self._precise = self._in_precision(np.float32), self._in_precision(float)
 
     def _in_precision(self, kind: type) -> Matrix:
@@ -45,6 +47,7 @@ class PackedMatrix:
             self._high,
             equations.unknowns,
             equations.trial,
+            self._trial_factor,
             self._test,
             self._diagonal,
             aligned((*stencils.terms.shape[:2], PAIR), kind),
@@ -59,17 +62,22 @@ class PackedMatrix:
             aligned((HEIGHT * PAIR,), kind),
         )
 
-    def tabulate(self, modes: Wavenumbers) -> None:
-        """From now on, `assemble` fills it for that one of these modes which is in `mode`."""
+    def tabulate(self, modes: Wavenumbers, row_scales: Real) -> None:
+        """From now on, `assemble` fills it for that one of these modes which is in `mode`.
+
+        Its equations are multiplied by `row_scales (modes, size)`.
+        """
         equations, s = self._equations, modes.k * self._equations.c
-        test = np.tile(equations.test.astype(complex), (len(s), 1))
-        for absorption, rows in equations.absorbing.items():
-            test[:, rows] *= absorption.at(s).reshape(-1, 1)
-        diagonal = np.array([*map(equations.diagonal, s.tolist())])
+        test = equations.test * self._by_row(equations.test_factors, s)
+        test *= row_scales[:, equations.unknowns]
+        diagonal = row_scales * np.array([*map(equations.diagonal, s.tolist())])
         calls: list[tuple[Any, ...]] = [
             (select, self.mode, test, self._test),
             (select, self.mode, diagonal, self._diagonal),
         ]
+        if equations.trial_factors:
+            by_row = self._by_row(equations.trial_factors, s)
+            calls.append((select, self.mode, by_row, self._trial_factor))
         self._pieces: list[tuple[tuple[Any, ...], Index]] = []
         for each in equations.media:
             given = each.group, each.tables(modes, equations.c, self.mode), self._work
@@ -81,6 +89,14 @@ class PackedMatrix:
                 for n in range(0, len(strips), step)
             ]
         self.assemble = Program.of(*calls, *(call for call, _ in self._pieces))
+
+    def _by_row(self, factors: list[tuple[Factor, slice]], s: Complex) -> Complex:
+        """`(frequencies, rows)`; 1 in the rows that have no factor."""
+        values = {factor: factor.at(s) for factor in {factor for factor, _ in factors}}
+        out = np.ones((len(s), len(self._test)), complex)
+        for factor, rows in factors:
+            out[:, rows] = values[factor][:, None]
+        return out
 
     def fill(self, mode: int) -> None:
         self.mode[0] = mode

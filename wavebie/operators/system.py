@@ -72,7 +72,7 @@ class Region:
     """A run of unknowns that holds all of the region's end values."""
 
     def coefficients(self, strip: Strip, unknowns: Values) -> Values:
-        """Those of a strip's layer, from all `unknowns (modes, size)`."""
+        """Those of a strip's layer but for its `trial_factor`, from `unknowns (modes, size)`."""
         nodal = unknowns[:, strip.unknowns] * strip.coupling.trial
         return np.hstack([nodal, unknowns[:, self.vertices] @ strip.ends.T])
 

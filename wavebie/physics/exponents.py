@@ -7,22 +7,24 @@ from collections import defaultdict
 
 import numpy as np
 
+from wavebie.arrays import Complex
 from wavebie.geometry.edge_grid import leaving
 from wavebie.geometry.network import SOLID
 from wavebie.physics.problem import Problem
 
-_ELEMENTS = 6  # in each sector, which gives the lowest exponent to a per cent
+_ELEMENTS = 6  # in each sector, which gives the lowest exponent to 1%, or 5% in a metal
 _CONSTANT = 1e-11  # an eigenvalue below this is that of a constant
 
 Ray = tuple[float, str, int]
 """An edge that leaves a vertex: its angle, its kind, and the region anticlockwise from it."""
 
 
-def lowest_exponent(problem: Problem) -> tuple[float, complex]:
+def lowest_exponent(problem: Problem, s: Complex) -> tuple[float, complex]:
     """The least `α` of a field `r^α φ(θ)` at any vertex on an interface, and that vertex.
 
     `-(φ'/ρ)' = α² φ/ρ` round the vertex. Walls alone give 1/4 or more, but light and heavy
-    sectors in turn give an `α` that falls like the root of their contrast.
+    sectors in turn give an `α` that falls like the root of their contrast. Where a density
+    depends on the frequency, it is the least real part at these `s`.
     """
     if not problem.media[1:]:
         return 1.0, 0j
@@ -33,18 +35,20 @@ def lowest_exponent(problem: Problem) -> tuple[float, complex]:
         for end, vertex in enumerate(edge.ends or ()):
             angle, kind = float(np.angle(leaving(edge, end))), problem.condition_of(edge).kind
             rays[vertex].append((angle, kind, edge.right if end else edge.left))
+    densities = np.unique(np.stack([each.density(s) for each in problem.media], axis=1), axis=0)
     found = [
-        (_exponent(problem, sorted(fan)), complex(network.vertices[vertex]) + network.reference)
+        (_exponent(rho, sorted(fan)), complex(network.vertices[vertex]) + network.reference)
         for vertex, fan in rays.items()
         if any(kind == "interface" for _, kind, _ in fan)
+        for rho in densities
     ]
     return min([(1.0, 0j), *found], key=lambda pair: pair[0])
 
 
-def _exponent(problem: Problem, fan: list[Ray]) -> float:
+def _exponent(densities: Complex, fan: list[Ray]) -> float:
     """By linear elements with a lumped mass."""
     size = len(fan) * (_ELEMENTS + 1)
-    stiffness, mass, soft = np.zeros((size, size)), np.zeros(size), []
+    stiffness, mass, soft = np.zeros((size, size), complex), np.zeros(size, complex), []
     for i, (angle, kind, region) in enumerate(fan):
         j = (i + 1) % len(fan)
         nodes = np.arange(_ELEMENTS + 1) + i * (_ELEMENTS + 1)
@@ -54,9 +58,9 @@ def _exponent(problem: Problem, fan: list[Ray]) -> float:
         if region != SOLID:
             step = ((fan[j][0] - angle) % (2 * math.pi) or 2 * math.pi) / _ELEMENTS
             slopes = np.diff(np.eye(size)[nodes], axis=0)
-            stiffness += slopes.T @ slopes / (step * problem.media[region].density)
-            mass += abs(slopes).sum(axis=0) * step / (2 * problem.media[region].density)
+            stiffness += slopes.T @ slopes / (step * densities[region])
+            mass += abs(slopes).sum(axis=0) * step / (2 * densities[region])
     free = np.setdiff1d(np.flatnonzero(mass), soft)
     scale = mass[free] ** -0.5
-    values = np.linalg.eigvalsh(stiffness[np.ix_(free, free)] * np.outer(scale, scale))
-    return math.sqrt(values[values > _CONSTANT].min(initial=1.0))
+    values = np.linalg.eigvals(stiffness[np.ix_(free, free)] * np.outer(scale, scale))
+    return float(np.sqrt(values[abs(values) > _CONSTANT]).real.min(initial=1.0))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import astuple, dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -19,10 +20,15 @@ _LONGEST = 100  # periods of the stated frequency: stands for the length of a si
 
 @dataclass(frozen=True)
 class Medium:
-    """A lossless fluid. A field that goes like `exp(st)` obeys `(Δ - k²) U = 0`."""
+    """A lossless fluid. A field that goes like `exp(st)` obeys `(Δ - k²) U = 0`.
+
+    Across an interface, `U` and `(1/ρ) ∂U/∂n` are continuous.
+    """
 
     c: float = 1.0
-    density: float = 1.0
+    nominal_density: float = 1.0
+    """What `density` is if it is constant, and about its size if not. It scales the unknowns."""
+    has_constant_density: ClassVar[bool] = True
 
     @property
     def is_lossless(self) -> bool:
@@ -33,8 +39,12 @@ class Medium:
         """`k(s)`, analytic where `Re s > 0`, and with `Re k > 0` up to `Re s = most_damping`."""
         return s / self.c
 
+    def density(self, s: Complex) -> Complex:
+        """`ρ(s)`, analytic and not zero wherever `Re k > 0`."""
+        return np.full(s.shape, self.nominal_density, complex)
+
     def __str__(self) -> str:
-        return f"c = {self.c:.4g}, ρ = {self.density:.4g}"
+        return f"c = {self.c:.4g}, ρ = {self.nominal_density:.4g}"
 
     @property
     def most_damping(self) -> float:
@@ -136,6 +146,20 @@ class LossyMedium(Medium):
         return sigma[:count], abs(k[:count])
 
 
-def medium_with(c: float, density: float, loss: Loss | None) -> Medium:
+class LossyDielectric(LossyMedium):
+    """For a magnetic field along the axis, where the permittivity acts as the density.
+
+    The loss is all in the permittivity, so `ρ = nominal_density (kc/s)²`.
+    """
+
+    has_constant_density = False
+
+    def density(self, s: Complex) -> Complex:
+        return self.nominal_density * (self.wavenumber(s) * self.c / s) ** 2
+
+
+def medium_with(c: float, density: float, loss: Loss | None, h_polarized: bool = False) -> Medium:
     """A lossless medium, unless there is some attenuation."""
-    return LossyMedium(c, density, loss=loss) if loss and loss.attenuation else Medium(c, density)
+    if not (loss and loss.attenuation):
+        return Medium(c, density)
+    return (LossyDielectric if h_polarized else LossyMedium)(c, density, loss=loss)

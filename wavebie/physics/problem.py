@@ -52,6 +52,8 @@ class Problem:
     cuts: tuple[tuple[float, ...], ...] = ()
     """For each curve, and last for the ground, more values of `s` that are to be corners."""
     loss: Loss | None = None
+    h_polarized: bool = False
+    """Whether the field is `H` along the axis, so that `loss` changes the density too."""
     initial: InitialData | None = None
     in_turn: bool = False
     """Whether each source fires alone, so that this stands for all of its `shots`."""
@@ -146,8 +148,12 @@ class Problem:
     @cached_property
     def media(self) -> tuple[Medium, ...]:
         """One for each region of the network, the outer one first."""
-        outer = medium_with(self.c, self.density, self.loss)
+        outer = medium_with(self.c, self.density, self.loss, self.h_polarized)
         return outer, *(each for each in self.insides if each is not None)
+
+    @property
+    def has_constant_densities(self) -> bool:
+        return all(each.has_constant_density for each in self.media)
 
     @property
     def speeds(self) -> tuple[float, float]:

@@ -13,7 +13,7 @@ _TINTS = ("#cfe6f5", "#fde5c2", "#d5edcf", "#ecdcf0", "#f8f3b8", "#f9d6d5")
 
 def _label(medium: Medium) -> str:
     """Short enough for a column of the legend."""
-    return str(Medium(medium.c, medium.density)) + ", lossy" * (not medium.is_lossless)
+    return str(Medium(medium.c, medium.nominal_density)) + ", lossy" * (not medium.is_lossless)
 
 
 def draw_media(axes: Axes, problem: Problem, lines: list[Complex]) -> list[Patch]:

@@ -23,6 +23,8 @@ from wavebie.resolution.materials import check_media, material_notes
 from wavebie.resolution.outputs import Outputs, last_time, resolve_outputs
 from wavebie.resolution.points import check_sources
 
+_ACROSS_PULSE = np.geomspace(0.1, 2, 5)  # in units of `Spectrum.bulk`, where most of a pulse is
+
 
 @dataclass(frozen=True, eq=False)
 class Setup:
@@ -65,7 +67,12 @@ class Setup:
     @cached_property
     def singularity(self) -> tuple[float, complex]:
         """The exponent and the place of the strongest one where media meet."""
-        return lowest_exponent(self.problem)
+        tones = self.case.harmonic
+        if tones is None:
+            omega = (self.emitted.bulk() or 1 / (self.end - self.origin)) * _ACROSS_PULSE
+        else:
+            omega = 2 * math.pi * np.geomspace(tones.min(), tones.max(), len(_ACROSS_PULSE))
+        return lowest_exponent(self.problem, 1j * omega)
 
     @property
     def exponent(self) -> float:

@@ -14,6 +14,7 @@ from wavebie.case.versions import fits_format_1
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
 from wavebie.methods.transform import Transform
+from wavebie.physics.problem import Problem
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import CurveDensity
 from wavebie.solver.solution import Solution
@@ -106,14 +107,19 @@ def network_unknowns(solution: Solution) -> tuple[Values, Values] | None:
     )
 
 
+def problem_record(problem: Problem) -> dict[str, Any]:
+    """What the unknowns depend on, though the stored case does not say it."""
+    record = {"inherited": problem.inherited, "varying_density": not problem.has_constant_densities}
+    return {key: value for key, value in record.items() if value}
+
+
 def expansion_record(setup: Setup, solution: Solution) -> dict[str, Any]:
     """The grids and transforms themselves, so that no heuristic is needed to read the densities."""
     primary, check, found = solution.primary, solution.check, solution.measurement
     problem, grids = primary.problem, (primary.discretisation.arcs, check.discretisation.arcs)
     newer = {"format": 2, "cuts": problem.cuts, "ground_span": primary.discretisation.ground_span}
     as_ever = problem.is_plain and not problem.cuts and not _needs_its_check(setup, solution)
-    if problem.inherited:
-        newer["inherited"] = problem.inherited
+    newer |= problem_record(problem)
     return {
         **({} if as_ever and fits_format_1(setup.case.document) else newer),
         "transforms": [asdict(each.transform) for each in (primary, check)],

@@ -19,8 +19,10 @@ from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
 from wavebie.methods.layouts import discretisation_of
+from wavebie.physics.media import LossyDielectric, LossyMedium
 from wavebie.physics.problem import Problem
 from wavebie.results.model import Result
+from wavebie.results.notes import LOSS_LEFT_OUT
 
 DAMAGED = (
     "the densities of this result do not fit its case, so the file is damaged or was edited; "
@@ -33,11 +35,25 @@ def case_of(result: Result, settings: Settings = ()) -> Case:
     case = load_stored_case(result.case, settings)
     if inherited := result.expansion.get("inherited"):
         case = replace(case, problem=replace(case.problem, inherited=tuple(inherited)))
+    if not (case.problem.has_constant_densities or result.expansion.get("varying_density")):
+        case = _with_nominal_densities(case)
     if result.unknowns is not None or not case.problem.scene.joints:
         return case
     problem = replace(case.problem, scene=replace(case.problem.scene, apart=True))
     notes = tuple(note for note in case.notes if "is joined to it" not in note)
     return replace(case, problem=problem, notes=notes)
+
+
+def _with_nominal_densities(case: Case) -> Case:
+    """Early results left the loss out of the permittivity, and their unknowns fit only that."""
+    insides = tuple(
+        LossyMedium(each.c, each.nominal_density, loss=each.loss)
+        if isinstance(each, LossyDielectric)
+        else each
+        for each in case.problem.insides
+    )
+    problem = replace(case.problem, insides=insides, h_polarized=False)
+    return replace(case, problem=problem, notes=(*case.notes, LOSS_LEFT_OUT))
 
 
 def expansions_of(result: Result, problem: Problem) -> tuple[Expansion, Expansion]:

@@ -45,7 +45,12 @@ def build_medium(fields: Fields, outer: Medium) -> Medium:
     """With `H` along the axis `(1/ε) ∂H/∂ν` is continuous, so `ε = index²` acts as the density."""
     loss = build_loss(fields)
     if "index" not in fields:
-        return medium_with(fields.get("c", outer.c), fields.get("density", outer.density), loss)
-    index = fields["index"]
-    contrast = index**2 if fields.get("polarization") == "H" else 1.0
-    return medium_with(outer.c / index, outer.density * contrast, loss)
+        density = fields.get("density", outer.nominal_density)
+        return medium_with(fields.get("c", outer.c), density, loss)
+    index, magnetic = fields["index"], is_h_polarized(fields)
+    contrast = index**2 if magnetic else 1.0
+    return medium_with(outer.c / index, outer.nominal_density * contrast, loss, magnetic)
+
+
+def is_h_polarized(fields: Fields) -> bool:
+    return bool(fields.get("polarization") == "H")

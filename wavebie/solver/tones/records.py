@@ -21,6 +21,7 @@ from wavebie.methods.tones import Tones
 from wavebie.physics.problem import Problem
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
+from wavebie.solver.records import problem_record
 from wavebie.solver.restore import DAMAGED, shots_last
 from wavebie.solver.tones.answers import Answers
 
@@ -66,7 +67,7 @@ def expansion_record(bands: Sequence[Band], answers: Answers, shot: int) -> dict
     """The grids and samples themselves, so that no heuristic is needed to read the unknowns."""
     return {
         "format": 2,
-        **({"inherited": inherited} if (inherited := bands[0].primary.problem.inherited) else {}),
+        **problem_record(bands[0].primary.problem),
         "resonant": answers.frequencies[answers.resonant].tolist(),
         "faint": answers.frequencies[answers.faint[shot]].tolist(),
         "stops": [
