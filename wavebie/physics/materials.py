@@ -67,7 +67,7 @@ class Oscillator(Material):
     stiffness: float = 0.0
 
     def __call__(self, s: Complex, c: float) -> Complex:
-        return 1 / (self.resistance + self.mass * s + self.stiffness / s)
+        return _oscillator(self.resistance, self.mass, self.stiffness, s)
 
     def __str__(self) -> str:
         return ", ".join(f"{name} {value:g}" for name, value in vars(self).items() if value)
@@ -81,8 +81,8 @@ class Fitted(Material):
     table: tuple[tuple[float, float], ...]
 
     def __call__(self, s: Complex, c: float) -> Complex:
-        (resistance, mass, stiffness), each = self._columns, s[..., None]
-        return (1 / (resistance + mass * each + stiffness / each)).sum(axis=-1)
+        resistance, mass, stiffness = self._columns
+        return _oscillator(resistance, mass, stiffness, s[..., None]).sum(axis=-1)
 
     @cached_property
     def _columns(self) -> Real:
@@ -134,6 +134,16 @@ class ComplexConstant(Material):
 
     def __str__(self) -> str:
         return f"admittance {self.value:g}"
+
+
+def _oscillator(
+    resistance: Real | float, mass: Real | float, stiffness: Real | float, s: Complex
+) -> Complex:
+    """At a lossless resonance the impedance may cancel exactly. A rounding error stands in for it,
+    so the admittance is finite, and the wall is soft to rounding."""
+    impedance = resistance + mass * s + stiffness / s
+    rounding = np.spacing(abs(mass * s)) / 2
+    return np.reciprocal(np.where(abs(impedance) < rounding, 1j * rounding, impedance))
 
 
 def normal_incidence(beta: Complex) -> Real:
