@@ -173,6 +173,13 @@ def test_sound_cases_get_a_window_and_a_grid(curves, keys):
     assert frames.y[0] < 0 < frames.y[-1] or "ground" not in keys
 
 
+@pytest.mark.parametrize("source", [1 + 1j, 3 + 1j])
+def test_a_receiver_on_a_soft_screen_belongs_to_both_of_its_sides(source):
+    screen = {**HALVED[1], "boundary": "soft"}
+    keys = {"domain": "interior", "sources": point(PULSE, source), "receivers": [[2, 0.7]]}
+    assert Setup.of(case_of(HALVED[0], screen, **keys)).outputs.receivers == [2 + 0.7j]
+
+
 def test_a_slow_body_lengthens_the_run_and_refines_the_grid():
     quick, slow = (Setup.of(case_of(circle(3, inside={"c": c}))) for c in (2, 0.2))
     assert slow.end > 3 * quick.end and len(slow.outputs.frames.x) > len(quick.outputs.frames.x)

@@ -11,6 +11,7 @@ from wavebie.errors import GeometryError
 from wavebie.geometry.chambers import LEFT, RIGHT, UNBOUNDED, Chambers
 from wavebie.geometry.network import GROUND, OUTER, SOLID, Edge, Span
 from wavebie.geometry.outline import place
+from wavebie.geometry.placement import edges_at
 from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave
 
@@ -92,8 +93,13 @@ def check_reached(problem: Problem, receivers: Complex) -> None:
                 f"wave reaches it; {_UNSEAL}",
                 _middle(edge),
             )
-    for point, chamber in zip(receivers, chambers.of_points(receivers), strict=True):
-        if chamber not in lit:
+    heard = np.array([chamber in lit for chamber in chambers.of_points(receivers)], bool)
+    # A receiver on a wall is in the chambers on both of its sides.
+    beside = {network.edges[side // 2] for side in reached}
+    for edge, near in edges_at(scene.tracks, network, receivers):
+        heard[near.index] |= edge in beside
+    for point, is_heard in zip(receivers, heard, strict=True):
+        if not is_heard:
             raise GeometryError(
                 f"the receiver at {place(point, scene.size)} is sealed off from every source, and "
                 f"would record nothing; {_UNSEAL}",
