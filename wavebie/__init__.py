@@ -16,6 +16,7 @@ from wavebie.errors import (
     SolveError,
     WavebieError,
 )
+from wavebie.reprs import NotebookCard
 from wavebie.version import __version__
 
 if TYPE_CHECKING:
@@ -59,6 +60,9 @@ _ON_FIRST_USE = {
     "solve": "wavebie.api",
     "spectrum": "wavebie.analysis.api",
 }
+
+# Matplotlib too is imported only when a notebook first shows a case or a result.
+NotebookCard.render = lambda value: import_module("wavebie.plotting.cards").card(value)
 
 
 def __getattr__(name: str) -> object:

@@ -1,7 +1,8 @@
-"""Short `repr`s for objects that hold large arrays and long texts."""
+"""Short `repr`s for objects that hold large arrays and long texts, and HTML for notebooks."""
 
+from collections.abc import Callable
 from dataclasses import fields
-from typing import Any
+from typing import Any, ClassVar
 
 _LONGEST = 60  # characters of a text
 _MOST_ITEMS = 2
@@ -27,6 +28,16 @@ class ShortRepr:
         values = {each.name: getattr(self, each.name) for each in fields(self)}
         listed = (f"{name}={brief(value)}" for name, value in values.items() if value is not None)
         return f"{type(self).__name__}({', '.join(listed)})"
+
+
+class NotebookCard:
+    """For an object that a notebook shows with a figure."""
+
+    render: ClassVar[Callable[[Any], str]]
+    """Set by `wavebie/__init__.py`, so that a subclass need not import the code that draws."""
+
+    def _repr_html_(self) -> str:
+        return NotebookCard.render(self)
 
 
 def counted(count: int, noun: str) -> str:

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from wavebie.arrays import Real
 from wavebie.physics.problem import Problem
-from wavebie.reprs import brief, counted
+from wavebie.reprs import NotebookCard, brief, counted
 
 DEFAULT_TOLERANCE = 1e-6
 
@@ -49,7 +49,7 @@ class FixedFrequencies:
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class Case(NotebookCard):
     """Everything that a case file says, checked and turned into objects.
 
     `document` is the case as plain YAML data in canonical form: it names no file, its `curves`
@@ -105,8 +105,3 @@ class Case:
             f"tolerance {self.tolerance:g}" if self.tolerance else "no tolerance",
         ]
         return f"<Case {brief(self.title)}: {', '.join(facts)}>"
-
-    def _repr_html_(self) -> str:
-        from wavebie.plotting.cards import case_card  # Matplotlib is slow to import
-
-        return case_card(self)

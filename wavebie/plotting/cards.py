@@ -43,7 +43,11 @@ _CELL = "text-align:left;vertical-align:top;padding:2px 12px 2px 0"
 _WARNING = "border-left:3px solid #e6a100;padding-left:8px;margin:6px 0"
 
 
-def case_card(case: Case) -> str:
+def card(value: Case | Result) -> str:
+    return _case_card(value) if isinstance(value, Case) else _result_card(value)
+
+
+def _case_card(case: Case) -> str:
     """With its geometry, and the fault that would keep it from being solved, if it has one."""
     problem, layout = case.problem, layout_of(case)
     kinds = Counter(
@@ -68,7 +72,7 @@ def case_card(case: Case) -> str:
     return _card("Case", case.title, facts, notes, partial(geometry_figure, layout))
 
 
-def result_card(result: Result) -> str:
+def _result_card(result: Result) -> str:
     """With its accuracy, and a figure of an output that it has stored."""
     facts = {
         "method": result.method,

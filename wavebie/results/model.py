@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
 
 from wavebie.arrays import Complex, Real, Values
-from wavebie.reprs import ShortRepr
+from wavebie.reprs import NotebookCard, ShortRepr
 from wavebie.results.summary import result_repr
 
 if TYPE_CHECKING:
@@ -123,7 +123,7 @@ class Shots(ShortRepr):
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(NotebookCard):
     """The outputs of a case, how accurate they are, and the densities that give more of them.
 
     With `shots`, every field, density and error has a first axis for them.
@@ -186,8 +186,3 @@ class Result:
 
     def __repr__(self) -> str:
         return result_repr(self)
-
-    def _repr_html_(self) -> str:
-        from wavebie.plotting.cards import result_card  # Matplotlib is slow to import
-
-        return result_card(self)
