@@ -98,3 +98,12 @@ def test_bessel_k_continues_into_the_left_half_plane():
     k, r = np.array([-0.5 + 3j, -1 + 0.4j, 1 + 1j]), np.geomspace(1e-3, 4, 200)
     z = np.outer(k, r)
     assert abs(bessel_k(k, r) / [special.kv(0, z), z * special.kv(1, z)] - 1).max() < 1e-10
+
+
+@pytest.mark.parametrize("modes", [Wavenumbers(K, 220.0), LaguerreKernels(2.0, 40)])
+def test_every_distance_is_between_the_ends_of_its_piece(modes):
+    r, pieces = np.geomspace(1e-6, 1e9, 3000), modes.pieces
+    piece = pieces.index(r)
+    assert (pieces.start(piece) <= r).all()
+    assert (r < pieces.start(piece + 1)).all()
+    assert np.diff(pieces.edges(1e3)).max() * pieces.rate < 7 + 1e-6

@@ -71,7 +71,7 @@ class Lookup:
         """Coefficients `(modes, pieces, ORDER, 4)` of the real and imaginary parts of the two
         functions. The table's first piece is cut into octaves."""
         used = np.arange(len(self._edges) - 1)
-        known = np.stack(table.coefficients(self._edges, used, (G, H)))
+        known = np.stack(table.coefficients(used, (G, H)))
         known = known.reshape(len(used), 2, ORDER, -1).transpose(3, 0, 2, 1)
         out = np.empty((len(known), self._below + len(used) - 1, ORDER, 2), complex)
         out[:, self._below :] = known[:, 1:]

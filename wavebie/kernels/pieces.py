@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from wavebie.arrays import Real
+from wavebie.arrays import Index, Real
+from wavebie.errors import CaseError
 
 ORDER = 16
 """Basis functions on each piece."""
@@ -16,6 +18,8 @@ HALF = ORDER // 2
 # 16 Chebyshev terms hold 7 radians of a wave to 1e-9 of its size, and half as many radians to
 # 1e-14; only the top of the band, which carries next to nothing, uses all seven.
 _RADIANS = 7.0
+_SLIGHT_CHIRP = 0.25  # of the rate; from there on, pieces could widen by no more than this
+_LAST = 2.0**50  # beyond this piece, the two ends of one could round to the same number
 
 _ANGLES = math.pi * (np.arange(ORDER) + 0.5) / ORDER
 CHEBYSHEV_POINTS = np.cos(_ANGLES)
@@ -25,21 +29,54 @@ TO_COEFFICIENTS /= ORDER
 
 @dataclass(frozen=True)
 class Pieces:
-    """Piece 0 is `r < first`. Later ones double, until `rate + sqrt(chirp / r)` limits them."""
+    """Piece 0 is `r < first`. Later ones double, until `rate + sqrt(chirp / r)` limits them.
+
+    Distant ones have equal widths, so that they are found by a division and need not be listed.
+    """
 
     first: float
     rate: float
     chirp: float = 0.0
 
-    def edges(self, reach: float) -> Real:
-        """The ends of the pieces, from 0 to beyond `reach`."""
-        edges = [0.0, self.first]
-        while (r := edges[-1]) <= reach:
-            width = _RADIANS / (self.rate + math.sqrt(self.chirp / r))
-            if width < r and not self.chirp:
-                return np.append(edges, r + width * np.arange(1, (reach - r) / width + 2))
-            edges.append(r + min(r, width))
-        return np.array(edges)
+    def index(self, r: Real) -> Index:
+        """The piece that each distance is on."""
+        graded, width = _graded(self)
+        piece = np.searchsorted(graded[1:], r, side="right")
+        if (furthest := r.max(initial=0.0)) > _LAST * width:
+            raise CaseError(
+                f"a wave would travel {furthest:.2g}, so many wavelengths that rounding leaves "
+                "nothing of its phase; bring the sources and the outputs nearer, or check the units"
+            )
+        if furthest > graded[-1]:
+            piece += (np.maximum(r - graded[-1], 0) / width).astype(np.intp)
+        return piece
+
+    def start(self, piece: Index) -> Real:
+        """The distance at which each of these pieces begins."""
+        graded, width = _graded(self)
+        within = np.minimum(piece, len(graded) - 1)
+        return graded[within] + width * (piece - within)
+
+    def count(self, distance: float) -> int:
+        """How many pieces it takes to pass this distance."""
+        return int(self.index(np.array([distance]))[0]) + 1
+
+    def edges(self, distance: float) -> Real:
+        """The ends of all those pieces, from 0."""
+        return self.start(np.arange(self.count(distance) + 1))
+
+
+@lru_cache(maxsize=64)
+def _graded(pieces: Pieces) -> tuple[Real, float]:
+    """The ends of the pieces whose widths grow, and the one width of all that follow."""
+    edges = [0.0, pieces.first]
+    while True:
+        r = edges[-1]
+        extra = math.sqrt(pieces.chirp / r)
+        width = _RADIANS / (pieces.rate + extra)
+        if not (width >= r or extra > _SLIGHT_CHIRP * pieces.rate):
+            return np.array(edges), width
+        edges.append(r + min(r, width))
 
 
 def chebyshev_basis(x: Real) -> Real:

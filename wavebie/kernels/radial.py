@@ -14,6 +14,15 @@ from wavebie.kernels.table import Table, Term
 _CHUNK = 4096  # entries whose basis stays in the processor's cache
 
 
+def _grouped(piece: Index) -> tuple[Index, Index, Index]:
+    """The order that sorts the entries by piece, the pieces in use, and the entries on each."""
+    if piece.max() >= 1 << 16:
+        return np.argsort(piece, kind="stable"), *np.unique(piece, return_counts=True)
+    counts = np.bincount(piece)
+    used = np.flatnonzero(counts)
+    return np.argsort(piece.astype(np.uint16), kind="stable"), used, counts[used]  # a radix sort
+
+
 class RadialSum:
     """`Σ_term factors[term] · term(r)` for each entry of `r`, for any modes on the same pieces.
 
@@ -33,25 +42,17 @@ class RadialSum:
     ) -> None:
         self.shape, self.terms = r.shape, tuple(factors)
         r = r.ravel()
-        self.edges = pieces.edges(float(r.max()))
-        piece = np.searchsorted(self.edges[1:], r, side="right")
-        small = piece.astype(np.uint16) if len(self.edges) < 1 << 16 else piece
-        self.order = np.argsort(small, kind="stable")  # a radix sort, on 16 bits
-        counts = np.bincount(piece)
-        self.used = np.flatnonzero(counts)
-        self._ends = np.cumsum(counts[self.used])
+        self.order, self.used, counts = _grouped(pieces.index(r))
+        self._ends = np.cumsum(counts)
 
         r = r[self.order]
-        low, high = self.edges[self.used], self.edges[self.used + 1]
-        self._x = (r - np.repeat((low + high) / 2, counts[self.used])) * np.repeat(
-            2 / (high - low), counts[self.used]
-        )
-        self._ratio = r[: counts[0]] / pieces.first
+        low, high = pieces.start(self.used), pieces.start(self.used + 1)
+        self._x = (r - np.repeat((low + high) / 2, counts)) * np.repeat(2 / (high - low), counts)
+        on_first = 0 if self.used[0] else counts[0]
+        self._ratio = r[:on_first] / pieces.first
         spare: Real | float = 1.0
         if diagonal is not None:
-            spare = (
-                np.broadcast_to(diagonal, self.shape).flat[self.order[: counts[0]]] / pieces.first
-            )
+            spare = np.broadcast_to(diagonal, self.shape).flat[self.order[:on_first]] / pieces.first
         self._logarithm = np.log(np.where(self._ratio > 0, self._ratio, spare))
         self._factors = np.stack(
             [np.broadcast_to(f, self.shape).ravel().take(self.order) for f in factors.values()]
@@ -71,7 +72,7 @@ class RadialSum:
 
         Without `laplace`, `constants[0]` is left out.
         """
-        known = table.coefficients(self.edges, self.used, self.terms, len(self._constants))
+        known = table.coefficients(self.used, self.terms, len(self._constants))
         coefficients = [matrix[:, run] for matrix in known]
         if not laplace:
             others = np.arange(len(known[0]))[:, None] != len(self.terms) * ORDER
@@ -88,7 +89,7 @@ class RadialSum:
 
     def in_runs(self, table: Table, out: Values) -> Iterator[slice]:
         """Put one run after another of the `grouped` sums at the start of `out`, and yield it."""
-        known = table.coefficients(self.edges, self.used, self.terms, len(self._constants))
+        known = table.coefficients(self.used, self.terms, len(self._constants))
         real, start, held = out.view(float), 0, 0
         for group, _, basis in self._bases():
             while basis.size:

@@ -62,8 +62,13 @@ class Table:
         """The constant function 1, which multiplies Laplace kernels."""
         return self._transform(self.modes.one) if self._transform else self.modes.one
 
+    def trim(self, most: int) -> None:
+        """Forget the pieces that have been made, if they are more than so many."""
+        if len(self._known) > most:
+            self._known, self._combined = {}, {}
+
     def coefficients(
-        self, edges: Real, used: Index, terms: tuple[Term, ...], constants: int = 0
+        self, used: Index, terms: tuple[Term, ...], constants: int = 0
     ) -> list[Values]:
         """For each of these pieces, a matrix with a column for each mode.
 
@@ -71,7 +76,7 @@ class Table:
         """
         combined, pieces = self._combined.setdefault((terms, constants), {}), used.tolist()
         if missing := [piece for piece in pieces if piece not in combined]:
-            self._fill(edges, [piece for piece in missing if piece not in self._known])
+            self._fill([piece for piece in missing if piece not in self._known])
             combined.update(zip(missing, self._combine(missing, terms, constants), strict=True))
         return [combined[piece] for piece in pieces]
 
@@ -99,12 +104,12 @@ class Table:
             return (values.T * self._admittance).T
         return values
 
-    def _fill(self, edges: Real, pieces: list[int]) -> None:
+    def _fill(self, pieces: list[int]) -> None:
         """Make `(2, ORDER, modes)` for each of these pieces."""
         if 0 in pieces:
             self._known[0] = np.ascontiguousarray(self._series().transpose(1, 2, 0))
         if later := [piece for piece in pieces if piece]:
-            low, high = edges[later], edges[1:][later]
+            low, high = self.pieces.start(np.add.outer((0, 1), later))
             r = (low + high)[:, None] / 2 + np.outer(high - low, CHEBYSHEV_POINTS) / 2
             function = self.modes.log_factors if self._log_factors else self.modes.kernels
             values = np.ascontiguousarray(function(r.ravel()).swapaxes(1, 2))

@@ -85,21 +85,20 @@ def _charges(table: Table, at: Functionals, points: Complex, weights: Real) -> C
     They are summed in the basis of the table's pieces first, so no mode meets a single charge.
     """
     r, factors = couple(at[:, None], Functionals.at(points))
-    edges = table.pieces.edges(float(r.max()))
-    piece = np.searchsorted(edges[1:], r.ravel(), side="right")
-    low, high = edges[piece], edges[piece + 1]
+    piece = table.pieces.index(r.ravel())
+    low, high = table.pieces.start(piece), table.pieces.start(piece + 1)
     basis = chebyshev_basis((2 * r.ravel() - low - high) / (high - low))
     ratio = r.ravel()[piece == 0] / table.pieces.first
     basis[:, piece == 0] = series_basis(ratio, np.log(ratio))
 
-    used = np.flatnonzero(np.bincount(piece))
+    used = piece.min() + np.flatnonzero(np.bincount(piece - piece.min()))
     bins = np.repeat(np.arange(len(at)) * len(used), len(points)) + np.searchsorted(used, piece)
     weighted = [np.broadcast_to(factor * weights, r.shape).ravel() for factor in factors.values()]
     moments = np.stack(
         [np.bincount(bins, each * row, len(at) * len(used)) for each in weighted for row in basis],
         axis=1,
     )
-    coefficients = np.vstack(table.coefficients(edges, used, tuple(factors)))
+    coefficients = np.vstack(table.coefficients(used, tuple(factors)))
     out = (moments.reshape(len(at), -1) @ coefficients.view(float)).view(complex)
     for part in laplace_parts(r, factors).values():
         out += np.outer(part @ weights, table.one)

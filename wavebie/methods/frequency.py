@@ -29,7 +29,7 @@ _VALUES = 1 << 18  # in one temporary array
 
 def tables_by_run(modes: Wavenumbers, reach: float, long: bool) -> Iterator[tuple[slice, Table]]:
     """Tables for runs of the modes, each small enough to span `reach`."""
-    step = max(8, _TABLE_CELLS[long] // len(modes.pieces.edges(reach)))
+    step = max(8, _TABLE_CELLS[long] // modes.pieces.count(reach))
     for start in range(0, len(modes.k), step):
         run = slice(start, start + step)
         yield run, Table(replace(modes, k=modes.k[run]))

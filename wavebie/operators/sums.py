@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from wavebie.arrays import Complex, Mask, Real, Values
+from wavebie.arrays import Complex, Index, Mask, Real, Values
 from wavebie.kernels.families import Wavenumbers
-from wavebie.kernels.pieces import ORDER
+from wavebie.kernels.pieces import ORDER, Pieces
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import Table, Term
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
@@ -15,6 +15,7 @@ _VALUES = 1 << 18  # in one temporary array
 _TARGETS = 4096  # whose sums stay in the processor's cache
 _SOURCES = 16
 _MANY = 5000  # pairs of points, which no longer go without a table
+_HELD_PIECES = 1024  # of a table at once, for distant targets: 4 MB for eight modes
 
 
 def direct_sum(
@@ -33,13 +34,49 @@ def direct_sum(
     `include (targets, groups)` says which of so many equal runs of the sources each target sees.
     Terms below `accuracy` times the peak of their source may be left out.
     """
+    if not (rings := _rings(table.pieces, functionals.points, targets)):
+        return _sum(functionals, strengths, targets, table, inverse, include, accuracy)
+    parts = []
+    for ring in rings:
+        table.trim(_HELD_PIECES)
+        seen = None if include is None else include[ring]
+        parts.append(_sum(functionals, strengths, targets[ring], table, inverse, seen, accuracy))
+    return np.concatenate(parts)[np.argsort(np.concatenate(rings))]
+
+
+def _rings(pieces: Pieces, sources: Complex, targets: Complex) -> list[Index]:
+    """The targets by their distance, in groups that each need few pieces of a table.
+
+    There are none if a table that goes out to the furthest is small enough as it is.
+    """
+    distance = abs(targets - sources[0])
+    across = pieces.count(2 * abs(sources - sources[0]).max())
+    most = max(_HELD_PIECES, 2 * across)
+    if pieces.count(distance.max(initial=0.0)) <= 2 * most:
+        return []
+    order = np.argsort(distance)
+    needed = np.minimum(np.diff(pieces.index(distance[order])), across).cumsum()
+    return np.split(order, 1 + np.flatnonzero(np.diff(needed // most, prepend=0)))
+
+
+def _sum(
+    functionals: Functionals,
+    strengths: Values,
+    targets: Complex,
+    table: Table,
+    inverse: Complex | None,
+    include: Mask | None,
+    accuracy: float,
+) -> Values:
+    """As `direct_sum`, in the order of summation that is likely to be quickest."""
     sums = _Sums(functionals, strengths, targets, table, include)
     if inverse is None:
         return sums.by_mode(slice(0, len(targets)))
     modes, times = inverse.shape
-    pieces = min(len(table.pieces.edges(abs(targets - functionals.points[0]).max())), len(targets))
-    # Rough costs for one source, in nanoseconds.
-    compiled = pieces * modes * times * ORDER / 10 + len(targets) * (15 + 0.6 * times)
+    every = table.pieces.count(abs(targets - functionals.points[0]).max()) + 1
+    pieces = min(every, len(targets))
+    # Rough costs for one source, in nanoseconds. The compiled loop makes every piece from zero.
+    compiled = every * modes * times * ORDER / 10 + len(targets) * (15 + 0.6 * times)
     if table.compiled and compiled < 4 * modes * len(targets) and sums.is_of_one_kind:
         from wavebie.operators.frames import sum_in_time
 
@@ -129,7 +166,7 @@ class _Sums:
                     sums = RadialSum(table.pieces, distances, {t: f[j] for t, f in factors.items()})
                     used = sums.used.tolist()
                     if any(piece not in tables for piece in used):
-                        known = table.coefficients(sums.edges, sums.used, sums.terms)
+                        known = table.coefficients(sums.used, sums.terms)
                         for piece, coefficients in zip(used, known, strict=True):
                             if piece not in tables:
                                 tables[piece] = coefficients.view(float) @ planes
