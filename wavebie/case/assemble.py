@@ -121,7 +121,7 @@ def _problem(fields: Fields, bodies: list[Body], walls: Walls, scene: Scene) -> 
     initial = build_initial(fields)
     insides = [body.fields.get("inside") for body in bodies]
     return Problem(
-        with_extent(scene, sources, outer.c, initial),
+        with_extent(scene, fields, sources, initial),
         walls.conditions,
         sources,
         outer.c,

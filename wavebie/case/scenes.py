@@ -10,12 +10,15 @@ from wavebie.arrays import to_complex
 from wavebie.case.grammar.records import Fields
 from wavebie.case.keys.curves import Body
 from wavebie.case.keys.sources import positions_of
+from wavebie.case.keys.times import last_output
 from wavebie.errors import CaseError
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import Ground
+from wavebie.physics.filters import unprocessed
 from wavebie.physics.initial import InitialData
 from wavebie.physics.media import Medium
 from wavebie.physics.sources import Source
+from wavebie.physics.tones import Sine
 
 
 def build_scene(fields: Fields, bodies: list[Body], ground: Ground | None) -> Scene:
@@ -56,21 +59,46 @@ def build_scene(fields: Fields, bodies: list[Body], ground: Ground | None) -> Sc
 
 
 def with_extent(
-    scene: Scene, sources: tuple[Source, ...], c: float, initial: InitialData | None
+    scene: Scene, fields: Fields, sources: tuple[Source, ...], initial: InitialData | None
 ) -> Scene:
-    """A scene with no curve is widened to its initial data and its pulse, or a unit of time."""
+    """A scene with no curve is widened to its initial data and its pulse.
+
+    If it is still a point, it takes the way that a wave goes in the case's `_time_scale`. A formula
+    with no last time states none, and gets one unit of time.
+    """
     if scene.curves:
         return scene
+    c = fields["c"]
+    own = c * _time_scale(fields, sources)
     if initial:
+        # The search spans many decades, so any length of the case's will do to start it.
+        start = own or abs(scene.reference) or 1.0
+        searched = _widened(scene, start) if _is_point(scene) else scene
         with suppress(CaseError):  # the solver reports it, so that the case can still be drawn
-            corners = (z for bump in initial.bumps(scene, [Medium(c)]) for z in bump.box)
+            corners = (z for bump in initial.bumps(searched, [Medium(c)]) for z in bump.box)
             scene = replace(scene, landmarks=(*scene.landmarks, *corners))
     durations = (source.signal.support[1] - source.signal.support[0] for source in sources)
-    unit = 1.0 if len(set(scene.landmarks)) < 2 else 0.0
-    length = c * max((each for each in durations if 0 < each < math.inf), default=unit)
+    lengths = (c * each for each in durations if 0 < each < math.inf)
+    return _widened(scene, max(lengths, default=(own or c) if _is_point(scene) else 0.0))
+
+
+def _is_point(scene: Scene) -> bool:
+    return len(set(scene.landmarks)) < 2
+
+
+def _widened(scene: Scene, length: float) -> Scene:
     point = scene.landmarks[0] if scene.landmarks else scene.reference
     around = (point, point - length / 2, point + length * (0.5 + 0.5j))
     return replace(scene, landmarks=scene.landmarks + around)
+
+
+def _time_scale(fields: Fields, sources: tuple[Source, ...]) -> float:
+    """The shortest period of the tones, the rise of a sine, or the run; 0 if there is none."""
+    if (tones := fields.get("harmonic")) is not None:
+        return 1 / (max(tones) if isinstance(tones, list) else tones["to"])
+    signals = (unprocessed(source.signal) for source in sources)
+    rises = [max(each.ramp, 1.0) / each.frequency for each in signals if isinstance(each, Sine)]
+    return max(rises, default=max(last_output(fields) or 0.0, 0.0))
 
 
 def _corners(pairs: list[list[float]]) -> list[complex]:
