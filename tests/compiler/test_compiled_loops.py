@@ -1,22 +1,20 @@
 """Compiled loops do what their Python does, and their code is kept only while it is right."""
 
-import copy
 import os
 import subprocess
 import sys
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pytest
+from numba import TypingError
 
+from wavebie.compiler import cache
 from wavebie.compiler import vectors as v
-from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import compiled
-from wavebie.compiler.programs import Program, run
 
 
-@dataclass(frozen=True, eq=False)
-class Given(Record):
+class Given(NamedTuple):
     x: np.ndarray
     starts: np.ndarray
     factor: complex
@@ -40,20 +38,21 @@ def test_vectors_do_what_numpy_does():
     x = np.random.default_rng(0).random(128)
     x[32:48] = x[16:32] ** 2
     given, (found, expected) = Given(x, np.arange(0, 80, 5, np.int32), 2 + 3j), np.zeros((2, 8, 16))
-    assert run(Program.of((every_operation, given, None, -3, found))) == 5
+    assert every_operation(given, None, -3, found) == 5
     assert every_operation.__wrapped__(given, None, -3, expected) == 5
     assert expected.all()
     np.testing.assert_allclose(found, expected, rtol=1e-13)
 
 
-def test_a_copy_of_a_record_has_its_own_addresses():
-    given = Given(np.zeros(3), np.zeros(3), 0j)
-    assert given.packed != copy.deepcopy(given).packed
+@compiled
+def first_vector(x):
+    return v.total(v.load(x, 0))
 
 
-def test_an_array_with_gaps_is_refused():
-    with pytest.raises(TypeError, match="contiguous"):
-        every_operation(np.zeros(8)[::2])
+def test_a_loop_takes_each_precision_but_no_array_with_gaps():
+    assert first_vector(np.ones(16)) == first_vector(np.ones(16, np.float32)) == 16
+    with pytest.raises(TypingError):
+        first_vector(np.zeros(32)[::2])
 
 
 PART = """
@@ -68,51 +67,83 @@ def scaled(x):
 SCRIPT = """
 import sys
 from part import scaled
+from wavebie.compiler import notices
 from wavebie.compiler.loops import compiled
 
 @compiled
 def loop(x):
     return scaled(x)
 
-print(loop(21), "compiled" if "numba" in sys.modules else "recalled")
+told = []
+with notices.sent_to(told.append):
+    value = loop(eval(sys.argv[1]))
+print(value, *({notices.COMPILING: "compiled", notices.NOT_KEPT: "lost"}[each] for each in told))
 """
 
 
-def test_code_is_recalled_unless_it_is_stale_damaged_or_could_not_be_kept(tmp_path):
-    script, part, cache = (tmp_path / name for name in ("loop.py", "part.py", "cache"))
-    script.write_text(SCRIPT)
-    part.write_text(PART.format(2))
-
-    def printed():
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
-        command = [sys.executable, "-B", script]
-        return subprocess.check_output(command, env=environment, text=True).split()
-
-    cache.touch()  # a file stands where the folder would have to be made
-    assert printed() == ["42", "compiled"]
-    cache.unlink()
-    assert printed() == ["42", "compiled"]
-    assert printed() == ["42", "recalled"]
-    (kept,) = (cache / "wavebie").iterdir()
-    kept.write_bytes(kept.read_bytes()[:-9])
-    assert printed() == ["42", "compiled"]
-    part.write_text(PART.format(3))
-    assert printed() == ["63", "compiled"]
-    assert printed() == ["63", "recalled"]
+@pytest.fixture
+def script(tmp_path):
+    (tmp_path / "part.py").write_text(PART.format(2))
+    (tmp_path / "loop.py").write_text(SCRIPT)
+    return tmp_path / "loop.py"
 
 
-def printed_by(script, **settings):
+def started(script, argument="21", **settings):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(script.parent / "cache"), **settings}
-    command = [sys.executable, "-B", script]
-    return subprocess.check_output(command, env=environment, text=True).split()
+    command = [sys.executable, "-B", script, argument]
+    return subprocess.Popen(command, env=environment, text=True, stdout=subprocess.PIPE)
 
 
-def test_an_upgrade_during_a_run_leaves_no_old_code_under_the_new_sources(tmp_path):
-    script, part = tmp_path / "loop.py", tmp_path / "part.py"
+def printed_by(script, argument="21", **settings):
+    return started(script, argument, **settings).communicate()[0].split()
+
+
+def test_code_is_reused_unless_it_is_stale_or_damaged(script, tmp_path):
+    assert printed_by(script) == ["42", "compiled"]
+    assert printed_by(script) == ["42"]
+    (kept,) = tmp_path.rglob("*.nbc")
+    kept.write_bytes(kept.read_bytes()[:-9])
+    assert printed_by(script) == ["42", "compiled"]
+    (tmp_path / "part.py").write_text(PART.format(3))
+    assert printed_by(script) == ["63", "compiled"]
+    assert printed_by(script) == ["63"]
+    assert len([*tmp_path.rglob("*.nbc")]) == 1
+
+
+def test_a_run_with_nowhere_to_keep_its_code_says_so(script, tmp_path):
+    (tmp_path / "cache").touch()  # a file stands where the folder would have to be made
+    assert printed_by(script) == ["42", "lost"]
+    assert not [*tmp_path.rglob("*.nb?")]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="limits the size of files")
+def test_a_run_that_fails_to_save_its_code_says_so(script):
+    limit = "import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))\n"
+    script.write_text(SCRIPT.replace("told = []", limit + "told = []"))
+    assert printed_by(script) == ["42", "compiled", "lost"]
+
+
+def test_processes_that_compile_at_once_keep_their_variants_apart(script, tmp_path):
+    both = [started(script, argument) for argument in ("21", "0.25")]
+    assert [each.communicate()[0].split()[0] for each in both] == ["42", "0.5"]
+    assert len({path.parent for path in tmp_path.rglob("*.nbc")}) == 2
+    assert printed_by(script, "0.25") == ["0.5"]
+
+
+def test_a_read_only_installation_keeps_its_code_in_the_users_cache(monkeypatch, tmp_path):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "user"))
+    (tmp_path / "package").touch()  # no folder can be made in it, even by root
+    monkeypatch.setattr(cache, "__file__", str(tmp_path / "package" / "cache.py"))
+    place = cache.LoopCache("loop", "1")
+    assert place.existing() is None
+    assert place.create() == place.existing() == tmp_path / "user/wavebie/loop/1"
+
+
+def test_an_upgrade_during_a_run_leaves_no_old_code_under_the_new_sources(script):
     upgrade = "import pathlib, part\npath = pathlib.Path(part.__file__)\n"
     upgrade += "path.write_text(path.read_text().replace('* x', '+ x'))\n"
-    script.write_text(SCRIPT.replace("print(", upgrade + "print("))
-    part.write_text(PART.format(2))
+    script.write_text(SCRIPT.replace("told = []", upgrade + "told = []"))
     assert printed_by(script) == ["42", "compiled"]
     assert printed_by(script) == ["23", "compiled"]
 

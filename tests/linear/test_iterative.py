@@ -2,6 +2,7 @@
 
 import pickle
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,10 +10,9 @@ from exact_fields import ricker
 from scenes import ELL, KITE, SQUARE, WEDGE, circle, plane, point, polygon, polyline, relative
 
 from wavebie.case.load import load_case
-from wavebie.compiler import programs
 from wavebie.errors import SolveError
 from wavebie.kernels.families import Wavenumbers
-from wavebie.linear import gmres, iterative, pace, schwarz, tiles
+from wavebie.linear import gmres, pace, refinement, schwarz, tiles
 from wavebie.linear.dense import Batch, DenseJob
 from wavebie.linear.iterative import IterativeJob
 from wavebie.operators import laplace
@@ -86,7 +86,7 @@ def noise(*shape):
 
 def times(matrix, x):
     out = np.empty_like(x)
-    programs.run(matrix.product(x, out))
+    matrix.multiply(x, out)
     return out
 
 
@@ -127,7 +127,7 @@ def test_products_and_blocks_are_those_of_the_dense_matrix(name, lean):
         matrix.fill(mode)
         assert relative(times(matrix, x), exact @ x) < 1e-11
         rough = np.empty(size, np.complex64)
-        product(matrix.rough, None, x.astype(np.complex64), rough)
+        product(matrix.rough, 0, len(packed.strips), None, x.astype(np.complex64), rough)
         assert relative(rough, exact @ x) < 1e-5
         part, block = exact[np.ix_(some, some)], Block.of(packed, some)
         assert relative(gathered(matrix, block, False), np.tril([part, part.T])) < 1e-6
@@ -220,11 +220,11 @@ def test_a_stall_falls_back_on_a_direct_solve_or_says_so(monkeypatch, entry, sho
     class Useless(schwarz.Schwarz):
         def __init__(self, *arguments):
             super().__init__(*arguments)
-            self.factors = replace(self.factors, lower=np.full_like(self.factors.lower, entry))
-            self.factors = replace(self.factors, upper=self.factors.lower)
+            self.factors = self.factors._replace(lower=np.full_like(self.factors.lower, entry))
+            self.factors = self.factors._replace(upper=self.factors.lower)
 
-    monkeypatch.setattr(iterative, "Schwarz", Useless)
-    monkeypatch.setattr(iterative, "_CYCLE", 2)
+    monkeypatch.setattr(refinement, "Schwarz", Useless)
+    monkeypatch.setattr(refinement, "_CYCLE", 2)
     top = pace.Pace(size, size**2).top
     assert (
         relative(IterativeJob(equations, 8, 1, top + 1)(batch), DenseJob(equations, 8)(batch))
@@ -245,9 +245,9 @@ def test_a_preconditioner_that_gave_nan_does_not_spoil_the_next(monkeypatch, sho
         def __init__(self, matrix, parts, *arguments):
             super().__init__(matrix, parts, *arguments)
             if len(parts) > 1:
-                self.factors = replace(self.factors, upper=self.factors.upper + np.nan)
+                self.factors = self.factors._replace(upper=self.factors.upper + np.nan)
 
-    monkeypatch.setattr(iterative, "Schwarz", FailsOnSubdomains)
+    monkeypatch.setattr(refinement, "Schwarz", FailsOnSubdomains)
     monkeypatch.setattr(pace.Pace, "best", lambda *_: 0)
     found = IterativeJob(equations, 8, 1, top)(batch)
     assert relative(found, DenseJob(equations, 8)(batch)) < 1e-7
@@ -268,6 +268,7 @@ def test_a_lean_matrix_gives_the_same_solution_and_data_that_overflowed_none(mon
 def test_gmres_ends_after_as_many_steps_as_there_are_eigenvalues(monkeypatch):
     eigenvalues, rhs, x = np.resize([1, 2j, -3, 1 + 1j], 48), noise(48), np.empty(48, complex)
     monkeypatch.setattr(gmres, "precondition", lambda _, v, out: np.copyto(out, v))
-    monkeypatch.setattr(gmres, "product", lambda a, _, v, out: np.multiply(a, v, out))
-    assert gmres.gmres.__wrapped__(eigenvalues, None, gmres.Krylov.of(48, 30), rhs, [1e-5], x) == 4
+    monkeypatch.setattr(gmres, "product", lambda *given: np.multiply(eigenvalues, *given[-2:]))
+    matrix, space = SimpleNamespace(strips=[]), gmres.Krylov.of(48, 30)
+    assert gmres.gmres.__wrapped__(matrix, None, space, rhs, 1e-5, x) == 4
     assert relative(x, rhs / eigenvalues) < 1e-5

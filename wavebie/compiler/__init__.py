@@ -1,1 +1,1 @@
-"""Loops that numba compiles once, and that later runs call without loading numba."""
+"""Inner loops that numba compiles on first use, and keeps on disk for later runs."""

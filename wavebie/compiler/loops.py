@@ -1,98 +1,82 @@
-"""The decorators for compiled loops.
+"""The decorators for compiled loops. numba is imported only when a loop is first called.
 
-Importing numba and reading its cache takes half a second and 100 MB. So numba only makes the
-machine code, which is kept as an object file, and LLVM's linker alone loads that.
-
-A loop checks no bounds, makes no arrays, raises nothing, and returns an integer at most. It lets
-other threads run. Without its decorator it is plain Python that does the same, slowly. A row of
-an array, such as `stencils[0, 0]`, may stand for all of that array, flat.
+A loop takes contiguous arrays, numbers and named tuples of them. It checks no bounds, allocates no
+arrays, and releases the GIL. Without its decorator it is plain Python that does the same, slowly.
+A row of an array, such as `stencils[0, 0]`, may be indexed past its end to reach the later rows.
 """
 
 from __future__ import annotations
 
-import hashlib
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, wraps
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import FunctionType
 from typing import Any, ParamSpec, TypeVar
 
-from wavebie.compiler import machine_code
-from wavebie.compiler.arguments import Kind, pack
+from wavebie.compiler.cache import LoopCache
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
+Function = Callable[..., Any]
 
-_KNOWN: dict[Callable[..., Any], tuple[Callable[..., Any], bool]] = {}
-"""By what loops call: the function itself, and whether it is always inlined."""
-_ENTRIES: dict[tuple[Callable[..., Any], tuple[Kind, ...]], machine_code.Entry] = {}
-_LOADING = threading.Lock()
-_COMPILER = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+_CALLABLE: dict[Function, Function] = {}
+"""All that a loop may call, each with its plain Python."""
+_COMPILING = threading.Lock()
+_COMPILER_SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
 
 
 def compiled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """A loop that Python, or another loop, can call with the arguments that `pack` takes."""
+    """A loop that Python, or another loop, can call."""
+    dispatchers: list[Function] = []  # one for each combination of argument types
 
     @wraps(function)
-    def call(*arguments: Any) -> Any:
-        kinds, words = pack(arguments)
-        return entry_of(call, kinds)(words)
+    def loop(*arguments: Any) -> Any:
+        tried = tuple(dispatchers)
+        for dispatcher in tried:
+            with suppress(TypeError):  # it is for other types
+                return dispatcher(*arguments)
+        with _COMPILING:
+            if len(dispatchers) == len(tried):  # or another thread has just added one
+                from wavebie.compiler.jit import load_or_compile  # imports numba
 
-    _KNOWN[call] = function, False
-    _text(function.__module__)
-    return call  # type: ignore[return-value]
+                dispatchers.append(load_or_compile(function, arguments, cache_of(loop), _CALLABLE))
+        return loop(*arguments)
+
+    _CALLABLE[loop] = function
+    _source(function.__module__)
+    return loop  # type: ignore[return-value]
 
 
 def inlined(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """A part of loops."""
-    _KNOWN[function] = function, True
-    _text(function.__module__)
+    """A helper that loops call. Called from Python, it stays plain Python."""
+    _CALLABLE[function] = function
+    _source(function.__module__)
     return function
 
 
 @cache
-def _text(module: str) -> bytes:
+def cache_of(loop: Function) -> LoopCache:
+    """Where the code of a `compiled` loop is kept.
+
+    numba notices edits only to the loop's own file. So the place depends on the files of the
+    helpers that it imports by name, and on the numbers that all those files import.
+    """
+    sources: list[object] = [*_COMPILER_SOURCES]
+    modules = [loop.__module__]
+    for module in modules:
+        sources.append(_source(module))
+        for value in list(vars(sys.modules[module]).values()):
+            if isinstance(value, int | float):
+                sources.append(value)
+            elif isinstance(value, FunctionType) and value in _CALLABLE:
+                modules += [value.__module__] * (value.__module__ not in modules)
+    return LoopCache.of(loop.__name__, str(sys.modules[loop.__module__].__file__), sources)
+
+
+@cache
+def _source(module: str) -> bytes:
     """First read during its import: an upgrade may change the file before a loop is compiled."""
     return Path(str(sys.modules[module].__file__)).read_bytes()
-
-
-def entry_of(loop: Callable[..., Any], kinds: tuple[Kind, ...]) -> machine_code.Entry:
-    """A compiled loop's code for these kinds of arguments."""
-    if (entry := _ENTRIES.get((loop, kinds))) is None:
-        with _LOADING:
-            entry = _ENTRIES.get((loop, kinds)) or _load(_KNOWN[loop][0], kinds)
-            _ENTRIES[loop, kinds] = entry
-    return entry
-
-
-def _load(function: Callable[..., Any], kinds: tuple[Kind, ...]) -> machine_code.Entry:
-    name = f"{function.__name__}-{_digest(function.__module__, kinds, machine_code.processor())}"
-    sources = _digest(*_sources(sys.modules[function.__module__]))
-    if (code := machine_code.recall(name, sources)) is None:
-        from wavebie.compiler.build import build  # imports numba
-
-        code, stands_alone = machine_code.emit(*build(function, kinds, dict(_KNOWN)))
-        if stands_alone:
-            machine_code.keep(name, sources, code)
-    return machine_code.Entry(code)
-
-
-def _sources(first: ModuleType) -> list[object]:
-    """All that a module's loops are made from: files, and the numbers that those import."""
-    found: list[object] = [*_COMPILER]
-    modules = [first]
-    for module in modules:
-        found.append(_text(module.__name__))
-        for value in list(vars(module).values()):
-            if isinstance(value, int | float):
-                found.append(value)
-            elif isinstance(value, FunctionType) and value in _KNOWN:
-                home = sys.modules[value.__module__]
-                modules += [home] * (home not in modules)
-    return found
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]

@@ -1,4 +1,4 @@
-"""The functions of `vectors`, and `call_address`, as LLVM's instructions, for numba."""
+"""The functions of `vectors` as LLVM's instructions, for numba."""
 
 from __future__ import annotations
 
@@ -13,7 +13,6 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from wavebie.compiler import vectors
-from wavebie.compiler.machine_code import call_address
 from wavebie.compiler.vectors import LANES
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
@@ -43,6 +42,8 @@ def _lowers(function: Any, returns: Callable[..., Any], *patterns: Any) -> Calla
     def register(code: Any) -> None:
         def typer(*kinds: Any) -> Any:
             fits = len(kinds) == len(patterns) and all(map(isinstance, kinds, patterns))
+            # An array is read as flat memory, so one with gaps is a typing error.
+            fits = fits and all(getattr(kind, "layout", "C") == "C" for kind in kinds)
             return returns(*map(types.unliteral, kinds)) if fits else None
 
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -137,15 +138,6 @@ _lowers(vectors.at_least, _of_first, Vector, types.Number)(partial(_bounded, ">"
 _lowers(vectors.at_most, _of_first, Vector, types.Number)(partial(_bounded, "<"))
 _lowers(vectors.root, _of_first, Vector)(lambda builder, x: _call(builder, "sqrt", x))
 _lowers(vectors.floor, _of_first, Vector)(lambda builder, x: _call(builder, "floor", x))
-
-
-@_lowers(call_address, lambda *_: types.int64, types.Integer, types.Array)
-def _call_address(builder: Any, address: Any, words: Any) -> Any:
-    returned, exception = (cgutils.alloca_once(builder, _INT64, zfill=True) for _ in range(2))
-    kind = ir.FunctionType(_INT32, [returned.type, exception.type, words.type])
-    # No loop raises an exception, so the status is not read.
-    builder.call(builder.inttoptr(address, kind.as_pointer()), [returned, exception, words])
-    return builder.load(returned)
 
 
 @_lowers(vectors.load, _of_first, types.Array, types.Integer)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from wavebie.arrays import Real, aligned
-from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import compiled, inlined
 from wavebie.compiler.vectors import (
     LANES,
@@ -33,8 +32,7 @@ _POINTS = np.cos(math.pi * (np.arange(TERMS) + 0.5) / TERMS) / 2
 _SHARES = ((np.arange(SPLIT)[:, None] + 0.5 + _POINTS) / SPLIT).ravel()
 
 
-@dataclass(frozen=True, eq=False)
-class Scale(Record):
+class Scale(NamedTuple):
     """The pieces are octaves from `least` to `bend`, and then have equal widths, so that the
     piece of a distance needs no search. The first ones, `below`, have a series."""
 

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real, aligned
-from wavebie.compiler.arguments import Record
+from wavebie.arrays import Complex, aligned
 from wavebie.compiler.loops import compiled, inlined
 from wavebie.compiler.vectors import LANES, Floats, load, padded, store, times_i, total, zeros
 from wavebie.linear.schwarz import Factors, precondition
 from wavebie.operators.multiplying import Matrix, product
 
 
-@dataclass(frozen=True, eq=False)
-class Krylov(Record):
+class Krylov(NamedTuple):
     """A thread's room for one cycle. `floats` is `basis` itself, with zeros after each vector."""
 
     basis: Complex
@@ -36,9 +34,9 @@ class Krylov(Record):
 
 @compiled
 def gmres(
-    matrix: Matrix, factors: Factors, space: Krylov, rhs: Complex, gain: Real, x: Complex
+    matrix: Matrix, factors: Factors, space: Krylov, rhs: Complex, reduction: float, x: Complex
 ) -> int:
-    """Make `x` leave `gain[0]` times `rhs` as its residual, if it can. Returns the steps."""
+    """Make `x` leave `reduction` times `rhs` as its residual, if it can. Returns the steps."""
     size, square, steps, reduced = len(rhs), 0.0, 0, space.reduced
     for value in rhs:
         square += _square(value)
@@ -46,9 +44,10 @@ def gmres(
     for i in range(size):
         space.basis[0, i], x[i] = rhs[i] * (1 / scale), 0
     reduced[0] = 1
-    while steps < len(space.triangle) and _square(reduced[steps]) > gain[0] ** 2:
+    while steps < len(space.triangle) and _square(reduced[steps]) > reduction * reduction:
         precondition(factors, space.basis[steps], space.directions[steps])
-        product(matrix, None, space.directions[steps, :size], space.basis[steps + 1])
+        direction = space.directions[steps][:size]
+        product(matrix, 0, len(matrix.strips), None, direction, space.basis[steps + 1])
         for i in range(size, space.basis.shape[1]):  # an earlier cycle may have left NaN there
             space.basis[steps + 1, i] = 0
         length = _orthonormalise(space.floats, steps + 1, space.triangle[steps])

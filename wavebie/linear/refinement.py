@@ -1,4 +1,4 @@
-"""The compiled loop that solves at one frequency after another, by iterative refinement.
+"""Iterative refinement at one frequency.
 
 A cycle of GMRES works in single precision. The residual is then formed in double precision, and the
 cycle is repeated on it until it is small enough: no other iterate counts as solved.
@@ -7,115 +7,93 @@ cycle is repeated on it until it is small enough: no other iterate counts as sol
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-from wavebie.arrays import Index, Mask, Real
-from wavebie.compiler.arguments import Record
-from wavebie.compiler.loops import compiled, inlined
-from wavebie.compiler.programs import Program, run
-from wavebie.compiler.vectors import LANES, load, total, zeros
+import numpy as np
 
-_SINGLE = 2e-6  # of the residual, the most that one cycle can gain
+from wavebie.arrays import Complex
+from wavebie.linear.gmres import Krylov, gmres
+from wavebie.linear.schwarz import Schwarz, Subdomain
+from wavebie.operators.blocks import Block
+from wavebie.operators.packed import PackedEquations
+from wavebie.operators.product import PackedMatrix
+
+_CYCLE = 120  # steps before a restart on a lean matrix; others have half as many
+_SINGLE_PRECISION = 2e-6  # the smallest share of the residual that one cycle can leave
+_AIM = 0.8  # of the allowed residual, since the estimate of GMRES is in single precision
 _STALLED = 0.2  # a cycle that leaves this share of the residual calls for larger blocks
 _ROUNDING = 2e-14  # of the unknowns' norm: the residual that the matrix's own rounding leaves
 
 
-@dataclass(frozen=True, eq=False)
-class Vectors(Record):
-    """What the programs work on: complex vectors as flat reals, and one number."""
+class ThreadWorkspace:
+    """One thread's matrix, preconditioner and Krylov basis."""
 
-    residual: Real
-    step: Real
-    image: Real
-    gain: Real
+    def __init__(self, equations: PackedEquations, lean: bool) -> None:
+        self.matrix, self._symmetric = PackedMatrix(equations, lean), equations.symmetric
+        self._krylov = Krylov.of(equations.size, _CYCLE if lean else _CYCLE // 2)
+        self._residual, self._step, self._image = np.zeros((3, equations.size), complex)
+        self._schwarz: Schwarz | None = None
+        self.outdated = True
+        """Whether the preconditioner is to be factorised again before its next use."""
+        self._steps = self._solves = 0
 
+    @property
+    def steps_per_solve(self) -> float:
+        """The mean since the subdomains were last set."""
+        return self._steps / self._solves
 
-@dataclass(frozen=True, eq=False)
-class Iteration(Record):
-    """`assemble` fills the matrix for `mode[0]`, and `update` makes a preconditioner from it.
+    def set_subdomains(self, parts: Sequence[Subdomain], blocks: Sequence[Block]) -> None:
+        if not self._schwarz or self._schwarz.parts is not parts:
+            self.free_preconditioner()  # there may not be the memory for two
+            self._schwarz = Schwarz(self.matrix.rough, parts, blocks, self._symmetric)
+        self.outdated, self._steps, self._solves = True, 0, 0
 
-    `cycle` finds a step for the residual, and returns its count, which is too slow from `most` on.
-    `product` makes the step's image. `tally` adds up the counts, and the solves.
-    """
+    def free_preconditioner(self) -> None:
+        self._schwarz = None
 
-    mode: Index
-    assemble: Program
-    update: Program
-    cycle: Program
-    product: Program
-    most: int
-    tally: Index
+    def solve(self, rhs: Complex, x: Complex, allowed: float, may_restart: bool) -> bool:
+        """Turn the guesses `x (shots, size)` into solutions with this relative residual.
 
+        Returns False at a stall. Unless it `may_restart`, a cycle that takes all its steps is one.
+        """
+        return all(self._refine(*shot, allowed, may_restart) for shot in zip(rhs, x, strict=True))
 
-@compiled
-def solve(
-    iteration: Iteration, own: Vectors, order: Index, anew: Mask, rhs: Real, x: Real, allowed: Real
-) -> int:
-    """Turn the guesses `x (modes, columns, reals)` into solutions, for these modes in turn.
+    def _refine(self, rhs: Complex, x: Complex, allowed: float, may_restart: bool) -> bool:
+        assert self._schwarz
+        self._solves += 1
+        size, residual, step = _norm(rhs), self._residual, self._step
+        if not math.isfinite(size):  # the data has overflowed
+            x[:] = np.nan
+            return True
+        residual[:], left, stalled = rhs, size, False
+        if _norm(x) != 0 and not (left := self._subtract_image(x)) < size:
+            residual[:], x[:], left = rhs, 0, size  # the guess is worse than none
+        while left > (target := max(allowed * size, _ROUNDING * _norm(x))):
+            if stalled:
+                return False
+            if self.outdated:
+                self._schwarz.update()
+                self.outdated = False
+            reduction = max(_AIM * target / left, _SINGLE_PRECISION)
+            steps = gmres(
+                self.matrix.rough, self._schwarz.factors, self._krylov, residual, reduction, step
+            )
+            self._steps += steps
+            now = self._subtract_image(step)
+            used_up = steps == len(self._krylov.triangle) and not may_restart
+            stalled = used_up or not now <= _STALLED * left
+            if now < left:
+                x += step
+                left = now
+        return True
 
-    Those that are `anew` get their own preconditioner. Returns how many were done before a stall.
-    """
-    stale = True
-    for n, mode in enumerate(order):
-        iteration.mode[0], stale = mode, stale or anew[n]
-        run(iteration.assemble)
-        for column in range(rhs.shape[1]):
-            iteration.tally[1] += 1
-            size, found, slow = _norm(rhs[mode, column]), x[mode, column], False
-            left = _begin(iteration, own, rhs[mode, column], size, found)
-            target = max(allowed[mode] * size, _ROUNDING * _norm(found))
-            while left > target:
-                if slow:
-                    return n
-                if stale:
-                    run(iteration.update)
-                    stale = False
-                own.gain[0] = max(0.8 * target / left, _SINGLE)
-                steps = run(iteration.cycle)
-                iteration.tally[0] += steps
-                now = _less_image(iteration, own)
-                slow = steps >= iteration.most or not now <= _STALLED * left
-                if now < left:
-                    left = now
-                    for i in range(len(found)):
-                        found[i] += own.step[i]
-                    target = max(allowed[mode] * size, _ROUNDING * _norm(found))
-    return len(order)
-
-
-@inlined
-def _begin(iteration: Iteration, own: Vectors, rhs: Real, size: float, guess: Real) -> float:
-    """The first residual's norm. A guess that is worse than none is dropped.
-
-    Data that has overflowed gets NaN for its norm and its solution.
-    """
-    if _norm(guess) > 0:
-        for i in range(len(rhs)):
-            own.residual[i], own.step[i] = rhs[i], guess[i]
-        left = _less_image(iteration, own)
-        if left < size:
-            return left
-    nothing = 0 * size
-    for i in range(len(rhs)):
-        own.residual[i], guess[i] = rhs[i], nothing
-    return size + nothing
+    def _subtract_image(self, step: Complex) -> float:
+        """Subtract `matrix @ step` from the residual, and return the norm of the rest."""
+        self.matrix.multiply(step, self._image)
+        self._residual -= self._image
+        return _norm(self._residual)
 
 
-@inlined
-def _less_image(iteration: Iteration, own: Vectors) -> float:
-    """Take the step's image from the residual. Returns the norm that is left."""
-    run(iteration.product)
-    for i in range(len(own.residual)):
-        own.residual[i] -= own.image[i]
-    return _norm(own.residual)
-
-
-@inlined
-def _norm(x: Real) -> float:
-    squares, whole = zeros(x), len(x) // LANES * LANES
-    for at in range(0, whole, LANES):
-        squares += load(x, at) * load(x, at)
-    square = total(squares)
-    for value in x[whole:]:
-        square += value * value
-    return math.sqrt(square)
+def _norm(x: Complex) -> float:
+    """A quarter of the overhead of `np.linalg.norm`, during which other threads would wait."""
+    return math.sqrt(np.vdot(x, x).real)

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from wavebie.arrays import Complex, Index, aligned, to_pairs
-from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import compiled
 from wavebie.compiler.pairs import PAIR, place_of, scalar
-from wavebie.compiler.programs import Program
 from wavebie.compiler.vectors import LANES, Floats
 from wavebie.linear.tiles import factorise, substitute
 from wavebie.linear.tree import lengthwise
@@ -60,8 +57,7 @@ def _bisect(positions: Complex, chosen: Index, count: int) -> list[Index]:
     )
 
 
-@dataclass(frozen=True, eq=False)
-class Factors(Record):
+class Factors(NamedTuple):
     """Of all subdomains, one after another; see `tiles`."""
 
     sides: Index
@@ -91,26 +87,17 @@ class Schwarz:
         widest = int(sides.max())
         x = aligned((widest * PAIR,), np.float32)
         self.factors = Factors(sides, lower, upper, unknowns, owned, x)
-        scratch, rows = Scratch.of(matrix, widest), aligned((2, widest * TILE), np.float32)
-        held = zip(blocks, np.split(lower, ends[:-1]), np.split(upper, ends[:-1]), strict=True)
-        self.update = Program.of(
-            *((_update, matrix, *own, symmetric, scratch, rows) for own in held)
-        )
-        """Makes the factors for the matrix as it is filled then."""
+        self.parts, self._matrix, self._symmetric = parts, matrix, symmetric
+        self._scratch = Scratch.of(matrix, widest)
+        self._rows = aligned((2, widest * TILE), np.float32)
+        tiles = np.split(lower, ends[:-1]), np.split(upper, ends[:-1])
+        self._blocks = list(zip(blocks, *tiles, strict=True))
 
-
-@compiled
-def _update(
-    matrix: Matrix,
-    block: Block,
-    lower: Floats,
-    upper: Floats,
-    symmetric: bool,
-    scratch: Scratch,
-    rows: Floats,
-) -> None:
-    gather(matrix, block, scratch, lower, upper, symmetric)
-    factorise(lower, upper, block.side, symmetric, rows)
+    def update(self) -> None:
+        """Factorise the blocks of the matrix as it is filled now."""
+        for block, lower, upper in self._blocks:
+            gather(self._matrix, block, self._scratch, lower, upper, self._symmetric)
+            factorise(lower, upper, block.side, self._symmetric, self._rows)
 
 
 @compiled

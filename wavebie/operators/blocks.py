@@ -6,12 +6,11 @@ its diagonal, row by row, and `upper` those of its transpose. If it is symmetric
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from wavebie.arrays import Index, Mask, Real, aligned
-from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import compiled, inlined
 from wavebie.compiler.pairs import (
     PAIR,
@@ -38,8 +37,7 @@ def tile_at(row: int, column: int) -> int:
     return TILE * (row * (row + 1) // 2 + column)
 
 
-@dataclass(frozen=True, eq=False)
-class Block(Record):
+class Block(NamedTuple):
     """What it takes to form the matrix between some rising `unknowns`, at any frequency."""
 
     unknowns: Index
@@ -127,8 +125,7 @@ def _interpolation(
                     out[origins[slot + i] + places[column + j]] += weight
 
 
-@dataclass(frozen=True, eq=False)
-class Scratch(Record):
+class Scratch(NamedTuple):
     """A thread's room for a `row` of a block, with `LANES` zeros at either end of its real and its
     imaginary part, and for `P` and `Q` as pairs."""
 

@@ -9,13 +9,12 @@ that it is read in one sweep. An entry is the sum of two numbers in single preci
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wavebie.arrays import Complex, Index, Real, aligned
-from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import compiled, inlined
 from wavebie.compiler.pairs import PAIR, Pair, plus, store_pair, zero_pair
 from wavebie.compiler.vectors import (
@@ -42,8 +41,7 @@ _SWEEP = 4 * LANES  # columns whose places in the table are all found before any
 _COLUMNS = np.arange(LANES, dtype=float)
 
 
-@dataclass(frozen=True, eq=False)
-class Work(Record):
+class Work(NamedTuple):
     """A thread's `table`, and for some runs of `LANES` pairs of points where to read it and the
     `factors` of `G`, `-k² G` and `H`."""
 
@@ -100,8 +98,7 @@ def _couple(points: Real, i: int, at: int) -> tuple[Vector, tuple[Vector, ...]]:
     return root(square), (if_positive(square, value * charge), both, if_positive(square, slopes))
 
 
-@dataclass(frozen=True, eq=False)
-class Group(Record):
+class Group(NamedTuple):
     """The regions of one medium, with all `points (2, 7, n)` and their images and all `laplace`.
 
     `own (rows, 4)` takes the first terms of both kernels' series to the diagonal. `terms (runs,
@@ -118,14 +115,9 @@ class Group(Record):
     log_factors: Scale
 
 
-@dataclass(frozen=True, eq=False)
-class Tables(Record):
-    """For some modes in one medium: `k²`, and the coarse tables of two `Lookup`s.
+class Tables(NamedTuple):
+    """For some modes in one medium: `k²`, and the coarse tables of two `Lookup`s."""
 
-    The loops fill for `mode[0]`.
-    """
-
-    mode: Index
     squares: Complex
     kernels: Real
     log_factors: Real
@@ -135,6 +127,7 @@ class Tables(Record):
 def fill(
     group: Group,
     tables: Tables,
+    mode: int,
     work: Work,
     high: Floats,
     low: Floats,
@@ -145,7 +138,6 @@ def fill(
 
     `low` starts with that run. The runs must come in their order.
     """
-    mode = tables.mode[0]
     if first == 0:
         refine(group.kernels, tables.kernels[mode], work.table)
     strips, points, laplace, scale = (
@@ -202,9 +194,10 @@ def _up_to_diagonal(sums: Pair, lane: int, weights: Real, series: Real) -> Pair:
 
 
 @compiled
-def fill_stencils(group: Group, tables: Tables, work: Work, precise: Real, rough: Floats) -> None:
+def fill_stencils(
+    group: Group, tables: Tables, mode: int, work: Work, precise: Real, rough: Floats
+) -> None:
     """The group's part of `(runs, offsets, PAIR)`, in both precisions."""
-    mode = tables.mode[0]
     refine(group.log_factors, tables.log_factors[mode], work.table)
     terms, scale, square = group.terms, group.log_factors, tables.squares[mode]
     precise, rough, offsets = precise[group.first_run :], rough[group.first_run :], terms.shape[1]
@@ -217,12 +210,6 @@ def fill_stencils(group: Group, tables: Tables, work: Work, precise: Real, rough
             sums = _add_kernels(zero_pair(terms), work, offset, square)
             store_pair(precise, PAIR * (first + offset), sums)
             store_pair(rough, PAIR * (first + offset), sums)
-
-
-@compiled
-def select(mode: Index, by_mode: Complex, out: Complex) -> None:
-    for i in range(len(out)):
-        out[i] = by_mode[mode[0], i]
 
 
 @compiled

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wavebie.arrays import Complex, Index, Mask, Real, aligned
-from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import compiled, inlined
 from wavebie.compiler.vectors import (
     LANES,
@@ -35,8 +34,7 @@ _NEGLIGIBLE = 5e-5
 _FAINT = 1e-100  # below this peak, the squares of terms that count may underflow
 
 
-@dataclass(frozen=True, eq=False)
-class _Work(Record):
+class _Work(NamedTuple):
     """`tables (sources, pieces, rows, times)`, and the rows that count for each vector of times.
 
     The rest is for a run of targets.

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from wavebie.arrays import Complex, Index, Real
-from wavebie.compiler.arguments import Record
 from wavebie.compiler.loops import compiled, inlined
 from wavebie.compiler.pairs import (
     PAIR,
@@ -28,8 +27,7 @@ PASS = 4 * LANES
 _AHEAD = 1024  # numbers of the matrix, which takes longer to arrive than to multiply by
 
 
-@dataclass(frozen=True, eq=False)
-class Matrix(Record):
+class Matrix(NamedTuple):
     """`Qᵀ (T + Tᵀ + C) P + diagonal` at one frequency, with work space in one precision."""
 
     strips: Index
@@ -57,16 +55,24 @@ class Matrix(Record):
 
 
 @compiled
-def product(matrix: Matrix, low: Floats | None, x: Complex, out: Complex) -> None:
-    """With no `low`, roughly."""
-    spread(matrix, x)
-    multiply(matrix, matrix.strips, matrix.high, low)
-    finish(matrix, x, out)
+def product(
+    matrix: Matrix, first: int, last: int, low: Floats | None, x: Complex, out: Complex
+) -> None:
+    """`out = matrix @ x`, made in one call for all strips, or in one for each run of them in turn.
+
+    `low` starts with strip `first`. Without it the entries have only single precision.
+    """
+    if first == 0:
+        _spread(matrix, x)
+    strips = matrix.strips[first:last]
+    _multiply(matrix, strips, matrix.high[2 * strips[0, 3] :], low)
+    if last == len(matrix.strips):
+        _finish(matrix, x, out)
 
 
-@compiled
-def spread(matrix: Matrix, x: Complex) -> None:
-    """Begin a product."""
+@inlined
+def _spread(matrix: Matrix, x: Complex) -> None:
+    """Set the layers to `P x`, and the traces to zero."""
     for at in range(0, len(matrix.layers), PAIR):
         store_pair(matrix.traces, at, zero_pair(matrix.traces))
     for i in range(len(matrix.unknowns)):
@@ -92,8 +98,8 @@ def _row(
     return plus(sums, entries, x), plus(y, entries, own)
 
 
-@compiled
-def multiply(matrix: Matrix, strips: Index, high: Floats, low: Floats | None) -> None:
+@inlined
+def _multiply(matrix: Matrix, strips: Index, high: Floats, low: Floats | None) -> None:
     """Add `T + Tᵀ` times the layers to the traces, for some strips and their entries."""
     x, y, at = matrix.layers, matrix.traces, 0
     for strip in range(len(strips)):
@@ -114,8 +120,8 @@ def multiply(matrix: Matrix, strips: Index, high: Floats, low: Floats | None) ->
         add_scalar(y, top + 3, total_pair(y3))
 
 
-@compiled
-def finish(matrix: Matrix, x: Complex, out: Complex) -> None:
+@inlined
+def _finish(matrix: Matrix, x: Complex, out: Complex) -> None:
     """End a product: add the stencils to the traces, and take those to the equations."""
     steps = matrix.steps
     for slot in range(len(matrix.nodes)):

@@ -32,11 +32,11 @@ class InMedium(NamedTuple):
     kernels: Lookup
     log_factors: Lookup
 
-    def tables(self, modes: Wavenumbers, c: float, mode: Index) -> Tables:
+    def tables(self, modes: Wavenumbers, c: float) -> Tables:
         family = kernels_in(self.medium, modes, c)
         assert isinstance(family, Wavenumbers)
         logs = self.log_factors.coarse(Table(family, log_factors=True))
-        return Tables(mode, family.k**2, self.kernels.coarse(Table(family)), logs)
+        return Tables(family.k**2, self.kernels.coarse(Table(family)), logs)
 
 
 class PackedEquations:

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
-from wavebie.arrays import Complex, Index, Real, aligned
+from wavebie.arrays import Complex, Real, aligned
 from wavebie.compiler.pairs import PAIR
-from wavebie.compiler.programs import Program, run
 from wavebie.kernels.families import Wavenumbers
-from wavebie.operators import multiplying
-from wavebie.operators.filling import HEIGHT, Work, fill, fill_stencils, select
+from wavebie.operators.filling import HEIGHT, Group, Tables, Work, fill, fill_stencils
 from wavebie.operators.media import Factor
-from wavebie.operators.multiplying import PASS, Matrix
+from wavebie.operators.multiplying import PASS, Matrix, product
 from wavebie.operators.packed import PackedEquations
 
 _STRIPS = 16  # in one piece of a lean matrix
@@ -27,7 +25,6 @@ class PackedMatrix:
 
     def __init__(self, equations: PackedEquations, lean: bool = False) -> None:
         self._equations, self.size = equations, equations.size
-        self.mode = np.zeros(1, np.intp)
         self._lean, floats = lean, 2 * len(equations.laplace)
         piece = 2 * _STRIPS * HEIGHT * int(equations.strips[:, 2].max())
         self._high, self._low = (
@@ -63,32 +60,16 @@ class PackedMatrix:
         )
 
     def tabulate(self, modes: Wavenumbers, row_scales: Real) -> None:
-        """From now on, `assemble` fills it for that one of these modes which is in `mode`.
+        """Prepare to `fill` the matrix for any of these modes.
 
         Its equations are multiplied by `row_scales (modes, size)`.
         """
         equations, s = self._equations, modes.k * self._equations.c
-        test = equations.test * self._by_row(equations.test_factors, s)
-        test *= row_scales[:, equations.unknowns]
-        diagonal = row_scales * np.array([*map(equations.diagonal, s.tolist())])
-        calls: list[tuple[Any, ...]] = [
-            (select, self.mode, test, self._test),
-            (select, self.mode, diagonal, self._diagonal),
-        ]
-        if equations.trial_factors:
-            by_row = self._by_row(equations.trial_factors, s)
-            calls.append((select, self.mode, by_row, self._trial_factor))
-        self._pieces: list[tuple[tuple[Any, ...], Index]] = []
-        for each in equations.media:
-            given = each.group, each.tables(modes, equations.c, self.mode), self._work
-            calls.append((fill_stencils, *given, self._precise.stencils, self.rough.stencils))
-            strips = each.group.strips
-            step, start = (_STRIPS, 0) if self._lean else (len(strips), 2 * strips[0, 3])
-            self._pieces += [
-                ((fill, *given, self._high, self._low[start:], n, n + step), strips[n : n + step])
-                for n in range(0, len(strips), step)
-            ]
-        self.assemble = Program.of(*calls, *(call for call, _ in self._pieces))
+        self._tests = equations.test * self._by_row(equations.test_factors, s)
+        self._tests *= row_scales[:, equations.unknowns]
+        self._trial_factors = self._by_row(equations.trial_factors, s)
+        self._diagonals = row_scales * np.array([*map(equations.diagonal, s.tolist())])
+        self._tables = [each.tables(modes, equations.c) for each in equations.media]
 
     def _by_row(self, factors: list[tuple[Factor, slice]], s: Complex) -> Complex:
         """`(frequencies, rows)`; 1 in the rows that have no factor."""
@@ -99,26 +80,39 @@ class PackedMatrix:
         return out
 
     def fill(self, mode: int) -> None:
-        self.mode[0] = mode
-        run(self.assemble)
+        """For this one of the tabulated modes."""
+        self._mode, self._trial_factor[:] = mode, self._trial_factors[mode]
+        self._test[:], self._diagonal[:] = self._tests[mode], self._diagonals[mode]
+        for each, tables in zip(self._equations.media, self._tables, strict=True):
+            group, stencils = each.group, (self._precise.stencils, self.rough.stencils)
+            fill_stencils(group, tables, mode, self._work, *stencils)
+            if self._lean:
+                for _ in self._fill_in_pieces(group, tables):
+                    pass
+            else:
+                low = self._low[2 * group.strips[0, 3] :]
+                fill(group, tables, mode, self._work, self._high, low, 0, len(group.strips))
 
-    def product(self, x: Complex, out: Complex) -> Program:
-        """In double precision."""
-        matrix = self._precise
+    def _fill_in_pieces(self, group: Group, tables: Tables) -> Iterator[tuple[int, int]]:
+        """Yields the range of the matrix's strips whose low parts are held at the moment."""
+        count, before = len(group.strips), int(group.strips[0, 0]) // HEIGHT
+        for first in range(0, count, _STRIPS):
+            last = min(first + _STRIPS, count)
+            fill(group, tables, self._mode, self._work, self._high, self._low, first, last)
+            yield before + first, before + last
+
+    def multiply(self, x: Complex, out: Complex) -> None:
+        """`out = matrix @ x`, in double precision."""
         if not self._lean:
-            return Program.of((multiplying.product, matrix, self._low, x, out))
-        calls: list[tuple[Any, ...]] = [(multiplying.spread, matrix, x)]
-        for call, strips in self._pieces:
-            high = self._high[2 * strips[0, 3] :]
-            calls += [call, (multiplying.multiply, matrix, strips, high, self._low)]
-        return Program.of(*calls, (multiplying.finish, matrix, x, out))
+            product(self._precise, 0, len(self._equations.strips), self._low, x, out)
+            return
+        for each, tables in zip(self._equations.media, self._tables, strict=True):
+            for first, last in self._fill_in_pieces(each.group, tables):
+                product(self._precise, first, last, self._low, x, out)
 
     def whole(self) -> Complex:
         """As it is filled now, in double precision, and slowly."""
-        out, (unit, image) = np.eye(self.size, dtype=complex), np.empty((2, self.size), complex)
-        product = self.product(unit, image)
+        out = np.eye(self.size, dtype=complex)
         for row in out:
-            unit[:] = row
-            run(product)
-            row[:] = image
+            self.multiply(row.copy(), row)
         return out.T

@@ -17,10 +17,12 @@ import numpy as np
 from wavebie.arrays import Complex, Real
 from wavebie.case.load import dump_document
 from wavebie.case.model import Case
+from wavebie.compiler import notices
 from wavebie.errors import ResourceError
 from wavebie.estimate.measure import ErrorEstimator, Measurement
 from wavebie.estimate.shots import ShotEstimator
 from wavebie.linear.dense import Batch, DenseJob, FrequencyJob
+from wavebie.linear.iterative import IterativeJob
 from wavebie.linear.skeleton import SkeletonJob
 from wavebie.methods.discretisation import Discretisation, OnWalls
 from wavebie.methods.expansion import Expansion
@@ -80,7 +82,10 @@ class Engine:
     def open(cls, case: Case, options: Options) -> Iterator[Engine]:
         """Opens the workers, and saves the finished work if the run is interrupted."""
         reuse_freed_memory()
-        with open_workers(options.workers, options.scheduler, options.notify) as workers:
+        with (
+            open_workers(options.workers, options.scheduler, options.notify) as workers,
+            notices.sent_to(options.notify),
+        ):
             engine = cls(case, options, workers)
             try:
                 yield engine
@@ -209,8 +214,6 @@ class Engine:
         if solver == "dense" or not discretisation.size:
             return DenseJob(discretisation.equations, reach)
         if pace := cost.pace:
-            from wavebie.linear.iterative import IterativeJob  # loads the compiled loops
-
             room = (self.budget - self.reserved - cost.memory(0)) / self.threads(cost)
             levels = (n for n in range(pace.top + 2) if pace.matrix + pace.memory(n) <= room)
             return IterativeJob(discretisation.equations, reach, cost.steps, max(levels, default=0))
