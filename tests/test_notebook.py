@@ -58,7 +58,9 @@ def notebook(tmp_path_factory):
         client.start_channels()
         client.wait_for_ready(PATIENCE)
         opened = Notebook(manager, client, folder)
-        opened.run(f"import wavebie.plot; disk = {DISK}; result = wavebie.solve(disk)")
+        # Fine enough for its pulse, or each picture of the field would come with a warning.
+        disk = DISK | {"snapshots": {"times": [2, 3], "x": [-1, 1, 11], "y": [-1, 1, 11]}}
+        opened.run(f"import wavebie.plot; disk = {disk}; result = wavebie.solve(disk)")
         yield opened
     finally:
         client.stop_channels()
