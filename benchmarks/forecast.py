@@ -1,12 +1,13 @@
-"""The time that `wavebie check` expects, against what `wavebie solve` then takes on one core."""
+"""The time that `wavebie check` expects, against the CPU time of `wavebie solve`."""
 
+import argparse
 import json
 import subprocess
 import sys
-import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks.harness import CASES, ROOT, publish
+from benchmarks.harness import CASES, ROOT, publish, solve_command
 
 CONFIGS = ROOT / "configs"
 EXAMPLES = "airfoil barrier cavity crystal double-slit kite paper-1 paper-2 paper-3 room"
@@ -22,26 +23,35 @@ RUNS = [
     *((CASES / f"{name}.yaml", ()) for name in ("hann-burst", "duct", "crystal")),
     *((CASES / f"{name}.yaml", ()) for name in ("kite-high", "coast", "hall", "array", "movie")),
 ]
+MOST_OUTSIDE = 3.0  # the factor by which a time may be outside its range
 
 
-def facts(*arguments: object) -> dict:
-    command = [sys.executable, "-m", "wavebie", *map(str, arguments), "--json", "--workers", "1"]
-    return json.loads(subprocess.run(command, capture_output=True, check=False).stdout)
+def forecast(path: Path, settings: Sequence[str]) -> dict:
+    changes = [word for setting in settings for word in ("--set", setting)]
+    command = [sys.executable, "-m", "wavebie", "check", path, *changes, "--json", "--workers", "1"]
+    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
 
 
 def main() -> None:
-    rows = []
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*", help="run only the cases with one of these in the name")
+    words, rows, missed = parser.parse_args().words, [], []
     for path, settings in RUNS:
-        changes = [word for setting in settings for word in ("--set", setting)]
-        plan = facts("check", path, *changes)
-        with tempfile.TemporaryDirectory() as folder:
-            taken = facts("solve", path, *changes, "-o", Path(folder, "result.h5"))["seconds"]
-        likely = {True: "likely", False: "no", None: "unknown"}[plan["refinement_likely"]]
         name = ", ".join([f"{path.parent.name}/{path.stem}", *(f"`{each}`" for each in settings)])
-        times = f"{plan['seconds']:.3g} s", f"{taken:.3g} s", f"{taken / plan['seconds']:.2f}"
-        rows.append([name, likely, *times])
+        if words and not any(word in name for word in words):
+            continue
+        plan, taken = forecast(path, settings), solve_command(path, *settings).cpu
+        least, most = plan["seconds_range"]
+        likely = {True: "likely", False: "no", None: "unknown"}[plan["refinement_likely"]]
+        times = f"{plan['seconds']:.3g} s", f"{least:.2g} to {most:.2g} s", f"{taken:.3g} s"
+        rows.append([name, likely, *times, f"{taken / plan['seconds']:.2f}"])
         print(*rows[-1], file=sys.stderr)
-    publish("forecast", ["case", "refinement", "expected", "taken", "ratio"], rows)
+        if not least / MOST_OUTSIDE <= taken <= most * MOST_OUTSIDE:
+            missed.append(name)
+    if not words:
+        publish("forecast", ["case", "refinement", "expected", "range", "taken", "ratio"], rows)
+    if missed:
+        raise SystemExit(f"over {MOST_OUTSIDE:g} times outside the range: {'; '.join(missed)}")
 
 
 if __name__ == "__main__":

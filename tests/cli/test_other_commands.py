@@ -1,5 +1,6 @@
 """`wavebie init`, `check`, `evaluate`, `export` and `schema`."""
 
+import re
 from pathlib import Path
 
 import jsonschema
@@ -60,8 +61,16 @@ def test_check_plans_and_writes_nothing():
     plan = strict_json(wavebie("check", "disk.yaml", "--json").stdout)
     assert (plan["receivers"], plan["times"], plan["snapshots"]) == (2, 41, [2, 7, 9])
     assert plan["memory"] > 0
-    assert plan["seconds"] > 0
+    assert 0 < plan["seconds_range"][0] < plan["seconds"] < plan["seconds_range"][1]
     assert [path.name for path in Path().iterdir()] == ["disk.yaml"]
+
+
+def test_check_gives_a_range_of_times_where_it_can_try_nothing(monkeypatch):
+    a_range = r"expected time: +[\d.]+ s to [\d.]+ \w+ on one core"
+    assert not re.search(a_range, wavebie("check", write_case()).stdout)
+    monkeypatch.setattr("wavebie.solver.forecast._TRIAL_SECONDS", 0)
+    monkeypatch.setattr("wavebie.solver.pilot._SECONDS", 0)
+    assert re.search(a_range, wavebie("check", "disk.yaml").stdout)
 
 
 def test_evaluate_gives_what_a_solve_would(result, monkeypatch):

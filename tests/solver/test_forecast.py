@@ -7,7 +7,8 @@ from scenes import circle, plane
 
 import wavebie
 from wavebie.case.load import load_case
-from wavebie.solver import forecast, run
+from wavebie.runtime import speed
+from wavebie.solver import forecast, pilot, run
 from wavebie.solver.engine import Options
 
 DISK = {"domain": "exterior", "curve": circle(0.3), "receivers": [[1, 0]], "time": {"end": 4}}
@@ -37,6 +38,51 @@ def test_the_forecast_foresees_the_refinement(case, trial_seconds, monkeypatch):
     assert (len(attempts) > 1) == bool(said) == (case is not SMOOTH)
     expected = attempts[-1].transform.count * sum(attempts[-1].counts) ** 2
     assert 1 / 3 < expected / size(result.resolution) < 3
+
+
+TONE = {**SMOOTH, "sources": {"type": "plane", "direction": 0}, "harmonic": 1, "time": None}
+
+
+@pytest.mark.parametrize("case", [SMOOTH, TONE], ids=["pulse", "tone"])
+def test_a_slower_machine_changes_the_time_and_nothing_else(case, monkeypatch):
+    def expected(factor):
+        for module in run, forecast:
+            monkeypatch.setattr(module, "slowdown", lambda: factor)
+        return run.forecast(load_case(case))[1]
+
+    monkeypatch.setattr("time.process_time", lambda: 0.0)
+    usual, slow = expected(1.0), expected(3.0)
+    assert slow.seconds == pytest.approx(3 * usual.seconds)
+    assert slow.seconds_range == pytest.approx([3 * each for each in usual.seconds_range])
+    assert usual.seconds_range[0] < usual.seconds < usual.seconds_range[1]
+    assert (slow.final, slow.error, slow.memory) == (usual.final, usual.error, usual.memory)
+
+
+def test_the_time_that_a_trial_took_is_not_scaled_again(monkeypatch):
+    for module in run, forecast:
+        monkeypatch.setattr(module, "slowdown", lambda: 3.0)
+    monkeypatch.setattr("time.process_time", itertools.count(0, 1000).__next__)
+    assert run.forecast(load_case(SMOOTH))[1].seconds == pytest.approx(1000, rel=0.02)
+
+
+def test_the_slowdown_follows_the_time_that_its_samples_take(monkeypatch):
+    def measured(tick):
+        monkeypatch.setattr("time.perf_counter", itertools.count(0, tick).__next__)
+        return speed.slowdown.__wrapped__()
+
+    assert measured(3e-3) == pytest.approx(3 * measured(1e-3))
+
+
+def test_the_range_is_wide_only_where_refinement_is_possible_and_untried(monkeypatch):
+    def width(case):
+        least, most = run.forecast(load_case(case))[1].seconds_range
+        return most / least
+
+    assert width(SMOOTH) < 3
+    monkeypatch.setattr(forecast, "_TRIAL_SECONDS", 0)
+    monkeypatch.setattr(pilot, "_SECONDS", 0)
+    assert width(SMOOTH) > 10
+    assert width({**SMOOTH, "kappa": 2, "N": 20, "M": 10}) < 3
 
 
 def test_a_refinement_is_announced_with_the_error_and_the_time_to_come():

@@ -10,6 +10,8 @@ from wavebie.cli import options, terminal
 from wavebie.results.summary import resolution_text
 from wavebie.runtime.clock import duration
 
+_WIDE = 4.0  # a range of times whose ends differ by more is shown in place of the best guess
+
 
 @click.command()
 @click.argument("path", metavar="CASE", type=options.FILE)
@@ -55,6 +57,7 @@ def check(
         "snapshots": outputs.frames.shape if outputs.frames else None,
         "memory": int(expected.memory),
         "seconds": expected.seconds,
+        "seconds_range": expected.seconds_range,
         "refinement_likely": None if expected.error is None else expected.refines,
         "final_resolution": expected.final,
         "expected_error": expected.error,
@@ -74,13 +77,20 @@ def _on_disk(shape: tuple[int, ...], dtype: type = float) -> NoReturn:
 
 def _refinement(plan: dict[str, Any]) -> str:
     if (error := plan["expected_error"]) is None:
-        return "unknown, since a trial would take too long; it would multiply the time"
+        return "unknown, since a trial would take too long"
     text = "not likely"
     if plan["refinement_likely"]:
         text = f"likely, to {resolution_text(plan['final_resolution'])}"
     if plan["tolerance"] and error > plan["tolerance"]:
         text += f"; the tolerance will probably be missed, at about {error:.0e}"
     return text
+
+
+def _time(plan: dict[str, Any]) -> str:
+    least, most = plan["seconds_range"]
+    if most > _WIDE * least:
+        return f"{duration(least)} to {duration(most)} on one core"
+    return f"{duration(plan['seconds'])} on one core"
 
 
 def _window(plan: dict[str, Any]) -> str:
@@ -112,6 +122,6 @@ def _say_plan(plan: dict[str, Any]) -> None:
             "snapshots": snapshots,
             "refinement": _refinement(plan),
             "expected memory": format_size(plan["memory"]),
-            "expected time": f"{duration(plan['seconds'])} on one core",
+            "expected time": _time(plan),
         }
     )

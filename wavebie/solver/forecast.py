@@ -13,6 +13,7 @@ from typing import Any
 
 from wavebie.estimate.errors import Errors
 from wavebie.resolution import costs, thresholds
+from wavebie.runtime.speed import slowdown
 from wavebie.solver.attempts import Attempts
 from wavebie.solver.engine import Engine
 from wavebie.solver.outlook import outlook
@@ -21,6 +22,9 @@ from wavebie.solver.planner import Attempt, Planner, Stop
 from wavebie.solver.records import describe
 
 _TRIAL_SECONDS = 1.2  # of the cost model, for attempts that are run in full
+_CLEAR_MISS = 10.0  # times the tolerance
+MODEL_ERROR = 1.6
+"""The factor, either way, within which the cost model gives the time of most attempts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,8 @@ class Forecast:
     error: float | None
     """The estimate that the solve is likely to end with; None if nothing could be tried."""
     seconds: float
+    seconds_range: tuple[float, float]
+    """The least and the most that are likely. It is wide where the refinement is a guess."""
     memory: float
     warnings: tuple[str, ...] = ()
 
@@ -71,8 +77,15 @@ def course(
         attempt, errors = following, planner.expect(attempt, errors, following)
 
 
+def _can_refine(planner: Planner, attempt: Attempt) -> bool:
+    """Not if the case fixes its resolution, or if nothing finer fits in memory."""
+    missed = _CLEAR_MISS * planner.setup.tolerance
+    causes = Errors(missed, 0), Errors(0, missed)
+    return any(isinstance(planner.decide(attempt, errors, None), Attempt) for errors in causes)
+
+
 def forecast(planner: Planner, engine: Engine, first: Attempt, began: float) -> Forecast:
-    """`began` is the reading of `time.process_time()` before the case was set up."""
+    """In seconds of the cost model. `began` is `time.process_time()` before the set-up."""
     attempts, left = Attempts(planner.setup, engine), _TRIAL_SECONDS
     tried: list[tuple[Attempt, Errors]] = []
     following: Attempt | Stop = first
@@ -81,7 +94,7 @@ def forecast(planner: Planner, engine: Engine, first: Attempt, began: float) -> 
         latest = attempts(following, latest)
         tried.append((following, latest.measurement.errors))
         following = planner.decide(*tried[-1], None)
-    seconds, known = time.process_time() - began, True
+    spent, known = (time.process_time() - began) / slowdown(), True
 
     rest: list[tuple[Attempt, Errors]] = []
     if isinstance(following, Attempt):
@@ -92,13 +105,17 @@ def forecast(planner: Planner, engine: Engine, first: Attempt, began: float) -> 
         )
         known, met = errors is not None, Errors(thresholds.NODE_TARGET * planner.setup.tolerance, 0)
         rest = list(course(planner, following, errors or met))
-    seconds += sum(seconds_of(planner, attempt) for attempt, _ in rest)
     every = [attempt for attempt, _ in tried + rest]
-    seconds += costs.START + costs.outputs(
-        planner.setup, sum(every[-1].counts), every[-1].transform
-    )
+    fixed = spent + costs.START
+    fixed += costs.outputs(planner.setup, sum(every[-1].counts), every[-1].transform)
+    to_come = [seconds_of(planner, attempt) for attempt, _ in rest]
+    # The next attempt is sure to be made, and those after it are not. With no trial, the solver
+    # may go on until its patience ends.
+    least, seconds = fixed + sum(to_come[:1]), fixed + sum(to_come)
+    most = seconds if known or not _can_refine(planner, first) else seconds + first.allowance
     memory = max(cost.memory(engine.threads(cost)) for cost in map(planner.cost, every))
     error = min(errors.total for _, errors in tried + rest) if known else None
     foreseen = None if error and error <= planner.setup.tolerance else outlook(planner, first)
     warnings = (foreseen.warning,) if foreseen else ()
-    return Forecast(tuple(every), error, seconds, memory + engine.reserved, warnings)
+    span = least / MODEL_ERROR, most * MODEL_ERROR
+    return Forecast(tuple(every), error, seconds, span, memory + engine.reserved, warnings)

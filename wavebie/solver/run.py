@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import time
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from wavebie.case.model import Case
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
+from wavebie.runtime.speed import slowdown
 from wavebie.solver import forecast as forecasting
 from wavebie.solver.engine import DEFAULTS, Engine, Options
 from wavebie.solver.forecast import Forecast
@@ -39,15 +41,25 @@ def first_attempt(case: Case, options: Options = DEFAULTS) -> Attempt:
 
 
 def forecast(case: Case, options: Options = DEFAULTS) -> tuple[Setup, Forecast | ToneForecast]:
-    """The same, with all that is likely to follow. It solves for a few seconds at most."""
-    began = time.process_time()
-    with Engine.open(case, options) as engine:
-        if case.harmonic is not None:
-            from wavebie.solver.tones import forecast as of_tones
+    """The same, with all that is likely to follow, at this machine's speed.
 
-            return of_tones.forecast(case, engine)
-        planner = _planner(case, engine)
-        return planner.setup, forecasting.forecast(planner, engine, _first(planner, engine), began)
+    It solves for a few seconds at most.
+    """
+    with Engine.open(case, options) as engine:
+        factor = slowdown()
+        setup, modelled = _modelled(case, engine)
+    least, most = (factor * seconds for seconds in modelled.seconds_range)
+    return setup, replace(modelled, seconds=factor * modelled.seconds, seconds_range=(least, most))
+
+
+def _modelled(case: Case, engine: Engine) -> tuple[Setup, Forecast | ToneForecast]:
+    """The forecast in seconds of the cost model."""
+    if case.harmonic is not None:
+        from wavebie.solver.tones import forecast as of_tones
+
+        return of_tones.forecast(case, engine)
+    began, planner = time.process_time(), _planner(case, engine)
+    return planner.setup, forecasting.forecast(planner, engine, _first(planner, engine), began)
 
 
 def _planner(case: Case, engine: Engine) -> Planner:

@@ -12,7 +12,9 @@ from typing import Any
 from wavebie.case.model import Case
 from wavebie.resolution import costs, tones
 from wavebie.resolution.setup import Setup
+from wavebie.resolution.thresholds import PATIENCE_FACTOR
 from wavebie.solver.engine import Engine
+from wavebie.solver.forecast import MODEL_ERROR
 from wavebie.solver.tones import records
 from wavebie.solver.tones.attempts import attempt
 from wavebie.solver.tones.loop import drawing_seconds, plan
@@ -30,6 +32,7 @@ class ToneForecast:
     error: float | None
     """The largest estimate that the trials ended with; None if there was no time for one."""
     seconds: float
+    seconds_range: tuple[float, float]
     memory: float
     warnings: tuple[str, ...] = ()
 
@@ -62,7 +65,8 @@ def forecast(case: Case, engine: Engine) -> tuple[Setup, ToneForecast]:
     memory = max(task.largest.memory(engine.threads(task.largest)) for task in first + further)
     planned, final = (_describe(setup, tasks) for tasks in (first, first + further))
     error = max(errors, default=0.0) if tried else None
-    return setup, ToneForecast(planned, final, error, seconds, memory + engine.reserved)
+    span = seconds / MODEL_ERROR, seconds * MODEL_ERROR * (1 if tried else PATIENCE_FACTOR)
+    return setup, ToneForecast(planned, final, error, seconds, span, memory + engine.reserved)
 
 
 def _seconds(tasks: list[Task]) -> float:
