@@ -90,9 +90,9 @@ def driven_circle(k, points, harmonics, static, kind, admittance=0.0):
     return total
 
 
-def piston(k, points, half_angle, kind, admittance=0.0):
+def piston(k, points, half_angle, kind, admittance=0.0, terms=3000):
     """As `driven_circle`, for data that is 1 where `|θ| < half_angle`."""
-    n, z = np.arange(3000), np.where(abs(points) > 1, 1 / points.conj(), points)
+    n, z = np.arange(terms), np.where(abs(points) > 1, 1 / points.conj(), points)
     harmonics = np.where(n, 2, 1) * half_angle / np.pi * np.sinc(n * half_angle / np.pi)
     ends = np.exp(1j * half_angle) * np.stack([z, z.conj()])
     series = -np.log(1 - ends) if kind == "dirichlet" else special.spence(1 - ends)

@@ -13,6 +13,7 @@ from wavebie.estimate.errors import Errors
 from wavebie.estimate.probes import (
     Probes,
     clear_wall_probes,
+    corner_neighbours,
     neighbour_probes,
     pixel_probes,
     receiver_probes,
@@ -119,19 +120,20 @@ class ErrorEstimator:
         setup, outputs = self._setup, self._setup.outputs
         groups: dict[str, Probes] = {}
         found: dict[str, Reading] = {}
+        coarser = min(primary, check, key=_nodes)
         if len(outputs.receivers):
             radian = 1 / max(setup.spectrum.bulk(), 10 / (setup.end - setup.origin))
             groups["receivers"] = receiver_probes(outputs, radian, setup.end)
-            beside = neighbour_probes(min(primary, check, key=_nodes), groups["receivers"])
-            if len(beside.points):
-                groups["beside"] = beside
+            groups["beside"] = neighbour_probes(coarser, groups["receivers"])
         if frames := outputs.frames:
             self._pixels = self._pixels or pixel_probes(primary, frames, setup.end)
             early = [each.until(float(self._pixels.times.max())) for each in (primary, check)]
+            drawn = {"pixels": self._pixels, "corners": corner_neighbours(coarser, self._pixels)}
             if early == [primary, check]:
-                groups["pixels"] = self._pixels
+                groups.update(drawn)
             else:
-                (found["pixels"],) = compare(early[0], early[1], [self._pixels], self._threads)
+                readings = compare(early[0], early[1], list(drawn.values()), self._threads)
+                found.update(zip(drawn, readings, strict=True))
         readings = compare(primary, check, list(groups.values()), self._threads) if groups else []
         found.update(zip(groups, readings, strict=True))
         receivers, pixels = (
@@ -139,8 +141,8 @@ class ErrorEstimator:
             for name in ("receivers", "pixels")
         )
         parts = [reading.sizes for reading in (receivers, pixels) if reading]
-        if "beside" in found:
-            parts.append(Sizes(space=found["beside"].sizes.space / thresholds.NEIGHBOURS))
+        neighbours = (found[name].sizes for name in ("beside", "corners") if name in found)
+        parts += [Sizes(space=each.space / thresholds.NEIGHBOURS) for each in neighbours]
         sizes = Sizes.largest(parts)
         sizes = replace(
             sizes,

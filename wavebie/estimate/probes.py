@@ -64,6 +64,24 @@ def neighbour_probes(expansion: Expansion, probes: Probes) -> Probes:
     return replace(probes, points=points[scene.place(points).beyond < 0])
 
 
+def corner_neighbours(expansion: Expansion, pixels: Probes) -> Probes:
+    """The `neighbour_probes` of the pixels that are nearest to a corner, a tip or a junction.
+
+    Along a wall there are pixels enough to show the swing of the error. At a corner it is far
+    larger, and there may be only one.
+    """
+    gaps = abs(pixels.points[:, None] - _corners(expansion)).min(axis=1, initial=np.inf)
+    nearest = pixels.points[np.argsort(gaps)[:_MOST_CLOSE]]
+    return neighbour_probes(expansion, replace(pixels, points=nearest, pixels=None))
+
+
+def _corners(expansion: Expansion) -> Complex:
+    """The ends of all graded arcs."""
+    grids = (grid for grid, _, _ in expansion.discretisation.boundaries)
+    ends = [np.empty(0, complex), *(grid.anchors for grid in grids if not grid.curve.periodic)]
+    return np.unique(np.concatenate(ends)) + expansion.problem.scene.reference
+
+
 def wall_probes(expansion: Expansion, count: int, spacings: float, at_ends: bool = True) -> Probes:
     """Points that many node spacings off the walls, at enough times to find the field's peak.
 
@@ -124,9 +142,10 @@ def pixel_probes(expansion: Expansion, frames: Frames, end: float) -> Probes:
     scene, nx, ny = problem.scene, len(frames.x), len(frames.y)
     lattice = [np.unique(np.linspace(0, n - 1, _LATTICE).round().astype(int)) for n in (ny, nx)]
     nodes = discretisation.nodes.points + scene.reference
-    graded = (grid for grid, _, _ in discretisation.boundaries if not grid.curve.periodic)
-    corners = [grid.anchors + scene.reference for grid in graded]
-    marks = evenly(np.concatenate([*corners, problem.singular_points]).astype(complex), _CORNERS)
+    marks = np.append(_corners(expansion), problem.singular_points)
+    # Of very many corners, a sample and those that a pixel comes closest to.
+    gaps = abs(pixel_points(frames, _around(frames, marks)) - marks[:, None]).min(axis=1)
+    marks = np.append(evenly(marks, _CORNERS), marks[np.argsort(gaps)[:_CORNERS]])
     pixels = [
         (lattice[0][:, None] * nx + lattice[1]).ravel(),
         evenly(np.unique(_beside(scene, frames, nodes, 1)), _ALONG_WALLS),
@@ -153,13 +172,18 @@ def pixel_points(frames: Frames, pixels: Index) -> Complex:
     return frames.x[column] + 1j * frames.y[row]
 
 
-def _beside(scene: Scene, frames: Frames, points: Complex, most: int) -> Index:
-    """For each point, the nearest `most` of the four pixels round it that are in the region."""
+def _around(frames: Frames, points: Complex) -> Index:
+    """The four pixels round each point, `(points, 4)`."""
     around = []
     for axis, values in ((frames.y, points.imag), (frames.x, points.real)):
         position = (values - axis[0]) / ((axis[-1] - axis[0]) or 1.0) * (len(axis) - 1)
         around.append(np.clip(np.floor(position)[:, None] + [0, 1], 0, len(axis) - 1).astype(int))
-    pixels = (around[0][:, :, None] * len(frames.x) + around[1][:, None, :]).reshape(-1, 4)
+    return (around[0][:, :, None] * len(frames.x) + around[1][:, None, :]).reshape(-1, 4)
+
+
+def _beside(scene: Scene, frames: Frames, points: Complex, most: int) -> Index:
+    """For each point, the nearest `most` of the four pixels round it that are in the region."""
+    pixels = _around(frames, points)
     where = pixel_points(frames, pixels)
     outside = scene.place(where.ravel()).beyond.reshape(where.shape) >= 0
     order = np.where(outside, np.inf, abs(where - points[:, None])).argsort(axis=1)

@@ -47,8 +47,8 @@ def approach(scene: Scene, network: Network, points: Complex) -> dict[int, Appro
     """The points of each region, as `Scene.place` sorts them. Those in a solid are left out."""
     placed = scene.place(points)
     local = placed.points - network.reference
-    rounding = _ROUNDING * (scene.size + abs(local)) + 2e-16 * abs(points)
-    near = _NEAR * scene.size + 2 * _STEP * rounding.max(initial=0)
+    rounding = _rounding(scene, local)
+    near = _NEAR * scene.size + greatest_step(scene, local)
     vertices, sides = exact_vertices(network), {}
     for region in np.unique(placed.region[placed.region != SOLID]).tolist():
         rest = placed.region == region
@@ -66,6 +66,15 @@ def approach(scene: Scene, network: Network, points: Complex) -> dict[int, Appro
         found.append((np.flatnonzero(rest), local[rest], np.zeros_like(local[rest])))
         sides[region] = Approach(*(np.concatenate(part) for part in zip(*found, strict=True)))
     return sides
+
+
+def greatest_step(scene: Scene, local: Complex) -> float:
+    """How far from its edge `approach` may leave any of these points that was on one."""
+    return 2 * _STEP * float(_rounding(scene, local).max(initial=0))
+
+
+def _rounding(scene: Scene, local: Complex) -> Real:
+    return _ROUNDING * (scene.size + abs(local)) + 2e-16 * abs(local + scene.reference)
 
 
 def _at_edges(

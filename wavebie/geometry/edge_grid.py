@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from wavebie.arrays import Complex
-from wavebie.geometry.grid import ArcGrid, Grid
+from wavebie.geometry.grid import JUMP_END, ArcGrid, Grid
 from wavebie.geometry.network import GROUND, Edge, Network
 from wavebie.geometry.scene import Scene
 
@@ -32,6 +32,11 @@ class EdgeGrid(Grid):
     @cached_property
     def anchors(self) -> Complex:
         return np.array(self.vertices)
+
+    @property
+    def jump_ends(self) -> list[int]:
+        """Those of the ends 0 and 1 at which soft data may jump."""
+        return [end for end in (0, 1) if self.arcs[0].orders[end] == JUMP_END]
 
     @cached_property
     def is_straight(self) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 
@@ -13,6 +13,7 @@ import numpy as np
 from wavebie.arrays import Complex, Real
 from wavebie.geometry.clearance import clearance
 from wavebie.geometry.edge_grid import grounded_vertices, leaving, lies_on_ground
+from wavebie.geometry.grid import JUMP_END
 from wavebie.geometry.network import SOLID, Edge, Network
 from wavebie.geometry.outline import Outline
 from wavebie.geometry.spacing import ArcLayout, Demand, Site, design_arc, end_order, wedge_gap
@@ -20,11 +21,16 @@ from wavebie.geometry.tracks import near_boxes
 
 
 def design_edges(
-    network: Network, edges: Sequence[Edge], demands: Sequence[Demand], plain_tips: Sequence[bool]
+    network: Network,
+    edges: Sequence[Edge],
+    demands: Sequence[Demand],
+    plain_tips: Sequence[bool],
+    jumps: Collection[int],
 ) -> list[ArcLayout]:
     """A layout for each of these edges of the network, which are all that carry nodes.
 
-    `plain_tips` says whether an edge's density, at a free tip, is smooth in `cos θ`.
+    `plain_tips` says whether an edge's density, at a free tip, is smooth in `cos θ`. `jumps` are
+    the vertices at which soft data may jump.
     """
     outlines = tuple(edge.outline for edge in edges)
     facing: list[list[Edge]] = [[] for _ in edges]
@@ -44,7 +50,11 @@ def design_edges(
         site = Site(edge.outline, 0, (1, 1), 0.0, gap, sides)
         if edge.ends:
             free = [len(meeting[vertex]) == 1 and plain for vertex in edge.ends]
-            first, last = (end_order(edge.curve.arcs[0], end, free[end], demand) for end in (0, 1))
+            asked = (JUMP_END if vertex in jumps else demand.corner_order for vertex in edge.ends)
+            first, last = (
+                end_order(edge.curve.arcs[0], end, free[end], replace(demand, corner_order=order))
+                for end, order in enumerate(asked)
+            )
             # The way round a loop may pass its vertex.
             curve = replace(edge.curve, closed=edge.ends[0] == edge.ends[1])
             turn = max(_turn(meeting[vertex]) for vertex in edge.ends)

@@ -23,6 +23,9 @@ from wavebie.geometry.trigonometric import TrigonometricInterpolant
 
 FREE_END = 2
 """The grading order at the end of an open curve: the substitution `cos θ`."""
+JUMP_END = 7
+"""The grading order where soft data may jump, so that the flux is like `1/r`. No other end has
+this order, so a stored grid tells which of its ends were treated as jumps."""
 # The taper's variance is an arc's count over this. Both its reach, as a share of the arc, and the
 # share of the spectrum that it spoils then fall like the root of the count.
 _TAPER = 6.0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -14,6 +15,7 @@ from wavebie.geometry.network import Network
 from wavebie.kernels.table import Table
 from wavebie.methods.fields import Field
 from wavebie.methods.free_fields import emitted
+from wavebie.methods.jump_values import JumpValues
 from wavebie.methods.shots import by_rows
 from wavebie.methods.transform import Transform
 from wavebie.operators.couplings import Functionals
@@ -41,26 +43,34 @@ class EdgeField(Field):
     ) -> None:
         super().__init__(problem, transform, unknowns, accuracy)
         self._network, self._system = network, system
+        self._known = JumpValues(problem, network, system, transform)
 
     def __call__(
         self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None
     ) -> Values:
         out = self._zeros(len(points), inverse)
         for index, sides in approach(self._problem.scene, self._network, points).items():
-            region = self._system.regions[index]
+            region, images = self._system.regions[index], self._images[index]
             spots = [strip.coupling.layer.grid.nodes.points for strip in region.strips]
-            spots += [np.array([image]) for image, _ in self._images[index]]
+            spots += [np.array([image]) for image, _ in images]
             if not spots:
                 continue
             sources = np.concatenate(spots)
             if region.mirror:
                 sources = np.append(sources, sources.conj() + 2j * region.mirror.height)
             disk = sources.mean(), float(abs(sources - sources.mean()).max())
-            potential = partial(self._potential, region, self._images[index], plain_depth)
+            potential = partial(self._potential, region, images, plain_depth)
             values = self._radiated(potential, region.medium, disk, sides.points, inverse)
             if (on := sides.direction != 0).any():
                 jumps = self._jumps(region, sides.points[on], sides.direction[on])
                 values[on] += jumps if inverse is None else (jumps @ inverse).real
+            rows, known = self._known.at(index, sides.points)
+            if len(rows):
+                bare = partial(self._potential, replace(region, strips=()), images, plain_depth)
+                values[rows] = self._radiated(
+                    bare, region.medium, disk, sides.points[rows], inverse
+                )
+                values[rows] += known if inverse is None else (known @ inverse).real
             _add_means(out, sides, values)
         return out
 

@@ -32,8 +32,10 @@ class GroundWindow:
         return self.low - self.taper, self.high + self.taper
 
     def __call__(self, x: Real) -> Real:
-        beyond = np.maximum(self.low - x, x - self.high) / self.taper
-        return erfc(self.steepness * (2 * beyond - 1)) / 2
+        # It must be exactly 1 in the scene. On a soft ground the shortfall adds a multiple of the
+        # flux to the condition, and the flux has no bound where the data jumps.
+        beyond = np.maximum(self.low - x, x - self.high).clip(min=0) / self.taper
+        return erfc(self.steepness * (2 * beyond - 1)) / erfc(np.array(-self.steepness))
 
 
 @dataclass(frozen=True, eq=False)

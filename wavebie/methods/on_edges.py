@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -15,7 +15,7 @@ import numpy as np
 from wavebie.arrays import Values
 from wavebie.geometry.edge_grid import edge_grids, grounded_vertices, lies_on_ground
 from wavebie.geometry.edge_spacing import design_edges
-from wavebie.geometry.grid import Grid, Nodes
+from wavebie.geometry.grid import JUMP_END, ArcGrid, Grid, Nodes
 from wavebie.geometry.network import OUTER, SOLID, Edge, Network
 from wavebie.geometry.spacing import Demand, Layout
 from wavebie.methods.discretisation import Discretisation
@@ -25,7 +25,7 @@ from wavebie.methods.ground import ignores_point_sources, needs_nodes, parity
 from wavebie.methods.transform import Transform
 from wavebie.operators.densities import MeshedEdge
 from wavebie.operators.system import EdgeSystem, Mirror
-from wavebie.physics.boundary import Condition
+from wavebie.physics.boundary import CoefficientData, Condition, FormulaData
 from wavebie.physics.problem import Problem
 
 
@@ -43,10 +43,8 @@ class OnEdges(Discretisation):
         problem, curves = self.problem, edges_by_curve(self.problem, self.network)
         if [len(edges) for edges in curves] != [len(arcs) for arcs in self.arcs]:
             raise ValueError("these grids are not those of the problem's edges")
-        edges = list(chain(*curves))
-        grids = edge_grids(
-            self.network, edges, list(chain(*self.arcs)), _beside_jumps(problem, edges)
-        )
+        edges, arcs = list(chain(*curves)), list(chain(*self.arcs))
+        grids = edge_grids(self.network, edges, arcs, _tapered(problem, edges, arcs))
         meshed = (
             self._faded(
                 MeshedEdge(edge, grid, problem.condition_of(edge), problem.normal_side(edge))
@@ -162,14 +160,33 @@ def design_curves(
     ]
     # At the tip of an absorbing screen the flux is bounded, and so not smooth in cos θ.
     plain_tips = [not problem.condition_of(edge).admittance for edge in edges]
-    layouts = iter(design_edges(network, edges, demands, plain_tips))
+    layouts = iter(design_edges(network, edges, demands, plain_tips, _jumps(problem, network)))
     return tuple(tuple(islice(layouts, len(curve))) for curve in curves)
 
 
-def _beside_jumps(problem: Problem, edges: Sequence[Edge]) -> set[Edge]:
-    """Soft edges that meet where the data may jump. The flux there is like `1/r`."""
+def _jumps(problem: Problem, network: Network) -> set[int]:
+    """The vertices at which soft edges meet with different data, or with a formula for it."""
+    meeting = defaultdict(list)
+    for edge in network.edges:
+        condition = problem.condition_of(edge)
+        for vertex in edge.ends or () if condition.kind == "dirichlet" else ():
+            meeting[vertex].append(condition.data)
+    return {
+        vertex
+        for vertex, (first, *others) in meeting.items()
+        if any(data != first or isinstance(data, FormulaData | CoefficientData) for data in others)
+    }
+
+
+def _tapered(problem: Problem, edges: Sequence[Edge], arcs: Sequence[ArcGrid]) -> set[Edge]:
+    """Soft edges with a `JUMP_END`, whose flux would ring along them if it were not tapered.
+
+    Results stored before that order marked a jump have the taper on all soft edges that meet where
+    one has data, so those keep it.
+    """
+    orders = {edge: arc.orders for edge, arc in zip(edges, arcs, strict=True)}
     soft = [edge for edge in edges if problem.condition_of(edge).kind == "dirichlet"]
     degree = Counter(vertex for edge in soft for vertex in edge.ends or ())
     driven = (edge for edge in soft if problem.condition_of(edge).data)
-    jumps = {vertex for edge in driven for vertex in edge.ends or () if degree[vertex] > 1}
-    return {edge for edge in soft if jumps.intersection(edge.ends or ())}
+    shared = {vertex for edge in driven for vertex in edge.ends or () if degree[vertex] > 1}
+    return {e for e in soft if JUMP_END in orders[e] or shared.intersection(e.ends or ())}

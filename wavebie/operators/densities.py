@@ -37,6 +37,8 @@ from wavebie.operators.media import Absorption, DensityRatio, Factor
 from wavebie.physics.boundary import Condition
 from wavebie.physics.media import Medium
 
+_SELF_POTENTIAL = 0.25, 0.05, 0.0  # at the first nodes from a jump; fitted at 90° and 180°
+
 
 @dataclass(frozen=True, eq=False)
 class MeshedEdge:
@@ -129,7 +131,8 @@ def _wall(
     if on.condition.kind == "dirichlet":
         single = Coupling(region, on.single, root, on.window / root)
         hard = (1 - on.window) * weight.max() / weight
-        return [Density(on, (single,), kappa, on.window / root, root / weight, own=hard)]
+        own = hard + _self_potential_at_jumps(on)
+        return [Density(on, (single,), kappa, on.window / root, root / weight, own=own)]
 
     # A flux that its own equation determines is scaled as in L².
     scale, grounded = np.sqrt(weight), lies_on_ground(on.edge)
@@ -148,3 +151,17 @@ def _wall(
     if absorbing and screen:
         return [value, Density(on, (flux,), kappa, 0.0, 0.0, own=0.5)]
     return [value]
+
+
+def _self_potential_at_jumps(on: MeshedEdge) -> Real:
+    """What is added to the diagonal of `S` at the nodes next to a jump in soft data.
+
+    The first node's weight is many times its distance from the vertex, so the rule gives its charge
+    less potential on itself than on the node across the vertex. `S` is then indefinite, and at some
+    node counts singular, in just the mode that a jump excites. This makes it positive again.
+    """
+    node, own = np.arange(on.grid.count), np.zeros(on.grid.count)
+    for end in on.grid.jump_ends:
+        own += np.take(_SELF_POTENTIAL, node[::-1] if end else node, mode="clip")
+    # A charge on the ground has its image in the same place.
+    return own * (1 + lies_on_ground(on.edge))
