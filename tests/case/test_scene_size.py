@@ -52,6 +52,12 @@ def test_a_bump_with_no_last_time_is_found_in_any_units(metre, second):
     assert size(metre, second) == pytest.approx(size(1.0, 1.0), rel=0.1)
 
 
+def test_a_very_short_run_does_not_hide_a_broad_bump():
+    case = {"initial": {"displacement": "exp(-(x^2 + y^2))"}, "receivers": [[0, 0]]}
+    result = wavebie.solve({**case, "time": [0, 1e-8]}, workers=1)
+    assert result.receivers.total == pytest.approx(1, abs=1e-6)
+
+
 def test_ultrasound_reaches_a_lone_receiver():
     """50 dB/m at 1 MHz is 3 dB over 3 cm at 2 MHz."""
     case = {

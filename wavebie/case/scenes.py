@@ -71,15 +71,23 @@ def with_extent(
     c = fields["c"]
     own = c * _time_scale(fields, sources)
     if initial:
-        # The search spans many decades, so any length of the case's will do to start it.
-        start = own or abs(scene.reference) or 1.0
-        searched = _widened(scene, start) if _is_point(scene) else scene
-        with suppress(CaseError):  # the solver reports it, so that the case can still be drawn
-            corners = (z for bump in initial.bumps(searched, [Medium(c)]) for z in bump.box)
-            scene = replace(scene, landmarks=(*scene.landmarks, *corners))
+        scene = _with_bumps(scene, initial, c, max(own, abs(scene.reference)))
     durations = (source.signal.support[1] - source.signal.support[0] for source in sources)
     lengths = (c * each for each in durations if 0 < each < math.inf)
     return _widened(scene, max(lengths, default=(own or c) if _is_point(scene) else 0.0))
+
+
+def _with_bumps(scene: Scene, initial: InitialData, c: float, length: float) -> Scene:
+    """The search for them spans many decades round the scene's size.
+
+    A scene of one point is tried at that `length` of the case's own, and then at the unit length.
+    """
+    starts = [_widened(scene, each) for each in (length, 1.0) if each]
+    for searched in starts if _is_point(scene) else [scene]:
+        with suppress(CaseError):  # the solver reports it, so that the case can still be drawn
+            corners = (z for bump in initial.bumps(searched, [Medium(c)]) for z in bump.box)
+            return replace(scene, landmarks=(*scene.landmarks, *corners))
+    return scene
 
 
 def _is_point(scene: Scene) -> bool:
