@@ -169,6 +169,8 @@ class TraceResponse(Response):
         loud = abs(self._values[:2]).max(axis=0) > quiet
         loud |= self._passed_before_the_start() & ~self._unknown
         self._unknown |= loud
+        self.incomplete = self._unknown.copy()
+        """The receivers that `gaps` are about."""
         if loud.any():
             self.gaps.append(
                 f"the sound has begun before the traces start, at {named(loud)}; give the signal "

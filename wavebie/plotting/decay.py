@@ -11,7 +11,7 @@ from wavebie.plotting.style import INK, add_title, styled
 from wavebie.plotting.ticks import label_axis
 
 _DEPTH = -70.0  # dB
-_WIDTH, _ROW = 8.0, 0.22  # inches
+_WIDTH, _ROW = 9.5, 0.22  # inches
 
 
 def decay_figure(found: Decays) -> Figure:
@@ -29,10 +29,10 @@ def decay_figure(found: Decays) -> Figure:
         height = max(4.2, 1.2 + _ROW * (count + 1))
         figure = Figure((_WIDTH, height), layout="constrained", facecolor="white")
         add_title(figure, found.title)
-        axes, table = figure.subplots(1, 2, width_ratios=(5, 3))
+        axes, table = figure.subplots(1, 2, width_ratios=(10, 9))
         table.set(xlim=(0, 1), ylim=((height - 1) / _ROW, -0.7))
         table.set_axis_off()
-        columns = np.linspace(0.33, 1, len(RANGES) + 1)
+        columns = np.linspace(0.21, 1, len(RANGES) + 1)
         for x, name in zip(columns, ["band", *RANGES], strict=True):
             table.text(x, 0, name, ha="right", va="center", weight="bold")
         for row, (band, colour) in enumerate(zip(shown, colours, strict=True), start=1):
@@ -40,9 +40,9 @@ def decay_figure(found: Decays) -> Figure:
             style = {"color": colour, "linewidth": 1.8 if whole else 1.1, "zorder": 2 + whole}
             style["linestyle"] = ":" if len(band.reasons) == len(RANGES) else "-"
             axes.plot(found.time, band.curve, **style)
-            table.plot([0.02, 0.11], [row, row], **style)
+            table.plot([0.01, 0.08], [row, row], **style)
             cells = ["all" if whole else f"{band.frequency:g}"]
-            cells += ["–" if math.isnan(each) else f"{each:.3g}" for each in band.times.values()]
+            cells += [_cell(band.times[name], band.uncertainties[name]) for name in RANGES]
             for x, cell in zip(columns, cells, strict=True):
                 table.text(x, row, cell, ha="right", va="center")
         axes.set(xlim=found.time[[0, -1]], ylim=(_DEPTH, 2), ylabel="energy still to come (dB)")
@@ -52,3 +52,11 @@ def decay_figure(found: Decays) -> Figure:
         axes.grid(color="0.9", linewidth=0.6)
         axes.spines[["top", "right"]].set_visible(False)
     return figure
+
+
+def _cell(time: float, uncertainty: float) -> str:
+    """The uncertainty is in per cent, rounded up, and covers the rounding of the time."""
+    if math.isnan(time):
+        return "–"
+    shown = f"{time:.3g}"
+    return f"{shown} ±{math.ceil(100 * (uncertainty + abs(float(shown) - time)) / time)}%"

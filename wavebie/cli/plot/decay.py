@@ -49,7 +49,15 @@ def decay(receiver: int, bands: str, **shared: Any) -> None:
     def make(result: Result) -> Figure:
         found = decays(result, receiver, int(bands))
         job.warnings += found.warnings
-        times = [{"frequency": each.frequency, **each.times} for each in found.bands]
+        times = [
+            {
+                "frequency": each.frequency,
+                **each.times,
+                "uncertainty": each.uncertainties,
+                "left_out": each.reasons,
+            }
+            for each in found.bands
+        ]
         job.facts.update(receiver=receiver, bands=times)
         return decay_figure(found)
 
