@@ -8,3 +8,4 @@ import os
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # BLAS reads these when NumPy is first imported, which is after this.
 os.environ.update(ONE_THREAD)
+os.environ["WAVEBIE_COMPILE"] = "always"  # so that a first run fills the cache of compiled loops

@@ -90,6 +90,7 @@ def script(tmp_path):
 
 def started(script, argument="21", **settings):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(script.parent / "cache"), **settings}
+    del environment["WAVEBIE_COMPILE"]
     command = [sys.executable, "-B", script, argument]
     return subprocess.Popen(command, env=environment, text=True, stdout=subprocess.PIPE)
 

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 import click
 
 from wavebie.cli import options, terminal
+from wavebie.cli.progress import Progress
 from wavebie.results.summary import resolution_text
 from wavebie.runtime.clock import duration
 
@@ -42,7 +43,8 @@ def check(
     from wavebie.solver.run import forecast
 
     case = load_case(path, settings)
-    setup, expected = forecast(case, Options(workers, None, max_memory, allocate=_on_disk))
+    how = Options(workers, None, max_memory, allocate=_on_disk, notify=Progress(quiet).notify)
+    setup, expected = forecast(case, how)
     outputs, steady = setup.outputs, case.harmonic is not None
     warnings = setup.notes + expected.warnings
     plan = {

@@ -105,7 +105,10 @@ def sweep(
             replacing(table, force, planned.case.input_files) as new_table,
             replacing(figure, force, planned.case.input_files) as new_figure,
         ):
-            study = planned.run(Options(workers, None, max_memory, progress=progress.update))
+            how = Options(
+                workers, None, max_memory, progress=progress.update, notify=progress.notify
+            )
+            study = planned.run(how)
             tables.write_csv(study, new_table)
             notes = save_convergence(study, new_figure)
     terminal.warn([*study.warnings, *notes])

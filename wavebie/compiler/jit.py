@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -63,7 +64,7 @@ def _variant(signature: tuple[Any, ...]) -> str:
 
 def _dispatcher(function: Function, signature: tuple[Any, ...], folder: Path | None) -> Function:
     # The user's settings for debugging are set aside: loops index past the end of a row.
-    with _configured(CACHE_DIR=str(folder or ""), DISABLE_JIT=0, BOUNDSCHECK=0):
+    with _configured(CACHE_DIR=str(folder or ""), DISABLE_JIT=0, BOUNDSCHECK=0), _without_gc():
         dispatcher = numba.njit(function, cache=folder is not None, nogil=True, **_OPTIONS)
         try:
             dispatcher.compile(signature)
@@ -85,6 +86,18 @@ def _configured(**settings: object) -> Iterator[None]:
         yield
     finally:
         config.update(before)
+
+
+@contextmanager
+def _without_gc() -> Iterator[None]:
+    """The collector would spend an eighth of the compile time on objects that are all in use."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 @cache

@@ -49,7 +49,7 @@ def _lowers(function: Any, returns: Callable[..., Any], *patterns: Any) -> Calla
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             def given(kind: Any, value: Any, pattern: Any) -> Any:
                 if pattern is types.Array:
-                    return context.make_array(kind)(context, builder, value).data
+                    return context.data_model_manager[kind].get(builder, value, "data")
                 if pattern is types.Integer:
                     return context.cast(builder, value, kind, types.int64)
                 if pattern is types.Number:

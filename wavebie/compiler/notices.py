@@ -2,31 +2,34 @@
 
 from __future__ import annotations
 
+import logging
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 
 COMPILING = (
-    "compiling the loops for large runs, which takes about ten seconds; later runs will reuse them"
+    "compiling the loops for large runs, which takes up to ten seconds; later runs reuse them"
 )
+ON_WORKERS = "any of the cluster's workers that lacks the compiled loops takes ten seconds to start"
 NOT_KEPT = (
-    "warning: the compiled loops cannot be saved, so every large run will spend about ten seconds "
+    "warning: the compiled loops cannot be saved, so every large run spends up to ten seconds "
     "compiling them; set NUMBA_CACHE_DIR to a folder that can be written and has free space"
 )
 
 _listeners: list[Callable[[str], None]] = []
+_log_once = cache(logging.getLogger("wavebie").warning)
+
+
+def always_compiles() -> bool:
+    """Whether the user has asked that runs be planned as if their loops were already compiled."""
+    return os.environ.get("WAVEBIE_COMPILE") == "always"
 
 
 @contextmanager
 def sent_to(notify: Callable[[str], None]) -> Iterator[None]:
     """Within the block, `notify` gets each notice once, from whichever thread compiles."""
-    told: set[str] = set()
-
-    def once(message: str) -> None:
-        if message not in told:
-            told.add(message)
-            notify(message)
-
-    _listeners.append(once)
+    _listeners.append(once := cache(notify))
     try:
         yield
     finally:
@@ -34,5 +37,7 @@ def sent_to(notify: Callable[[str], None]) -> Iterator[None]:
 
 
 def tell(message: str) -> None:
-    for listener in list(_listeners):
-        listener(message)
+    """Outside a run, as on a cluster's worker, the notice is logged."""
+    if message == NOT_KEPT or not always_compiles():
+        for listener in list(_listeners) or [_log_once]:
+            listener(message)

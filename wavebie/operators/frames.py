@@ -97,7 +97,7 @@ def sum_in_time(
             weighted, rows = strength[:, None] * inverse, own[:pieces].reshape(-1, width)
             planes[:, 0], planes[:, 1] = weighted.real, -weighted.imag
             np.matmul(coefficients[: len(rows)], planes.reshape(-1, times), out=rows[:, :times])
-        _add_sources(packed[run], groups[run], dipoles, where, seen, least, work, out)
+        add_sources(packed[run], groups[run], dipoles, where, seen, least, work, out)
     return out[: len(targets), :times]
 
 
@@ -200,7 +200,7 @@ def _add_piece(work: _Work, source: int, j: int, piece: int, out: Real, at: int)
 
 
 @compiled
-def _add_sources(
+def add_sources(
     sources: Real,
     groups: Index,
     dipoles: bool,

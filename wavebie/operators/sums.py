@@ -9,7 +9,9 @@ from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.pieces import ORDER, Pieces
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import Table, Term
+from wavebie.operators.contraction import add_products
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.frames import sum_in_time
 
 _VALUES = 1 << 18  # in one temporary array
 _TARGETS = 4096  # whose sums stay in the processor's cache
@@ -78,8 +80,6 @@ def _sum(
     # Rough costs for one source, in nanoseconds. The compiled loop makes every piece from zero.
     compiled = every * modes * times * ORDER / 10 + len(targets) * (15 + 0.6 * times)
     if table.compiled and compiled < 4 * modes * len(targets) and sums.is_of_one_kind:
-        from wavebie.operators.frames import sum_in_time
-
         return sum_in_time(functionals, strengths.T, targets, table, inverse, include, accuracy)
     if 2e5 + pieces * (4e3 + modes * times * ORDER / 8) < len(targets) * (4 * modes - 2.5 * times):
         return sums.by_time(inverse)
@@ -132,8 +132,6 @@ class _Sums:
         return out
 
     def _by_mode_compiled(self, run: slice, out: Complex) -> Complex:
-        from wavebie.operators.contraction import add_products  # loads the compiled loops
-
         sources = np.arange(len(self._functionals))
         step = max(1, min(_VALUES // 4 // len(sources), _VALUES // 8 // out.shape[1]))
         for start in range(0, len(out), step):

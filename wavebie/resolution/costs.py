@@ -25,9 +25,8 @@ BASELINE = 170e6
 """Bytes for Python, its libraries, tables and the temporary arrays of an evaluation."""
 START = 0.25
 """Seconds for imports, planning and writing."""
-COMPILER, LOADING = 55e6, 0.35
-"""Bytes for LLVM's linker, and the seconds that compiled loops must save. They load in a third of
-that, but a first run has to compile them."""
+COMPILER, LOADING = 110e6, 0.45
+"""Bytes and seconds to import numba and load compiled loops from its cache."""
 CONTINUED_VALUE = 1e-7
 """Seconds to form and write one density of a long run at one of its frequencies."""
 EVALUATION_THREAD = 200e6

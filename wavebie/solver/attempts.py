@@ -12,6 +12,7 @@ from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
 from wavebie.resolution import heuristics, thresholds
+from wavebie.resolution.compiling import SNAPSHOT_LOOPS
 from wavebie.resolution.ringing import short_series
 from wavebie.resolution.setup import Setup
 from wavebie.solver.engine import Engine
@@ -60,12 +61,16 @@ class Attempts:
             tail_ratio = heuristics.band_tail_ratio(
                 self._setup.spectrum, plan, self._setup.tolerance
             )
-        frames = self._setup.outputs.frames
-        if attempt.solver == "iterative" or (
-            frames and repays_compiling(primary, frames, self._engine)
-        ):
+        if self._measures_compiled(attempt, primary):
             primary, check = (replace(each, compiled=True) for each in (primary, check))
         return Solution(primary, check, self._estimator(primary, check, tail_ratio), attempt.solver)
+
+    def _measures_compiled(self, attempt: Attempt, primary: Expansion) -> bool:
+        """Yes if the run loads numba anyway, unless the loop for pixels is still to be compiled."""
+        if not (frames := self._setup.outputs.frames):
+            return attempt.solver == "iterative"
+        loaded = attempt.solver == "iterative" or repays_compiling(primary, frames, self._engine)
+        return loaded and not SNAPSHOT_LOOPS.seconds_to_repay()
 
     def by_frequency(self, attempt: Attempt, plan: Frequencies, checking: bool) -> Expansion:
         solve = SeriesSolve(self._setup, self._engine, attempt, plan, checking, self._solved)

@@ -29,6 +29,7 @@ from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.tones import Tones
 from wavebie.resolution import costs
+from wavebie.resolution.compiling import SOLVER_LOOPS, direct_solve_loss
 from wavebie.resolution.costs import Cost
 from wavebie.resolution.setup import Setup
 from wavebie.results.model import Allocate
@@ -76,6 +77,7 @@ class Engine:
         """Bytes of the budget that the outputs take."""
         self.deadline, self._margin = options.deadline, -math.inf
         self._checkpoint = Checkpoint(options.checkpoint) if options.checkpoint else None
+        self._lost_uncompiled = 0.0
 
     @classmethod
     @contextmanager
@@ -93,6 +95,9 @@ class Engine:
                 if engine._checkpoint:
                     engine._checkpoint.flush()
                 raise
+        # Not after an interruption: the resumed run must choose the same solver.
+        if engine._lost_uncompiled > costs.LOADING and case.solver == "auto":
+            SOLVER_LOOPS.record_loss(engine._lost_uncompiled)
 
     @property
     def width(self) -> int:
@@ -194,6 +199,11 @@ class Engine:
         done = plan.count - sum(len(batch.rhs) for batch in batches)
         self.advance(stage, done, plan.count)
         job = job or self.job(solver, discretisation, reach, cost)
+        if solver != "iterative":
+            self._lost_uncompiled += direct_solve_loss(discretisation.size, cost.seconds)
+        elif self.options.scheduler and (seconds := SOLVER_LOOPS.seconds_to_repay()):
+            notices.tell(notices.ON_WORKERS)
+            SOLVER_LOOPS.record_loss(seconds)  # this process cannot see the workers' cache
         with self._workers_for(cost) as workers:
             for number, rows in workers.run(job, batches):
                 unknowns[runs[number]] = rows

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from wavebie.estimate.errors import Errors
-from wavebie.resolution import costs, thresholds
+from wavebie.resolution import compiling, costs, thresholds
 from wavebie.runtime.speed import slowdown
 from wavebie.solver.attempts import Attempts
 from wavebie.solver.engine import Engine
@@ -87,6 +87,7 @@ def _can_refine(planner: Planner, attempt: Attempt) -> bool:
 def forecast(planner: Planner, engine: Engine, first: Attempt, began: float) -> Forecast:
     """In seconds of the cost model. `began` is `time.process_time()` before the set-up."""
     attempts, left = Attempts(planner.setup, engine), _TRIAL_SECONDS
+    left -= compiling.solver_seconds(first.solver)
     tried: list[tuple[Attempt, Errors]] = []
     following: Attempt | Stop = first
     latest = None
@@ -106,7 +107,7 @@ def forecast(planner: Planner, engine: Engine, first: Attempt, began: float) -> 
         known, met = errors is not None, Errors(thresholds.NODE_TARGET * planner.setup.tolerance, 0)
         rest = list(course(planner, following, errors or met))
     every = [attempt for attempt, _ in tried + rest]
-    fixed = spent + costs.START
+    fixed = spent + costs.START + compiling.solver_seconds(every[-1].solver)
     fixed += costs.outputs(planner.setup, sum(every[-1].counts), every[-1].transform)
     to_come = [seconds_of(planner, attempt) for attempt, _ in rest]
     # The next attempt is sure to be made, and those after it are not. With no trial, the solver

@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 from wavebie.errors import CaseError
 from wavebie.estimate.errors import Errors
 from wavebie.methods.frequency import Frequencies
-from wavebie.resolution import costs, heuristics
+from wavebie.resolution import compiling, costs, heuristics
 from wavebie.resolution import thresholds as limits
 from wavebie.resolution.meshing import Meshing
 from wavebie.resolution.ringing import is_likely_brief, short_series
@@ -28,6 +28,8 @@ class FrequencyPlanner(Planner):
 
     most_attempts = limits.MOST_ATTEMPTS
     too_large = "loosen the tolerance, lower the frequency or M, or shorten the run"
+    _spares_compiling = False
+    """Whether the iterative solver was passed over only because it had to be compiled."""
 
     def first(self, limit: float | None = None) -> Attempt:
         """With the solver that fits in memory and is the quicker."""
@@ -37,12 +39,19 @@ class FrequencyPlanner(Planner):
             meshing = self._meshing(plan, attempt)
             blank = Attempt(plan, plan, meshing, 0, (), (), solver, self.setup.tolerance)
             choices.append(attempt := self._changed(blank, plan, 0))
-        attempt = min(choices, key=lambda a: (not self.fits(cost := self.cost(a)), cost.seconds))
+        attempt = min(choices, key=self._rank)
+        if attempt.solver != "iterative" and compiling.solver_seconds("iterative"):
+            quickest = min(choices, key=lambda each: self.cost(each).seconds)
+            self._spares_compiling = quickest.solver == "iterative"
         while limit is not None and self.cost(attempt).seconds > limit:
             if attempt.accuracy >= limits.LOOSEST:
                 break
             attempt = self._looser(attempt, min(10 * attempt.accuracy, limits.LOOSEST))
         return self._patient(attempt, limits.PATIENCE_FACTOR, limit)
+
+    def _rank(self, attempt: Attempt) -> tuple[bool, float]:
+        cost = self.cost(attempt)
+        return not self.fits(cost), cost.seconds + compiling.solver_seconds(attempt.solver)
 
     def cost(self, attempt: Attempt) -> costs.Cost:
         plan = band_of(attempt)
@@ -121,7 +130,7 @@ class FrequencyPlanner(Planner):
     def _changed(self, attempt: Attempt, plan: Frequencies, level: float) -> Attempt:
         meshing = self._meshing(plan, attempt)
         counts = meshing.counts(level + 1)
-        return replace(
+        changed = replace(
             attempt,
             transform=plan,
             check_transform=plan.interleaved,
@@ -130,6 +139,9 @@ class FrequencyPlanner(Planner):
             counts=counts,
             check_counts=self._check_counts(meshing, counts),
         )
+        if self._spares_compiling:  # a larger attempt may repay it
+            return min(changed, replace(changed, solver="iterative"), key=self._rank)
+        return changed
 
     def _check_counts(self, meshing: Meshing, counts: tuple[int, ...]) -> tuple[int, ...]:
         """A fixed `M` is checked on more nodes, unless the whole resolution is one that this

@@ -11,7 +11,7 @@ from wavebie.arrays import evenly
 from wavebie.estimate.errors import Errors
 from wavebie.estimate.probes import pixel_probes, wall_probes
 from wavebie.methods.frequency import Frequencies
-from wavebie.resolution import heuristics, thresholds
+from wavebie.resolution import compiling, heuristics, thresholds
 from wavebie.solver.attempts import Attempts
 from wavebie.solver.planner import Attempt, Planner
 
@@ -29,7 +29,10 @@ def pilot_errors(planner: Planner, attempts: Attempts, attempt: Attempt) -> Erro
     pair = Frequencies(
         plan.origin, plan.end, 3 * math.pi / bulk, _DAMPING / (plan.end - plan.origin), 2
     )
-    if not any(attempt.counts) or planner.cost(replace(attempt, transform=pair)).seconds > _SECONDS:
+    if compiling.solver_seconds(attempt.solver):  # two frequencies do not repay that
+        attempt = replace(attempt, solver="dense")
+    cost = planner.cost(replace(attempt, transform=pair))
+    if not any(attempt.counts) or cost.seconds > _SECONDS or not planner.fits(cost):
         return None
     primary, check = (
         attempts.by_frequency(attempt, pair, checking).shots[0] for checking in (False, True)

@@ -12,6 +12,7 @@ from wavebie.estimate.probes import pixel_points
 from wavebie.estimate.readings import Reading, largest
 from wavebie.methods.expansion import Expansion
 from wavebie.resolution import costs
+from wavebie.resolution.compiling import SNAPSHOT_LOOPS
 from wavebie.resolution.costs import Cost
 from wavebie.resolution.outputs import Frames
 from wavebie.results.model import Field, Snapshots
@@ -51,9 +52,14 @@ class Filled:
 
 def repays_compiling(expansion: Expansion, frames: Frames, engine: Engine) -> bool:
     """Whether these snapshots are quicker with the compiled loops, and there is room for them."""
+    quicker = _seconds_saved(expansion, frames) > SNAPSHOT_LOOPS.seconds_to_repay()
+    return quicker and engine.fits(Cost(0, costs.COMPILER))
+
+
+def _seconds_saved(expansion: Expansion, frames: Frames) -> float:
+    """By loops that are already compiled."""
     work = frames, expansion.discretisation.size, expansion.transform
-    quicker = costs.snapshots(*work, compiled=True) < costs.snapshots(*work, compiled=False)
-    return quicker and engine.fits(Cost(0, 2 * costs.COMPILER))
+    return costs.snapshots(*work, compiled=False) - costs.snapshots(*work, compiled=True)
 
 
 def fill_snapshots(
@@ -67,6 +73,8 @@ def fill_snapshots(
     count, ny, nx = frames.shape
     if repays_compiling(expansion, frames, engine):
         expansion = replace(expansion, compiled=True)
+    elif (lost := _seconds_saved(expansion, frames)) > 0:
+        SNAPSHOT_LOOPS.record_loss(lost)
     allocate = engine.options.allocate or in_memory
     total, scattered = allocate(frames.shape)
     runs = np.array_split(np.arange(count), -(-count // _FRAMES_AT_ONCE))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from wavebie.case.model import Case
-from wavebie.resolution import costs, tones
+from wavebie.resolution import compiling, costs, tones
 from wavebie.resolution.setup import Setup
 from wavebie.resolution.thresholds import PATIENCE_FACTOR
 from wavebie.solver.engine import Engine
@@ -47,7 +47,7 @@ def forecast(case: Case, engine: Engine) -> tuple[Setup, ToneForecast]:
     tried: list[Task] = []
     further: list[Task] = []
     for task in sorted(first, key=lambda task: task.seconds):
-        if task.seconds > left:
+        if task.seconds + compiling.solver_seconds(task.solver) > left:
             break
         tried.append(task)
         waiting = [task]
@@ -62,6 +62,7 @@ def forecast(case: Case, engine: Engine) -> tuple[Setup, ToneForecast]:
             further += again
     more = 1 + _seconds(further) / _seconds(tried) if tried else 1.0
     seconds = costs.START + more * _seconds(first) + drawing_seconds(setup, first)
+    seconds += max(map(compiling.solver_seconds, {task.solver for task in first}), default=0.0)
     memory = max(task.largest.memory(engine.threads(task.largest)) for task in first + further)
     planned, final = (_describe(setup, tasks) for tasks in (first, first + further))
     error = max(errors, default=0.0) if tried else None

@@ -12,7 +12,7 @@ import numpy as np
 from wavebie.arrays import Index, Mask, Real
 from wavebie.methods.ground import has_endless_layer
 from wavebie.methods.sampling import Contour, Sampling, Sweep
-from wavebie.resolution import costs, heuristics, thresholds, tones
+from wavebie.resolution import compiling, costs, heuristics, thresholds, tones
 from wavebie.resolution.costs import Cost
 from wavebie.resolution.setup import Setup
 from wavebie.solver.planner import Stop
@@ -68,8 +68,9 @@ class TonePlanner:
         self._loading = math.inf
         without = [self._quickest(task) for task in tasks]
         saved = sum(a.seconds - b.seconds for a, b in zip(without, tasks, strict=True))
-        self._loading = 0.0 if saved > costs.LOADING else costs.LOADING
-        return tasks if saved > costs.LOADING else without
+        loading = costs.LOADING + compiling.solver_seconds("iterative")
+        self._loading = 0.0 if saved > loading else loading
+        return tasks if saved > loading else without
 
     def after(self, task: Task, outcome: Outcome) -> list[tuple[Real, Task | Stop]]:
         """What follows for the tones that missed."""
