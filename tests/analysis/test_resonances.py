@@ -1,6 +1,7 @@
 """Resonances against separable problems: every one, no other, and within its estimate."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from scipy import special
 from scipy.optimize import linear_sum_assignment
 
 import wavebie
-from wavebie.analysis import contour, resonances
+from wavebie.analysis import contour, free_problem, resonances
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import G, H, Table
@@ -188,11 +189,55 @@ def test_the_search_keeps_clear_of_a_pole_of_the_admittance():
         return special.jvp(n, w) * (3 - 10j * w + 90j / w) - 1j * special.jv(n, w)
 
     membrane = lined_disk(resistance=3, mass=10, stiffness=90)  # its own Q is 10, at ω = 3
-    with pytest.raises(wavebie.InputError, match=r"singular near the frequency 0\.47"):
-        search(membrane, 0.4, 0.55, 5)
-    found = search(membrane, 0.4, 0.55)
-    assert 10 < found.min_q < 17 and "a wall's own resonances" in found.warnings[0]
-    assert_exactly(found, by_order(wall, 4, 0.2))
+    with pytest.warns(wavebie.AccuracyWarning, match="a wall's own resonances") as said:
+        found = search(membrane, 0.4, 0.55)
+    exact = np.array(by_order(wall, 4, 0.4, 30))
+    assert not found.complete and found.min_q == 5
+    assert all(abs(exact / each - 1).min() < 1e-6 for each in omegas(found)[0])
+    whole_from = float(re.search(r"whole from Q = (\d+)", str(said[0].message))[1])
+    assert 10 < whole_from < 17
+    assert_exactly(search(membrane, 0.4, 0.55, whole_from), exact)
+
+
+@pytest.mark.filterwarnings("ignore::wavebie.AccuracyWarning")
+def test_a_room_with_fitted_walls_has_the_same_modes_in_any_range():
+    walls = {"type": "impedance", "absorption": {125: 0.4, 250: 0.45, 500: 0.5}}
+    room = {"c": 343, "curve": rectangle(4, 3), "boundary": walls, "tolerance": 1e-3}
+    room = wavebie.load_case(room, driven=False)
+    (admittance,) = {each.admittance for each in room.problem.conditions_in_force}
+
+    def separated(*orders):
+        """Each axis has `k L = n π + 2 atan(κ / k)`, where `∂u/∂ν + κ u = 0`."""
+        lengths, turns = np.array([4, 3]), math.pi * np.array(orders)
+        k = turns / lengths + 0.1 - 0.1j
+        for _ in range(300):
+            w = 343 * np.sqrt((k**2).sum())
+            kappa = -1j * w / 343 * admittance(np.array([-1j * w]), 343)
+            k = (k + (turns + 2 * np.arctan(kappa / k)) / lengths) / 2
+        return w
+
+    exact = [separated(*orders) for orders in ((1, 0), (0, 1), (1, 1), (2, 0))]
+    assert_exactly(search(room, 50, 60), exact)
+    wide = search(room, 40, 90)  # the wall has a pole at 88 Hz, with a Q of 14
+    assert omegas(wide)[0] == pytest.approx(exact, rel=1e-7) and not wide.within_tolerance
+
+
+def test_a_large_scene_says_where_its_search_ends(monkeypatch):
+    monkeypatch.setattr(free_problem, "_USUAL_GROWTH", 0.6)  # a decay of 0.21
+    with pytest.warns(wavebie.AccuracyWarning, match="missing above the frequency 0.33"):
+        found = search(lined_disk(admittance=0.15), 0.15, 0.7)
+    exact = by_order(lambda n, w: special.jvp(n, w) - 0.15j * special.jv(n, w), 5, 1, 5)
+    exact = [w for w in exact if 0.15 < w.real / TWO_PI < 0.7 and w.real > -10 * w.imag]
+    shallow = [w for w in exact if -w.imag < 0.6 / math.sqrt(8)]
+    assert 0 < len(shallow) < len(exact) and not found.complete
+    assert omegas(found)[0] == pytest.approx(np.sort(shallow), rel=1e-6)
+
+
+@pytest.mark.parametrize(("memory", "cause"), [("1GB", "needs"), ("1000GB", "would take")])
+def test_all_that_can_be_heard_is_refused_before_any_work(monkeypatch, memory, cause):
+    monkeypatch.delattr(resonances, "choose_sector")
+    with pytest.raises(wavebie.InputError, match=f"the search {cause}"):
+        wavebie.modes({"c": 343, "curve": rectangle(4, 3)}, 0, 20000, max_memory=memory)
 
 
 def test_a_drum_in_a_lossy_medium():

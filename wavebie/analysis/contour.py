@@ -49,6 +49,7 @@ def eigenpairs_in_disk(
     """All of them, or None if the disk holds too many for that. `accuracy` is in radii.
 
     `seed` sets the probes `V` and turns the nodes, so that two calls have unrelated errors.
+    With an infinite `accuracy` they are unchecked guesses, and `A` may have weak poles.
     """
     random = np.random.default_rng(seed)
     z = np.exp(2j * math.pi * (np.arange(NODES) + random.uniform(0.25, 0.75)) / NODES)
@@ -79,7 +80,7 @@ def eigenpairs_in_disk(
     values, mixing = np.linalg.eig(step)
     residues = np.linalg.norm(np.linalg.solve(mixing, np.diag(sizes)), axis=1)
     real = residues > _GHOST
-    if not _accounts_for(logarithms, z, values[real]):
+    if accuracy < math.inf and not _accounts_for(logarithms, z, values[real]):
         return None
     inside = real & (abs(values) < 1)
     vectors = (left[:size] @ mixing[:, inside]).T

@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from numbers import Real
 
-from wavebie.analysis.sector import Sector, SingularMaterial, cover, crossing_time
+from wavebie.analysis.sector import Sector, SingularMaterial, Tile, cover, crossing_time
 from wavebie.errors import CaseError, InputError
 from wavebie.methods.ground import needs_nodes
 from wavebie.physics.boundary import Condition, Patch
@@ -65,13 +65,19 @@ def _clear_of_poles(problem: Problem, sector: Sector) -> float:
     min_q = sector.min_q
     if not any(callable(each.admittance) for each in problem.conditions_in_force):
         return min_q
-    while min_q < _SHARPEST_WALL:
-        try:
-            list(cover(problem, replace(sector, min_q=min_q / _POLE_MARGIN)))
-            break
-        except SingularMaterial:
-            min_q = math.ceil(min_q * _Q_STEP)
+    while min_q < _SHARPEST_WALL and not _is_clear(
+        problem, replace(sector, min_q=min_q / _POLE_MARGIN)
+    ):
+        min_q = math.ceil(min_q * _Q_STEP)
     return min_q
+
+
+def _is_clear(problem: Problem, sector: Sector) -> bool:
+    try:
+        list(cover(problem, sector))
+    except SingularMaterial:
+        return False
+    return True
 
 
 def check_request(low: float, high: float, min_q: float | None, time_limit: float | None) -> None:
@@ -102,18 +108,39 @@ def choose_sector(
         notes += [f"the search starts at the frequency {start / (2 * math.pi):.3g}"] * bool(low)
     if keeps_its_energy(problem):
         return Sector(start, stop, math.inf), notes
-    growth = stop * crossing / 2
     if min_q is None:
-        min_q = max(DEFAULT_Q, math.ceil(growth / _USUAL_GROWTH))
-        if (clear := _clear_of_poles(problem, Sector(start, stop, min_q))) > min_q:
-            min_q = clear
-            notes.append(
-                f"the search ends at Q = {clear:g}, since a wall's own resonances lie below that"
-            )
-    elif growth / min_q > _MOST_GROWTH:
+        sector = Sector(start, stop, DEFAULT_Q, _USUAL_GROWTH / crossing)
+    elif (growth := stop * crossing / 2) / min_q > _MOST_GROWTH:
         raise InputError(
             f"a resonance with Q = {min_q:g} at the frequency {high:g} dies away long before it "
             "crosses the scene, and is lost in rounding; raise the least Q to "
             f"{math.ceil(growth / _MOST_GROWTH)}, or lower the top of the range"
         )
-    return Sector(start, stop, float(min_q)), notes
+    else:
+        sector = Sector(start, stop, float(min_q))
+        if _is_clear(problem, sector):
+            return sector, notes
+    clear_q = _clear_of_poles(problem, sector)
+    return replace(sector, clear_q=clear_q if clear_q > sector.min_q else 0.0), notes
+
+
+def blind_spots(sector: Sector, tiles: list[Tile]) -> list[str]:
+    """Warnings of where a resonance with a Q above the least may have been missed."""
+    warnings = []
+    singular = [each for each in tiles if each.singular]
+    sure_q = max(math.ceil(sector.high / (2 * sector.max_decay)), sector.clear_q * bool(singular))
+    cure = f"the list is whole from Q = {sure_q:g}, and a least Q of that accepts it"
+    if (first := 2 * sector.min_q * sector.max_decay) < sector.high:
+        warnings.append(
+            f"resonances may be missing above the frequency {first / (2 * math.pi):.4g}: the "
+            f"search ends at a decay of {sector.max_decay:.4g}, as the scene is large; {cure}"
+        )
+    if singular:
+        low = max(min(each.low for each in singular), sector.low)
+        high = min(max(each.high for each in singular), sector.high)
+        warnings.append(
+            f"resonances may be missing at frequencies from {low / (2 * math.pi):.4g} to "
+            f"{high / (2 * math.pi):.4g}, where a wall's own resonances keep them from being "
+            f"counted; {cure}"
+        )
+    return warnings

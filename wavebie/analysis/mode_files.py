@@ -54,7 +54,7 @@ class Modes:
     modes: tuple[Mode, ...]
     tolerance: float
     complete: bool
-    """Whether two searches counted every eigenvalue, and found the same resonances."""
+    """Whether two searches counted every eigenvalue down to `min_q`, and agreed."""
     unknowns: int
     warnings: tuple[str, ...]
     shapes: Shapes | None

@@ -14,7 +14,9 @@ from functools import partial
 import numpy as np
 
 from wavebie.analysis.comparison import Comparison, compare
+from wavebie.analysis.contour import NODES
 from wavebie.analysis.free_problem import (
+    blind_spots,
     check_request,
     choose_sector,
     keeps_its_energy,
@@ -22,7 +24,7 @@ from wavebie.analysis.free_problem import (
 )
 from wavebie.analysis.mode_files import Mode, Modes
 from wavebie.analysis.search import Search, search
-from wavebie.analysis.sector import cover, crossing_time, largest_wavenumber
+from wavebie.analysis.sector import cover, crossing_time, fewest_tiles, largest_wavenumber
 from wavebie.analysis.shapes import mode_shapes
 from wavebie.case.load import dump_document
 from wavebie.case.model import DEFAULT_TOLERANCE, Case
@@ -32,6 +34,7 @@ from wavebie.resolution import heuristics, thresholds
 from wavebie.resolution.meshing import Meshing
 from wavebie.resolution.outputs import Outputs
 from wavebie.resolution.setup import Setup
+from wavebie.runtime.clock import duration
 from wavebie.runtime.memory import default_budget, format_size
 
 _OVERSAMPLING = 1.7  # a pulse is weak at the top of its band, but a mode there is not
@@ -43,6 +46,8 @@ _MOST_DOUBTS = 3  # comparisons in a row that disagree on the count
 _OPTIMISM = 1.5  # on the rate so far, which rises where convergence is exponential
 _STALLED = 1e-10  # an error below this that no longer falls is rounding
 _BYTES_PER_ENTRY = 400  # a batch of matrices, and the distances and factors behind them
+_FLOPS = 1e11  # of a fast core, in a factorisation
+_LONGEST = 6 * 3600.0  # seconds; a search that must take longer is a slip, unless a limit allows it
 _MORE_NODES = "raise the least Q, or round sharp tips"
 _MORE_MEMORY = "more nodes do not fit in memory, so raise --max-memory"
 _MORE_TIME = (
@@ -70,7 +75,6 @@ def find_modes(
     budget = budget or default_budget()
     # No grid has under two nodes a wavelength across the scene; this spares laying out a huge one.
     _require_room(2 * high * crossing_time(problem), budget)
-    sector, notes = choose_sector(problem, low, high, min_q)
     # However loose the tolerance, spurious eigenvalues are known by a field that is nearly zero.
     aim = min(tolerance, DEFAULT_TOLERANCE)
     free = replace(
@@ -78,12 +82,18 @@ def find_modes(
     )
     nowhere = Outputs(np.zeros(0, complex), np.zeros(0), None)
     no_signal = Spectrum((), 0.0, 0.0)
-    ends = np.array([sector.low, sector.high]) / (2 * math.pi)
+    ends = np.array([low or high, high])
     setup = Setup(replace(free, harmonic=ends), nowhere, 0.0, 0.0, 0.0, no_signal, no_signal)
+    # Refuse before the range is laid out, which is slow where it is far too long.
+    least = _meshing(setup, 2 * math.pi * high / problem.c)
+    third = sum(least.counts(_level(least)))
+    _require_room(third, budget)
+    _require_time(third, fewest_tiles(problem, 2 * math.pi * low, 2 * math.pi * high), time_limit)
+    sector, notes = choose_sector(problem, low, high, min_q)
     tiles = list(cover(problem, sector))
-    wavenumber = _OVERSAMPLING * largest_wavenumber(problem, sector)
-    meshing = Meshing(setup, heuristics.demand(setup, wavenumber))
-    level = math.ceil(math.log(_STEP) / math.log(min(meshing.steps)) - 1e-9)
+    unsure = blind_spots(sector, tiles)
+    meshing = _meshing(setup, largest_wavenumber(problem, sector))
+    level = _level(meshing)
 
     searches: list[Search] = []
     comparisons: list[Comparison] = []
@@ -97,7 +107,7 @@ def find_modes(
         report = partial(progress, f"contours on {discretisation.size} unknowns")
         searches.append(search(discretisation, sector, tiles, aim, number, report))
         clock.append(time.thread_time())
-        tiles = tiles if searches[-1].uncounted else searches[-1].tiles
+        tiles = tiles if searches[-1].uncounted else searches[-1].tiles or tiles
         if number >= 2:
             safety = thresholds.SAFETY * heuristics.slowness(setup)
             comparisons.append(compare(searches[-3:], sector, safety))
@@ -126,11 +136,20 @@ def find_modes(
         None if closed else sector.min_q,
         modes,
         tolerance,
-        not len(found.doubtful),
+        not (len(found.doubtful) or unsure),
         finest.discretisation.size,
-        (*case.notes, *notes, *_warnings(found, modes, tolerance, closed, cure)),
+        (*case.notes, *notes, *unsure, *_warnings(found, modes, tolerance, closed, cure)),
         stored,
     )
+
+
+def _meshing(setup: Setup, wavenumber: float) -> Meshing:
+    return Meshing(setup, heuristics.demand(setup, _OVERSAMPLING * wavenumber))
+
+
+def _level(meshing: Meshing) -> int:
+    """The steps of the meshing from one search to the next."""
+    return math.ceil(math.log(_STEP) / math.log(min(meshing.steps)) - 1e-9)
 
 
 def _is_over(errors: list[float], tolerance: float) -> bool:
@@ -155,6 +174,15 @@ def _require_room(unknowns: float, budget: int) -> None:
             f"the search needs {format_size(int(needed))} or more, and may use "
             f"{format_size(budget)}; lower the top of the range, or check that it is in the "
             "units of c and the curves"
+        )
+
+
+def _require_time(unknowns: int, tiles: float, limit: float | None) -> None:
+    seconds = tiles * NODES * 8 / 3 * unknowns**3 / _FLOPS
+    if seconds > max(_LONGEST, limit or 0):
+        raise ResourceError(
+            f"the search would take {duration(seconds)} or more; shorten the range, check that it "
+            "is in the units of c and the curves, or give a --time-limit as long as that"
         )
 
 

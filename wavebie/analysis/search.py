@@ -7,6 +7,7 @@ nothing into the regions, and that tells it from a resonance.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -15,7 +16,7 @@ from scipy import linalg
 from scipy.sparse.csgraph import connected_components
 
 from wavebie.analysis.contour import Eigenpairs, eigenpairs_in_disk
-from wavebie.analysis.sector import TRUSTED, Sector, Tile, crossing_time
+from wavebie.analysis.sector import TRUSTED, Sector, Tile, crossing_time, tiles_round
 from wavebie.arrays import Complex, Index, Mask, Real
 from wavebie.geometry.network import SOLID
 from wavebie.kernels.families import Wavenumbers
@@ -76,8 +77,12 @@ def search(
         progress(len(done), len(done) + len(pending))
         tile = pending.pop()
         accuracy = min(_CONTOUR_MARGIN * tolerance * _RELAXING**tile.failures, _ROUGHEST)
+        accuracy = math.inf if tile.singular else accuracy
         with np.errstate(all="ignore"):
             pairs = eigenpairs_in_disk(matrices, size, tile.centre, tile.radius, accuracy, seed)
+        if tile.singular:
+            pending += tiles_round(discretisation.problem, pairs.values, tile) if pairs else []
+            continue
         if pairs is not None:
             found = _merged(found, pairs, tile)
         elif tile.failures < _MOST_HALVINGS and not uncounted:
