@@ -5,6 +5,7 @@ import pytest
 
 import wavebie
 from wavebie.linear.factorise import solve_system
+from wavebie.resolution.meshing import Meshing
 
 PULSE = {"type": "ricker", "frequency": 0.7}
 POINTS = [[-1.2, 0.9], [0.4, 1.6]]
@@ -184,3 +185,13 @@ POINT = {"type": "point", "signal": PULSE}
 def test_slips_are_refused(keys, words):
     with pytest.raises(wavebie.CaseError, match=words):
         wavebie.load_case({**case_with(SCENES["walls"])[0], **keys})
+
+
+def test_refinement_follows_the_worst_shot(monkeypatch):
+    """A coarse first attempt is enough for the far source, and not for the one beside the wall."""
+    counts = Meshing.counts
+    monkeypatch.setattr(Meshing, "counts", lambda self, level: counts(self, level - 1))
+    sources = {"type": "point", "positions": [[-2, 0.5], [0.34, 0.5]], "signal": PULSE}
+    case = {"domain": "exterior", "curve": DISK, "receivers": [[0.31, 0.55]], "tolerance": 1e-4}
+    result = wavebie.solve({**case, **IN_TIME, "sources": sources, "shots": "each"}, workers=1)
+    assert result.within_tolerance
