@@ -26,6 +26,7 @@ from wavebie.runtime.clock import check_time_limit
 from wavebie.runtime.memory import parse_size
 from wavebie.solver import evaluate as evaluation
 from wavebie.solver import run
+from wavebie.solver.disk import require_room
 from wavebie.solver.engine import Options
 from wavebie.solver.watching import Progress, Watching
 
@@ -117,7 +118,10 @@ def solve_to_file(case: Case, output: PathLike, options: Options, force: bool = 
     """Check `output`, solve resumably, and commit. The result's snapshot fields are closed."""
     folder = resume_folder(output)
     with ResultWriter(output, force, case.input_files) as writer:
-        result = run.solve(case, replace(options, checkpoint=folder, allocate=writer.allocate))
+        options = replace(options, allocate=writer.allocate)
+        # Under a time limit the first attempt, and so the densities, may be smaller.
+        require_room(case, options, writer.path, densities=options.deadline is None)
+        result = run.solve(case, replace(options, checkpoint=folder))
         writer.commit(result)
     Checkpoint(folder).clear()
     return result
@@ -133,6 +137,7 @@ def evaluate_to_file(
 ) -> Result:
     """Check `output`, evaluate, and commit. The result's snapshot fields are closed."""
     with ResultWriter(output, force, [*inputs, *case.input_files]) as writer:
+        require_room(case, options, writer.path, densities=False)
         result = evaluation.evaluate(stored, case, replace(options, allocate=writer.allocate))
         writer.commit(result)
     return result

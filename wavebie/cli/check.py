@@ -39,6 +39,7 @@ def check(
       wavebie check case.yaml --set tolerance=1e-8 --max-memory 4GB
     """
     from wavebie.case.load import load_case
+    from wavebie.solver.disk import shortage
     from wavebie.solver.engine import Options
     from wavebie.solver.run import forecast
 
@@ -47,6 +48,8 @@ def check(
     setup, expected = forecast(case, how)
     outputs, steady = setup.outputs, case.harmonic is not None
     warnings = setup.notes + expected.warnings
+    if reason := shortage(case, how, options.OUTPUTS / f"{path.stem}.h5"):
+        warnings += (reason,)
     plan = {
         "title": case.title,
         "method": case.method,
