@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from numba import TypingError
 
-from wavebie.compiler import cache
+from wavebie.compiler import cache, pairs
 from wavebie.compiler import vectors as v
 from wavebie.compiler.loops import compiled
 
@@ -42,6 +42,23 @@ def test_vectors_do_what_numpy_does():
     assert every_operation.__wrapped__(given, None, -3, expected) == 5
     assert expected.all()
     np.testing.assert_allclose(found, expected, rtol=1e-13)
+
+
+@compiled
+def every_operation_on_pairs(x, rough, out):
+    a, b, c = pairs.load_pair(x, 0), pairs.load_pair(rough, 3), pairs.scalar(x, 40)
+    pairs.store_pair(out, 0, pairs.plus(pairs.times(a, c), a, b))
+    pairs.add_pair(out, 0, pairs.minus(pairs.zero_pair(x), b, a))
+    pairs.add_pair(out, 32, pairs.plus_real(a, a[1], c))
+
+
+def test_pairs_do_what_numpy_does():
+    x, (found, expected) = np.random.default_rng(0).random(64), np.ones((2, 64))
+    every_operation_on_pairs(x, x.astype(np.float32), found)
+    every_operation_on_pairs.__wrapped__(x, x.astype(np.float32), expected)
+    np.testing.assert_allclose(found, expected, rtol=0, atol=1e-14)
+    product = (x[:16] + 1j * x[16:32]) * (x[40] + 1j * x[56])
+    np.testing.assert_allclose(found[:16] + 1j * found[16:32], product, rtol=0, atol=1e-14)
 
 
 @compiled

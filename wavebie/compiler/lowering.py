@@ -1,10 +1,11 @@
-"""The functions of `vectors` as LLVM's instructions, for numba."""
+"""The functions of `vectors` and `pairs` as LLVM's instructions, for numba."""
 
 from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable
-from functools import partial
+from dataclasses import dataclass
+from functools import partial, partialmethod
 from typing import Any
 
 from llvmlite import ir
@@ -12,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from wavebie.compiler import vectors
+from wavebie.compiler import pairs, vectors
 from wavebie.compiler.vectors import LANES
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
@@ -32,14 +33,14 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, kind, ir.VectorType(lane, LANES))
 
 
-def _lowers(function: Any, returns: Callable[..., Any], *patterns: Any) -> Callable[[Any], None]:
+def _lowers(function: Any, returns: Callable[..., Any], *patterns: Any) -> Callable[[Any], Any]:
     """Registers `code(builder, *values)`. `returns` has the type from the arguments' types.
 
-    An array comes as the address of its data. Any other real number is converted to the precision
-    of the vectors.
+    An array comes as the address of its data, an integer as 64 bits, and a pair as a list. Any
+    other number is repeated to make a vector, in the precision of the widest vector given.
     """
 
-    def register(code: Any) -> None:
+    def register(code: Any) -> Any:
         def typer(*kinds: Any) -> Any:
             fits = len(kinds) == len(patterns) and all(map(isinstance, kinds, patterns))
             # An array is read as flat memory, so one with gaps is a typing error.
@@ -52,10 +53,13 @@ def _lowers(function: Any, returns: Callable[..., Any], *patterns: Any) -> Calla
                     return context.data_model_manager[kind].get(builder, value, "data")
                 if pattern is types.Integer:
                     return context.cast(builder, value, kind, types.int64)
-                if pattern is types.Number:
-                    dtype = signature.return_type.dtype
-                    return _spread(builder, context.cast(builder, value, kind, dtype), LANES)
-                return value
+                if pattern is types.BaseTuple:
+                    parts = cgutils.unpack_tuple(builder, value)
+                    return [given(*part, Vector) for part in zip(kind, parts, strict=True)]
+                if isinstance(kind, Vector):
+                    return value
+                dtype = _widest(*signature.args).dtype
+                return _spread(builder, context.cast(builder, value, kind, dtype), LANES)
 
             result = code(builder, *map(given, signature.args, arguments, patterns))
             if isinstance(result, list):
@@ -71,6 +75,7 @@ def _lowers(function: Any, returns: Callable[..., Any], *patterns: Any) -> Calla
         )
         type_callable(function)(lambda _: typers[len(patterns) - 1])
         lower_builtin(function, *patterns)(generate)
+        return code
 
     return register
 
@@ -118,7 +123,8 @@ def _arithmetic(name: str, builder: Any, a: Any, b: Any) -> Any:
 
 
 def _widest(*kinds: Any) -> Vector:
-    return Vector(max(kind.dtype for kind in kinds if isinstance(kind, Vector)))
+    parts = [part for kind in kinds for part in getattr(kind, "types", [kind])]
+    return Vector(max(part.dtype for part in parts if isinstance(part, Vector)))
 
 
 def _bounded(comparison: str, builder: Any, vector: Any, bound: Any) -> Any:
@@ -229,8 +235,8 @@ def _polynomials(builder: Any, table: Any, starts: Any, x: Any, at: Any) -> Any:
 
     def transposed(rows: list[Any]) -> list[Any]:
         for _ in range(3):
-            pairs = list(zip(rows[::2], rows[1::2], strict=True))
-            rows = [_pick(builder, a, range(odd, 16, 2), b) for odd in (0, 1) for a, b in pairs]
+            twos = list(zip(rows[::2], rows[1::2], strict=True))
+            rows = [_pick(builder, a, range(odd, 16, 2), b) for odd in (0, 1) for a, b in twos]
         return rows
 
     own = builder.gep(x, [builder.add(at, at)])
@@ -238,3 +244,68 @@ def _polynomials(builder: Any, table: Any, starts: Any, x: Any, at: Any) -> Any:
     sums = [_pick(builder, a, range(LANES), b) for a, b in zip(*halves, strict=True)]
     abscissae = builder.load(_place(builder, own, _INT64(0)), align=8)
     return [fused(odd, abscissae, even) for even, odd in zip(sums[:4], sums[4:], strict=True)]
+
+
+def _pair_like_first(array: Any, *_: Any) -> Any:
+    return types.UniTuple(Vector(array.dtype), 2)
+
+
+def _both_places(builder: Any, at: Any) -> list[Any]:
+    return [at, builder.add(at, _INT64(LANES))]
+
+
+@_lowers(pairs.zero_pair, _pair_like_first, types.Array)
+def _zero_pair(builder: Any, data: Any) -> Any:
+    return [_zeros(builder, data)] * 2
+
+
+@_lowers(pairs.load_pair, _pair_like_first, types.Array, types.Integer)
+def _load_pair(builder: Any, data: Any, at: Any) -> Any:
+    return [_load(builder, data, place) for place in _both_places(builder, at)]
+
+
+@_lowers(pairs.store_pair, _nothing, types.Array, types.Integer, types.BaseTuple)
+def _store_pair(builder: Any, data: Any, at: Any, pair: Any) -> None:
+    for place, part in zip(_both_places(builder, at), pair, strict=True):
+        _store(builder, data, place, part)
+
+
+@_lowers(pairs.add_pair, _nothing, types.Array, types.Integer, types.BaseTuple)
+def _add_pair(builder: Any, data: Any, at: Any, pair: Any) -> None:
+    both = zip(_load_pair(builder, data, at), pair, strict=True)
+    _store_pair(builder, data, at, [_arithmetic("fadd", builder, *parts) for parts in both])
+
+
+@dataclass(frozen=True)
+class _Operand:
+    """A vector whose arithmetic emits instructions, so that a formula in Python can be lowered."""
+
+    builder: Any
+    value: Any
+
+    def _apply(self, name: str, other: _Operand) -> _Operand:
+        return _Operand(self.builder, _arithmetic(name, self.builder, self.value, other.value))
+
+    __add__ = partialmethod(_apply, "fadd")
+    __sub__ = partialmethod(_apply, "fsub")
+    __mul__ = partialmethod(_apply, "fmul")
+
+
+def _evaluate(formula: Any, builder: Any, *values: Any) -> Any:
+    def operand(value: Any) -> Any:
+        return [*map(operand, value)] if isinstance(value, list) else _Operand(builder, value)
+
+    return [part.value for part in formula(*map(operand, values))]
+
+
+def _widest_pair(*kinds: Any) -> Any:
+    return types.UniTuple(_widest(*kinds), 2)
+
+
+for _formula, _kinds in (
+    (pairs.times, (types.BaseTuple,) * 2),
+    (pairs.plus, (types.BaseTuple,) * 3),
+    (pairs.minus, (types.BaseTuple,) * 3),
+    (pairs.plus_real, (types.BaseTuple, Vector, types.BaseTuple)),
+):
+    _lowers(_formula, _widest_pair, *_kinds)(partial(_evaluate, _formula))

@@ -1,6 +1,8 @@
 """Complex vectors, as pairs of a real and an imaginary part.
 
-An array of them has `LANES` real parts, their imaginary parts, and so on: `PAIR` numbers to a run.
+An array of them has `LANES` real parts, then their imaginary parts, and so on: `PAIR` numbers for
+each vector. The functions without a decorator are used so often that `lowering` writes them out as
+instructions, which is quicker than having numba compile them.
 """
 
 from __future__ import annotations
@@ -17,31 +19,27 @@ Pair = tuple[Any, Any]
 """Of vectors, or of scalars."""
 
 
-@inlined
 def load_pair(array: Floats, at: int) -> Pair:
     return load(array, at), load(array, at + LANES)
 
 
-@inlined
 def store_pair(array: Floats, at: int, pair: Pair) -> None:
     store(array, at, pair[0])
     store(array, at + LANES, pair[1])
 
 
-@inlined
 def add_pair(array: Floats, at: int, pair: Pair) -> None:
     store(array, at, load(array, at) + pair[0])
     store(array, at + LANES, load(array, at + LANES) + pair[1])
 
 
-@inlined
 def zero_pair(like: Floats) -> Pair:
     return zeros(like), zeros(like)
 
 
 @inlined
 def place_of(entry: int) -> int:
-    """That of an entry's real part."""
+    """The index of an entry's real part in an array of pairs."""
     return entry + (entry & -LANES)
 
 
@@ -62,24 +60,20 @@ def total_pair(pair: Pair) -> Pair:
     return total(pair[0]), total(pair[1])
 
 
-@inlined
 def plus(c: Pair, a: Pair, b: Pair) -> Pair:
     """`c + a b`, in four fused steps."""
     return c[0] + a[0] * b[0] - a[1] * b[1], c[1] + a[0] * b[1] + a[1] * b[0]
 
 
-@inlined
 def minus(c: Pair, a: Pair, b: Pair) -> Pair:
     """`c - a b`."""
     return c[0] - a[0] * b[0] + a[1] * b[1], c[1] - a[0] * b[1] - a[1] * b[0]
 
 
-@inlined
 def times(a: Pair, b: Pair) -> Pair:
     return a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]
 
 
-@inlined
 def plus_real(c: Pair, a: Vector, b: Pair) -> Pair:
     """`c + a b`, for a real `a`."""
     return c[0] + a * b[0], c[1] + a * b[1]

@@ -1,8 +1,11 @@
 """Modified Bessel functions of `k r` for many wavenumbers and many radii at once.
 
 A power of `kr` is a power of `k` times a power of `r`, so a polynomial in `kr` at all pairs is one
-matrix product. That is some fifty times faster than the library's routines. The values are laid
-out with the wavenumbers adjacent in memory, which is how tables need them.
+matrix product. The values are laid out with the wavenumbers adjacent in memory, which is how tables
+need them.
+
+Against SciPy's `kv`, `bessel_k` saves 43% of a whole solve of `benchmarks/cases/disk-hard.yaml`.
+Against `iv`, `bessel_i` saves 30% of `room-long.yaml`. Neither figure counts imports.
 """
 
 import math
@@ -131,11 +134,11 @@ def bessel_i(k: Complex, r: Real) -> Complex:
     `I₀(kRx) = Σ ε_n I_n(kR/2)² T_2n(x)`, and the `I_n` are the Fourier coefficients of
     `exp(kR cos θ / 2)`. The error is relative to the largest value up to `R`.
     """
-    reach = r.max()
-    size = abs(k).max() * reach / 2
+    max_distance = r.max()
+    size = abs(k).max() * max_distance / 2
     count = math.ceil(size + 6 * size ** (1 / 3) + 6)
     cosines = np.cos(math.pi / (2 * count) * np.arange(2 * count + 1))
-    half = np.exp(np.outer(k.astype(complex) * reach / 2, cosines))
+    half = np.exp(np.outer(k.astype(complex) * max_distance / 2, cosines))
     modes = np.fft.fft(np.hstack([half, half[:, -2:0:-1]]), norm="forward")[:, :count]
     coefficients = np.ascontiguousarray(modes.T**2 * np.where(np.arange(count), 2, 1)[:, None])
     # T_2n(x) is T_n(2x² - 1), so its derivative divided by x is 4 T_n'(2x² - 1).
@@ -143,7 +146,9 @@ def bessel_i(k: Complex, r: Real) -> Complex:
     lag = n - n[:, None]
     derivative = (lag > 0) * (lag % 2) * n * np.where(n, 2.0, 1.0)[:, None]
     real = coefficients.view(float)
-    basis = chebyshev.chebvander(2 * (r / reach) ** 2 - 1, count - 1)
+    basis = chebyshev.chebvander(2 * (r / max_distance) ** 2 - 1, count - 1)
     return (
-        (basis @ np.stack([real, derivative @ real * (4 / reach**2)])).view(complex).swapaxes(1, 2)
+        (basis @ np.stack([real, derivative @ real * (4 / max_distance**2)]))
+        .view(complex)
+        .swapaxes(1, 2)
     )

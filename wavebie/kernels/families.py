@@ -120,10 +120,10 @@ class LaguerreKernels(KernelFamily):
 
     def log_factors(self, r: Real) -> Real:
         # The power series of I₀ has positive terms only, so it loses nothing however it grows.
-        reach = self.gamma * r.max()
-        m = np.arange(1, int(20 + reach + 3 * math.sqrt(self.N * reach)))
+        largest = self.gamma * r.max()
+        m = np.arange(1, int(20 + largest + 3 * math.sqrt(self.N * largest)))
         log_factorials = np.array([math.lgamma(each + 1) for each in m.tolist()])
-        logs = self._log_binomials(2 * m) + 2 * m * math.log(reach / 2) - 2 * log_factorials
+        logs = self._log_binomials(2 * m) + 2 * m * math.log(largest / 2) - 2 * log_factorials
         terms = np.exp(np.minimum(logs, 600))
         by_r = (r / r.max()) ** (2 * m[:, None] - 2) / r.max() ** 2
         i0 = self.one[:, None] + terms @ by_r * r**2

@@ -15,7 +15,12 @@ from wavebie.operators.multiplying import Matrix, product
 
 
 class Krylov(NamedTuple):
-    """A thread's room for one cycle. `floats` is `basis` itself, with zeros after each vector."""
+    """One thread's work space for a cycle.
+
+    `basis` is orthonormal and padded with zeros, and `floats` views it as reals. `directions`
+    are its preconditioned vectors. The Givens `rotations` turn the Hessenberg matrix into
+    `triangle`, and the right-hand side of the least-squares problem into `reduced`.
+    """
 
     basis: Complex
     floats: Floats
@@ -26,7 +31,7 @@ class Krylov(NamedTuple):
 
     @classmethod
     def of(cls, size: int, most: int) -> Krylov:
-        """For so many steps."""
+        """For at most `most` steps."""
         basis, directions = aligned((2, most + 1, padded(size)), np.complex64)
         small = (np.zeros(shape, complex) for shape in ((most, most), (most, 2), most + 1))
         return cls(basis, basis.view(np.float32), directions, *small)
@@ -36,7 +41,7 @@ class Krylov(NamedTuple):
 def gmres(
     matrix: Matrix, factors: Factors, space: Krylov, rhs: Complex, reduction: float, x: Complex
 ) -> int:
-    """Make `x` leave `reduction` times `rhs` as its residual, if it can. Returns the steps."""
+    """One cycle from `x = 0`, until `|rhs - A x| ≤ reduction |rhs|`. Returns the steps taken."""
     size, square, steps, reduced = len(rhs), 0.0, 0, space.reduced
     for value in rhs:
         square += _square(value)
@@ -69,7 +74,7 @@ def _square(value: complex) -> float:
 
 @inlined
 def _orthonormalise(basis: Floats, count: int, column: Complex) -> float:
-    """Modified Gram and Schmidt, for the vector after so many. Returns what was left of it."""
+    """Modified Gram–Schmidt on `basis[count]`. Returns its length before it was normalised."""
     new, places = basis[count], range(0, basis.shape[1], LANES)
     for i in range(count):
         old, re, im = basis[i], zeros(basis), zeros(basis)

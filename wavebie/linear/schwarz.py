@@ -21,7 +21,7 @@ _NEIGHBOURS = 8
 
 
 class Subdomain(NamedTuple):
-    """Rising unknowns, and the places among them of those that no other subdomain owns."""
+    """Sorted `unknowns`. `core` indexes those among them that this subdomain alone updates."""
 
     unknowns: Index
     core: Index
@@ -58,7 +58,7 @@ def _bisect(positions: Complex, chosen: Index, count: int) -> list[Index]:
 
 
 class Factors(NamedTuple):
-    """Of all subdomains, one after another; see `tiles`."""
+    """The factors of all subdomains' blocks, one after another; see `tiles`."""
 
     sides: Index
     lower: Floats
@@ -68,7 +68,7 @@ class Factors(NamedTuple):
     owned: Index
     """The same, with -1 outside the cores too."""
     x: Floats
-    """Room for one block's vectors."""
+    """Work space for one block's vector."""
 
 
 class Schwarz:
@@ -102,6 +102,7 @@ class Schwarz:
 
 @compiled
 def precondition(factors: Factors, residual: Complex, out: Complex) -> None:
+    """Solve with each block, and keep the part of its solution that lies in its core."""
     x, first, tile = factors.x, 0, 0
     for side in factors.sides:
         for i in range(side * LANES):

@@ -38,11 +38,11 @@ def tile_at(row: int, column: int) -> int:
 
 
 class Block(NamedTuple):
-    """What it takes to form the matrix between some rising `unknowns`, at any frequency."""
+    """The indices and weights that `gather` needs for the block between some sorted `unknowns`."""
 
     unknowns: Index
     side: int
-    """In tiles."""
+    """The order of the block, in tiles."""
     rows: Index
     """Each has a row of the packed matrix, its row in the block, and its first and last piece."""
     pieces: Index
@@ -53,10 +53,10 @@ class Block(NamedTuple):
     """Each has a slot, its row in the block, its first step, the span of its columns, and where
     in `half` column 0 of its first half step would be."""
     columns: Index
-    """A whole step is one of these times one of `factors`."""
+    """The layer at a whole step is the block's unknown in this column, times one of `factors`."""
     factors: Real
     half: Floats
-    """The half steps from the unknowns."""
+    """The rows that interpolate the layers at half steps from the block's unknowns."""
 
     @classmethod
     def of(cls, equations: PackedEquations, unknowns: Index) -> Block:
@@ -112,9 +112,10 @@ def _stencils(
 def _interpolation(
     runs: Index, weights: Real, read: Mask, origins: Index, places: Index, trial: Real, out: Floats
 ) -> None:
-    """The runs as rows for the slots that are `read`, whose columns 0 would be at `origins`.
+    """Write the interpolation to half steps as a matrix, with a row for each slot that is `read`.
 
-    The `places` of columns in the block are -1 for those that it lacks.
+    Column 0 of each row is at `origins` in `out`. `places` has the block's column for each packed
+    one, or -1.
     """
     for run in range(len(runs)):
         slot, length, column, count = runs[run, 0], runs[run, 1], runs[run, 2], runs[run, 3]
@@ -126,8 +127,11 @@ def _interpolation(
 
 
 class Scratch(NamedTuple):
-    """A thread's room for a `row` of a block, with `LANES` zeros at either end of its real and its
-    imaginary part, and for `P` and `Q` as pairs."""
+    """One thread's work space for `gather`.
+
+    `row` holds the real and imaginary parts of a row of a block, each padded by `LANES` zeros at
+    either end. `trial` and `test` hold the diagonals of `P` and `Q`, as pairs.
+    """
 
     row: Floats
     trial: Floats
@@ -185,7 +189,7 @@ def _add_to_row(row: Floats, column: int, values: Pair) -> None:
 
 @inlined
 def _take(row: Floats, column: int) -> Pair:
-    """The columns from this one on, which are cleared."""
+    """Return `LANES` entries from this column on, and set them to zero."""
     re, im = LANES + column, LANES + column + row.shape[1]
     values = load(row, re), load(row, im)
     store(row, re, zeros(row))
@@ -197,7 +201,7 @@ def _take(row: Floats, column: int) -> Pair:
 def _add_to_tile(
     values: Pair, i: int, column: int, row: Floats, own: Floats, other: Floats
 ) -> None:
-    """To row `i`. What is past its diagonal tile goes to the `other`, transposed."""
+    """Add to row `i` of `own` or, right of its diagonal tile, to column `i` of `other`."""
     if column <= i:
         add_pair(own, tile_at(i // LANES, column // LANES) + i % LANES * PAIR, values)
         return
@@ -220,7 +224,7 @@ def _add_trapezoid(
     own: Floats,
     other: Floats,
 ) -> None:
-    """`diag(left) T diag(right)`."""
+    """Add the block of `diag(left) T diag(right)` to the tiles."""
     size = len(block.unknowns)
     for n in range(len(block.rows)):
         i, start, stop = block.rows[n, 0], size, 0
@@ -242,7 +246,7 @@ def _add_stencils(
     matrix: Matrix, block: Block, row: Floats, lower: Floats, upper: Floats, symmetric: bool
 ) -> None:
     terms = matrix.stencils[0, 0]
-    offsets, reach = matrix.stencils.shape[1], matrix.stencils.shape[1] // 2
+    offsets, radius = matrix.stencils.shape[1], matrix.stencils.shape[1] // 2
     for n in range(len(block.stencils)):
         slot, i, first = block.stencils[n, 0], block.stencils[n, 1], block.stencils[n, 2]
         start, stop, diagonal = block.stencils[n, 3], block.stencils[n, 4], i & -LANES
@@ -250,7 +254,7 @@ def _add_stencils(
         stop = min(stop, diagonal + LANES) if symmetric else stop
         test = matrix.test[matrix.rows[slot]] * matrix.trial_factor[matrix.nodes[slot]]
         own = slot // LANES * offsets * PAIR + slot % LANES
-        for step in range(reach + 1):
+        for step in range(radius + 1):
             column, factor = block.columns[first + step], block.factors[first + step]
             if start <= column < stop:
                 re, im = scalar(terms, own + 2 * step * PAIR)
@@ -258,7 +262,7 @@ def _add_stencils(
                 row[1, LANES + column] += factor * im
         for column in range(start, stop, LANES):
             even = odd = zero_pair(row)
-            for step in range(0, reach, 2):
+            for step in range(0, radius, 2):
                 at, term = origin + step * width + column, own + (2 * step + 1) * PAIR
                 even = plus_real(even, load(block.half, at), scalar(terms, term))
                 odd = plus_real(odd, load(block.half, at + width), scalar(terms, term + 2 * PAIR))

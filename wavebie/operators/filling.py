@@ -37,13 +37,16 @@ from wavebie.kernels.lookup import TERMS, Scale, place_of_distance, refine
 from wavebie.kernels.pieces import HALF
 
 HEIGHT = 4
-_SWEEP = 4 * LANES  # columns whose places in the table are all found before any is read
+_QUEUED_COLUMNS = 4 * LANES  # their places in the table are all found before any is read
 _COLUMNS = np.arange(LANES, dtype=float)
 
 
 class Work(NamedTuple):
-    """A thread's `table`, and for some runs of `LANES` pairs of points where to read it and the
-    `factors` of `G`, `-k² G` and `H`."""
+    """One thread's work space: the `table` of kernels at one frequency, and a queue of look-ups.
+
+    For each run of `LANES` pairs of points, the queue has the `starts` of their polynomials in the
+    table, their arguments `x`, and the `factors` of `G`, `-k² G` and `H`.
+    """
 
     table: Real
     starts: NDArray[np.int32]
@@ -53,7 +56,7 @@ class Work(NamedTuple):
     @classmethod
     def of(cls, table: int, offsets: int) -> Work:
         """For a table of this size, and stencils so long."""
-        lanes = LANES * max(offsets, 2 * HEIGHT * _SWEEP // LANES)
+        lanes = LANES * max(offsets, 2 * HEIGHT * _QUEUED_COLUMNS // LANES)
         return cls(
             aligned((table,)),
             aligned((lanes,), np.int32),
@@ -63,7 +66,10 @@ class Work(NamedTuple):
 
 
 @inlined
-def _ask(work: Work, run: int, r: Vector, scale: Scale, factors: tuple[Vector, ...]) -> None:
+def _queue_lookup(
+    work: Work, run: int, r: Vector, scale: Scale, factors: tuple[Vector, ...]
+) -> None:
+    """Note where in the table these distances are, for `_add_kernels` to read."""
     place = place_of_distance(r, scale)
     part = floor(place)
     store(work.starts, run * LANES, part * (4 * TERMS))
@@ -76,6 +82,7 @@ def _ask(work: Work, run: int, r: Vector, scale: Scale, factors: tuple[Vector, .
 
 @inlined
 def _add_kernels(sums: Pair, work: Work, run: int, square: complex) -> Pair:
+    """`sums` plus the kernels times their factors, for a queued run. `square` is `k²`."""
     gr, gi, hr, hi = polynomials(work.table, work.starts, work.x, run * LANES)
     at = 3 * run * LANES
     both, slopes = load(work.factors, at + LANES), load(work.factors, at + 2 * LANES)
@@ -101,8 +108,9 @@ def _couple(points: Real, i: int, at: int) -> tuple[Vector, tuple[Vector, ...]]:
 class Group(NamedTuple):
     """The regions of one medium, with all `points (2, 7, n)` and their images and all `laplace`.
 
-    `own (rows, 4)` takes the first terms of both kernels' series to the diagonal. `terms (runs,
-    offsets, 4, LANES)` are `r` and its factors in the stencils, from `first_run` on.
+    `own (rows, 4)` are the weights of the first terms of both kernels' series in each diagonal
+    entry. `terms (runs, offsets, 4, LANES)` are the distances and the kernels' three factors in the
+    stencils, of which this group's begin at `first_run`.
     """
 
     strips: Index
@@ -136,7 +144,7 @@ def fill(
 ) -> None:
     """The trapezoid rule plus the Laplace part, in a run of the group's strips.
 
-    `low` starts with that run. The runs must come in their order.
+    `low` starts with strip `first`. The first run makes the table, so the runs must come in order.
     """
     if first == 0:
         refine(group.kernels, tables.kernels[mode], work.table)
@@ -151,14 +159,14 @@ def fill(
     for strip in range(len(strips)):
         top, left, width = strips[strip, 0], strips[strip, 1], strips[strip, 2]
         runs = HEIGHT * (1 + strips[strip, 4])
-        for first in range(left, left + width, _SWEEP):
-            columns = range(first, min(first + _SWEEP, left + width), LANES)
+        for first in range(left, left + width, _QUEUED_COLUMNS):
+            columns = range(first, min(first + _QUEUED_COLUMNS, left + width), LANES)
             for n, column in enumerate(columns):
                 for run in range(runs):
                     source = run // HEIGHT * 7 * points.shape[2] + column
                     r, factors = _couple(points, top + run % HEIGHT, source)
-                    _ask(work, n * runs + run, r, scale, factors)
-                    _fetch(laplace, high, low, at + (n * runs + run) * LANES)
+                    _queue_lookup(work, n * runs + run, r, scale, factors)
+                    _prefetch_entries(laplace, high, low, at + (n * runs + run) * LANES)
             for n, column in enumerate(columns):
                 for row in range(HEIGHT):
                     sums = load(laplace, at), zeros(laplace)
@@ -166,7 +174,7 @@ def fill(
                         sums = _add_kernels(sums, work, n * runs + run, square)
                     if top < column + LANES:
                         own = group.own[top + row - group.strips[0, 0]]
-                        sums = _up_to_diagonal(sums, top + row - column, own, series)
+                        sums = _lower_triangle(sums, top + row - column, own, series)
                     rounded = single(sums[0]), single(sums[1])
                     store_pair(high, 2 * at, rounded)
                     store_pair(low, 2 * at, (sums[0] - rounded[0], sums[1] - rounded[1]))
@@ -174,7 +182,7 @@ def fill(
 
 
 @inlined
-def _fetch(laplace: Real, high: Floats, low: Floats, at: int) -> None:
+def _prefetch_entries(laplace: Real, high: Floats, low: Floats, at: int) -> None:
     for line in range(2):
         prefetch(laplace, at + line * LANES // 2)
         prefetch(high, 2 * at + line * LANES)
@@ -182,8 +190,11 @@ def _fetch(laplace: Real, high: Floats, low: Floats, at: int) -> None:
 
 
 @inlined
-def _up_to_diagonal(sums: Pair, lane: int, weights: Real, series: Real) -> Pair:
-    """Nothing after this lane, and half of what it has with the kernels at `r = 0` added."""
+def _lower_triangle(sums: Pair, lane: int, weights: Real, series: Real) -> Pair:
+    """Zero the entries above the diagonal, which is in this lane, and halve the diagonal.
+
+    The kernels at `r = 0`, from the first terms of their `series`, are added to it first.
+    """
     re = im = 0.0
     for n in range(4):
         re += weights[n] * series[n // 2 * HALF, n % 2 * 2]
@@ -205,7 +216,9 @@ def fill_stencils(
         for offset in range(offsets):
             at = 4 * LANES * (first + offset)
             both, slopes = load(terms, at + 2 * LANES), load(terms, at + 3 * LANES)
-            _ask(work, offset, load(terms, at), scale, (load(terms, at + LANES), both, slopes))
+            _queue_lookup(
+                work, offset, load(terms, at), scale, (load(terms, at + LANES), both, slopes)
+            )
         for offset in range(offsets):
             sums = _add_kernels(zero_pair(terms), work, offset, square)
             store_pair(precise, PAIR * (first + offset), sums)

@@ -23,12 +23,16 @@ from wavebie.compiler.vectors import LANES, Floats, double, load, prefetch, stor
 from wavebie.operators.filling import HEIGHT
 
 PASS = 4 * LANES
-"""The half steps that are made at once. Their weights go on for so many past their end."""
-_AHEAD = 1024  # numbers of the matrix, which takes longer to arrive than to multiply by
+"""The half steps that one pass of the interpolation makes. Its weights are padded by as many."""
+_PREFETCH = 1024  # numbers ahead in the matrix: reading it from memory is slower than multiplying
 
 
 class Matrix(NamedTuple):
-    """`Qᵀ (T + Tᵀ + C) P + diagonal` at one frequency, with work space in one precision."""
+    """`Qᵀ (T + Tᵀ + C) P + diagonal` at one frequency, with work space in one precision.
+
+    `T + Tᵀ` is the packed matrix, and `C` the stencils. `P` takes the `unknowns` to the densities
+    of the layers, with the weights `trial`. `Qᵀ` takes their traces to the equations, with `test`.
+    """
 
     strips: Index
     high: Floats
@@ -46,12 +50,13 @@ class Matrix(NamedTuple):
     signs: Real
     rows: Index
     layers: Floats
-    """`P x`, and what the matrix makes of it, as pairs."""
+    """Work space for `P x`, as pairs."""
     traces: Floats
+    """Work space for `(T + Tᵀ + C) P x`, as pairs."""
     steps: Floats
     """The layers at whole and at half steps, `(2, 2, slots + PASS)`."""
     sums: Floats
-    """Room for `HEIGHT` pairs."""
+    """Work space for `HEIGHT` pairs."""
 
 
 @compiled
@@ -62,46 +67,56 @@ def product(
 
     `low` starts with strip `first`. Without it the entries have only single precision.
     """
+    layers, traces, steps, unknowns = matrix.layers, matrix.traces, matrix.steps, matrix.unknowns
     if first == 0:
-        _spread(matrix, x)
+        for at in range(0, len(layers), PAIR):
+            store_pair(traces, at, zero_pair(traces))
+        for i in range(len(unknowns)):
+            value, trial = x[unknowns[i]] * matrix.trial_factor[i], matrix.trial[i]
+            at = place_of(i)
+            layers[at], layers[at + LANES] = trial * value.real, trial * value.imag
     strips = matrix.strips[first:last]
-    _multiply(matrix, strips, matrix.high[2 * strips[0, 3] :], low)
-    if last == len(matrix.strips):
-        _finish(matrix, x, out)
-
-
-@inlined
-def _spread(matrix: Matrix, x: Complex) -> None:
-    """Set the layers to `P x`, and the traces to zero."""
-    for at in range(0, len(matrix.layers), PAIR):
-        store_pair(matrix.traces, at, zero_pair(matrix.traces))
-    for i in range(len(matrix.unknowns)):
-        value = x[matrix.unknowns[i]] * matrix.trial_factor[i]
-        trial, at = matrix.trial[i], place_of(i)
-        matrix.layers[at], matrix.layers[at + LANES] = trial * value.real, trial * value.imag
+    _multiply(strips, matrix.high[2 * strips[0, 3] :], low, layers, traces)
+    if last < len(matrix.strips):
+        return
+    # Add the stencils, which read the layers at whole and at half steps.
+    for slot in range(len(matrix.nodes)):
+        (re, im), sign = scalar(layers, place_of(matrix.nodes[slot])), matrix.signs[slot]
+        steps[0, 0, slot], steps[0, 1, slot] = sign * re, sign * im
+        steps[1, 0, slot] = steps[1, 1, slot] = 0
+    _interpolate(matrix.runs, matrix.weights, layers, steps[1])
+    _add_stencils(matrix.stencils, matrix.rows, steps, matrix.sums, traces)
+    for i in range(len(x)):
+        out[i] = matrix.diagonal[i] * x[i]
+    for i in range(len(unknowns)):
+        re, im = scalar(traces, place_of(i))
+        out[unknowns[i]] += matrix.test[i] * complex(re, im)
 
 
 @inlined
 def _row(
     high: Floats, low: Floats | None, at: int, own: Pair, x: Pair, sums: Pair, y: Pair
 ) -> tuple[Pair, Pair]:
-    """A run of a row adds to its `sums`; as a column, times the row's `own` entry, to `y`."""
-    prefetch(high, at + _AHEAD)
-    prefetch(high, at + _AHEAD + LANES)
+    """Use `LANES` entries of a row twice: `sums + entries x` for `T`, `y + entries own` for `Tᵀ`.
+
+    `own` is the entry of the vector that has the row's index.
+    """
+    prefetch(high, at + _PREFETCH)
+    prefetch(high, at + _PREFETCH + LANES)
     rough = load_pair(high, at)
     if low is None:
         return plus(sums, rough, x), plus(y, rough, own)
-    prefetch(low, at + _AHEAD)
-    prefetch(low, at + _AHEAD + LANES)
+    prefetch(low, at + _PREFETCH)
+    prefetch(low, at + _PREFETCH + LANES)
     rest = load_pair(low, at)
     entries = double(rough[0]) + rest[0], double(rough[1]) + rest[1]
     return plus(sums, entries, x), plus(y, entries, own)
 
 
 @inlined
-def _multiply(matrix: Matrix, strips: Index, high: Floats, low: Floats | None) -> None:
-    """Add `T + Tᵀ` times the layers to the traces, for some strips and their entries."""
-    x, y, at = matrix.layers, matrix.traces, 0
+def _multiply(strips: Index, high: Floats, low: Floats | None, x: Floats, y: Floats) -> None:
+    """`y += (T + Tᵀ) x`, for some strips and their entries."""
+    at = 0
     for strip in range(len(strips)):
         top, left, width = place_of(strips[strip, 0]), strips[strip, 1], strips[strip, 2]
         x0, x1, x2, x3 = scalar(x, top), scalar(x, top + 1), scalar(x, top + 2), scalar(x, top + 3)
@@ -118,23 +133,6 @@ def _multiply(matrix: Matrix, strips: Index, high: Floats, low: Floats | None) -
         add_scalar(y, top + 1, total_pair(y1))
         add_scalar(y, top + 2, total_pair(y2))
         add_scalar(y, top + 3, total_pair(y3))
-
-
-@inlined
-def _finish(matrix: Matrix, x: Complex, out: Complex) -> None:
-    """End a product: add the stencils to the traces, and take those to the equations."""
-    steps = matrix.steps
-    for slot in range(len(matrix.nodes)):
-        (re, im), sign = scalar(matrix.layers, place_of(matrix.nodes[slot])), matrix.signs[slot]
-        steps[0, 0, slot], steps[0, 1, slot] = sign * re, sign * im
-        steps[1, 0, slot] = steps[1, 1, slot] = 0
-    _interpolate(matrix.runs, matrix.weights, matrix.layers, steps[1])
-    _correct(matrix.stencils, matrix.rows, steps, matrix.sums, matrix.traces)
-    for i in range(len(x)):
-        out[i] = matrix.diagonal[i] * x[i]
-    for i in range(len(matrix.unknowns)):
-        re, im = scalar(matrix.traces, place_of(i))
-        out[matrix.unknowns[i]] += matrix.test[i] * complex(re, im)
 
 
 @inlined
@@ -157,14 +155,15 @@ def _interpolate(runs: Index, weights: Floats, x: Floats, half: Floats) -> None:
 
 
 @inlined
-def _correct(stencils: Floats, rows: Index, steps: Floats, sums: Floats, y: Floats) -> None:
-    at, plane, reach = 0, steps.shape[2], stencils.shape[1] // 2
+def _add_stencils(stencils: Floats, rows: Index, steps: Floats, sums: Floats, y: Floats) -> None:
+    """`y[rows] += Σ stencils × steps`, for `LANES` slots at a time."""
+    at, plane, radius = 0, steps.shape[2], stencils.shape[1] // 2
     for first in range(0, len(rows), LANES):
         whole = half = zero_pair(y)
-        for slot in range(first, first + reach + 1):
+        for slot in range(first, first + radius + 1):
             values = load(steps, slot), load(steps, slot + plane)
             whole, at = plus(whole, load_pair(stencils, at), values), at + PAIR
-            if slot < first + reach:
+            if slot < first + radius:
                 values = load(steps, slot + 2 * plane), load(steps, slot + 3 * plane)
                 half, at = plus(half, load_pair(stencils, at), values), at + PAIR
         store_pair(sums, 0, (whole[0] + half[0], whole[1] + half[1]))
