@@ -69,10 +69,11 @@ def test_pixels_on_a_soft_ground_show_its_data_and_the_mean_on_a_jump():
 
 
 def test_a_driven_dome_jumps_against_a_soft_ground():
-    """Two pixels are on its feet, and three are 1e-7 above its wall."""
+    """Seven pixels are 1e-7 from its wall, where an untapered flux would ring."""
     snapshots = {"x": [-1, 1, 11], "y": [0, 1, 6]}
     dome = circle(1 - 1e-7, boundary=DRIVEN)
-    result = solve_tones(2, ground={"boundary": "soft"}, curve=dome, snapshots=snapshots)
+    keys = {"ground": {"boundary": "soft"}, "snapshots": snapshots, "tolerance": 1e-6}
+    result = solve_tones(2, curve={**dome, "M": 50}, **keys)
     wet = ~np.isnan(result.snapshots.scattered[0])
     at, k = pixels(result.snapshots)[wet] / dome["radius"], np.array([-2j * dome["radius"]])
     own, image = (piston(k, turn * at, np.pi / 2, "dirichlet")[0] for turn in (-1j, 1j))
