@@ -112,3 +112,20 @@ def test_a_pulse_beside_a_piston_in_a_soft_ground():
         lambda s: baffled_strip(1j * s, at, -0.5, 0.5, "soft"), result.receivers.time, 0.5, 4
     )
     assert relative(result.receivers.scattered, exact) <= result.error_estimate <= 1e-4
+
+
+def test_a_receiver_on_the_wall_beside_a_jump_needs_no_more_nodes():
+    entry, signal, _ = ricker(0.25, 9)
+    ground = strip({"type": "soft", "data": entry}, M=60)
+    result = solve(ground=ground, receivers=[[0.4999, 0], [0.5001, 0]], time=[8, 9], tolerance=1e-6)
+    exact = np.outer(signal(result.receivers.time), [1, 0])
+    assert relative(result.receivers.scattered, exact) <= result.error_estimate <= 1e-6
+
+
+def test_a_jump_across_a_thin_wedge():
+    """Two solves on about 150 nodes agree by chance. The reference has 800."""
+    corner = np.cos(np.radians(8)), np.sin(np.radians(8))
+    wedge = polygon((0, 0), (1, 0), corner, boundary="soft", edges={0: DRIVEN})
+    fine = solve_tones(2.3, curve={**wedge, "M": 400}, receivers=[[-1, 1.5]], tolerance=1e-2)
+    result = solve_tones(2.3, curve=wedge, receivers=[[-1, 1.5]], tolerance=3e-2)
+    assert_contract(result, fine.receivers.scattered)

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from wavebie.arrays import Complex, Index, Real, evenly
+from wavebie.geometry.grid import JUMP_END
+from wavebie.geometry.locate import locate
 from wavebie.geometry.scene import Scene
 from wavebie.methods.expansion import Expansion
 from wavebie.resolution.outputs import Frames, Outputs
@@ -48,7 +50,12 @@ def neighbour_probes(expansion: Expansion, probes: Probes) -> Probes:
     There the error swings from node to node, so two solves may agree at any one point by chance.
     """
     scene, found = expansion.problem.scene, [np.empty(0, complex)]
-    targets = evenly(probes.points, _MOST_TARGETS) - scene.reference
+    targets = evenly(probes.points, _MOST_TARGETS)
+    for grid, condition, _ in expansion.discretisation.boundaries:
+        if condition.kind == "dirichlet" and JUMP_END in grid.arcs[0].orders:
+            # On this wall the field is taken from the data, so its error does not swing.
+            targets = targets[~locate(grid.scene.outlines[grid.index], targets).on_wall]
+    targets = targets - scene.reference
     for grid in (
         grid for grid, _, _ in expansion.discretisation.boundaries if not grid.curve.periodic
     ):

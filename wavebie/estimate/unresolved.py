@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from wavebie.arrays import Complex, Real
+from wavebie.estimate.thin_wedges import thin_wedge_error
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.laguerre import Laguerre
 from wavebie.methods.projection import Projection
@@ -27,7 +28,8 @@ def unresolved_data(expansion: Expansion, points: Complex) -> float:
 
     With `ρ` the data less its trigonometric interpolant, the error on a soft wall is `ρ`. On
     others it is the Hilbert transform of `∫ρ ds`. It holds only modes above `π/h`, with `h` the
-    node spacing, so it falls like `exp(-πd/h)` with the distance `d`.
+    node spacing, so it falls like `exp(-πd/h)` with the distance `d`. A jump across a thin wedge
+    adds `thin_wedge_error`.
     """
     total, targets = 0.0, points - expansion.problem.scene.reference
     for grid, condition, side in expansion.discretisation.boundaries:
@@ -43,7 +45,7 @@ def unresolved_data(expansion: Expansion, points: Complex) -> float:
         decay = np.exp(-math.pi * np.maximum(nearest / nodes.weight - 0.5, 0))
         if decay.max() > 1e-16:
             total = max(total, float((_residual(projection) * decay).max()))
-    return _BETWEEN * total
+    return _BETWEEN * total + thin_wedge_error(expansion, points)
 
 
 def _residual(projection: Projection) -> Real:

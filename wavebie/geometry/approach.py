@@ -53,7 +53,7 @@ def approach(scene: Scene, network: Network, points: Complex) -> dict[int, Appro
     for region in np.unique(placed.region[placed.region != SOLID]).tolist():
         rest = placed.region == region
         pending, found = np.flatnonzero(rest & (placed.wall >= 0)), []
-        for vertex, sectors in _sectors(network, region).items() if len(pending) else ():
+        for vertex, sectors in sectors_of(network, region).items() if len(pending) else ():
             here = abs(local[pending] - vertices[vertex]) <= near
             for i in pending[here]:
                 offsets, rays = _at_vertex(sectors, local[i] - vertices[vertex], rounding[i])
@@ -104,7 +104,7 @@ def _at_edges(
                 yield i[mine], (local[i] + step)[mine]
 
 
-def _sectors(network: Network, region: int) -> dict[int, list[tuple[complex, float]]]:
+def sectors_of(network: Network, region: int) -> dict[int, list[tuple[complex, float]]]:
     """For each vertex of a region, the bisectors and the angles of its sectors there."""
     rays = defaultdict(list)
     for edge in network.edges:

@@ -72,8 +72,9 @@ def _frequency_advice(
         return _raise_M(max(wanted_nodes / 2, 1.3 * max(M or 0 for M in case.M)))
     if found.data > found.space / 2:
         return (
-            "the boundary data is too sharp along its wall for outputs so close to it; smooth it, "
-            "as with erf in place of step, move the outputs away, or loosen the tolerance"
+            "the boundary data is too sharp along its wall for outputs so close to it, or jumps "
+            "across a thin wedge; smooth it, as with erf in place of step, move the outputs away, "
+            "or loosen the tolerance"
         )
     if stop is Stop.MEMORY:
         return OUT_OF_MEMORY
