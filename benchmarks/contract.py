@@ -27,8 +27,6 @@ def outcome(seed: int) -> tuple[str, float, float, bool]:
     error = abs(result.receivers.scattered - exact).max() / abs(exact).max()
     if any("reaches no output" in warning for warning in result.warnings):
         error *= UNREACHED  # the estimate is then relative to the walls, which are that much louder
-    if error < drawn.doubt() > result.error_estimate:
-        kind += ", with no better reference"
     return kind, float(error), result.error_estimate, result.within_tolerance
 
 
@@ -37,7 +35,7 @@ def main(count: int = CYCLE, first: int = 0) -> None:
     with ProcessPoolExecutor() as pool:
         for seed, (kind, error, estimate, met) in zip(seeds, pool.map(outcome, seeds), strict=True):
             by_kind[kind].append((estimate / error, met))
-            if not error <= estimate and "," not in kind:
+            if not error <= estimate:
                 print(f"seed {seed} ({kind}): true error {error:.1e}, estimate {estimate:.1e}")
     conclude(by_kind, "accuracy.md" if (count, first) == (CYCLE, 0) else None)
 
@@ -54,8 +52,7 @@ def conclude(by_kind: dict[str, list[tuple[float, bool]]], page: str | None) -> 
         publish("contract", header, rows, ROOT / "docs" / page)
     else:
         print(*map(" | ".join, [header, *rows]), sep="\n")
-    judged = (found for kind, found in by_kind.items() if "," not in kind)
-    sys.exit(any(not ratio >= 1 for found in judged for ratio, _ in found))
+    sys.exit(any(not ratio >= 1 for found in by_kind.values() for ratio, _ in found))
 
 
 if __name__ == "__main__":

@@ -18,8 +18,6 @@ class Trial:
 
     case: dict[str, Any]
     traces: Callable[[np.ndarray], np.ndarray]
-    doubt: Callable[[], float] = float
-    """The relative error of those traces, once they are known."""
 
 
 def spread(random: Random, low: float, high: float) -> float:

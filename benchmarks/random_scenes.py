@@ -6,8 +6,12 @@ import numpy as np
 
 import wavebie
 from benchmarks.random_cases import Random, Trial, pairs, spread
+from wavebie.case.load import load_case
+from wavebie.resolution.heuristics import known_order
+from wavebie.resolution.setup import Setup
 
-_TIGHTER = 1e-3
+_TIGHTER, _DECISIVE = 1e-3, 0.1  # of the tolerance: what a reference aims at, and what will do
+_STEP = 1.5  # between the nodes of two solves
 
 
 def _wall(random: Random) -> Any:
@@ -62,11 +66,29 @@ def scene(random: Random) -> Trial:
         "time": {"end": 3.6 / signal["frequency"] + 3, "samples": int(spread(random, 15, 150))},
         "tolerance": spread(random, 1e-4, 3e-2),
     }
+    return Trial(case, lambda times: _reference(case))
 
-    def traces(times: np.ndarray) -> np.ndarray:
-        tight = {**case, "tolerance": _TIGHTER * case["tolerance"]}
-        references.append(wavebie.solve(tight, workers=1, time_limit=60))
-        return references[-1].receivers.scattered
 
-    references: list[wavebie.Result] = []
-    return Trial(case, traces, lambda: references[-1].error_estimate)
+def _reference(case: dict[str, Any]) -> np.ndarray:
+    """A far tighter solve. Where a very singular junction stops that short, two solves on more
+    nodes, and Richardson's extrapolation at the order that the junction's exponent gives.
+    """
+    tight = {**case, "tolerance": _TIGHTER * case["tolerance"]}
+    result = wavebie.solve(tight, workers=1, time_limit=60)
+    if result.error_estimate < _DECISIVE * case["tolerance"]:
+        return result.receivers.scattered
+
+    series = {key: result.resolution[key] for key in ("period", "damping", "filtered")}
+    band = {
+        "frequencies": {**series, "count": result.resolution["frequencies"]},
+        "check": "coarser",
+    }
+
+    def on_more_nodes(factor: float) -> np.ndarray:
+        M = [round(factor * each) for each in result.resolution["M"]]
+        fixed = {"curves": [{**curve, "M": M[i]} for i, curve in enumerate(case["curves"])]}
+        fixed |= {"ground": {**case["ground"], "M": M[-1]}} if "ground" in case else {}
+        return wavebie.solve({**tight, **fixed, **band}, workers=1).receivers.scattered
+
+    coarse, fine = on_more_nodes(_STEP), on_more_nodes(_STEP**2)
+    return fine + (fine - coarse) / (_STEP ** known_order(Setup.of(load_case(case))) - 1)
