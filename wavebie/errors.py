@@ -1,5 +1,9 @@
 """What wavebie raises. Every message names the cause and, where there is one, the cure."""
 
+from collections.abc import Container, Mapping
+from string import Formatter
+from typing import Self
+
 
 class WavebieError(Exception):
     """Base of wavebie's own errors."""
@@ -15,6 +19,23 @@ class InputError(WavebieError):
     """Something the user gave cannot be used."""
 
     exit_status = 2
+    _template: tuple[str, Mapping[str, object]] | None = None
+
+    @classmethod
+    def about_options(cls, template: str, **values: object) -> Self:
+        """A field of `template` that is not among `values` is an option: `{view}` is `--view`."""
+        error = cls()
+        error._template = template, values
+        error.name_keywords(())
+        return error
+
+    def name_keywords(self, keywords: Container[str]) -> None:
+        """Have the message call these options by their keywords in Python, not by their flags."""
+        if self._template:
+            template, values = self._template
+            fields = (name for _, name, _, _ in Formatter().parse(template) if name)
+            options = {name: f"`{name}`" if name in keywords else f"--{name}" for name in fields}
+            self.args = (template.format_map({**options, **values}),)
 
 
 class CaseError(InputError):

@@ -55,3 +55,10 @@ def test_a_pulse_is_judged_by_its_band():
         assert smoothed(plot.snapshot(pulse(2))) == [False, False]
     with pytest.warns(AccuracyWarning, match="too coarse"):
         plot.movie(pulse(2), frames=2, dpi=30)
+
+
+def test_the_shapes_of_modes_are_judged_too():
+    case = {"curve": {"shape": "circle", "radius": 1}, "tolerance": 1e-3}
+    found = wavebie.modes({**case, "snapshots": {"x": [-1, 1, 5], "y": [-1, 1, 5]}}, 0.4, 0.65)
+    with pytest.warns(AccuracyWarning, match="too coarse"):
+        assert smoothed(plot.modes(found))[-1] is False

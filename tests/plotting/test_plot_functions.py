@@ -3,6 +3,7 @@
 import inspect
 import io
 import os
+import pickle
 import shutil
 import sys
 from dataclasses import replace
@@ -176,6 +177,17 @@ def test_poor_frames_and_a_files_warnings_are_told_at_the_callers_line(disk):
 def test_bad_arguments(disk, name, keywords, words):
     with pytest.raises(InputError, match=words):
         getattr(plot, name)(disk, **keywords)
+
+
+def test_an_error_names_the_option_as_it_was_given_and_leaves_the_users_text_alone(tones):
+    Path(name := "{force} --force .gif").write_text("mine")
+    tones.save("in.h5")
+    fault = f"{name} exists and is not a figure or an export made by wavebie: choose another path"
+    run = command("plot", "movie", "in.h5", "-o", name, status=2)
+    assert f"{fault}, or replace it with --force" in run.stderr
+    with pytest.raises(InputError) as caught:
+        plot.movie(tones, frames=2, dpi=30).save(name)
+    assert str(pickle.loads(pickle.dumps(caught.value))) == f"{fault}, or replace it with `force`"
 
 
 def test_a_case_is_not_a_result():

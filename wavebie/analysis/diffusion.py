@@ -98,9 +98,12 @@ def _require_sources_in_front(response: FarResponse, facing: float) -> None:
         nearer = source.path(centre - step * normal) - source.path(centre + step * normal)
         if nearer[0] < 1e-3 * step:
             kind = "plane wave" if isinstance(source, PlaneWave) else "point source"
-            raise InputError(
-                f"in {response.name} a {kind} is not in front of a surface that faces {facing:g} "
-                "degrees; give the direction of the surface's outward normal as --facing"
+            raise InputError.about_options(
+                "in {name} a {kind} is not in front of a surface that faces {degrees:g} degrees; "
+                "give the direction of the surface's outward normal as {facing}",
+                name=response.name,
+                kind=kind,
+                degrees=facing,
             )
 
 

@@ -27,15 +27,17 @@ class Overlay:
         try:
             return cls(parse(text, ("f",)))
         except FormulaError as error:
-            raise InputError(f"--formula: {error}") from error
+            raise InputError.about_options("{formula}: {fault}", fault=str(error)) from error
 
     def __call__(self, frequency: Real) -> Real:
         """NaN where it is undefined or infinite."""
         values = self.formula(f=frequency)
         if not np.isfinite(values).any():
-            raise InputError(
-                f"--formula has no finite value from f = {frequency[0]:g} to {frequency[-1]:g}; "
-                "look for a root or a logarithm of a negative number, or a division by zero"
+            raise InputError.about_options(
+                "{formula} has no finite value from f = {low:g} to {high:g}; look for a root or a "
+                "logarithm of a negative number, or a division by zero",
+                low=frequency[0],
+                high=frequency[-1],
             )
         return np.where(np.isfinite(values), values, np.nan)
 

@@ -25,5 +25,7 @@ def spectrum_of(
             f"there is no quantity {quantity!r}; choose level, cross-section or diffusion"
         )
     if facing is not None:
-        raise InputError("--facing is for the diffusion coefficient; add --quantity diffusion")
+        raise InputError.about_options(
+            "{facing} is for the diffusion coefficient; add {quantity} diffusion"
+        )
     return (levels if quantity == "level" else cross_sections)(result, bands, reference)

@@ -1,7 +1,6 @@
 """Figures of levels, decays, modes and convergence."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -16,8 +15,8 @@ from wavebie.analysis.quantities import spectrum_of
 from wavebie.api import run_options
 from wavebie.case.model import Case
 from wavebie.errors import InputError
-from wavebie.plot.arguments import Numbers, choice, numbers, whole, wholes
-from wavebie.plot.steps import checked_dpi, delivered, opened, path_of, warn, with_keywords
+from wavebie.plot.arguments import Numbers, checked_dpi, choice, numbers, path_of, whole, wholes
+from wavebie.plot.caller import Caller, public
 from wavebie.plotting.convergence import convergence_figure
 from wavebie.plotting.decay import decay_figure
 from wavebie.plotting.modes import first_modes, modes_figure
@@ -28,8 +27,9 @@ from wavebie.solver.watching import Progress, Watching
 from wavebie.studies.sweep import Sweep
 
 
-@with_keywords
+@public
 def spectrum(
+    caller: Caller,
     result: Result | Levels | FarSpectrum | PathLike,
     *,
     quantity: str = "level",
@@ -53,22 +53,17 @@ def spectrum(
                 "this spectrum is already worked out; give `quantity`, `bands`, `reference` and "
                 "`facing` to `wavebie.spectrum`, or pass the result here"
             )
-        return delivered(spectrum_figure(result, overlay), dpi)
+        return caller.deliver(spectrum_figure(result, overlay), dpi)
     bands = None if bands is None else choice("bands", bands, PER_OCTAVE)
-    with ExitStack() as files:
-        ours = files.enter_context(opened(result, shot))
-        theirs = (
-            None
-            if reference is None
-            else files.enter_context(opened(reference, shot, is_reference=True))
-        )
+    with caller.opened(result, shot) as ours, caller.reference(reference, shot) as theirs:
         found = spectrum_of(ours, theirs, quantity=quantity, bands=bands, facing=facing)
-    warn(found.warnings)
-    return delivered(spectrum_figure(found, overlay), dpi)
+    caller.warn(found.warnings)
+    return caller.deliver(spectrum_figure(found, overlay), dpi)
 
 
-@with_keywords
+@public
 def decay(
+    caller: Caller,
     result: Result | PathLike,
     *,
     receiver: int = 0,
@@ -77,14 +72,25 @@ def decay(
     dpi: float | None = None,
 ) -> Figure:
     """How the sound dies away at a receiver, with EDT, T20 and T30 in octaves (1) or thirds (3)."""
-    with opened(result, shot) as result:
+    with caller.opened(result, shot) as result:
         found = decays(result, whole("receiver", receiver, 0), choice("bands", bands, PER_OCTAVE))
-    warn(found.warnings)
-    return delivered(decay_figure(found), dpi)
+    caller.warn(found.warnings)
+    times = [
+        {
+            "frequency": each.frequency,
+            **each.times,
+            "uncertainty": each.uncertainties,
+            "left_out": each.reasons,
+        }
+        for each in found.bands
+    ]
+    caller.record(receiver=found.receiver, bands=times)
+    return caller.deliver(decay_figure(found), dpi)
 
 
-@with_keywords
+@public
 def modes(
+    caller: Caller,
     found: Modes | PathLike,
     *,
     mode: Numbers = None,
@@ -95,12 +101,22 @@ def modes(
     chosen = list(dict.fromkeys(wholes("mode", mode, 1)))
     if not isinstance(found, Modes):
         found = read_modes(path_of(found, "what `wavebie.modes` returns, or the path of its file"))
-        warn(() if found.within_tolerance else found.warnings)
-    return delivered(modes_figure(found, chosen or first_modes(found), bool(magnitude)), dpi)
+        caller.warn(() if found.within_tolerance else found.warnings)
+    if not chosen and (chosen := first_modes(found)) and chosen[-1] < len(found.modes):
+        caller.remark(
+            f"drawing modes 1 to {chosen[-1]} of {len(found.modes)}; --mode chooses others"
+        )
+    caller.begin()
+    caller.record(modes=chosen)
+    warnings: list[str] = []
+    figure = modes_figure(found, chosen, bool(magnitude), warnings)
+    caller.warn(warnings)
+    return caller.deliver(figure, dpi)
 
 
-@with_keywords
+@public
 def convergence(
+    caller: Caller,
     case: Case | PathLike | Mapping[str, Any],
     *,
     M: Numbers = None,
@@ -129,5 +145,5 @@ def convergence(
         case = path_of(case, "a Case, a mapping with a case's keys, or the path of a case file")
     with Watching(progress, run_options(workers, None, max_memory)) as options:
         study = Sweep.plan(case, (), lists).run(options)
-    warn(study.warnings)
-    return delivered(convergence_figure(study), dpi)
+    caller.warn(study.warnings)
+    return caller.deliver(convergence_figure(study), dpi)

@@ -1,14 +1,17 @@
 """Checks of arguments from Python, which click makes for the commands."""
 
 import math
+import os
 import reprlib
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
 
 from wavebie.errors import InputError
+from wavebie.plotting.limits import DPI
 
 Numbers = float | Iterable[float] | None
 """One number or several."""
@@ -51,6 +54,17 @@ def choice(name: str, given: Any, choices: Sequence[Any]) -> Any:
     if not (isinstance(value, str | Integral) and value in choices):
         _refuse(name, " or ".join(map(repr, choices)), given)
     return value
+
+
+def checked_dpi(dpi: float | None) -> float | None:
+    return None if dpi is None else between("dpi", dpi, *DPI)
+
+
+def path_of(source: object, wanted: str) -> Path:
+    """`wanted` says what else the source could have been."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"this plot needs {wanted}, not a {type(source).__name__}")
+    return Path(source)
 
 
 def _listed(given: Any) -> list[Any]:

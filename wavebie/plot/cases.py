@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from wavebie.case.load import load_case
 from wavebie.case.model import Case
-from wavebie.plot.arguments import numbers
-from wavebie.plot.steps import delivered, path_of, warn, with_keywords
+from wavebie.plot.arguments import numbers, path_of
+from wavebie.plot.caller import Caller, public
 from wavebie.plotting.geometry import geometry_figure, view_box
 from wavebie.plotting.layout import layout_of, read_case, read_layout, solved_layout
 from wavebie.plotting.material import band_of, material_figure
@@ -19,8 +19,9 @@ from wavebie.solver.restore import case_of
 _WANTED = "a Case, a Result, a mapping with a case's keys, or the path of a case or a result"
 
 
-@with_keywords
+@public
 def geometry(
+    caller: Caller,
     case: Case | Result | PathLike | Mapping[str, Any],
     *,
     view: Iterable[float] | None = None,
@@ -37,12 +38,13 @@ def geometry(
         layout = layout_of(_case(case))
     else:
         layout = read_layout(path_of(case, _WANTED))
-    warn([str(layout.fault)] if layout.fault else [], UserWarning)
-    return delivered(geometry_figure(layout, box), dpi)
+    caller.begin(layout.case)
+    return caller.deliver(geometry_figure(layout, box), dpi, layout.fault)
 
 
-@with_keywords
+@public
 def material(
+    caller: Caller,
     case: Case | Result | PathLike | Mapping[str, Any],
     *,
     band: Iterable[float] | None = None,
@@ -50,7 +52,10 @@ def material(
 ) -> Figure:
     """Each wall's absorption, and each medium's loss and speed, over a `band` of frequencies."""
     asked, case = numbers("band", band, 2), _case(case)
-    return delivered(material_figure(case, band_of(case, asked)), dpi)
+    shown = band_of(case, asked)
+    caller.begin(case)
+    caller.record(band=shown)
+    return caller.deliver(material_figure(case, shown), dpi)
 
 
 def _case(source: Case | Result | PathLike | Mapping[str, Any]) -> Case:

@@ -11,7 +11,7 @@ from pathlib import Path
 from PIL import Image, ImageSequence
 
 from wavebie.errors import InputError
-from wavebie.plot.steps import warn, with_keywords
+from wavebie.plot.caller import Caller, naming_keywords
 from wavebie.plotting.encoders import FASTEST_GIF, check_encoder, write_mp4
 from wavebie.plotting.limits import SUFFIXES
 from wavebie.plotting.movie import Movie
@@ -31,26 +31,27 @@ class Clip:
     gif: bytes
 
     @classmethod
-    def of(
-        cls, movie: Movie, title: str, fps: float, progress: Callable[[str, int, int], None]
-    ) -> Clip:
+    def of(cls, movie: Movie, fps: float, progress: Callable[[str, int, int], None]) -> Clip:
         with tempfile.TemporaryDirectory() as folder:
             movie.save(path := Path(folder, "clip.gif"), min(fps, FASTEST_GIF), progress)
-            return cls(title, len(movie), fps, path.read_bytes())
+            return cls(movie.title, len(movie), fps, path.read_bytes())
 
-    @with_keywords
     def save(self, path: PathLike, *, force: bool = False) -> None:
         """Write a GIF or, with ffmpeg, an MP4. Only with `force` does it replace a foreign file."""
         suffix, known = Path(path).suffix.lower(), SUFFIXES["movie"]
         if suffix not in known:
             raise InputError(f"cannot save a movie to {path}: end the name in {' or '.join(known)}")
         check_encoder(suffix, self.fps)
-        with replacing(path, force) as temporary, Image.open(io.BytesIO(self.gif)) as gif:
+        with (
+            naming_keywords("force"),
+            replacing(path, force) as temporary,
+            Image.open(io.BytesIO(self.gif)) as gif,
+        ):
             if suffix == ".gif":
                 temporary.write_bytes(self.gif)
             else:
                 pictures = (each.convert("RGB") for each in ImageSequence.Iterator(gif))
-                warn(write_mp4(pictures, temporary, self.fps), UserWarning)
+                Caller().warn(write_mp4(pictures, temporary, self.fps), UserWarning)
 
     def __repr__(self) -> str:
         size = format_size(len(self.gif))

@@ -1,16 +1,17 @@
 """Figures and movies of a result's fields."""
 
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from matplotlib.figure import Figure
 
 from wavebie.analysis.bands import PER_OCTAVE
-from wavebie.plot.arguments import Numbers, between, choice, numbers, positive, whole
+from wavebie.plot.arguments import Numbers, between, checked_dpi, choice, numbers, positive, whole
+from wavebie.plot.caller import Caller, public
 from wavebie.plot.clip import Clip
-from wavebie.plot.steps import checked_dpi, delivered, opened, warn, with_keywords
 from wavebie.plotting.density import density_figure
 from wavebie.plotting.frames import Frames
-from wavebie.plotting.gather import check_choice, gather_figure
+from wavebie.plotting.gather import check_choice, default_field, gather_figure
 from wavebie.plotting.limits import DPI, FIELDS, FPS, FRAMES, PARTS
 from wavebie.plotting.movie import Movie
 from wavebie.plotting.polar import polar_figure
@@ -19,13 +20,13 @@ from wavebie.plotting.snapshot import FieldFigure
 from wavebie.plotting.traces import traces_figure
 from wavebie.results.files import PathLike
 from wavebie.results.model import Result
-from wavebie.solver.watching import Progress, Watching
+from wavebie.solver.engine import Options
+from wavebie.solver.watching import Progress
 
-_PRINT_DPI = 200  # a field is drawn finely enough to be saved so, whatever the screen shows
 
-
-@with_keywords
+@public
 def snapshot(
+    caller: Caller,
     result: Result | PathLike,
     *,
     time: Numbers = None,
@@ -47,15 +48,16 @@ def snapshot(
     field, limit = choice("field", field, FIELDS), positive("limit", limit)
     part = None if part is None else choice("part", part, PARTS)
     columns = None if columns is None else whole("columns", columns, 1)
-    fineness = max(checked_dpi(dpi) or 0, _PRINT_DPI)
-    with opened(result, shot) as result, Watching(progress) as options:
+    fineness = max(checked_dpi(dpi) or 0, caller.least_dpi)
+    with caller.opened(result, shot) as result, caller.watching(progress) as options:
         frames = snapshot_frames(result, field, times, frequencies, part, options)
-        _warn_of(frames, result)
-        return delivered(FieldFigure(result, frames, limit, columns, dpi=fineness).figure, dpi)
+        _report(caller, frames, result)
+        return caller.deliver(FieldFigure(result, frames, limit, columns, dpi=fineness).figure, dpi)
 
 
-@with_keywords
+@public
 def traces(
+    caller: Caller,
     result: Result | PathLike,
     *,
     field: str = "total",
@@ -65,12 +67,13 @@ def traces(
 ) -> Figure:
     """What the receivers record, against time or frequency: a few as lines, many as an image."""
     field, limit = choice("field", field, FIELDS), positive("limit", limit)
-    with opened(result, shot) as result:
-        return delivered(traces_figure(result, field, limit), dpi)
+    with caller.opened(result, shot) as result:
+        return caller.deliver(traces_figure(result, field, limit), dpi)
 
 
-@with_keywords
+@public
 def gather(
+    caller: Caller,
     result: Result | PathLike,
     *,
     shot: int | None = None,
@@ -84,13 +87,15 @@ def gather(
     field = None if field is None else choice("field", field, FIELDS)
     receiver = None if receiver is None else whole("receiver", receiver, 0)
     check_choice(shot, receiver, bool(echo))
-    with opened(result, shot) as result:
+    with caller.opened(result, shot, all_shots=True) as result:
+        caller.record(field=field or default_field(result))
         figure = gather_figure(result, field, positive("limit", limit), receiver, bool(echo))
-        return delivered(figure, dpi)
+        return caller.deliver(figure, dpi)
 
 
-@with_keywords
+@public
 def density(
+    caller: Caller,
     result: Result | PathLike,
     *,
     limit: float | None = None,
@@ -98,12 +103,13 @@ def density(
     dpi: float | None = None,
 ) -> Figure:
     """The layer density along each curve or edge, against time."""
-    with opened(result, shot) as result:
-        return delivered(density_figure(result, positive("limit", limit)), dpi)
+    with caller.opened(result, shot) as result:
+        return caller.deliver(density_figure(result, positive("limit", limit)), dpi)
 
 
-@with_keywords
+@public
 def polar(
+    caller: Caller,
     result: Result | PathLike,
     *,
     frequency: Numbers = None,
@@ -119,10 +125,7 @@ def polar(
     A `reference` is drawn beside it, and with `facing` only the half plane round those degrees.
     """
     warnings: list[str] = []
-    with (
-        opened(result, shot) as result,
-        nullcontext() if reference is None else opened(reference, shot, is_reference=True) as other,
-    ):
+    with caller.opened(result, shot) as result, caller.reference(reference, shot) as other:
         figure = polar_figure(
             result,
             numbers("frequency", frequency),
@@ -132,12 +135,13 @@ def polar(
             facing=None if facing is None else between("facing", facing, -360, 360),
             warnings=warnings,
         )
-    warn(warnings)
-    return delivered(figure, dpi)
+    caller.warn(warnings)
+    return caller.deliver(figure, dpi)
 
 
-@with_keywords
+@public
 def movie(
+    caller: Caller,
     result: Result | PathLike,
     *,
     frames: int | None = None,
@@ -153,18 +157,39 @@ def movie(
 
     Where too few snapshots were stored, the `frames` are evaluated from the densities.
     """
-    count = None if frames is None else whole("frames", frames, *FRAMES)
-    fps, dpi = between("fps", fps, *FPS), between("dpi", dpi, *DPI)
-    field, limit = choice("field", field, FIELDS), positive("limit", limit)
+    fps = between("fps", fps, *FPS)
     with (
-        opened(result, shot) as result,
-        Watching(progress) as options,
-        film_frames(result, field, positive("frequency", frequency), count, options) as shown,
+        caller.watching(progress) as options,
+        filmed(caller, result, options, frames, frequency, field, limit, shot, dpi) as film,
     ):
-        _warn_of(shown, result)
-        return Clip.of(Movie(result, shown, limit, dpi), result.title, fps, options.progress)
+        return Clip.of(film, fps, options.progress)
 
 
-def _warn_of(frames: Frames, result: Result) -> None:
-    """What evaluating the frames has added to the result's own warnings."""
-    warn([each for each in frames.warnings if each not in result.warnings])
+@contextmanager
+def filmed(
+    caller: Caller,
+    result: Result | PathLike,
+    options: Options,
+    frames: int | None,
+    frequency: float | None,
+    field: str,
+    limit: float | None,
+    shot: int | None,
+    dpi: float,
+) -> Iterator[Movie]:
+    """The pictures of `movie`, for the command to encode. They can be read within the block."""
+    count = None if frames is None else whole("frames", frames, *FRAMES)
+    field, limit = choice("field", field, FIELDS), positive("limit", limit)
+    dpi, frequency = between("dpi", dpi, *DPI), positive("frequency", frequency)
+    with (
+        caller.opened(result, shot) as result,
+        film_frames(result, field, frequency, count, options) as shown,
+    ):
+        _report(caller, shown, result)
+        yield Movie(result, shown, limit, dpi)
+
+
+def _report(caller: Caller, frames: Frames, result: Result) -> None:
+    """Where the frames came from, and what they add to the result's own warnings."""
+    caller.record(**frames.facts)
+    caller.warn([each for each in frames.warnings if each not in result.warnings])

@@ -27,7 +27,9 @@ def default_field(result: Result) -> str:
 
 def check_choice(shot: int | None, receiver: int | None, echo: bool) -> None:
     if (shot is not None) + (receiver is not None) + echo > 1:
-        raise InputError("--shot, --receiver and --echo each choose the traces; give one of them")
+        raise InputError.about_options(
+            "{shot}, {receiver} and {echo} each choose the traces; give one of them"
+        )
 
 
 def gather_figure(
@@ -76,16 +78,16 @@ def _chosen(result: Result, values: Values, receiver: int | None, echo: bool) ->
     points = to_complex(receivers_of(result).points)
     if result.shots is None:
         if echo or receiver is not None:
-            raise InputError(
-                "--receiver and --echo take one trace from each shot, and this result has no "
+            raise InputError.about_options(
+                "{receiver} and {echo} take one trace from each shot, and this result has no "
                 "shots; leave them out, or solve the case with 'shots: each'"
             )
         return values, "receiver"
     if echo:
         sources = to_complex(result.shots.position)
         if np.isnan(sources).any():
-            raise InputError(
-                "--echo is for point sources, and a shot is a plane wave; give --receiver"
+            raise InputError.about_options(
+                "{echo} is for point sources, and a shot is a plane wave; give {receiver}"
             )
         nearest = [abs(points - source).argmin() for source in sources]
         return values[np.arange(len(values)), :, nearest].T, "shot, at the receiver nearest to it"

@@ -45,7 +45,9 @@ def view_box(view: Sequence[float] | None) -> Box | None:
     if not view:
         return None
     if not (view[0] < view[1] and view[2] < view[3]):
-        raise InputError("--view is empty; give XMIN XMAX YMIN YMAX, each pair rising")
+        raise InputError.about_options(
+            "{view} is empty; give XMIN XMAX YMIN YMAX, each pair rising"
+        )
     return complex(view[0], view[2]), complex(view[1], view[3])
 
 

@@ -28,13 +28,17 @@ def band_of(case: Case, asked: Sequence[float] | None = None) -> tuple[float, fl
     """The frequencies that are asked for, or else those that the signals of the case hold."""
     if asked:
         if not 0 < asked[0] < asked[1]:
-            raise InputError("--band is empty; give two frequencies above 0, the lower first")
+            raise InputError.about_options(
+                "{band} is empty; give two frequencies above 0, the lower first"
+            )
         return asked[0], asked[1]
     if case.harmonic is not None:
         return float(case.harmonic.min()) / _OCTAVE, float(case.harmonic.max()) * _OCTAVE
     bulk = Setup.of(case).emitted.bulk() / (2 * math.pi)
     if not bulk:
-        raise InputError("this case has no signal in time to take a band from; give --band")
+        raise InputError.about_options(
+            "this case has no signal in time to take a band from; give {band}"
+        )
     return _BAND[0] * bulk, _BAND[1] * bulk
 
 

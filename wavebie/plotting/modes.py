@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from wavebie.analysis.mode_files import Mode, Modes
 from wavebie.case.load import load_stored_case
 from wavebie.errors import InputError
+from wavebie.plotting.aliasing import checked_tones
 from wavebie.plotting.colours import ColourScale, SizeScale
 from wavebie.plotting.frames import Frames
 from wavebie.plotting.limits import SHAPES_SHOWN
@@ -44,8 +45,10 @@ def first_modes(found: Modes) -> list[int]:
     return list(dict.fromkeys(owners[:SHAPES_SHOWN]))
 
 
-def modes_figure(found: Modes, numbers: Sequence[int], magnitude: bool = False) -> Figure:
-    """A panel for each shape of these modes, which are counted from 1."""
+def modes_figure(
+    found: Modes, numbers: Sequence[int], magnitude: bool = False, warnings: list[str] | None = None
+) -> Figure:
+    """A panel for each shape of these modes, which are counted from 1. Adds to `warnings`."""
     if (shapes := found.shapes) is None:
         cure = (
             "search again without --no-shapes, or in Python without shapes=False"
@@ -70,6 +73,9 @@ def modes_figure(found: Modes, numbers: Sequence[int], magnitude: bool = False) 
         magnitude=magnitude,
     )
     problem = replace(load_stored_case(found.case, driven=False).problem, sources=())
+    frames = checked_tones(problem, frames)
+    if warnings is not None:
+        warnings += frames.warnings
     scale = (SizeScale if magnitude else ColourScale)(1.0, False)
     return FieldPanels(found.title, problem, frames, scale).figure
 

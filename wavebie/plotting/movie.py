@@ -69,7 +69,7 @@ class Movie:
     def __init__(self, result: Result, frames: Frames, limit: float | None, dpi: float) -> None:
         self._field = FieldFigure(result, frames, limit, panels=1, dpi=dpi)
         self._figure, self._panel = self._field.figure, self._field.figure.axes[0]
-        self._count, self._dpi = len(frames.times), dpi
+        self.title, self._count, self._dpi = result.title, len(frames.times), dpi
 
     def __len__(self) -> int:
         return self._count

@@ -47,9 +47,12 @@ def polar_figure(
         start, span = (0.0, 360.0) if half is None else ((half + 90) % 360 - 180, 180.0)
         turned = (each.degrees - start + 1e-9) % 360 - 1e-9
         if not len(order := np.argsort(turned)[: np.count_nonzero(turned <= span + 1e-9)]):
-            raise InputError(
-                f"{each.name} has no direction from {start:g} to {start + span:g} degrees; change "
-                "--facing, or far_field in the case"
+            raise InputError.about_options(
+                "{name} has no direction from {start:g} to {stop:g} degrees; change {facing}, or "
+                "far_field in the case",
+                name=each.name,
+                start=start,
+                stop=start + span,
             )
         sizes = np.sqrt(each.intensity(rows)[0][:, order])
         values = decibels(sizes) if in_decibels else sizes

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 from wavebie.errors import InputError
 from wavebie.plotting.aliasing import checked_frames
@@ -11,8 +10,9 @@ from wavebie.plotting.limits import MOST_PANELS
 from wavebie.plotting.movie import movie_frames
 from wavebie.plotting.tones import period_frames, tone_frames
 from wavebie.results.model import Result
-from wavebie.results.shots import one_shot
 from wavebie.solver.engine import Options
+
+_FOR_TONES = " is for steady tones, and this result is in time; leave it out"
 
 
 def snapshot_frames(
@@ -24,17 +24,20 @@ def snapshot_frames(
     options: Options,
 ) -> Frames:
     """One for each panel."""
-    result = one_shot(result)
     if len(times) > MOST_PANELS:
         raise InputError(f"a figure holds at most {MOST_PANELS} times; try `wavebie plot movie`")
     if len(frequencies) > MOST_PANELS:
         raise InputError(f"a figure holds at most {MOST_PANELS} frequencies; give fewer")
     if result.errors:
-        _refuse(True, time=times)
+        if times:
+            raise InputError.about_options(
+                "{time} is for a result in time, and this one has steady tones; give {frequency}"
+            )
         return checked_frames(
             result, tone_frames(result, field, frequencies, part or "real", options)
         )
-    _refuse(False, frequency=frequencies, part=part)
+    if frequencies or part:
+        raise InputError.about_options(("{frequency}" if frequencies else "{part}") + _FOR_TONES)
     return checked_frames(result, panel_frames(result, field, times, options))
 
 
@@ -43,20 +46,10 @@ def film_frames(
     result: Result, field: str, frequency: float | None, count: int | None, options: Options
 ) -> Iterator[Frames]:
     """Those of a movie, which can be read within the block."""
-    result = one_shot(result)
     if result.errors:
         yield checked_frames(result, period_frames(result, field, frequency, count, options))
         return
-    _refuse(False, frequency=frequency)
+    if frequency:
+        raise InputError.about_options("{frequency}" + _FOR_TONES)
     with movie_frames(result, field, count, options) as frames:
         yield checked_frames(result, frames)
-
-
-def _refuse(steady: bool, **given: Any) -> None:
-    """Refuse those of these options that are set, as being for the other kind of result."""
-    for name in (name for name, value in given.items() if value):
-        raise InputError(
-            f"--{name} is for a result in time, and this one has steady tones; give --frequency"
-            if steady
-            else f"--{name} is for steady tones, and this result is in time; leave it out"
-        )

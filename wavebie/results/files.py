@@ -75,7 +75,11 @@ class Output:
             problem = "is read-only"
         else:
             return
-        raise InputError(f"{self.path} {problem}: choose another path, or replace it with --force")
+        raise InputError.about_options(
+            "{path} {problem}: choose another path, or replace it with {force}",
+            path=self.path,
+            problem=problem,
+        )
 
 
 @contextmanager

@@ -167,13 +167,15 @@ def _check_rung(case: Case, ladder: Ladder) -> None:
         raise InputError("only the Laguerre method has kappa and N; add --set method=laguerre")
     fixed_in_time = case.frequencies or (case.kappa is not None and case.N is not None)
     if ladder.varies("tolerance") and fixed_in_time and all(case.M):
-        raise InputError(
-            "the resolution is fixed, so the tolerance would change nothing; sweep --M instead, "
+        raise InputError.about_options(
+            "the resolution is fixed, so the tolerance would change nothing; sweep {M} instead, "
             "or free it with --set M=null"
         )
     inexact = case.problem.is_fundamental and exact.hidden_source(case.problem) is None
     if inexact and (case.kappa is None or ladder.varies("kappa")):
-        raise InputError("coefficients for different kappa cannot be compared; give one --kappa")
+        raise InputError.about_options(
+            "coefficients for different kappa cannot be compared; give one {kappa}"
+        )
 
 
 def _labelled(options: Options, name: str) -> Options:

@@ -2,33 +2,13 @@
 
 import click
 
-from wavebie.cli.plot import (
-    decay,
-    density,
-    gather,
-    geometry,
-    material,
-    modes,
-    movie,
-    polar,
-    snapshot,
-    traces,
-)
+from wavebie.cli.plot.analyses import decay, modes
+from wavebie.cli.plot.cases import geometry, material
+from wavebie.cli.plot.fields import density, gather, movie, polar, snapshot, traces
 
 
 @click.group(
-    commands=[
-        snapshot.snapshot,
-        traces.traces,
-        gather.gather,
-        density.density,
-        geometry.geometry,
-        material.material,
-        movie.movie,
-        polar.polar,
-        decay.decay,
-        modes.modes,
-    ]
+    commands=[snapshot, traces, gather, density, geometry, material, movie, polar, decay, modes]
 )
 def plot() -> None:
     """Draw snapshots, traces, gathers, densities, far fields, decays, modes, scenes or a movie.

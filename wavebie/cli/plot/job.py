@@ -1,116 +1,121 @@
-"""The steps that every plot takes."""
+"""A command as the caller of a figure: it finds the input, guards the output, and sums up."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+import inspect
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, ExitStack, nullcontext
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from matplotlib.figure import Figure
+
+from wavebie.case.model import Case
 from wavebie.cli import options, terminal
 from wavebie.cli.progress import Progress
-from wavebie.errors import InputError
+from wavebie.errors import InputError, WavebieError
+from wavebie.plot.caller import Caller
+from wavebie.plot.fields import filmed
+from wavebie.plotting.encoders import check_encoder
 from wavebie.plotting.limits import SUFFIXES
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from wavebie.plotting.frames import Frames
-    from wavebie.results.model import Result
-    from wavebie.solver.engine import Options
+from wavebie.plotting.output import noting_missing_letters, save_figure
+from wavebie.results.files import newest_result, replacing
+from wavebie.solver.engine import Options
 
 
 @dataclass
-class Job:
-    """What all plots share: finding the input, guarding the output, and the summary."""
+class Job(Caller):
+    """`kind` goes into the name of the file, and `keywords` to the figure's function."""
 
     kind: str
+    keywords: dict[str, Any]
     path: Path | None
     output: Path | None
-    dpi: int
     show: bool
     force: bool
     as_json: bool
     quiet: bool
-    shot: int | None = None
-    facts: dict[str, Any] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+
+    least_dpi = 0
 
     def __post_init__(self) -> None:
-        from wavebie.results.files import newest_result
-
-        self.suffixes = SUFFIXES["movie" if self.kind == "movie" else "figure"]
-        if self.output and self.output.suffix.lower() not in self.suffixes:
+        suffixes = SUFFIXES["movie" if self.kind == "movie" else "figure"]
+        if self.output and self.output.suffix.lower() not in suffixes:
             raise InputError(
-                f"cannot draw to {self.output}: end the name in {' or '.join(self.suffixes)}"
+                f"cannot draw to {self.output}: end the name in {' or '.join(suffixes)}"
             )
         if self.show:
-            from wavebie.plotting.window import require_display
+            from wavebie.plotting.window import require_display  # pyplot is slow to import
 
             require_display()
-        self.progress = Progress(self.quiet)
-        self.source = self.path or newest_result(options.OUTPUTS)
+        self._progress = Progress(self.quiet)
+        self._options = Options(progress=self._progress.update, notify=self._progress.notify)
+        self._source = self.path or newest_result(options.OUTPUTS)
         if self.path is None:
-            self.progress.notify(f"using {self.source}, the newest result in {options.OUTPUTS}/")
+            self.remark(f"using {self._source}, the newest result in {options.OUTPUTS}/")
+        shot = self.keywords.get("shot")
+        self._facts: dict[str, Any] = {} if shot is None else {"shot": shot}
+        stem = self._source.stem + f"-shot-{shot}" * (shot is not None)
+        self._name = f"{stem}-{self.kind}{suffixes[0]}"
+        self._warnings: list[str] = []
+        self._writing = ExitStack()
 
-    @property
-    def solver_options(self) -> Options:
-        from wavebie.solver.engine import Options
+    def draw(self, function: Callable[..., Figure]) -> None:
+        """Call a function of `wavebie.plot`, and write its figure."""
+        with self._writing:
+            inspect.unwrap(function)(self, self._source, **self.keywords)
 
-        return Options(progress=self.progress.update, notify=self.progress.notify)
+    def film(self) -> None:
+        """Write the movie straight from its frames, without a `Clip`, which holds only a GIF."""
+        fps = self.keywords.pop("fps")
+        check_encoder(Path(self.output or self._name).suffix, fps)
+        with self._writing, filmed(self, self._source, self._options, **self.keywords) as movie:
+            self.warn(movie.save(self._temporary, fps, self._progress.update))
+            self._finish()
+            if self.show:
+                movie.show(fps)
 
-    @contextmanager
-    def writing(self, folder: Path, inputs: Sequence[Path] = ()) -> Iterator[Path]:
-        """A path to draw to. When the block ends the file is delivered, and its name printed."""
-        from wavebie.plotting.output import noting_missing_letters
-        from wavebie.results.files import replacing
+    def begin(self, case: Case | None = None) -> None:
+        """Refuse an output that may not be written, before any time is spent on the figure."""
+        folder = options.OUTPUTS if case and case.path else self._source.parent
+        self.output = self.output or folder / self._name
+        self.warn(case.notes if case else ())
+        inputs = [self._source, *(case.input_files if case else ())]
+        self._writing.enter_context(self._progress)
+        self._writing.enter_context(noting_missing_letters(self._warnings))
+        self._temporary = self._writing.enter_context(replacing(self.output, self.force, inputs))
 
-        stem = self.source.stem + f"-shot-{self.shot}" * (self.shot is not None)
-        output = self.output or folder / f"{stem}-{self.kind}{self.suffixes[0]}"
-        with (
-            self.progress,
-            noting_missing_letters(self.warnings),
-            replacing(output, self.force, [self.source, *inputs]) as temporary,
-        ):
-            yield temporary
-        warnings = list(dict.fromkeys(self.warnings))
-        terminal.warn(warnings)
-        if self.as_json:
-            files = {"input": str(self.source), "output": str(output)}
-            terminal.say_json({"plot": self.kind, **files, **self.facts, "warnings": warnings})
-        elif not self.quiet:
-            terminal.say(output)
+    def record(self, **facts: Any) -> None:
+        self._facts.update(facts)
 
-    @contextmanager
-    def reading(self, all_shots: bool = False) -> Iterator[Result]:
-        """The result, or the chosen shot of it. With `all_shots` none has to be chosen."""
-        from wavebie.results.hdf5 import open_result
-        from wavebie.results.shots import one_shot
+    def remark(self, text: str) -> None:
+        self._progress.notify(text)
 
-        if self.shot is not None:
-            self.facts["shot"] = self.shot
-        with open_result(self.source) as result:
-            yield result if all_shots and self.shot is None else one_shot(result, self.shot)
+    def warn(self, messages: Sequence[str], category: type[Warning] = Warning) -> None:
+        self._warnings += messages
 
-    def draw(self, make: Callable[[Result], Figure], all_shots: bool = False) -> None:
-        """Make a figure of the result, save it, and show it if asked."""
-        from wavebie.plotting.output import save_figure
+    def watching(self, progress: object) -> AbstractContextManager[Options]:
+        return nullcontext(self._options)
 
-        with self.reading(all_shots) as result, self.writing(self.source.parent) as temporary:
-            self.warnings += result.warnings
-            figure = make(result)
-            save_figure(figure, temporary, self.dpi)
-        self.display(figure)
-
-    def display(self, figure: Figure) -> None:
-        """Open a window, if one was asked for."""
+    def deliver(
+        self, figure: Figure, dpi: float | None, fault: WavebieError | None = None
+    ) -> Figure:
+        save_figure(figure, self._temporary, self.keywords["dpi"])
+        self._finish()
         if self.show:
             from wavebie.plotting.window import show_figure
 
             show_figure(figure)
+        if fault:
+            raise fault
+        return figure
 
-    def record(self, frames: Frames) -> None:
-        """Add to the summary where the frames came from, and how far they can be trusted."""
-        self.facts.update(frames.facts)
-        self.warnings += frames.warnings
+    def _finish(self) -> None:
+        """Put the file in its place, and print the warnings and its name."""
+        self._writing.close()
+        warnings = list(dict.fromkeys(self._warnings))
+        terminal.warn(warnings)
+        if self.as_json:
+            files = {"input": str(self._source), "output": str(self.output)}
+            terminal.say_json({"plot": self.kind, **files, **self._facts, "warnings": warnings})
+        elif not self.quiet:
+            terminal.say(self.output)

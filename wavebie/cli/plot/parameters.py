@@ -4,12 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from wavebie.cli import options
 from wavebie.plotting.limits import DPI, FIELDS, SUFFIXES
+
+if TYPE_CHECKING:
+    from wavebie.cli.plot.job import Job
+
+
+def job_for(kind: str, given: dict[str, Any]) -> Job:
+    """The options that `common` adds are the job's, and the others are the figure's keywords."""
+    from wavebie.cli.plot.job import Job  # which loads Matplotlib, so `--help` must not
+
+    own = [given.pop(name) for name in ("path", "output", "show", "force", "as_json", "quiet")]
+    return Job(kind, given, *own)
 
 
 def common(form: str, argument: str = "[RESULT]") -> Callable[[Any], Any]:
@@ -87,7 +98,6 @@ bands_option = click.option(
 )
 frequencies_option = click.option(
     "--frequency",
-    "frequencies",
     multiple=True,
     callback=number_list,
     metavar="F",
