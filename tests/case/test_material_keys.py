@@ -124,7 +124,7 @@ def test_bad_values_are_refused(wall, keys, cause):
 
 def test_what_does_not_depend_on_the_frequency_suits_the_laguerre_method():
     problem = case({"resistance": 4}, loss=LOSS | {"attenuation": 0}, N=20).problem
-    assert problem.conditions[0].admittance == 0.25 and problem.is_plain
+    assert problem.conditions[0].admittance == 0.25 and problem.has_whole_curves
 
 
 def test_a_complex_constant_is_for_steady_tones_with_a_real_field():

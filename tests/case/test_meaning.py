@@ -95,7 +95,7 @@ def test_there_is_no_tolerance_only_if_the_whole_resolution_is_fixed():
 def test_an_open_curve_can_absorb():
     screen = "curve={shape: polyline, vertices: [[0, 0], [1, 0]]}"
     problem = room(screen, "boundary.type=impedance", "boundary.admittance=1").problem
-    assert problem.conditions[0].admittance == 1 and not problem.is_plain
+    assert problem.conditions[0].admittance == 1 and not problem.has_whole_curves
 
 
 def test_times_and_snapshots():

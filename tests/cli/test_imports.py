@@ -21,7 +21,6 @@ OURS = [
     "case.files.wav",
     "geometry.fit_choice",
     "geometry.smoothing",
-    "methods.on_edges",
     "plotting",
     "solver.tones",
     "studies",

@@ -5,7 +5,10 @@ import pytest
 from scenes import ELL, KITE, circle, polygon, polyline, scene_of
 
 from wavebie.geometry.grid import ArcGrid, Grid
-from wavebie.geometry.spacing import Demand, design, share_nodes
+from wavebie.geometry.spacing import Demand, share_nodes
+from wavebie.methods.layouts import lay_out
+from wavebie.physics.boundary import Condition
+from wavebie.physics.problem import Problem
 
 DEMAND = Demand(
     per_length=5,
@@ -23,7 +26,9 @@ DEMAND = Demand(
 
 
 def designed(scene, demand=DEMAND, index=0):
-    layout = design(scene, demand)[index]
+    layout = lay_out(Problem(scene, (Condition(),) * len(scene.curves)), demand, (0, 0)).curves[
+        index
+    ]
     count = 2 * round(sum(arc.wanted for arc in layout) / 2)
     return Grid(scene, index, share_nodes("the curve", layout, count))
 

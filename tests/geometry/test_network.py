@@ -65,15 +65,15 @@ def test_the_edges_of_everyday_scenes(name):
     curves, keys, count, total = SCENES[name]
     case = case_of(*curves, **keys)
     edges = assert_sound(pickle.loads(pickle.dumps(case.problem))).edges
-    assert len(edges) == count and not case.notes and not case.problem.is_plain
+    assert len(edges) == count and not case.notes and not case.problem.has_whole_curves
     assert total is None or sum(map(length, edges)) == pytest.approx(total, rel=1e-12)
 
 
-def test_separate_bodies_are_plain_and_still_have_a_network():
+def test_separate_bodies_are_one_edge_each():
     problem = problem_of(circle(), circle(1, 2 + 1e-7), box(-3, 0, -2, 1), polyline((0, 2), (1, 2)))
     problem.scene.validate()
-    assert problem.is_plain and "arrangement" not in vars(problem.scene)
-    assert [edge.ends is None for edge in problem.network().edges] == [True] * 2 + [False] * 5
+    assert problem.has_whole_curves and "arrangement" not in vars(problem.scene)
+    assert [edge.ends is None for edge in problem.network().edges] == [True] * 3 + [False]
 
 
 @pytest.mark.parametrize("miss", [-4e-6, 4e-6])
@@ -96,7 +96,7 @@ def test_an_end_beside_a_corner_goes_to_the_corner_with_a_note():
 
 def test_a_gap_that_is_more_than_rounding_is_kept():
     case = case_of(box(0, 0, 4, 3), polyline((1, 1e-3), (1, 2)), **ROOM)
-    assert case.problem.is_plain and not case.notes
+    assert case.problem.has_whole_curves and not case.notes
 
 
 def test_the_ground_has_edges_where_they_are_asked_for():

@@ -17,9 +17,8 @@ from wavebie.linear.dense import Batch, DenseJob
 from wavebie.linear.iterative import IterativeJob
 from wavebie.operators import laplace
 from wavebie.operators.blocks import TILE, Block, Scratch, gather, tile_at
-from wavebie.operators.equations import set_up
-from wavebie.operators.factored import factored
 from wavebie.operators.multiplying import product
+from wavebie.operators.network_matrices import NetworkMatrices
 from wavebie.operators.packed import PackedEquations
 from wavebie.operators.product import PackedMatrix
 from wavebie.solver import run
@@ -118,8 +117,8 @@ def gathered(matrix, block, symmetric):
 @pytest.mark.parametrize("name", SCENES)
 def test_products_and_blocks_are_those_of_the_dense_matrix(name, lean):
     equations, size = equations_of(name)
-    dense = set_up(equations, MODES.pieces, 8).for_modes(MODES)(slice(None))
-    packed = PackedEquations(factored(equations), MODES.pieces, 8)
+    dense = NetworkMatrices(equations, MODES.pieces, 8).for_modes(MODES)(slice(None))
+    packed = PackedEquations(equations, MODES.pieces, 8)
     x, some = noise(size), np.flatnonzero(np.arange(size) % 37 < 25)
     matrix = PackedMatrix(packed, lean)
     matrix.tabulate(MODES, np.ones((len(MODES.k), matrix.size)))
@@ -163,7 +162,7 @@ def test_the_solution_is_the_dense_solvers(name, steps, shots):
 
 
 def test_a_huge_curve_is_set_up_in_passes_with_the_same_result(monkeypatch):
-    (wall,), _ = equations_of("thin wedge", level=2)
+    (wall,) = equations_of("thin wedge", level=2)[0].edges
     whole = laplace.hypersingular(wall.grid)
     monkeypatch.setattr(laplace, "_HELD", wall.grid.count**2 // 3)
     monkeypatch.setattr(laplace, "_FFT_FROM", 1)
@@ -175,7 +174,7 @@ def test_a_huge_curve_is_set_up_in_passes_with_the_same_result(monkeypatch):
 @pytest.mark.parametrize("curve", [circle(), polyline((0, 0), (1, 0))])
 def test_the_derivative_by_fft_holds_for_any_period(curve, count, monkeypatch):
     case = {"domain": "exterior", "curve": curve, "sources": plane(PULSE), "time": [8]}
-    (wall,) = run.first_attempt(load_case(case)).meshing.discretise((count,)).equations
+    (wall,) = run.first_attempt(load_case(case)).meshing.discretise((count,)).equations.edges
     rows = noise(3, wall.grid.count).real
     monkeypatch.setattr(laplace, "_FFT_FROM", 1)
     expected = rows @ laplace.derivative(wall.grid)
@@ -185,7 +184,7 @@ def test_the_derivative_by_fft_holds_for_any_period(curve, count, monkeypatch):
 def test_the_residual_is_within_what_each_frequency_allows():
     equations, size = equations_of("room", level=3)
     batch = Batch(MODES, noise(4, size), np.array([1e-3, 1e-9, 1e-6, 1e-12]))
-    dense = set_up(equations, MODES.pieces, 8).for_modes(MODES)(slice(None))
+    dense = NetworkMatrices(equations, MODES.pieces, 8).for_modes(MODES)(slice(None))
     left = (dense @ IterativeJob(equations, 8, 1, 9)(batch)[..., None])[..., 0] - batch.rhs
     shares = np.linalg.norm(left, axis=1) / np.linalg.norm(batch.rhs, axis=1)
     assert (shares < batch.allowed + 1e-11).all()
@@ -197,7 +196,7 @@ def test_faint_and_silent_shots_have_their_own_residuals(steps):
     equations, size = equations_of("room", level=3)
     sizes = np.array([1, 1e-30, 0, 1e20, 1e-3, 1, 1])
     rhs = noise(4, size, 7) * sizes
-    dense = set_up(equations, MODES.pieces, 8).for_modes(MODES)(slice(None))
+    dense = NetworkMatrices(equations, MODES.pieces, 8).for_modes(MODES)(slice(None))
     guess = np.linalg.solve(dense, rhs) * [1, 0.9, 1, 1, 0.5, 1, 1]
     found = IterativeJob(equations, 8, steps, 9)(Batch(MODES, rhs, np.full(4, 1e-8), guess))
     assert (np.linalg.norm(dense @ found - rhs, axis=1) <= 1e-8 * np.linalg.norm(rhs, axis=1)).all()

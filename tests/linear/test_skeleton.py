@@ -4,25 +4,24 @@ import numpy as np
 import pytest
 from scenes import circle, polyline, relative, scene_of
 
-from wavebie.geometry.grid import ArcGrid, Grid
+from wavebie.geometry.grid import ArcGrid
 from wavebie.kernels.families import Wavenumbers
 from wavebie.linear.dense import Batch, DenseJob
 from wavebie.linear.skeleton import SkeletonJob
-from wavebie.operators.walls import Wall
+from wavebie.methods.layouts import discretisation_of
 from wavebie.physics.boundary import Condition
+from wavebie.physics.problem import Problem
 
 CONDITIONS = [Condition(), Condition("dirichlet"), Condition("impedance", 0.4)]
 
 
 def difference(scene, conditions, count, k, allowed):
     """Between the two solvers, for a right-hand side that holds every mode of the grids."""
-    walls = [
-        Wall(Grid(scene, i, (ArcGrid(count, (1, 1) if curve.closed else (2, 2)),)), condition)
-        for i, (curve, condition) in enumerate(zip(scene.curves, conditions, strict=True))
-    ]
-    rhs = np.random.default_rng(0).normal(size=(2, count * len(walls), 2)) @ [1, 1j]
+    arcs = tuple((ArcGrid(count, (1, 1) if curve.closed else (2, 2)),) for curve in scene.curves)
+    system = discretisation_of(Problem(scene, tuple(conditions), density=3), arcs, None).equations
+    rhs = np.random.default_rng(0).normal(size=(2, count * len(arcs), 2)) @ [1, 1j]
     batch = Batch(Wavenumbers(np.array([k - 0.3j, k]), abs(k)), rhs, np.full(2, allowed))
-    return relative(SkeletonJob(walls, 8)(batch), DenseJob(walls, 8)(batch))
+    return relative(SkeletonJob(system, 8)(batch), DenseJob(system, 8)(batch))
 
 
 @pytest.mark.parametrize("condition", CONDITIONS)

@@ -1,4 +1,4 @@
-"""Both kinds of discretisation as the solver uses them: in time, stored, and sent to workers."""
+"""Discretisations as the solver uses them: in time, stored, and sent to workers."""
 
 import pickle
 from dataclasses import replace
@@ -25,13 +25,10 @@ from scenes import KITE, circle, polyline, relative
 from wavebie.errors import CaseError
 from wavebie.linear.dense import Batch, DenseJob
 from wavebie.linear.recursion import solve_orders
-from wavebie.methods.discretisation import OnWalls
 from wavebie.methods.fields import PlaneField
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
 from wavebie.methods.layouts import discretisation_of, lay_out
-from wavebie.methods.on_edges import OnEdges
-from wavebie.operators.equations import set_up
 from wavebie.physics.boundary import Patch
 
 PULSE, G, SUPPORT = exact_fields.ricker(0.5, 4.0)
@@ -100,14 +97,14 @@ def test_laguerre_orders_are_the_taylor_coefficients_of_the_frequency_response()
     assert relative(z**series.labels @ orders, expected) < 1e-9
 
 
-def test_a_porous_patch_takes_the_edge_equations_and_refuses_the_laguerre_method():
+def test_a_porous_patch_cuts_its_curve_and_refuses_the_laguerre_method():
     scene = problem([circle()], point(2j), boundary=absorbing(0.3 * abs(S)))
     porous = replace(
         scene, conditions=(with_admittance(scene.conditions[0], lambda s, c: 0.3 * abs(s)),)
     )
     porous = replace(porous, patches=((Patch(1.0, 2.0, porous.conditions[0]),),))
     walls, edges = discretised(scene), discretised(porous)
-    assert isinstance(walls, OnWalls) and isinstance(edges, OnEdges)
+    assert walls.network.is_separate and not edges.network.is_separate
     fields = (
         Tone(each.problem, S, discretisation=each).scattered([3, -2j]) for each in (walls, edges)
     )
@@ -151,5 +148,5 @@ def test_several_right_hand_sides_share_one_factorisation():
     discretisation = discretised(problem([GLASS], SOURCE), 34)
     modes, job = PLAN.modes(1.0, slice(3, 5)), DenseJob(discretisation.equations, REACH)
     rhs = np.random.default_rng(0).standard_normal((2, discretisation.size, 3)) + 0j
-    matrices = set_up(discretisation.equations, modes.pieces, REACH).for_modes(modes)(slice(None))
+    matrices = job.ready(modes.pieces).for_modes(modes)(slice(None))
     assert relative(matrices @ job(Batch(modes, rhs, np.zeros(2))), rhs) < 1e-9

@@ -36,14 +36,14 @@ def wedge(s, points, source, angle, soft):
     [([KITE, circle(0.4, 2, 1)], "exterior"), ([ELL], "interior"), ([ELL], "exterior")],
     ids=["smooth", "room", "polygon"],
 )
-def test_plain_scenes_agree_with_one_layer_on_each_wall(curves, domain, boundary):
+def test_joined_edges_agree_with_whole_curves(curves, domain, boundary):
     inside = domain == "interior"
     scene = problem(
         curves, point(-0.5 - 0.4j if inside else 1.8 - 1j), domain=domain, boundary=boundary
     )
     points = [0.5 - 0.5j, -0.5 + 0.6j] if inside else [-2.5, 1 + 2j]
     walls = as_wanted(lay_out(scene, demand(scene, abs(S), 50), (0, 1)))
-    assert isinstance(walls.equations, tuple)
+    assert walls.network.is_separate
     expected = Tone(scene, S, discretisation=walls).scattered(points)
     assert relative(Tone(scene, S, 50).scattered(points), expected) < 2e-7
 

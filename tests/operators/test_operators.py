@@ -6,38 +6,35 @@ from exact_fields import disk, half_plane
 from scenes import KITE, SQUARE, circle, polyline, relative, scene_of
 from scipy import special
 
-from wavebie.geometry.grid import ArcGrid, Grid
+from wavebie.geometry.grid import ArcGrid
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.table import Table
-from wavebie.operators.couplings import Functionals
+from wavebie.methods.layouts import discretisation_of
+from wavebie.methods.tones import Tones
 from wavebie.operators.logrule import kress_rule, local_rule
-from wavebie.operators.matrices import BoundaryMatrices
-from wavebie.operators.potentials import layer_potential
+from wavebie.operators.network_matrices import NetworkMatrices
 from wavebie.operators.sums import direct_sum
-from wavebie.operators.walls import Wall
 from wavebie.physics.boundary import Condition
+from wavebie.physics.problem import Problem
 
 HARD, SOFT, LOSSY = Condition(), Condition("dirichlet"), Condition("impedance", 0.7)
 
 
 def field(scene, grids, conditions, k, data, points, reach=12):
     """The solution whose boundary values are those of `data(points) -> (value, gradient)`."""
-    walls = [
-        Wall(Grid(scene, i, g), c) for i, (g, c) in enumerate(zip(grids, conditions, strict=True))
-    ]
-    modes = Wavenumbers(np.array([k]), 2 * abs(k))
-    matrix = BoundaryMatrices(walls, modes.pieces, reach).assemble(Table(modes), Table(modes, True))
-    functionals = Functionals.join([wall.functionals for wall in walls])
-    value, (dx, dy) = data(functionals.points + scene.reference)
-    rhs = (
-        (functionals.value + k * functionals.rate) * value
-        + functionals.slope.real * dx
-        + functionals.slope.imag * dy
-    )
-    ends = np.cumsum([wall.grid.count for wall in walls])[:-1]
-    parts = zip(walls, np.split(np.linalg.solve(matrix[0], rhs), ends), strict=True)
-    targets = np.asarray(points, complex) - scene.reference
-    return sum(layer_potential(w, x[None], targets, Table(modes), 1e-13)[:, 0] for w, x in parts)
+    on_edges = discretisation_of(Problem(scene, tuple(conditions)), tuple(grids), None)
+    tone, system = Tones.at(np.array([k]), 2 * abs(k)), on_edges.equations
+    modes, rhs = tone.modes(1.0), np.empty(system.size, complex)
+    matrix = NetworkMatrices(system, modes.pieces, reach).for_modes(modes)(slice(None))[0]
+    for density, rows in system.densities.items():
+        nodes, condition = density.on.grid.nodes, density.on.condition
+        value, (dx, dy) = data(nodes.points + scene.reference)
+        if condition.kind != "dirichlet":
+            normal = density.on.normal_side * nodes.normal / nodes.weight
+            value = normal.real * dx + normal.imag * dy + k * condition.admittance * value
+        rhs[rows] = density.data * value
+    unknowns = np.linalg.solve(matrix, rhs)[None]
+    return on_edges.field(tone, unknowns, 1e-13)(np.asarray(points, complex))[:, 0]
 
 
 def minus_plane(k, direction=0.0):
@@ -117,7 +114,8 @@ def test_a_long_screen_under_damping_is_sommerfelds_half_plane(condition, sign):
 
 def test_summing_modes_first_changes_nothing():
     random = np.random.default_rng(1)
-    functionals = Wall(Grid(scene_of(KITE), 0, (ArcGrid(40),)), HARD).functionals
+    kite = discretisation_of(Problem(scene_of(KITE), (HARD,)), ((ArcGrid(40),),), None)
+    functionals = kite.equations.edges[0].double.functionals
     table = Table(Wavenumbers(0.3 + 0.1j * np.arange(200), 21))
     strengths, inverse = (random.normal(size=(200, n, 2)) @ [1, 1j] for n in (40, 3))
     targets = random.uniform(2, 4, (5000, 2)) @ [1, 1j]

@@ -149,5 +149,5 @@ def test_results_of_format_2_evaluate_to_their_own_fields(name):
 
 def test_a_near_miss_that_format_1_solved_as_a_gap_is_still_evaluated_as_one():
     stored = wavebie.load_result(STORED / "format-1-near-miss.h5")
-    assert not load_case_text(stored.case).problem.is_plain
+    assert not load_case_text(stored.case).problem.has_whole_curves
     assert relative(wavebie.evaluate(stored).receivers.total, stored.receivers.total) < 1e-6

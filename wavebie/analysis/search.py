@@ -24,7 +24,7 @@ from wavebie.linear.dense import modes_at_once
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.fields import Field
 from wavebie.methods.tones import Tones
-from wavebie.operators.equations import set_up
+from wavebie.operators.network_matrices import NetworkMatrices
 from wavebie.resolution.tones import REACHES, TABLE_MARGINS
 
 _MOST_HALVINGS = 5  # of a tile; if its count is still wrong, the nodes or rounding are at fault
@@ -60,7 +60,7 @@ def search(
     """Searches with consecutive seeds share no contour, probe or table."""
     c, size = discretisation.problem.c, discretisation.size
     top = max(abs(tile.centre) + tile.radius for tile in tiles) / c * TABLE_MARGINS[seed % 2]
-    prepared = set_up(
+    prepared = NetworkMatrices(
         discretisation.equations, Wavenumbers(np.zeros(0, complex), top).pieces, min(REACHES)
     )
 

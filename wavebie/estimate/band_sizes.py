@@ -81,7 +81,7 @@ def largest_unknown(band: Band) -> Real:
     """At each frequency, in the units of the field. Near a resonance it outgrows the field."""
     problem, sampling = band.primary.problem, band.sampling
     sizes = abs(band.primary.unknowns).max(axis=1, initial=0.0)
-    sizes *= 1.0 if problem.is_plain else math.sqrt(min(m.nominal_density for m in problem.media))
+    sizes *= math.sqrt(min(m.nominal_density for m in problem.media))
     return abs(sampling.combine(sizes[None], np.zeros(1), False)[0])
 
 

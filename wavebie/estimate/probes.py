@@ -54,17 +54,16 @@ def neighbour_probes(expansion: Expansion, probes: Probes) -> Probes:
     for grid, condition, _ in expansion.discretisation.boundaries:
         if condition.kind == "dirichlet" and JUMP_END in grid.arcs[0].orders:
             # On this wall the field is taken from the data, so its error does not swing.
-            targets = targets[~locate(grid.scene.outlines[grid.index], targets).on_wall]
+            targets = targets[~locate(grid.outline, targets).on_wall]
     targets = targets - scene.reference
-    for grid in (
-        grid for grid, _, _ in expansion.discretisation.boundaries if not grid.curve.periodic
-    ):
+    graded = (each for each in expansion.discretisation.boundaries if not each[0].curve.periodic)
+    for grid, _, side in graded:
         spacings = abs(targets[:, None] - grid.nodes.points) / grid.nodes.weight
         close = np.flatnonzero(spacings.min(axis=1) < _CLOSE)
         close = close[np.argsort(spacings[close].min(axis=1))][:_MOST_CLOSE]
         node = spacings[close].argmin(axis=1)
         depth = ((grid.nodes.points[node] - targets[close]) / grid.nodes.normal[node]).real
-        depth = np.copysign(np.maximum(abs(depth), _OFF_WALL), 1 if grid.curve.closed else depth)
+        depth = np.copysign(np.maximum(abs(depth), _OFF_WALL), side if grid.curve.closed else depth)
         around = grid.sample(grid.positions[node, None] + _ALONG)
         found.append((around.points - depth[:, None] * around.normal).ravel() + scene.reference)
     points = evenly(np.concatenate(found), _MOST_CLOSE * len(_ALONG))
@@ -102,7 +101,7 @@ def wall_probes(expansion: Expansion, count: int, spacings: float, at_ends: bool
         kept = np.concatenate([each.weight >= np.median(each.weight) for each in grids])
     on, step = nodes.points[kept], spacings * nodes.normal[kept]
     points = evenly(on - step, count) + problem.scene.reference
-    if not problem.is_plain:  # an edge may have a wave on its other side too
+    if not problem.network().is_separate:  # an edge may have a wave on its other side too
         beyond = evenly(on + step, count) + problem.scene.reference
         points = np.concatenate([points, beyond])
         points = points[problem.scene.place(points).beyond < 0]
@@ -119,12 +118,12 @@ def clear_wall_probes(expansion: Expansion, count: int, spacings: float) -> Prob
     homes = evenly(np.arange(len(nodes)), count)
     moves = np.rint(_MOVES * len(nodes) / count).astype(int)
     tried = np.clip(homes[:, None] + moves, 0, len(nodes) - 1)
-    points = []
-    for sign in (-1,) if problem.is_plain else (-1, 1):
+    points, separate = [], problem.network().is_separate
+    for sign in (-1,) if separate else (-1, 1):
         off = nodes.points[tried] + sign * spacings * nodes.normal[tried]
         placed = off + problem.scene.reference
         wet = np.ones(off.shape, bool)
-        if not problem.is_plain:
+        if not separate:
             wet = problem.scene.place(placed.ravel()).beyond.reshape(off.shape) < 0
         for row in np.flatnonzero(wet[:, 0]):
             places = np.flatnonzero(wet[row])

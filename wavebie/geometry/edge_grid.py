@@ -23,7 +23,7 @@ class EdgeGrid(Grid):
     """
 
     vertices: tuple[complex, ...] = ()
-    """The two ends, or the origin of a periodic edge, from the network's reference point."""
+    """The ends of its arcs, or the origin of a periodic edge, from the network's reference."""
 
     @property
     def side(self) -> int:
@@ -42,7 +42,7 @@ class EdgeGrid(Grid):
     def is_straight(self) -> bool:
         """Whether the double layer of the edge vanishes on the edge itself."""
         normals = self.nodes.normal / self.nodes.weight
-        return bool(abs(normals - normals[0]).max() < 1e-15)
+        return len(self.arcs) == 1 and bool(abs(normals - normals[0]).max() < 1e-15)
 
 
 def lies_on_ground(edge: Edge) -> bool:
@@ -56,7 +56,7 @@ def grounded_vertices(network: Network) -> set[int]:
 
 def leaving(edge: Edge, end: int) -> complex:
     """The unit tangent that points from end 0 or 1 into the edge."""
-    arc = edge.curve.arcs[0]
+    arc = edge.curve.arcs[-end]
     velocity = complex(arc.at(np.array([abs(end - 1e-13)]), 1)[0])
     return (1 - 2 * end) * velocity / abs(velocity)
 
@@ -70,19 +70,20 @@ def exact_vertices(network: Network) -> Complex:
 
 
 def edge_grids(
-    network: Network, edges: Sequence[Edge], arcs: Sequence[ArcGrid], tapered: Collection[Edge]
+    network: Network,
+    edges: Sequence[Edge],
+    arcs: Sequence[tuple[ArcGrid, ...]],
+    tapered: Collection[Edge],
 ) -> list[EdgeGrid]:
     """A grid for each of these edges."""
-    vertices = exact_vertices(network)
-    return [
-        EdgeGrid(
-            Scene((edge.curve,), exterior=True),
-            0,
-            (arc,),
-            edge in tapered,
-            tuple(vertices[list(edge.ends)])
-            if edge.ends
-            else (edge.curve.origin - network.reference,),
+    vertices, grids = exact_vertices(network), []
+    for edge, own in zip(edges, arcs, strict=True):
+        curve, scene = edge.curve, Scene((edge.curve,), exterior=True)
+        anchors = (np.zeros(1) if curve.periodic else curve.corners) + (
+            curve.origin - network.reference
         )
-        for edge, arc in zip(edges, arcs, strict=True)
-    ]
+        if edge.ends:
+            anchors[[0, -1]] = vertices[list(edge.ends)]
+        vars(scene)["outlines"] = (edge.outline,)
+        grids.append(EdgeGrid(scene, 0, own, edge in tapered, tuple(anchors)))
+    return grids

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 
@@ -27,7 +27,7 @@ def design_edges(
     plain_tips: Sequence[bool],
     jumps: Collection[int],
 ) -> list[ArcLayout]:
-    """A layout for each of these edges of the network, which are all that carry nodes.
+    """A layout for each arc of these edges of the network, which are all that carry nodes.
 
     `plain_tips` says whether an edge's density, at a free tip, is smooth in `cos θ`. `jumps` are
     the vertices at which soft data may jump.
@@ -52,15 +52,32 @@ def design_edges(
             free = [len(meeting[vertex]) == 1 and plain for vertex in edge.ends]
             asked = (JUMP_END if vertex in jumps else demand.corner_order for vertex in edge.ends)
             first, last = (
-                end_order(edge.curve.arcs[0], end, free[end], replace(demand, corner_order=order))
+                end_order(
+                    edge.curve.arcs[-end], end, free[end], replace(demand, corner_order=order)
+                )
                 for end, order in enumerate(asked)
             )
             # The way round a loop may pass its vertex.
             curve = replace(edge.curve, closed=edge.ends[0] == edge.ends[1])
             turn = max(_turn(meeting[vertex]) for vertex in edge.ends)
             site = Site(replace(edge.outline, curve=curve), 0, (first, last), turn, gap, sides)
-        layouts.append(design_arc(site, demand))
+        layouts += [design_arc(each, demand) for each in _by_arc(site, demand)]
     return layouts
+
+
+def _by_arc(site: Site, demand: Demand) -> Iterator[Site]:
+    """The sites of an edge's arcs, from that of the edge as a whole."""
+    curve = site.outline.curve
+    if curve.periodic or (len(curve.arcs) == 1 and site.orders != (1, 1)):
+        yield site
+        return
+    for number, arc in enumerate(curve.arcs):
+        outer = [not curve.closed and number + end in (0, len(curve.arcs)) for end in (0, 1)]
+        first, last = (
+            site.orders[end] if outer[end] else end_order(arc, end, False, demand) for end in (0, 1)
+        )
+        turn = curve.turns[number : number + 2].max()
+        yield replace(site, number=number, orders=(first, last), turn=turn)
 
 
 def _turn(meeting: Sequence[tuple[Edge, int]]) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 
 from wavebie.geometry.arrangement import Arrangement
 from wavebie.geometry.network import GROUND, OUTER, SOLID, Edge, Network, Span
+from wavebie.geometry.outline import Outline
 from wavebie.geometry.pieces import Cut, Piece, Strand
 from wavebie.geometry.tracks import ground_line
 
@@ -55,6 +56,26 @@ def build_network(
         (None, *arrangement.filling.media),
         tracks.ground,
     )
+
+
+def network_of_curves(
+    outlines: Sequence[Outline], sides: Sequence[int], reference: complex
+) -> Network:
+    """One edge for each of some curves that meet nothing, whatever corners they have.
+
+    `sides` is 1 for a closed curve with the wave on its left, and -1 for one with it on its right.
+    """
+    vertices: list[complex] = []
+    edges = []
+    for index, (outline, side) in enumerate(zip(outlines, sides, strict=True)):
+        curve, ends, regions = outline.curve, None, (OUTER, SOLID)[::side]
+        if not curve.closed:
+            ends, regions = (len(vertices), len(vertices) + 1), (OUTER, OUTER)
+            vertices += list(curve.corners[[0, -1]] + (curve.origin - reference))
+        span = Span(index, curve.arcs[0].start, curve.arcs[-1].stop)
+        edges.append(Edge(curve, ends, regions[0], regions[1], (span,)))
+        vars(edges[-1])["outline"] = outline
+    return Network(reference, np.array(vertices, complex), tuple(edges), (None,))
 
 
 def _led(piece: Piece, rank: Callable[[Span], int]) -> Piece:

@@ -18,6 +18,7 @@ from scipy.special import beta, betainc, betaincinv
 
 from wavebie.arrays import Complex, Index, Real, Values
 from wavebie.geometry.curve import Curve
+from wavebie.geometry.outline import Outline
 from wavebie.geometry.scene import Scene
 from wavebie.geometry.trigonometric import TrigonometricInterpolant
 
@@ -107,6 +108,10 @@ class Grid:
     @property
     def curve(self) -> Curve:
         return self.scene.curves[self.index]
+
+    @property
+    def outline(self) -> Outline:
+        return self.scene.outlines[self.index]
 
     @property
     def side(self) -> int:

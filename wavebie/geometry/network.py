@@ -1,4 +1,4 @@
-"""A scene as a plane graph: smooth edges that meet at vertices, with a region on either side."""
+"""A scene as a plane graph: edges that meet at vertices, with a region on either side."""
 
 from __future__ import annotations
 
@@ -32,11 +32,12 @@ class Span:
 
 @dataclass(frozen=True, eq=False)
 class Edge:
-    """A smooth stretch with no junction and no change of condition inside it.
+    """A stretch with no junction and no change of condition inside it.
 
-    `curve` has one arc, with the `origin`, the name and the `s` of the first span's curve. It is
-    periodic if `ends` is None, and else open, from vertex `ends[0]` to vertex `ends[1]`, which may
-    be the same. `left` and `right` are regions or `SOLID`, never both `SOLID`.
+    `curve` has the `origin`, the name and the `s` of the first span's curve. It is closed if `ends`
+    is None, and else open, from vertex `ends[0]` to vertex `ends[1]`, which may be the same. It has
+    one arc, unless it is a whole curve of a network that `is_separate`. `left` and `right` are
+    regions or `SOLID`, never both `SOLID`.
     """
 
     curve: Curve
@@ -69,3 +70,13 @@ class Network:
     """For each region the curve whose `inside` it is; None for `OUTER`, which comes first."""
     ground: float | None = None
     """The height of the ground. Its edges run towards +x, so the wave is on their left."""
+
+    @cached_property
+    def is_separate(self) -> bool:
+        """Whether there are edges, no two of their ends meet, and they bound one unmirrored region.
+
+        No edge then acts on another but through the plain kernel.
+        """
+        ends = [vertex for edge in self.edges for vertex in edge.ends or ()]
+        alone = self.ground is None and len(self.regions) == 1
+        return bool(self.edges) and alone and len(set(ends)) == len(ends)

@@ -93,7 +93,7 @@ class Scene:
         return find_joints(self.tracks)
 
     @cached_property
-    def is_plain(self) -> bool:
+    def has_separate_curves(self) -> bool:
         """Whether there are curves, none penetrable and no two in contact, and no ground."""
         if not self.curves or self.ground is not None or any(self.penetrable) or self.joints:
             return False
@@ -128,7 +128,7 @@ class Scene:
         return self.curves[index].name if 0 <= index < len(self.curves) else "the ground"
 
     def cut(self, parameters: Sequence[Sequence[float]]) -> Scene:
-        """The same plain scene, with each curve cut at its own values of `s`."""
+        """The same separate curves, each cut at its own values of `s`."""
         if not any(map(len, parameters)):
             return self
         pairs = zip(self.curves, parameters, strict=True)
@@ -142,7 +142,7 @@ class Scene:
 
     def place(self, points: Complex) -> Placement:
         """Sort points into the regions, their walls and the rest."""
-        if self.is_plain:
+        if self.has_separate_curves:
             return place_apart(self.outlines, self.enclosure, points)
         return place_among(self.arrangement, self._network, points)
 
@@ -153,7 +153,7 @@ class Scene:
 
     def validate(self) -> None:
         """Refuse curves that fold back, graze, overlap, or lie where no wave can reach them."""
-        if not self.is_plain:
+        if not self.has_separate_curves:
             _ = self.arrangement
             return
         for outline in self.outlines:

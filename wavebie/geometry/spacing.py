@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import reduce
 
 import numpy as np
 from scipy.special import betaincinv
@@ -16,7 +15,6 @@ from wavebie.geometry.clearance import clearance
 from wavebie.geometry.curve import Arc
 from wavebie.geometry.grid import FREE_END, ArcGrid, grade
 from wavebie.geometry.outline import Outline
-from wavebie.geometry.scene import Scene
 from wavebie.geometry.warp import equidistribute
 
 _MOST_SAMPLES = 20_000
@@ -88,21 +86,6 @@ class Site:
     """Those with a wave: 1 is to the right of travel."""
 
 
-def design(scene: Scene, demand: Demand) -> tuple[Layout, ...]:
-    """A layout for each curve."""
-    facing: list[list[Outline]] = [[] for _ in scene.curves]
-    # Beyond its own size, a neighbour asks a curve for fewer nodes than its own bends do.
-    for i, j in scene.neighbours(np.array([outline.size for outline in scene.outlines])):
-        facing[i].append(scene.outlines[j])
-    return tuple(
-        tuple(
-            design_arc(_site(outline, arc, others, scene.side(index), demand), demand)
-            for arc in range(len(outline.curve.arcs))
-        )
-        for index, (outline, others) in enumerate(zip(scene.outlines, facing, strict=True))
-    )
-
-
 def share_nodes(name: str, layout: Layout, count: int) -> tuple[ArcGrid, ...]:
     """One node for each arc, and the rest of `count` in proportion to their wants."""
     spare = count - len(layout)
@@ -116,24 +99,6 @@ def share_nodes(name: str, layout: Layout, count: int) -> tuple[ArcGrid, ...]:
     return tuple(
         ArcGrid(int(n), arc.orders, arc.warp) for n, arc in zip(counts, layout, strict=True)
     )
-
-
-def _site(outline: Outline, arc: int, facing: Sequence[Outline], side: int, demand: Demand) -> Site:
-    curve, sides = outline.curve, (-side,) if outline.curve.closed else (-1, 1)
-
-    def gap(demand: Demand, points: Complex, along: Real) -> Real:
-        gaps = (clearance(o, points + (curve.origin - o.curve.origin))[0] for o in facing)
-        return reduce(np.minimum, gaps, np.full(len(points), np.inf))
-
-    if curve.periodic:
-        return Site(outline, arc, (1, 1), 0.0, gap, sides)
-    first, last = (
-        end_order(
-            curve.arcs[arc], end, not curve.closed and arc + end in (0, len(curve.arcs)), demand
-        )
-        for end in (0, 1)
-    )
-    return Site(outline, arc, (first, last), curve.turns[arc : arc + 2].max(), gap, sides)
 
 
 def design_arc(site: Site, demand: Demand) -> ArcLayout:

@@ -27,8 +27,7 @@ G, H = Term(0), Term(1)
 class Table:
     """Coefficients of a family's kernels, or of their factors of `ln r`, made as they are needed.
 
-    `transform` is a linear map that is then applied along the axis of the modes. The first power of
-    `k` comes only from absorbing walls, and is multiplied by their `admittance (modes,)`, if any.
+    `transform` is a linear map that is then applied along the axis of the modes.
     """
 
     def __init__(
@@ -36,7 +35,6 @@ class Table:
         modes: KernelFamily,
         log_factors: bool = False,
         transform: Callable[[Values], Values] | None = None,
-        admittance: Values | None = None,
     ) -> None:
         self.modes = modes
         self.pieces = modes.pieces
@@ -44,7 +42,6 @@ class Table:
         """Whether the sums that will use it repay loading the compiled loops."""
         self._log_factors = log_factors
         self._transform = transform
-        self._admittance = admittance
         self._known: dict[int, Values] = {}
         self._combined: dict[tuple[tuple[Term, ...], int], dict[int, Values]] = {}
 
@@ -100,8 +97,6 @@ class Table:
     def _times_power(self, values: Values, power: int) -> Values:
         for _ in range(power):
             values = self.modes.times_wavenumber(values)
-        if power == 1 and self._admittance is not None:
-            return (values.T * self._admittance).T
         return values
 
     def _fill(self, pieces: list[int]) -> None:

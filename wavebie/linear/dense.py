@@ -13,7 +13,8 @@ from wavebie.arrays import Complex, Real
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.pieces import Pieces
 from wavebie.linear.factorise import solve_deflated, solve_system
-from wavebie.operators.equations import Equations, Matrices, row_scales, set_up
+from wavebie.operators.network_matrices import NetworkMatrices
+from wavebie.operators.system import EdgeSystem
 
 Prepared = TypeVar("Prepared")
 _PREPARING = threading.Lock()
@@ -39,7 +40,7 @@ class Batch:
 class FrequencyJob(ABC, Generic[Prepared]):
     """Solves batches. It travels light, and does its set-up once wherever it lands."""
 
-    def __init__(self, equations: Equations, reach: int) -> None:
+    def __init__(self, equations: EdgeSystem, reach: int) -> None:
         self.equations, self.reach = equations, reach
         self._prepared: Prepared | None = None
 
@@ -69,23 +70,23 @@ class FrequencyJob(ABC, Generic[Prepared]):
     def solve(self, prepared: Prepared, batch: Batch) -> Complex: ...
 
 
-class DenseJob(FrequencyJob[Matrices]):
-    """LU factorisation of the whole matrix, for separate walls or a network of edges."""
+class DenseJob(FrequencyJob[NetworkMatrices]):
+    """LU factorisation of the whole matrix."""
 
-    def prepare(self, pieces: Pieces) -> Matrices:
-        return set_up(self.equations, pieces, self.reach)
+    def prepare(self, pieces: Pieces) -> NetworkMatrices:
+        return NetworkMatrices(self.equations, pieces, self.reach)
 
-    def solve(self, prepared: Matrices, batch: Batch) -> Complex:
+    def solve(self, prepared: NetworkMatrices, batch: Batch) -> Complex:
         if not prepared.size:
             return batch.rhs
         assemble = prepared.for_modes(batch.modes)
-        scales = row_scales(self.equations, batch.modes)
+        scales = self.equations.row_scales(batch.modes)
         unknowns, step = np.empty_like(batch.rhs), modes_at_once(prepared.size)
         for start in range(0, len(unknowns), step):
             run = slice(start, start + step)
             matrices = assemble(run)
             small = abs(batch.modes.k[run]).min() * prepared.room < SMALL_ROOM
-            images = prepared.of_constant(batch.modes, run, matrices) if small else None
+            images = prepared.of_constant(batch.modes, run) if small else None
             for i, (matrix, rhs) in enumerate(zip(matrices, batch.rhs[run], strict=True)):
                 if (scale := scales[start + i]).min() < 1:
                     matrix *= scale[:, None]

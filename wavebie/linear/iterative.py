@@ -19,11 +19,10 @@ from wavebie.linear.pace import GAIN, Pace
 from wavebie.linear.refinement import ThreadWorkspace
 from wavebie.linear.schwarz import Subdomain, neighbours, subdomains
 from wavebie.operators.blocks import Block
-from wavebie.operators.equations import Equations, row_scales
-from wavebie.operators.factored import factored
 from wavebie.operators.packed import PackedEquations
+from wavebie.operators.system import EdgeSystem
 
-# A preconditioner serves within this share of the damping, or so many radians diameter the scene,
+# A preconditioner serves within this share of the damping, or so many radians across the scene,
 # and for at most so many frequencies on either side.
 _SHARED, _RADIANS, _MOST_SHARED = 0.8, 2.0, 2
 
@@ -64,15 +63,15 @@ class IterativeJob(FrequencyJob[SharedSetUp]):
     """`steps` is a guess at those of one solve on level 0, and `highest` is the last level that
     there is the memory for. One above the top stands for a factorisation in double precision."""
 
-    def __init__(self, equations: Equations, reach: int, steps: float, highest: int) -> None:
+    def __init__(self, equations: EdgeSystem, reach: int, steps: float, highest: int) -> None:
         super().__init__(equations, reach)
         self.steps, self.highest = steps, highest
 
     def prepare(self, pieces: Pieces) -> SharedSetUp:
-        return SharedSetUp(PackedEquations(factored(self.equations), pieces, self.reach))
+        return SharedSetUp(PackedEquations(self.equations, pieces, self.reach))
 
     def solve(self, prepared: SharedSetUp, batch: Batch) -> Complex:
-        by_row = row_scales(self.equations, batch.modes)
+        by_row = self.equations.row_scales(batch.modes)
         columns: Complex = np.atleast_3d(batch.rhs) * by_row[..., None]
         guess = (
             np.zeros_like(columns) if batch.guess is None else batch.guess.reshape(columns.shape)

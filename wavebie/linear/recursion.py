@@ -8,13 +8,14 @@ import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.kernels.families import LaguerreKernels
-from wavebie.operators.equations import Equations, set_up
+from wavebie.operators.network_matrices import NetworkMatrices
+from wavebie.operators.system import EdgeSystem
 
 _BLOCK = 16  # orders whose effect on all later ones is one matrix product
 
 
 def solve_orders(
-    equations: Equations,
+    equations: EdgeSystem,
     orders: LaguerreKernels,
     reach: int | None,
     rhs: Real,
@@ -24,11 +25,7 @@ def solve_orders(
     count, size = rhs.shape[:2]
     if not size:
         return rhs
-    matrices = np.empty((count, size, size))
-    assemble = set_up(equations, orders.pieces, reach).for_modes(orders)
-    for first in range(0, count, _BLOCK):
-        run = slice(first, first + _BLOCK)
-        matrices[run] = assemble(run)
+    matrices = NetworkMatrices(equations, orders.pieces, reach).of_orders(orders)
     inverse = np.linalg.inv(matrices[0])
 
     x = np.atleast_3d(rhs).copy()

@@ -8,8 +8,7 @@ scheme of Martinsson and Rokhlin, with proxy circles.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -23,10 +22,10 @@ from wavebie.linear.dense import Batch, FrequencyJob
 from wavebie.linear.factorise import solve_system
 from wavebie.linear.tree import merges
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
-from wavebie.operators.equations import row_scales
 from wavebie.operators.laplace import hypersingular_between
-from wavebie.operators.matrices import BoundaryMatrices, facing_pairs, wall_tables
-from wavebie.operators.walls import Wall
+from wavebie.operators.network_matrices import NetworkMatrices, tables_of
+from wavebie.operators.region_laplace import facing_pairs
+from wavebie.operators.system import EdgeSystem, Region, Strip
 
 _WORTHWHILE = 48  # nodes; fewer are nearly all in the skeleton
 _MARGIN = 1.4  # the radius of the proxy circle, in radii of the cluster
@@ -35,8 +34,10 @@ _MARGIN = 1.4  # the radius of the proxy circle, in radii of the cluster
 @dataclass(frozen=True, eq=False)
 class _Scene:
     functionals: Functionals
-    own_blocks: list[BoundaryMatrices]
+    """The charge or dipole of each unknown. With no absorbing wall they couple to the matrix."""
+    own_blocks: list[NetworkMatrices]
     nodes: list[Index]
+    """The unknowns of each edge."""
     merges: list[list[list[int]]]
     """For each level, which clusters of the level below make each new one."""
     maue: sparse.csr_array
@@ -81,31 +82,35 @@ class _Elimination:
 
 
 class SkeletonJob(FrequencyJob[_Scene]):
-    """All frequencies of a batch share their skeletons, so they share the work on geometry too."""
+    """For whole curves, which have one density each.
 
-    def __init__(self, walls: Sequence[Wall], reach: int) -> None:
-        super().__init__(walls, reach)
-        self.walls = walls
+    All frequencies of a batch share their skeletons, so they share the work on geometry too.
+    """
 
     def prepare(self, pieces: Pieces) -> _Scene:
-        ends = np.cumsum([wall.grid.count for wall in self.walls])
-        centres = np.array([wall.functionals.points.mean() for wall in self.walls])
+        system, (region,) = self.equations, self.equations.regions
+        assert region.is_separate and len(system.densities) == len(system.edges)
+        strips = [strip for strip in region.strips if not strip.kind.tests_only]
+        layers = Functionals.join([strip.coupling.layer.functionals for strip in strips])
+        signs = np.concatenate([_scale(region, strip) for strip in strips])
+        alone = (replace(system, edges=(strip.density.on,)) for strip in strips)
         return _Scene(
-            Functionals.join([wall.functionals for wall in self.walls]),
-            [BoundaryMatrices([wall], pieces, self.reach) for wall in self.walls],
-            np.split(np.arange(ends[-1]), ends[:-1]),
-            merges(centres),
-            _maue_between(self.walls),
+            replace(layers, value=layers.value * signs, slope=layers.slope * signs),
+            [NetworkMatrices(each, pieces, self.reach) for each in alone],
+            [np.r_[strip.unknowns] for strip in strips],
+            merges(np.array([strip.density.on.grid.nodes.points.mean() for strip in strips])),
+            _maue_between(region, signs),
         )
 
     def solve(self, prepared: _Scene, batch: Batch) -> Complex:
-        table, log_factors = wall_tables(self.walls, batch.modes)
-        scales = row_scales(self.walls, batch.modes)[..., None]
-        work = _Sweep(prepared, batch, table, scales)
+        system, tables = self.equations, tables_of(self.equations, batch.modes)
+        work = _Sweep(prepared, batch, tables[system.media[0]][0], system)
         clusters = [
-            _Cluster(nodes, np.multiply(own.assemble(work.table, log_factors), scales[:, nodes]))
+            _Cluster(nodes, own.for_modes(batch.modes, tables)(slice(None)))
             for nodes, own in zip(prepared.nodes, prepared.own_blocks, strict=True)
         ]
+        for cluster in clusters:
+            cluster.block[:] *= work.scales[:, cluster.nodes]
         for level in prepared.merges:
             clusters = [work.compress(cluster) for cluster in clusters]
             clusters = [work.merge([clusters[i] for i in group]) for group in level]
@@ -115,29 +120,44 @@ class SkeletonJob(FrequencyJob[_Scene]):
 class _Sweep:
     """One pass up the tree and down again, for a batch."""
 
-    def __init__(self, scene: _Scene, batch: Batch, table: Table, scales: Real) -> None:
+    def __init__(self, scene: _Scene, batch: Batch, table: Table, system: EdgeSystem) -> None:
         functionals = scene.functionals
         self.functionals, self.maue, self.table = functionals, scene.maue, table
         self.k, self.allowed = batch.modes.k, batch.allowed
-        self.x = np.atleast_3d(batch.rhs) * scales
-        self.scales = np.pad(scales, ((0, 0), (0, 1), (0, 0)), constant_values=1)
         self.points = functionals.points
         self.active = np.ones(len(functionals), bool)
-        self.symmetric = not functionals.rate.any()
         self.steps: list[_Elimination] = []
+        # An equation is `scales` times its unknown's functional, plus `absorbed` times the field.
+        # One more row stands for the points of a proxy circle.
+        scales = np.pad(system.row_scales(batch.modes), ((0, 0), (0, 1)), constant_values=1)
+        self.scales, self.absorbed = scales[..., None], np.zeros((*scales.shape, 1), complex)
+        for strip in (strip for strip in system.regions[0].strips if strip.kind.tests_only):
+            kappa = strip.density.absorption.at(self.k * system.c)
+            self.absorbed[:, strip.unknowns, 0] = np.outer(kappa, _scale(system.regions[0], strip))
+        self.absorbed *= self.scales
+        self.symmetric = not self.absorbed.any()
+        self.x = np.atleast_3d(batch.rhs) * self.scales[:, :-1]
 
     def entries(self, targets: _Points, sources: _Points, run: slice = slice(None)) -> Complex:
-        """The matrix between different walls, `(frequencies, targets, sources)`."""
-        r, factors = couple(targets.functionals[:, None], sources.functionals)
-        parts = laplace_parts(r, factors)
-        if self.maue.nnz and parts:
-            parts[0] = parts[0] + self.maue[targets.nodes][:, sources.nodes].toarray()
-        constants = [parts[power] for power in range(len(parts))]
-        sums = RadialSum(self.table.pieces, r, factors, constants=constants)
-        values = sums.values(self.table, run).transpose(2, 0, 1)
-        if not self.symmetric:
-            values *= self.scales[run, targets.nodes]
+        """The matrix between different edges, `(frequencies, targets, sources)`."""
+        maue = self.maue[targets.nodes][:, sources.nodes].toarray() if self.maue.nnz else 0.0
+        values = self._coupled(targets.functionals, sources.functionals, run, maue)
+        if self.symmetric:
+            return values
+        values *= self.scales[run, targets.nodes]
+        absorbed = self.absorbed[run, targets.nodes]
+        if len(rows := np.flatnonzero(absorbed.any(axis=(0, 2)))):
+            at = Functionals.at(targets.functionals.points[rows])
+            values[:, rows] += absorbed[:, rows] * self._coupled(at, sources.functionals, run)
         return values
+
+    def _coupled(
+        self, targets: Functionals, sources: Functionals, run: slice, maue: Real | float = 0.0
+    ) -> Complex:
+        r, factors = couple(targets[:, None], sources)
+        constants = [part + maue for part in laplace_parts(r, factors).values()]
+        sums = RadialSum(self.table.pieces, r, factors, constants=constants)
+        return sums.values(self.table, run).transpose(2, 0, 1)
 
     def merge(self, parts: list[_Cluster]) -> _Cluster:
         nodes = np.concatenate([part.nodes for part in parts])
@@ -243,16 +263,23 @@ class _Sweep:
         )
 
 
-def _maue_between(walls: Sequence[Wall]) -> sparse.csr_array:
-    starts = np.cumsum([0, *(wall.grid.count for wall in walls)])
+def _scale(region: Region, strip: Strip) -> Real:
+    """The strip's entries of `Q` times the root of the density. If it is a layer, they are ±1."""
+    return np.broadcast_to(strip.coupling.test, strip.count) * region.medium.nominal_density**0.5
+
+
+def _maue_between(region: Region, signs: Real) -> sparse.csr_array:
+    dipoles = [strip for strip in region.strips if not strip.kind.charges]
     parts = [(np.empty(0), np.empty(0, int), np.empty(0, int))]
-    for a, b in facing_pairs(walls):
-        plain = laplace_parts(*couple(walls[a].functionals[:, None], walls[b].functionals))[0]
-        change = hypersingular_between(walls[a].grid, walls[b].grid) - plain
-        rows, columns = np.indices(change.shape).reshape(2, -1)
-        parts.append((change.ravel(), rows + starts[a], columns + starts[b]))
+    for pair in facing_pairs(dipoles):
+        a, b = (dipoles[each].coupling.layer for each in pair)
+        plain = laplace_parts(*couple(a.functionals[:, None], b.functionals))[0]
+        change = hypersingular_between(a.grid, b.grid) - plain
+        rows, columns = np.meshgrid(*(np.r_[dipoles[n].unknowns] for n in pair), indexing="ij")
+        change *= signs[rows] * signs[columns]
+        parts.append((change.ravel(), rows.ravel(), columns.ravel()))
     values, rows, columns = map(np.concatenate, zip(*parts, strict=True))
-    upper = sparse.csr_array((values, (rows, columns)), shape=(starts[-1] + 1,) * 2)
+    upper = sparse.csr_array((values, (rows, columns)), shape=(len(signs) + 1,) * 2)
     return upper + upper.T
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, Self
@@ -12,11 +11,9 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real, Values
 from wavebie.geometry.grid import ArcGrid, Grid, Nodes
-from wavebie.methods.fields import Field, WallField
-from wavebie.methods.right_hand_side import right_hand_side
+from wavebie.methods.fields import Field
 from wavebie.methods.transform import Transform
-from wavebie.operators.equations import Equations
-from wavebie.operators.walls import Wall
+from wavebie.operators.system import EdgeSystem
 from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
 
@@ -57,7 +54,7 @@ class Discretisation(ABC):
 
     @property
     @abstractmethod
-    def equations(self) -> Equations:
+    def equations(self) -> EdgeSystem:
         """For `DenseJob`, `solve_orders` and `set_up`, with modes for the speed `problem.c`."""
 
     @property
@@ -108,6 +105,10 @@ class Discretisation(ABC):
         """`(modes, size)`, from the unknowns of the same problem on other nodes."""
 
     @abstractmethod
+    def to_stored(self, unknowns: Values) -> Values:
+        """`(modes, size[, shots])` as a result of tones holds them."""
+
+    @abstractmethod
     def _densities(self, unknowns: Values) -> list[Values]:
         """For each curve, `(modes, nodes)`."""
 
@@ -125,60 +126,3 @@ class Discretisation(ABC):
             )
             for i, (nodes, d) in enumerate(pairs)
         ]
-
-
-class OnWalls(Discretisation):
-    """One layer on each of some separate curves, in one medium."""
-
-    _SOURCE_FREE = ("walls",)
-
-    @cached_property
-    def walls(self) -> tuple[Wall, ...]:
-        rows = enumerate(zip(self.arcs, self.problem.conditions, strict=True))
-        scene, cuts = self.problem.scene, self.problem.cuts or [()] * len(self.arcs)
-        # Where a soft wall's data jumps, the flux is like 1/r.
-        return tuple(
-            Wall(
-                Grid(scene, i, arcs, bool(cuts[i]) and each.kind == "dirichlet"),
-                each,
-                self.problem.c,
-            )
-            for i, (arcs, each) in rows
-        )
-
-    @property
-    def size(self) -> int:
-        return sum(self.counts)
-
-    @property
-    def equations(self) -> tuple[Wall, ...]:
-        return self.walls
-
-    @property
-    def curve_nodes(self) -> list[Nodes]:
-        return [wall.grid.nodes for wall in self.walls]
-
-    def _right_hand_side(self, transform: Transform) -> Values:
-        return right_hand_side(self.problem, self.walls, transform)
-
-    @property
-    def boundaries(self) -> list[tuple[Grid, Condition, int]]:
-        return [(wall.grid, wall.condition, wall.grid.side) for wall in self.walls]
-
-    def unknowns(self, densities: Sequence[Values]) -> Values:
-        """From the density on each curve."""
-        pairs = zip(self.walls, densities, strict=True)
-        return np.concatenate([density * wall.unknown_scale for wall, density in pairs], axis=-1)
-
-    def field(self, transform: Transform, unknowns: Values, accuracy: float) -> WallField:
-        return WallField(self.problem, self.walls, transform, unknowns, accuracy)
-
-    def resampled(self, other: Self, unknowns: Values) -> Values:
-        parts = np.split(unknowns, np.cumsum(other.counts)[:-1], axis=1)
-        rows = zip(other.walls, parts, self.walls, strict=True)
-        return np.hstack([its.resampled(part, mine.grid) for its, part, mine in rows])
-
-    def _densities(self, unknowns: Values) -> list[Values]:
-        parts = np.split(unknowns, np.cumsum(self.counts)[:-1], axis=1)
-        pairs = zip(self.walls, parts, strict=True)
-        return [part / wall.unknown_scale if wall.soft else part for wall, part in pairs]

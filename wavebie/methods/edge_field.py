@@ -28,8 +28,8 @@ from wavebie.physics.problem import Problem
 class EdgeField(Field):
     """In each region, of its own layers and of its point sources' reflections in the ground.
 
-    It is zero inside a solid. On an edge or a vertex it is the limit from the region that
-    `Problem.region_of` names, and the mean if that region has several sides there.
+    On an edge or a vertex it is the limit from the region that `Problem.region_of` names, and the
+    mean if that region has several sides there. Inside a solid it has no meaning.
     """
 
     def __init__(
@@ -48,6 +48,12 @@ class EdgeField(Field):
     def __call__(
         self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None
     ) -> Values:
+        if self._network.is_separate:
+            # Each layer gives its own limit on its edge, so the points need no placing.
+            scene, (region,) = self._problem.scene, self._system.regions
+            potential = partial(self._potential, region, [], plain_depth)
+            disk = sum(scene.box) / 2 - scene.reference, scene.size
+            return self._radiated(potential, region.medium, disk, points - scene.reference, inverse)
         out = self._zeros(len(points), inverse)
         for index, sides in approach(self._problem.scene, self._network, points).items():
             region, images = self._system.regions[index], self._images[index]
@@ -80,10 +86,10 @@ class EdgeField(Field):
         for strip in (strip for strip in region.strips if len(strip.ends)):
             on = strip.density.on
             rays = np.array([leaving(on.edge, end) for end in (0, 1)])
-            jumps = on.double.jumps_at_ends(vertices, directions, rays)
+            jumps = on.joined.jumps_at_ends(vertices, directions, rays)
             if mirror := region.mirror:
                 images = vertices.conj() + 2j * mirror.height
-                jumps += mirror.parity * on.double.jumps_at_ends(images, directions.conj(), rays)
+                jumps += mirror.parity * on.joined.jumps_at_ends(images, directions.conj(), rays)
             factors += jumps @ strip.ends
         return np.tensordot(factors, self.diagonal[:, region.vertices], (1, 1))
 

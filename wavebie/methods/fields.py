@@ -3,22 +3,17 @@
 from __future__ import annotations
 
 import math
-import operator
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from functools import reduce
+from collections.abc import Callable
 
 import numpy as np
 
 from wavebie.arrays import Complex, Values
-from wavebie.geometry.network import OUTER
 from wavebie.kernels.table import Table
 from wavebie.methods.free_fields import emitted, plane_trace, reflected_trace, tables_in
 from wavebie.methods.transform import Transform
 from wavebie.operators.couplings import Functionals
-from wavebie.operators.potentials import layer_potential
 from wavebie.operators.sums import direct_sum
-from wavebie.operators.walls import Wall
 from wavebie.physics.media import Medium
 from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave, PointSource
@@ -93,36 +88,6 @@ class Field(ABC):
             else:
                 out[within, run if part is None else slice(None)] += values
         return out
-
-
-class WallField(Field):
-    """Of the layers on separate walls."""
-
-    def __init__(
-        self,
-        problem: Problem,
-        walls: Sequence[Wall],
-        transform: Transform,
-        unknowns: Values,
-        accuracy: float,
-    ) -> None:
-        super().__init__(problem, transform, unknowns, accuracy)
-        ends = np.cumsum([wall.grid.count for wall in walls])
-        self._layers = list(zip(walls, np.split(self.diagonal, ends[:-1], axis=1), strict=True))
-
-    def __call__(
-        self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None
-    ) -> Values:
-        def potential(targets: Complex, run: slice, table: Table, part: Complex | None) -> Values:
-            layers = (
-                layer_potential(wall, each[run], targets, table, self._accuracy, part, plain_depth)
-                for wall, each in self._layers
-            )
-            return reduce(operator.iadd, layers)
-
-        scene, medium = self._problem.scene, self._problem.media[OUTER]
-        disk = sum(scene.box) / 2 - scene.reference, scene.size
-        return self._radiated(potential, medium, disk, points - scene.reference, inverse)
 
 
 class PointField(Field):

@@ -115,7 +115,7 @@ def plane_trace(problem: Problem, transform: Transform, wave: PlaneWave, at: Fun
         exponent = s * lag - medium.wavenumber(s) * (start + path)
         values = signal * np.exp(np.minimum(exponent.real, _MOST_GAIN) + 1j * exponent.imag)
     rates = kernels_in(medium, transform.modes(medium.c), medium.c).times_wavenumber(values)
-    return values * at.value + rates * (at.rate - wave.path(at.slope))
+    return values * at.value - rates * wave.path(at.slope)
 
 
 def reflected_trace(

@@ -1,7 +1,4 @@
-"""From a demand for nodes to a discretisation with any number of them, or from its record.
-
-The code for edges is imported only when it is needed, which spares small plain cases the time.
-"""
+"""From a demand for nodes to a discretisation with any number of them, or from its record."""
 
 from __future__ import annotations
 
@@ -9,8 +6,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from wavebie.geometry.grid import ArcGrid
-from wavebie.geometry.spacing import Demand, Layout, design, share_nodes
-from wavebie.methods.discretisation import Discretisation, OnWalls
+from wavebie.geometry.spacing import Demand, Layout, share_nodes
+from wavebie.methods.discretisation import Discretisation
+from wavebie.methods.ground import ground_span
+from wavebie.methods.on_edges import OnEdges, design_curves, unknowns_per_node
 from wavebie.physics.problem import Problem
 
 
@@ -20,10 +19,9 @@ class Layouts:
 
     problem: Problem
     curves: tuple[Layout, ...]
-    kind: Callable[..., Discretisation] = OnWalls
-    ground_span: tuple[float, float] | None = None
-    unknowns_per_node: tuple[float, ...] = ()
-    """For each curve; empty for separate walls."""
+    kind: Callable[..., Discretisation]
+    ground_span: tuple[float, float] | None
+    unknowns_per_node: tuple[float, ...]
 
     @property
     def wanted(self) -> list[float]:
@@ -44,27 +42,17 @@ def lay_out(problem: Problem, demand: Demand, window: tuple[float, float]) -> La
 
     `demand.per_length` is for the outer medium.
     """
-    if problem.is_plain:
-        return Layouts(problem, design(problem.scene, demand))
-    from wavebie.methods.ground import ground_span
-
     return lay_out_edges(problem, demand, ground_span(problem, window[1] - window[0]))
 
 
 def lay_out_edges(problem: Problem, demand: Demand, span: tuple[float, float] | None) -> Layouts:
     """The layouts on the network of any problem, with this range of `x` for the ground."""
-    from wavebie.methods.on_edges import OnEdges, design_curves, unknowns_per_node
-
     curves = design_curves(problem, demand, span)
     return Layouts(problem, curves, OnEdges, span, unknowns_per_node(problem, span, curves))
 
 
 def discretisation_of(
     problem: Problem, arcs: tuple[tuple[ArcGrid, ...], ...], span: tuple[float, float] | None
-) -> Discretisation:
+) -> OnEdges:
     """The discretisation with these grids, as a result records them."""
-    if problem.is_plain:
-        return OnWalls(problem, arcs)
-    from wavebie.methods.on_edges import OnEdges
-
     return OnEdges(problem, arcs, span)

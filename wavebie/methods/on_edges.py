@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from wavebie.arrays import Values
+from wavebie.arrays import Index, Real, Values
 from wavebie.geometry.edge_grid import edge_grids, grounded_vertices, lies_on_ground
 from wavebie.geometry.edge_spacing import design_edges
 from wavebie.geometry.grid import JUMP_END, ArcGrid, Grid, Nodes
@@ -23,14 +23,14 @@ from wavebie.methods.edge_data import edge_right_hand_side
 from wavebie.methods.edge_field import EdgeField
 from wavebie.methods.ground import ignores_point_sources, needs_nodes, parity
 from wavebie.methods.transform import Transform
-from wavebie.operators.densities import MeshedEdge
+from wavebie.operators.densities import Density, MeshedEdge
 from wavebie.operators.system import EdgeSystem, Mirror
 from wavebie.physics.boundary import CoefficientData, Condition, FormulaData
 from wavebie.physics.problem import Problem
 
 
 class OnEdges(Discretisation):
-    """Densities on a network of edges. Each curve has a grid for each edge that it leads."""
+    """Densities on a network of edges. Each curve has the grids of the edges that it leads."""
 
     _SOURCE_FREE = ("network", "curves", "equations")
 
@@ -41,13 +41,17 @@ class OnEdges(Discretisation):
     @cached_property
     def curves(self) -> list[list[MeshedEdge]]:
         problem, curves = self.problem, edges_by_curve(self.problem, self.network)
-        if [len(edges) for edges in curves] != [len(arcs) for arcs in self.arcs]:
+        if [_arc_count(edges) for edges in curves] != [len(arcs) for arcs in self.arcs]:
             raise ValueError("these grids are not those of the problem's edges")
-        edges, arcs = list(chain(*curves)), list(chain(*self.arcs))
+        edges, rest = list(chain(*curves)), chain(*self.arcs)
+        arcs = [tuple(islice(rest, len(edge.curve.arcs))) for edge in edges]
         grids = edge_grids(self.network, edges, arcs, _tapered(problem, edges, arcs))
+        separate = self.network.is_separate
         meshed = (
             self._faded(
-                MeshedEdge(edge, grid, problem.condition_of(edge), problem.normal_side(edge))
+                MeshedEdge(
+                    edge, grid, problem.condition_of(edge), problem.normal_side(edge), separate
+                )
             )
             for edge, grid in zip(edges, grids, strict=True)
         )
@@ -101,8 +105,42 @@ class OnEdges(Discretisation):
     def _densities(self, unknowns: Values) -> list[Values]:
         shown = dict.fromkeys(self.equations.edges, unknowns[:, :1] * 0)
         for density, run in self.equations.densities.items():
-            shown[density.on] = shown[density.on] + density.shown * unknowns[:, run]
+            shown[density.on] = shown[density.on] + self._shown(density) * unknowns[:, run]
         return [np.hstack([unknowns[:, :0], *(shown[on] for on in each)]) for each in self.curves]
+
+    def _shown(self, density: Density) -> Real | float:
+        """On whole curves a result shows `μ` along the wall's `ν`, which is minus the field."""
+        return (
+            -density.shown if density.is_dipole and self.problem.has_whole_curves else density.shown
+        )
+
+    def to_stored(self, unknowns: Values) -> Values:
+        """`(modes, size[, shots])` as a result of tones holds them."""
+        order, scale = self._stored_layout
+        return (unknowns[:, order].swapaxes(1, -1) * scale).swapaxes(1, -1)
+
+    def from_stored(self, stored: Values) -> Values:
+        """The inverse of `to_stored`."""
+        order, scale = self._stored_layout
+        return (stored.swapaxes(1, -1) / scale).swapaxes(1, -1)[:, np.argsort(order)]
+
+    def from_densities(self, densities: Sequence[Values]) -> Values:
+        """The unknowns `(..., size)` of whole curves, from the density that each shows."""
+        pairs = self.equations.densities
+        return np.concatenate(
+            [densities[each.on.edge.spans[0].curve] / self._shown(each) for each in pairs], axis=-1
+        )
+
+    @cached_property
+    def _stored_layout(self) -> tuple[Index, Real]:
+        """Whole curves are stored one after another, each with its `μ` or its charges."""
+        if not self.problem.has_whole_curves:
+            return np.arange(self.size), np.ones(self.size)
+        runs = self.equations.densities
+        by_curve = sorted(runs, key=lambda each: each.on.edge.spans[0].curve)
+        root = math.sqrt(self.problem.density)
+        signs = [np.full(each.on.grid.count, -1 if each.is_dipole else 1) for each in by_curve]
+        return np.r_[*(runs[each] for each in by_curve)], root * np.concatenate(signs)
 
 
 def mirror_of(problem: Problem, network: Network) -> Mirror | None:
@@ -135,6 +173,7 @@ def unknowns_per_node(
             edge.two_sided
             and (edge.left != edge.right or bool(problem.condition_of(edge).admittance))
             for edge in edges
+            for _ in edge.curve.arcs
         ]
         shares.append(
             1 + float(np.average(double, weights=[a.wanted for a in layout])) if edges else 0.0
@@ -161,7 +200,11 @@ def design_curves(
     # At the tip of an absorbing screen the flux is bounded, and so not smooth in cos θ.
     plain_tips = [not problem.condition_of(edge).admittance for edge in edges]
     layouts = iter(design_edges(network, edges, demands, plain_tips, _jumps(problem, network)))
-    return tuple(tuple(islice(layouts, len(curve))) for curve in curves)
+    return tuple(tuple(islice(layouts, _arc_count(curve))) for curve in curves)
+
+
+def _arc_count(edges: Sequence[Edge]) -> int:
+    return sum(len(edge.curve.arcs) for edge in edges)
 
 
 def _jumps(problem: Problem, network: Network) -> set[int]:
@@ -178,14 +221,18 @@ def _jumps(problem: Problem, network: Network) -> set[int]:
     }
 
 
-def _tapered(problem: Problem, edges: Sequence[Edge], arcs: Sequence[ArcGrid]) -> set[Edge]:
+def _tapered(
+    problem: Problem, edges: Sequence[Edge], arcs: Sequence[tuple[ArcGrid, ...]]
+) -> set[Edge]:
     """Soft edges with a `JUMP_END`, whose flux would ring along them if it were not tapered.
 
     Results stored before that order marked a jump have the taper on all soft edges that meet where
-    one has data, so those keep it.
+    one has data, so those keep it. A whole curve has the taper if it was cut where its data jumps.
     """
-    orders = {edge: arc.orders for edge, arc in zip(edges, arcs, strict=True)}
+    orders = {edge: own[0].orders for edge, own in zip(edges, arcs, strict=True)}
     soft = [edge for edge in edges if problem.condition_of(edge).kind == "dirichlet"]
+    if problem.has_whole_curves:
+        return {edge for edge in soft if problem.cuts and problem.cuts[edge.spans[0].curve]}
     degree = Counter(vertex for edge in soft for vertex in edge.ends or ())
     driven = (edge for edge in soft if problem.condition_of(edge).data)
     shared = {vertex for edge in driven for vertex in edge.ends or () if degree[vertex] > 1}

@@ -46,7 +46,7 @@ class Projection:
         """For a condition whose data is a formula, with `ν` on that side of travel."""
         data, soft = condition.data, condition.kind == "dirichlet"
         assert isinstance(data, FormulaData | CoefficientData)
-        wall = data.expression, grid.scene.outlines[grid.index], side
+        wall = data.expression, grid.outline, side
         if isinstance(data, FormulaData):
             phasor = data.tone.phasor if data.tone else 1.0
             return cls(grid, formula_profile(*wall, transform.end), soft, transform, phasor)

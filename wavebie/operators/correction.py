@@ -9,8 +9,8 @@ from wavebie.kernels.pieces import Pieces
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import Term
 from wavebie.operators.couplings import Functionals, couple
+from wavebie.operators.layers import Layer
 from wavebie.operators.logrule import LogRule, kress_rule, local_rule
-from wavebie.operators.walls import Wall
 
 _SLAB_ENTRIES = 10_000  # with a run of modes, these stay in the processor's cache
 
@@ -21,7 +21,7 @@ def slab_rows(columns: int) -> int:
 
 
 def stencil_terms(
-    target: Wall, source: Wall, rule: LogRule
+    target: Layer, source: Layer, rule: LogRule
 ) -> tuple[Index, Real, dict[Term, Real]]:
     """The half steps that each row samples, and the distances and weighted factors there.
 
@@ -31,8 +31,8 @@ def stencil_terms(
     steps = np.rint(2 * rule.offsets).astype(int)
     half_steps = (2 * np.arange(grid.count) + steps[:, None]) % (2 * grid.period)
     r, factors = couple(
-        Functionals.on(grid.half_steps, target.condition)[: 2 * grid.count : 2],
-        Functionals.on(grid.half_steps, source.condition)[half_steps],
+        Functionals.on(grid.half_steps, target.is_single)[: 2 * grid.count : 2],
+        Functionals.on(grid.half_steps, source.is_single)[half_steps],
     )
     return half_steps, r, {term: factor * rule.weights[:, None] for term, factor in factors.items()}
 
@@ -45,7 +45,7 @@ class LogCorrection:
     """
 
     def __init__(
-        self, target: Wall, source: Wall, pieces: Pieces, reach: int | None, slab: int
+        self, target: Layer, source: Layer, pieces: Pieces, reach: int | None, slab: int
     ) -> None:
         grid = source.grid
         count, period = grid.count, grid.period
@@ -62,7 +62,7 @@ class LogCorrection:
         rows = np.minimum(slab, count - i // slab * slab)
         self._direct = (j - i) % period * rows + i % slab
         self._mirrored = None if grid.curve.closed else (-1 - j - i) % period * rows + i % slab
-        self._add_mirrored = np.add if source.soft else np.subtract
+        self._add_mirrored = np.add if source.is_single else np.subtract
 
     def add(self, block: Values, stencils: Values, rows: slice) -> None:
         """Correct one slab `(rows, nodes, modes)` of the grid's own block, in place."""

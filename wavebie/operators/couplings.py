@@ -11,38 +11,33 @@ import numpy as np
 from wavebie.arrays import Complex, Index, Real
 from wavebie.geometry.grid import Nodes
 from wavebie.kernels.table import G, H, Term, laplace_h
-from wavebie.physics.boundary import Condition
 
 
 @dataclass(frozen=True, eq=False)
 class Functionals:
-    """Points with the functional `(value + k rate) u + slope·∇u` at each.
+    """Points with the functional `value u + slope·∇u` at each.
 
     As targets they test a field. As sources they are the same functional applied to `G`: a
-    charge or a dipole. Soft walls carry a single layer and all others a double layer; since
-    `slope` is the normal times the weight, matrices are dimensionless and, but for
-    impedance, symmetric.
+    charge or a dipole. Since `slope` is the normal times the weight, matrices are dimensionless
+    and symmetric.
     """
 
     anchor: Complex
     offset: Complex
     value: Real
     slope: Complex
-    rate: Real
 
     @classmethod
     def at(cls, points: Complex) -> Functionals:
         """Plain values, or unit charges."""
         zero = np.zeros(points.shape)
-        return cls(points, zero + 0j, zero + 1, zero + 0j, zero)
+        return cls(points, zero + 0j, zero + 1, zero + 0j)
 
     @classmethod
-    def on(cls, nodes: Nodes, condition: Condition) -> Functionals:
-        """A boundary condition at nodes, and the layer that goes with it."""
-        soft = condition.kind == "dirichlet"
-        value = np.full(nodes.offset.shape, float(soft))
-        rate = condition.constant_admittance * nodes.weight
-        return cls(nodes.anchor, nodes.offset, value, nodes.normal * (not soft), rate)
+    def on(cls, nodes: Nodes, charges: bool) -> Functionals:
+        """Values at nodes, or else normal derivatives times the weights."""
+        value = np.full(nodes.offset.shape, float(charges))
+        return cls(nodes.anchor, nodes.offset, value, nodes.normal * (not charges))
 
     @classmethod
     def join(cls, parts: Sequence[Functionals]) -> Functionals:
@@ -53,14 +48,12 @@ class Functionals:
         return self.anchor + self.offset
 
     def __getitem__(self, key: Any) -> Functionals:
-        return Functionals(
-            self.anchor[key], self.offset[key], self.value[key], self.slope[key], self.rate[key]
-        )
+        return Functionals(self.anchor[key], self.offset[key], self.value[key], self.slope[key])
 
     def mirrored(self, height: float) -> Functionals:
         """The mirror images in the line `y = height`."""
         anchor = self.anchor.conj() + 2j * height
-        return Functionals(anchor, self.offset.conj(), self.value, self.slope.conj(), self.rate)
+        return Functionals(anchor, self.offset.conj(), self.value, self.slope.conj())
 
     def apart(self, others: Functionals) -> Complex:
         """The vectors from the others to these, `(self, others)`, exact near a shared anchor."""
@@ -78,7 +71,7 @@ def couple(targets: Functionals, sources: Functionals) -> tuple[Real, dict[Term,
 
     With `R = x - y`, slopes `m` at `x` and `n` at `y`, and `F = H + 1/(2πr²)`:
     `∂G/∂n = F R·n`, `∂G/∂m = -F R·m` and `∂²G/∂m∂n = F (m·n - 2 R̂·m R̂·n) - k² G R̂·m R̂·n`.
-    Terms that vanish everywhere are left out. A source's `rate` plays no part.
+    Terms that vanish everywhere are left out.
     """
     apart = (targets.anchor - sources.anchor) + (targets.offset - sources.offset)
     x, y = np.ascontiguousarray(apart.real), np.ascontiguousarray(apart.imag)
@@ -91,11 +84,11 @@ def couple(targets: Functionals, sources: Functionals) -> tuple[Real, dict[Term,
     m, n = targets.slope, sources.slope
     charges, dipoles = sources.value.any(), n.any()
     along_n = x * n.real + y * n.imag if dipoles else None
-    for power, weight in enumerate((targets.value, targets.rate)):
-        if weight.any() and charges:
-            add(Term(0, power), weight * sources.value)
-        if weight.any() and along_n is not None:
-            add(Term(1, power), weight * along_n)
+    if targets.value.any():
+        if charges:
+            add(G, targets.value * sources.value)
+        if along_n is not None:
+            add(H, targets.value * along_n)
     if m.any():
         along_m = x * m.real + y * m.imag
         if charges:

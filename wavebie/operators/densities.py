@@ -32,7 +32,7 @@ import numpy as np
 from wavebie.arrays import Real
 from wavebie.geometry.edge_grid import EdgeGrid, lies_on_ground
 from wavebie.geometry.network import SOLID, Edge
-from wavebie.operators.layers import DoubleLayer, SingleLayer
+from wavebie.operators.layers import DoubleLayer, JoinedDoubleLayer, SingleLayer
 from wavebie.operators.media import Absorption, DensityRatio, Factor
 from wavebie.physics.boundary import Condition
 from wavebie.physics.media import Medium
@@ -48,6 +48,8 @@ class MeshedEdge:
     grid: EdgeGrid
     condition: Condition
     normal_side: int
+    is_separate: bool = False
+    """Whether its network is."""
     window: Real | float = 1.0
     """On the ground, the share of its condition in force at each node; the rest is hard."""
 
@@ -57,7 +59,15 @@ class MeshedEdge:
 
     @cached_property
     def double(self) -> DoubleLayer:
-        return DoubleLayer(self.grid)
+        if not self.is_separate:
+            return self.joined
+        (_, side), *_ = self.faces
+        encloses = self.edge.outline.anticlockwise == (side > 0)
+        return DoubleLayer(self.grid, -side if encloses else 0.0)
+
+    @cached_property
+    def joined(self) -> JoinedDoubleLayer:
+        return JoinedDoubleLayer(self.grid)
 
     @property
     def faces(self) -> list[tuple[int, int]]:

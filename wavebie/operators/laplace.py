@@ -14,7 +14,6 @@ from wavebie.geometry.grid import Grid
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
 from wavebie.operators.facing import in_thin_wedges
 from wavebie.operators.logrule import kress_rule
-from wavebie.physics.boundary import Condition
 
 _VALUES = 1 << 16  # in one temporary array
 _HELD = 200_000_000  # values between the two derivatives of Maue's form
@@ -79,8 +78,7 @@ def highest_mode(grid: Grid) -> Real:
 
 def hypersingular_between(a: Grid, b: Grid) -> Real:
     """Maue's form between two curves. Across a narrow gap it needs half the nodes of the kernel."""
-    scale = a.side * b.side / (2 * math.pi)
-    return scale * times_derivative(times_derivative(np.log(_distances(b, a)), a).T, b)
+    return times_derivative(times_derivative(np.log(_distances(b, a)), a).T, b) / (2 * math.pi)
 
 
 def _distances(a: Grid, b: Grid, rows: slice = slice(None)) -> Real:
@@ -130,7 +128,7 @@ def hypersingular_of_the_paper(grid: Grid) -> Real:
 
     For a periodic curve with evenly spaced parameter values.
     """
-    count, functionals = grid.count, Functionals.on(grid.nodes, Condition())
+    count, functionals = grid.count, Functionals.on(grid.nodes, charges=False)
     kernel = laplace_parts(*couple(functionals[:, None], functionals))[0]
     step = 2 * math.pi / count
     cosecant = np.append(0, step**2 / (8 * math.pi * np.sin(step * np.arange(1, count) / 2) ** 2))
@@ -140,21 +138,3 @@ def hypersingular_of_the_paper(grid: Grid) -> Real:
     schwarzian = third / first - 1.5 * (second / first) ** 2
     np.fill_diagonal(kernel, (schwarzian.real - step**2 / 2) / (12 * math.pi))
     return kernel + fold(grid, cotangent_rule - cosecant, odd=False)
-
-
-def double_layer_trace(grid: Grid) -> Real:
-    """The double layer's limit from the wave's side of a closed curve.
-
-    The diagonal makes it exact for a constant density, which also tames it at corners.
-    """
-    nodes = grid.nodes
-    sources = Functionals.on(nodes, Condition())
-    targets = Functionals.on(nodes, Condition("dirichlet"))
-    matrix = laplace_parts(*couple(targets[:, None], sources))[0]
-    np.fill_diagonal(matrix, potential_of_one(grid) - matrix.sum(axis=1))
-    return matrix
-
-
-def potential_of_one(grid: Grid) -> float:
-    """The Laplace double layer of density 1 on a closed curve, anywhere in the wave's region."""
-    return -1.0 if grid.index == grid.scene.enclosure else 0.0

@@ -3,38 +3,93 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real, Values
-from wavebie.geometry.grid import FREE_END
+from wavebie.geometry.grid import FREE_END, Grid
 from wavebie.operators import laplace
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
-from wavebie.operators.walls import Wall
-from wavebie.physics.boundary import Condition
 
 _PAIRS = 1 << 15  # of targets and nodes, in one temporary array
 
 
 @dataclass(frozen=True, eq=False)
-class SingleLayer(Wall):
+class Layer:
+    """A potential on a grid, with a coefficient at each of its `n` nodes."""
+
+    grid: Grid
+    is_single: ClassVar[bool] = False
+
+    @property
+    def one_sided(self) -> bool:
+        """Whether the potential is wanted on one side only, or is the same on both."""
+        return self.grid.curve.closed
+
+    @cached_property
+    def functionals(self) -> Functionals:
+        return Functionals.on(self.grid.nodes, self.is_single)
+
+    def interpolate(self, coefficients: Values, positions: Real) -> Values:
+        """The coefficients `(..., n)` at any index coordinates."""
+        return self.grid.interpolate(coefficients, positions, odd=not self.is_single)
+
+    def resampled(self, coefficients: Values, grid: Grid) -> Values:
+        """The coefficients `(..., n)` at the nodes of another grid on the same curve."""
+        positions, ratios = grid.positions_on(self.grid)
+        return self.interpolate(coefficients, positions) * (ratios if self.is_single else 1.0)
+
+    def missed_of_one(self, targets: Complex) -> Real | None:
+        """What the trapezoid rule misses of `potential_of_one`, if the layer corrects for that."""
+        return None
+
+
+class SingleLayer(Layer):
     """`∫ G b ds`. Its `n` coefficients are charges: `b` times the weight, a cosine series."""
 
-    condition: Condition = field(default=Condition("dirichlet"))
+    is_single = True
 
 
 @dataclass(frozen=True, eq=False)
-class DoubleLayer(Wall):
-    """`∫ μ ∂G/∂n ds`, with `n` to the right of travel.
+class DoubleLayer(Layer):
+    """`∫ μ ∂G/∂n ds`, with `n` to the right of travel, on an edge that meets no other.
 
-    Its coefficients are `μ` at the `n` nodes and, unless the edge is periodic, at the two ends.
+    Its coefficients are `μ` at the nodes. On an open edge that is a sine series, and on a closed
+    one the wave is on one side only.
+    """
+
+    on_closed: float = 0.0
+    """The Laplace potential of `μ = 1` on that side: 0 outside the edge, and ±1 inside."""
+
+    def potential_of_one(
+        self, targets: Complex, measured: Real, on_wall: Mask, across: Real
+    ) -> Real | float:
+        """The Laplace potential of `μ = 1`; on a screen itself, the mean of its two sides.
+
+        `measured` is a quadrature of it, which for targets `on_wall` lacks the stretch under them.
+        There `across` has the sign of the target's offset along the normal.
+        """
+        if self.grid.curve.closed:
+            return self.on_closed
+        turns = self._subtended(targets) + 0.5 * on_wall
+        return turns + np.rint(measured - turns)
+
+    def _subtended(self, targets: Complex) -> Real:
+        """The angle from the last point to the first as each target sees it, in turns."""
+        first, last = self.grid.anchors[[0, -1]]
+        return np.angle((first - targets) * (last - targets).conj()) / (2 * math.pi)
+
+
+class JoinedDoubleLayer(DoubleLayer):
+    """The same on an edge that may meet others, or have a wave on both sides.
+
+    Its coefficients are `μ` at the `n` nodes and, unless the edge is closed, at the two ends.
     Between them `μ` is linear in `ξ` plus a sine series, so that its derivative is a cosine series,
     which the midpoint rule integrates exactly.
     """
-
-    condition: Condition = field(default=Condition())
 
     @property
     def one_sided(self) -> bool:
@@ -42,7 +97,7 @@ class DoubleLayer(Wall):
 
     def hats(self, positions: Real) -> Real:
         """The linear functions that are 1 at one end each, `(positions, ends)`."""
-        if self.grid.curve.periodic:
+        if self.grid.curve.closed:
             return np.empty((len(positions), 0))
         share = positions / self.grid.count
         return np.stack([1 - share, share], axis=1)

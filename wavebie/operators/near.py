@@ -14,8 +14,8 @@ from wavebie.arrays import Complex, Index, Mask, Real, Values
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import H, Table, Term
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.layers import DoubleLayer, Layer
 from wavebie.operators.sums import direct_sum
-from wavebie.operators.walls import Wall
 
 # Sixteen points integrate the product of a kernel and a density over four node spacings, and reach
 # 1e-11 for targets that are 0.6 of the panel's length away.
@@ -44,38 +44,38 @@ class _Panels:
     clear: float
 
     @classmethod
-    def on(cls, wall: Wall, start: Real, width: Real, density: Values, clear: float) -> _Panels:
-        nodes = wall.grid.sample(_positions(start, width))
-        functionals, weights = Functionals.on(nodes, wall.condition), np.outer(width / 2, _WEIGHTS)
+    def on(cls, layer: Layer, start: Real, width: Real, density: Values, clear: float) -> _Panels:
+        nodes = layer.grid.sample(_positions(start, width))
+        functionals, weights = Functionals.on(nodes, layer.is_single), np.outer(width / 2, _WEIGHTS)
         functionals = replace(
             functionals, value=functionals.value * weights, slope=functionals.slope * weights
         )
         return cls(start, width, functionals, clear * nodes.weight * width[:, None], density, clear)
 
-    def halved(self, wall: Wall, which: Index) -> _Panels:
+    def halved(self, layer: Layer, which: Index) -> _Panels:
         width = np.repeat(self.width[which] / 2, 2)
         start = np.repeat(self.start[which], 2) + np.tile([0, 1], len(which)) * width
         halves = (_TO_HALVES @ self.density[which].view(float)).view(self.density.dtype)
-        return _Panels.on(wall, start, width, halves.reshape(len(start), _POINTS, -1), self.clear)
+        return _Panels.on(layer, start, width, halves.reshape(len(start), _POINTS, -1), self.clear)
 
 
 class PanelRule:
-    """The potential of `unknowns (modes, n)` on one wall, at any distance from it."""
+    """The potential of `unknowns (modes, n)` of one layer, at any distance from it."""
 
-    def __init__(self, wall: Wall, unknowns: Values, table: Table, accuracy: float) -> None:
-        self._wall, self._table, self._accuracy = wall, table, accuracy
-        rough = accuracy >= _ROUGH and wall.grid.curve.periodic
+    def __init__(self, layer: Layer, unknowns: Values, table: Table, accuracy: float) -> None:
+        self._layer, self._table, self._accuracy = layer, table, accuracy
+        rough = accuracy >= _ROUGH and layer.grid.curve.periodic
         spacings, clear = (_ROUGH_SPACINGS, _ROUGH_CLEAR) if rough else (_SPACINGS, _CLEAR)
-        spans = pairwise(wall.grid.breaks)
+        spans = pairwise(layer.grid.breaks)
         edges = [np.linspace(a, b, math.ceil((b - a) / spacings) + 1)[:-1] for a, b in spans]
         start = np.concatenate(edges)
-        width = np.diff(start, append=wall.grid.count)
-        density = wall.interpolate(unknowns, _positions(start, width).ravel()).T
+        width = np.diff(start, append=layer.grid.count)
+        density = layer.interpolate(unknowns, _positions(start, width).ravel()).T
         density = np.ascontiguousarray(density).reshape(len(start), _POINTS, -1)
-        self._panels = _Panels.on(wall, start, width, density, clear)
+        self._panels = _Panels.on(layer, start, width, density, clear)
         # On a screen the depth also decides how close a point may be and still have a side.
         enough = min(_DEEPEST, math.ceil(8 - math.log2(accuracy)))
-        self._depth = enough if wall.one_sided else _DEEPEST
+        self._depth = enough if layer.one_sided else _DEEPEST
 
     def __call__(self, targets: Complex, inverse: Complex | None) -> Values:
         """As `direct_sum`. Panels that are clear of a target are one, and the rest are halved."""
@@ -106,7 +106,7 @@ class PanelRule:
         across = np.zeros(len(targets))
         for depth in range(1, self._depth + 1):
             split, panel = np.unique(panel, return_inverse=True)
-            panels = panels.halved(self._wall, split)
+            panels = panels.halved(self._layer, split)
             target, panel = np.repeat(target, 2), (2 * panel[:, None] + np.arange(2)).ravel()
             r, factors = couple(Functionals.at(targets[target, None]), panels.functionals[panel])
             nearest = np.lexsort((r.min(axis=1), target))[np.diff(target, prepend=-1) > 0]
@@ -116,7 +116,7 @@ class PanelRule:
                 across[target[nearest]] = factors[H][nearest, foot[1]]
             clear = (r >= panels.reach[panel]).all(axis=1)
             # What is left of a logarithm is better integrated roughly than not at all.
-            clear |= depth == self._depth and self._wall.soft
+            clear |= depth == self._depth and self._layer.is_single
             if clear.any():
                 factors = {term: factor[clear] for term, factor in factors.items()}
                 self._add(out, target[clear], r[clear], factors, panels.density, panel[clear])
@@ -129,10 +129,10 @@ class PanelRule:
             target, panel = target[~stuck], panel[~stuck]
             if not len(target):
                 break
-        if not self._wall.soft:
+        if isinstance(self._layer, DoubleLayer):
             # Singularity subtraction: the rule's error on a constant density is known, so remove
             # it. That cures the rounding close to the wall, and on the wall it supplies the jump.
-            missed = self._wall.potential_of_one(targets, of_one, on_wall, across) - of_one
+            missed = self._layer.potential_of_one(targets, of_one, on_wall, across) - of_one
             out += missed[:, None] * underfoot * self._table.one
         return out
 

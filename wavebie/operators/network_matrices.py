@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,11 +18,16 @@ from wavebie.arrays import Real, Values
 from wavebie.kernels.families import KernelFamily, Wavenumbers
 from wavebie.kernels.pieces import Pieces
 from wavebie.kernels.table import Table
-from wavebie.operators.matrices import HELD_ENTRIES
 from wavebie.operators.media import DensityRatio, Factor, kernels_in, pieces_in
 from wavebie.operators.region_matrix import RegionMatrix
 from wavebie.operators.system import EdgeSystem, Region
 from wavebie.physics.media import Medium
+
+HELD_ENTRIES = 1 << 20  # a held basis takes 256 bytes an entry or more
+_ORDERS = 16  # Laguerre orders that are assembled together
+
+Tables = dict[Medium, tuple[Table, Table]]
+"""For each medium, its kernels and their factors of `ln r`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,22 +40,48 @@ class _Run:
     factor: Factor | None = None
 
 
-class NetworkMatrices:
-    """`pieces` are those of the families to come, and `reach` is that of the logarithm's rule."""
+class _Part(NamedTuple):
+    """A region's `M`, `Q` and `P`."""
 
-    def __init__(self, system: EdgeSystem, pieces: Pieces, reach: int) -> None:
+    medium: Medium
+    matrix: RegionMatrix
+    tests: list[_Run]
+    trials: list[_Run]
+
+
+Multiply = Callable[[_Run, Factor, Values], None]
+"""Multiplies the entries of a run by its factor, in place. Modes run along the first axis."""
+
+
+def tables_of(system: EdgeSystem, modes: KernelFamily) -> Tables:
+    families = {medium: kernels_in(medium, modes, system.c) for medium in set(system.media)}
+    return {m: (Table(each), Table(each, log_factors=True)) for m, each in families.items()}
+
+
+class NetworkMatrices:
+    """`pieces` are those of the families to come, and `reach` is that of the logarithm's rule.
+
+    With `reach` None the rule is Kress's, for separate periodic edges with no warp.
+    """
+
+    def __init__(self, system: EdgeSystem, pieces: Pieces, reach: int | None) -> None:
         self._system, self.size = system, system.size
-        lossless = all(on.condition.kind in ("neumann", "interface") for on in system.edges)
-        self.room = system.room if lossless else math.inf
-        self.constant = system.constant() if self.room < math.inf else np.empty(0)
+        kinds = {on.condition.kind for on in system.edges}
+        separate = all(on.is_separate for on in system.edges)
+        deflates = system.room < math.inf and (separate or kinds <= {"neumann", "interface"})
+        self.constant = system.constant() if deflates else np.empty(0)
+        """The unknowns of a constant field. The Laplace part of a matrix takes them to zero, and
+        the rest to `k²` times the area, which rounding in the sum of the two parts would swamp."""
+        self.room = system.room if self.constant.any() else math.inf
+        """The size of the room that keeps such a field; infinite if there is none."""
         regions = [region for region in system.regions if region.strips]
         pairs = sum(
             (1 + bool(region.mirror)) * sum(strip.count for strip in region.strips) ** 2 / 2
             for region in regions
         )
         keep = pairs <= HELD_ENTRIES
-        self._regions = [
-            (
+        self._parts = [
+            _Part(
                 region.medium,
                 RegionMatrix(region, pieces_in(region.medium, pieces, system.c), reach, keep),
                 _runs(region, testing=True),
@@ -57,50 +90,64 @@ class NetworkMatrices:
             for region in regions
         ]
 
-    def for_modes(self, modes: KernelFamily, whole: bool = True) -> Callable[[slice], Values]:
-        """A function from a run of these modes to their matrices, `(modes, size, size)`."""
-        families = {m: kernels_in(m, modes, self._system.c) for m in set(self._system.media)}
-        tables = {m: (Table(f), Table(f, log_factors=True)) for m, f in families.items()}
-        if isinstance(modes, Wavenumbers):
-            return lambda run: self._assemble(tables, replace(modes, k=modes.k[run]), run, whole)
-        # A product of power series needs all the earlier orders.
-        return self._assemble(tables, modes, slice(None), whole).__getitem__
+    def for_modes(
+        self, modes: Wavenumbers, tables: Tables | None = None, whole: bool = True
+    ) -> Callable[[slice], Values]:
+        """A function from a run of these modes to their matrices, `(modes, size, size)`.
 
-    def of_constant(self, modes: KernelFamily, run: slice, matrices: Values) -> Values:
+        Unless `whole`, they lack the Laplace part that takes `constant` to zero.
+        """
+        s, diagonal = modes.k * self._system.c, self._system.diagonal(modes)
+        tables = tables or tables_of(self._system, modes)
+
+        def multiply(run: slice, _: _Run, factor: Factor, values: Values) -> None:
+            values *= factor.at(s[run])[:, None, None]
+
+        return lambda run: self._assemble(tables, diagonal, run, partial(multiply, run), whole)
+
+    def of_constant(self, modes: Wavenumbers, run: slice) -> Values:
+        """The products of a run's matrices with `constant`, free of that rounding."""
         return self.for_modes(modes, whole=False)(run) @ self.constant
 
+    def of_orders(self, orders: KernelFamily) -> Real:
+        """The matrices of all Laguerre orders."""
+        system, last = self._system, dict[_Run, Values]()
+        tables, diagonal = tables_of(system, orders), system.diagonal(orders)
+
+        def multiply(run: _Run, factor: Factor, values: Values) -> None:
+            # A product with κ is a running sum over the orders, which goes on from the last block.
+            values[:] = factor.times(values, orders, system.c) + last.get(run, 0.0)
+            last[run] = values[-1].copy()
+
+        out = np.empty((len(diagonal), self.size, self.size))
+        for run in (slice(first, first + _ORDERS) for first in range(0, len(out), _ORDERS)):
+            out[run] = self._assemble(tables, diagonal, run, multiply, whole=True)
+        return out
+
     def _assemble(
-        self,
-        tables: dict[Medium, tuple[Table, Table]],
-        modes: KernelFamily,
-        run: slice,
-        whole: bool,
+        self, tables: Tables, diagonal: Values, run: slice, multiply: Multiply, whole: bool
     ) -> Values:
-        """`modes` are those of the run."""
-        one, c = modes.one, self._system.c
-        out = np.zeros((len(one), self.size, self.size), one.dtype)
-        for number, (medium, matrix, tests, trials) in enumerate(self._regions):
+        alone = len(self._parts) == 1
+        out = np.zeros((len(diagonal[run]), *[0 if alone else self.size] * 2), diagonal.dtype)
+        for medium, matrix, tests, trials in self._parts:
             local = matrix.assemble(*tables[medium], run, whole)
+            local *= np.outer(_scales(tests), _scales(trials))
+            views = [(each, local[:, each.local]) for each in tests]
+            for each, view in views + [(each, local[..., each.local]) for each in trials]:
+                if each.factor:
+                    multiply(each, each.factor, view)
+            if alone:
+                # One region has the unknowns in their own order, so its matrix is not copied.
+                out, tests = local[:, : self.size], [r for r in tests if r.local.stop > self.size]
             for rows in tests:
                 for columns in trials:
-                    block = local[:, rows.local, columns.local]
-                    target = out[:, rows.unknowns, columns.unknowns]
-                    scales = np.outer(rows.scale, columns.scale)
-                    factors = [each.factor for each in (rows, columns) if each.factor]
-                    if number == 0 and not factors:
-                        # Nothing is there yet, and for most scenes this is the only pass.
-                        np.multiply(block, scales, out=target)
-                        continue
-                    block *= scales
-                    for factor in factors:
-                        block = factor.times(block, modes, c)
-                    target += block
-        diagonal = np.einsum("mii->mi", out)
-        for density, unknowns in self._system.densities.items():
-            if np.any(density.own) or density.absorption.admittance:
-                absorbed = density.absorption.times(one, modes, c)[:, None] * density.own_absorbed
-                diagonal[:, unknowns] += one[:, None] * density.own + absorbed
+                    out[:, rows.unknowns, columns.unknowns] += local[:, rows.local, columns.local]
+        np.einsum("mii->mi", out)[:] += diagonal[run]
         return out
+
+
+def _scales(runs: list[_Run]) -> Real:
+    return np.concatenate([run.scale for run in runs])
 
 
 def _runs(region: Region, testing: bool) -> list[_Run]:

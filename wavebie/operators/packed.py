@@ -1,4 +1,10 @@
-"""Boundary equations in the form that is quickest to multiply by: half a matrix, and stencils."""
+"""Boundary equations in the form that is quickest to multiply by: half a matrix, and stencils.
+
+They are `Σ_regions Qᵀ (K + L + C) P` plus a diagonal. `P` and `Q` have one entry in each row: they
+take the unknowns to the nodes of the layers, and the traces there to the equations. `K` is the
+trapezoid rule and `L` the Laplace part, both symmetric. `C` is the correction for the logarithm,
+which is local once densities are known at half steps.
+"""
 
 from __future__ import annotations
 
@@ -14,11 +20,12 @@ from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.lookup import Lookup
 from wavebie.kernels.pieces import Pieces
 from wavebie.kernels.table import Table
+from wavebie.operators import region_laplace
 from wavebie.operators.couplings import Functionals
-from wavebie.operators.factored import Factored, Part
 from wavebie.operators.filling import HEIGHT, Group, Tables, put
 from wavebie.operators.media import DensityRatio, Factor, kernels_in, pieces_in
 from wavebie.operators.stencils import Pair, Stencils, pairs_of
+from wavebie.operators.system import EdgeSystem, Region
 from wavebie.physics.media import Medium
 
 _NEAREST = 1e-5  # of the least spacing of nodes; any two that are closer count as that far apart
@@ -40,17 +47,18 @@ class InMedium(NamedTuple):
 
 
 class PackedEquations:
-    """All of `Factored` equations that no frequency changes, in flat arrays.
+    """All of the equations that no frequency changes, in flat arrays.
 
     Its rows are those of all regions, each padded. `unknowns`, `trial` and `test` are `P` and `Q`.
     """
 
-    def __init__(self, equations: Factored, pieces: Pieces, reach: int) -> None:
-        self.size, self.c, self.diagonal = equations.size, equations.c, equations.diagonal
-        by_medium: dict[Medium, list[Part]] = defaultdict(list)
-        for part in equations.parts:
-            by_medium[part.medium].append(part)
-        rows = sum(padded(_starts(part)[-1]) for part in equations.parts)
+    def __init__(self, system: EdgeSystem, pieces: Pieces, reach: int) -> None:
+        self.size, self.c, self.diagonal = system.size, system.c, system.diagonal
+        regions = [region for region in system.regions if region.strips]
+        by_medium: dict[Medium, list[Region]] = defaultdict(list)
+        for region in regions:
+            by_medium[region.medium].append(region)
+        rows = sum(padded(_starts(region)[-1]) for region in regions)
         self.points, self.weights = aligned((2, 7, rows)), np.ones(rows)
         self.unknowns, self.live = np.zeros(rows, np.intp), np.zeros(rows, bool)
         self.trial, self.test, self.self_coupling = (
@@ -66,18 +74,18 @@ class PackedEquations:
         self.strips = np.zeros((rows // HEIGHT, 5), np.intp)
         pairs: list[Pair] = []
         ends, tops, top = [(0, 0)], [], 0
-        for parts in by_medium.values():
-            for part in parts:
-                tops.append((part, top))
-                pairs += pairs_of(part.layers, (top + _starts(part)).tolist(), top)
-                top = self._add(part, top)
+        for alike in by_medium.values():
+            for region in alike:
+                tops.append((region, top))
+                pairs += pairs_of(region.strips, (top + _starts(region)).tolist(), top)
+                top = self._add(region, top)
             ends.append((top, len(pairs)))
         self.stencils = Stencils(pairs, reach)
         sizes = HEIGHT * self.strips[:, 2]
         self.strips[:, 3] = np.cumsum(sizes) - sizes
         self.laplace = aligned((sizes.sum(),))
-        for part, top in tops:
-            for row, column, values in part.laplace():
+        for region, top in tops:
+            for row, column, values in region_laplace.blocks(region):
                 patch = np.ascontiguousarray(values)
                 put(self.strips, top + row, top + column, patch, self.laplace)
         runs = [slot // LANES for slot in self.stencils.starts]
@@ -93,45 +101,43 @@ class PackedEquations:
         out[self.unknowns[self.live]] = (x[0] + x[2]) + 1j * (x[1] + x[3])
         return out
 
-    def _add(self, part: Part, top: int) -> int:
+    def _add(self, region: Region, top: int) -> int:
         """Lay a region out from this row on. Returns the row after it."""
-        starts = top + _starts(part)
+        starts = top + _starts(region)
         stop, vertices = top + padded(starts[-1] - top), slice(top, starts[0])
         self.live[top : starts[-1]] = True
-        self.unknowns[vertices], self.trial[vertices] = part.vertices, 1.0
-        over_density = DensityRatio.of(part.medium, -1)
-        self.test[vertices] = 1 / part.medium.nominal_density
+        self.unknowns[vertices], self.trial[vertices] = np.r_[region.vertices], 1.0
+        over_density = DensityRatio.of(region.medium, -1)
+        self.test[vertices] = 1 / region.medium.nominal_density
         if over_density:
             self.test_factors.append((over_density, vertices))
-        self.points[:, :, top:stop] = _planes(Functionals.at(part.layers[0].wall.grid.anchors[:1]))
+        anywhere = region.strips[0].density.on.grid.anchors[:1]
+        self.points[:, :, top:stop] = _planes(Functionals.at(anywhere))
         self.points[:, 4, top:stop], columns = 0.0, top
-        for layer, first, last in zip(part.layers, starts, starts[1:], strict=False):
-            rows, nodes = slice(first, last), layer.wall.functionals
-            self.unknowns[rows], self.test[rows] = layer.unknowns, layer.test
-            self.points[:, :, rows], self.weights[rows] = (
-                _planes(nodes),
-                layer.wall.grid.nodes.weight,
-            )
+        for strip, first, last in zip(region.strips, starts, starts[1:], strict=False):
+            rows, coupling, grounded = slice(first, last), strip.coupling, strip.kind.grounded
+            nodes, grid = coupling.layer.functionals, coupling.layer.grid
+            self.unknowns[rows], self.test[rows] = np.r_[strip.unknowns], coupling.test
+            self.points[:, :, rows], self.weights[rows] = _planes(nodes), grid.nodes.weight
             own = np.stack([nodes.value, abs(nodes.slope)], axis=1)
-            self.self_coupling[rows] = (1 + layer.grounded) * own**2
-            if part.mirror and not layer.grounded:
-                self.points[1, :, rows] = _planes(nodes.mirrored(part.mirror[0]))
-                self.points[1, 4:, rows] *= part.mirror[1]
-            if layer.trial is not None:
-                self.trial[rows], columns = layer.trial, last
-            self.symmetric &= not (over_density or layer.test_factor) and np.allclose(
-                self.test[rows], self.trial[rows] / part.medium.nominal_density, 1e-12, 0
+            self.self_coupling[rows] = (1 + grounded) * own**2
+            if region.mirror and not grounded:
+                self.points[1, :, rows] = _planes(nodes.mirrored(region.mirror.height))
+                self.points[1, 4:, rows] *= region.mirror.parity
+            if coupling.trial is not None:
+                self.trial[rows], columns = coupling.trial, last
+            self.symmetric &= not (over_density or coupling.test_factor) and np.allclose(
+                self.test[rows], self.trial[rows] / region.medium.nominal_density, 1e-12, 0
             )
-            if layer.test_factor:
-                self.test_factors.append((layer.test_factor, rows))
-            if layer.trial_factor:
-                self.trial_factors.append((layer.trial_factor, rows))
-            for end, vertex in zip(*np.nonzero(layer.ends), strict=True):
-                corner = layer.wall.grid.anchors[end]
-                self.points[:, :2, top + vertex] = corner.real, corner.imag
+            if coupling.test_factor:
+                self.test_factors.append((coupling.test_factor, rows))
+            if coupling.trial_factor:
+                self.trial_factors.append((coupling.trial_factor, rows))
+            for end, vertex in zip(*np.nonzero(strip.ends), strict=True):
+                self.points[:, :2, top + vertex] = grid.anchors[end].real, grid.anchors[end].imag
         tops = np.arange(top, stop, HEIGHT)
         widths = [padded(min(row + HEIGHT, columns) - top) for row in tops.tolist()]
-        strips = np.broadcast_arrays(tops, top, widths, 0, bool(part.mirror))
+        strips = np.broadcast_arrays(tops, top, widths, 0, bool(region.mirror))
         self.strips[tops // HEIGHT] = np.stack(strips, axis=1)
         return int(stop)
 
@@ -156,8 +162,9 @@ class PackedEquations:
         return InMedium(medium, group, kernels, logs)
 
 
-def _starts(part: Part) -> Index:
-    return np.cumsum([len(part.vertices), *(len(layer.unknowns) for layer in part.layers)])
+def _starts(region: Region) -> Index:
+    vertices = region.vertices.stop - region.vertices.start
+    return np.cumsum([vertices, *(strip.count for strip in region.strips)])
 
 
 def _planes(nodes: Functionals) -> Real:

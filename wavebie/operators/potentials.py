@@ -8,13 +8,13 @@ import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real, Values
 from wavebie.kernels.table import Table
+from wavebie.operators.layers import Layer
 from wavebie.operators.near import PanelRule
 from wavebie.operators.sums import direct_sum
-from wavebie.operators.walls import Wall
 
 
 def layer_potential(
-    wall: Wall,
+    layer: Layer,
     unknowns: Values,
     targets: Complex,
     table: Table,
@@ -28,41 +28,41 @@ def layer_potential(
     Those that are a node spacing and `plain_depth` times the curve's size from it get the
     trapezoid rule whatever the `accuracy`.
     """
-    grid = wall.grid
+    grid = layer.grid
     # The error at distance d is exp(-d (2π/h - ω)), for a density of frequency ω up to 0.8 π/h.
     radius = -math.log(accuracy) / (1.2 * math.pi) * grid.nodes.weight
     if plain_depth is not None:
-        depth = plain_depth * grid.scene.outlines[grid.index].size
+        depth = plain_depth * grid.outline.size
         radius = np.minimum(radius, np.maximum(grid.nodes.weight, depth))
     close = _is_close(targets, grid.nodes.points, radius)
     if not close.any():
-        return _trapezoid(wall, unknowns, targets, table, accuracy, inverse)
+        return _trapezoid(layer, unknowns, targets, table, accuracy, inverse)
     if unknowns.ndim == 3:
-        rules = (PanelRule(wall, shot, table, accuracy) for shot in np.moveaxis(unknowns, 2, 0))
+        rules = (PanelRule(layer, shot, table, accuracy) for shot in np.moveaxis(unknowns, 2, 0))
         near = np.stack([rule(targets[close], inverse) for rule in rules], axis=-1)
     else:
-        near = PanelRule(wall, unknowns, table, accuracy)(targets[close], inverse)
+        near = PanelRule(layer, unknowns, table, accuracy)(targets[close], inverse)
     out = np.empty((len(targets), *near.shape[1:]), near.dtype)
     out[close] = near
     if not close.all():
-        out[~close] = _trapezoid(wall, unknowns, targets[~close], table, accuracy, inverse)
+        out[~close] = _trapezoid(layer, unknowns, targets[~close], table, accuracy, inverse)
     return out
 
 
 def _trapezoid(
-    wall: Wall,
+    layer: Layer,
     unknowns: Values,
     targets: Complex,
     table: Table,
     accuracy: float,
     inverse: Complex | None,
 ) -> Values:
-    nodal = unknowns[:, : wall.grid.count]
-    out = direct_sum(wall.functionals, nodal, targets, table, inverse, accuracy=accuracy)
-    if (missed := wall.missed_of_one(targets)) is not None:
+    nodal = unknowns[:, : layer.grid.count]
+    out = direct_sum(layer.functionals, nodal, targets, table, inverse, accuracy=accuracy)
+    if (missed := layer.missed_of_one(targets)) is not None:
         # At low frequencies the density is a large constant that all but cancels, so the rule's
         # known error on a constant is removed.
-        mean = (np.average(nodal, axis=1, weights=wall.grid.nodes.weight).T * table.one).T
+        mean = (np.average(nodal, axis=1, weights=layer.grid.nodes.weight).T * table.one).T
         out += np.multiply.outer(missed, mean if inverse is None else (mean @ inverse).real)
     return out
 

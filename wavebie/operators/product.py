@@ -68,7 +68,7 @@ class PackedMatrix:
         self._tests = equations.test * self._by_row(equations.test_factors, s)
         self._tests *= row_scales[:, equations.unknowns]
         self._trial_factors = self._by_row(equations.trial_factors, s)
-        self._diagonals = row_scales * np.array([*map(equations.diagonal, s.tolist())])
+        self._diagonals = row_scales * equations.diagonal(modes)
         self._tables = [each.tables(modes, equations.c) for each in equations.media]
 
     def _by_row(self, factors: list[tuple[Factor, slice]], s: Complex) -> Complex:

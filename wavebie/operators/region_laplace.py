@@ -1,24 +1,92 @@
 """The Laplace parts of a region's double layers, integrated by parts so that corners are exact.
 
-Columns are the region's vertex unknowns, then the nodes of its double layers.
+Rows are those of the region's matrix. Columns are its vertex unknowns, then the nodes of its double
+layers.
 """
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.geometry.edge_grid import leaving
+from wavebie.geometry.tracks import near_boxes
 from wavebie.operators import laplace
 from wavebie.operators.couplings import Functionals, couple, laplace_parts
 from wavebie.operators.facing import THIN, Face, between
-from wavebie.operators.layers import DoubleLayer
-from wavebie.operators.system import Mirror, Strip
+from wavebie.operators.layers import JoinedDoubleLayer
+from wavebie.operators.system import Mirror, Region, Strip
+
+_PAIRS = 1 << 15  # in one temporary array
+_FACING = 0.1  # of the larger curve's size
+_MANY_NODES = 1500  # on one edge, above which its own block is made in slabs
+
+
+class Block(NamedTuple):
+    """Entries from this row and column on; those above the diagonal are ignored."""
+
+    row: int
+    column: int
+    values: Real
+
+
+def blocks(region: Region, by_kress: bool = False) -> Iterator[Block]:
+    """The Laplace part below the diagonal. Later blocks replace earlier ones.
+
+    `by_kress` takes the paper's rule for each edge's own block, on a region that is separate.
+    """
+    dipoles = [strip for strip in region.strips if not strip.kind.charges]
+    charges = region.strips[len(dipoles) :]
+    if not dipoles:
+        return
+    if region.is_separate:
+        yield from _of_separate(dipoles, charges, by_kress)
+        return
+    yield Block(0, 0, square := hypersingular(dipoles, region.mirror))
+    if charges:
+        yield Block(len(square), 0, double_layer(charges, dipoles, region.mirror))
+
+
+def _of_separate(
+    dipoles: Sequence[Strip], charges: Sequence[Strip], by_kress: bool
+) -> Iterator[Block]:
+    """Between separate edges the trapezoid rule will do, so the whole part is never held."""
+    strips = [*dipoles, *charges]
+    starts = np.cumsum([0, *(strip.count for strip in strips)]).tolist()
+    nodes = Functionals.join([strip.coupling.layer.functionals for strip in strips])
+    columns = starts[len(dipoles)]
+    step = max(_PAIRS // columns, 1)
+    for top in range(starts[1], len(nodes), step):
+        pairs = couple(nodes[top : top + step, None], nodes[: min(top + step, columns)])
+        yield from (Block(top, 0, part) for part in laplace_parts(*pairs).values())
+    grids = [strip.coupling.layer.grid for strip in strips]
+    for a, b in facing_pairs(dipoles):
+        yield Block(starts[b], starts[a], laplace.hypersingular_between(grids[a], grids[b]).T)
+    for grid, start in zip(grids[: len(dipoles)], starts, strict=False):
+        if by_kress:
+            yield Block(start, start, laplace.hypersingular_of_the_paper(grid))
+        elif grid.count <= _MANY_NODES:
+            yield Block(start, start, laplace.hypersingular(grid))
+        else:
+            yield from (Block(start + i, start, v) for i, v in laplace.hypersingular_rows(grid))
+    own = {strip.density.on: start for strip, start in zip(dipoles, starts, strict=False)}
+    for strip, start in zip(charges, starts[len(dipoles) :], strict=False):
+        if (on := strip.density.on) in own:
+            values = _of_layer(on.single.functionals, JoinedDoubleLayer(on.grid), 0)
+            yield Block(start, own[on], values[:, : strip.count])
+
+
+def facing_pairs(dipoles: Sequence[Strip]) -> list[tuple[int, int]]:
+    """The rising pairs that are close enough for Maue's form to matter between them."""
+    outlines = tuple(strip.density.on.edge.outline for strip in dipoles)
+    near = near_boxes(outlines, _FACING * np.array([outline.size for outline in outlines]))
+    return sorted({(min(pair), max(pair)) for pair in near})
 
 
 def hypersingular(dipoles: Sequence[Strip], mirror: Mirror | None) -> Real:
@@ -88,7 +156,7 @@ def double_layer(charges: Sequence[Strip], dipoles: Sequence[Strip], mirror: Mir
     return _columns(dipoles, parts)
 
 
-def _of_layer(targets: Functionals, layer: DoubleLayer, own: int | None) -> Real:
+def _of_layer(targets: Functionals, layer: JoinedDoubleLayer, own: int | None) -> Real:
     """`K μ = -(μ(end) Θ - ∫ θ dμ) / 2π`, where the layer's nodes are the targets from `own` on.
 
     `θ` is the angle that the edge subtends from its start, and `Θ` that of the whole edge. The
@@ -97,11 +165,12 @@ def _of_layer(targets: Functionals, layer: DoubleLayer, own: int | None) -> Real
     grid, sources, node = layer.grid, layer.functionals, np.arange(layer.grid.count)
     if not len(targets):
         return np.empty((0, layer.derivative.shape[1]))
-    if grid.curve.periodic:
+    if grid.curve.closed:
         matrix = laplace_parts(*couple(targets[:, None], sources))[0]
         if own is not None:
-            sums = matrix[own + node].sum(axis=1)
-            matrix[own + node, node] = math.copysign(0.5, sums.mean()) - sums
+            # The diagonal makes it exact for a constant, which also tames it at corners.
+            exact = -0.5 if grid.outline.anticlockwise else 0.5
+            matrix[own + node, node] = exact - matrix[own + node].sum(axis=1)
         twice = 2 * matrix.sum(axis=1, keepdims=True)
         return matrix + (np.rint(twice) - twice) / (2 * grid.count)
     first, last = (Functionals.at(grid.anchors[[end]]) for end in (0, 1))
@@ -124,5 +193,5 @@ def _columns(dipoles: Sequence[Strip], parts: Sequence[Real]) -> Real:
     return np.hstack([at_vertices, *(part[:, : strip.count] for strip, part in pairs)])
 
 
-def _double(strip: Strip) -> DoubleLayer:
-    return strip.density.on.double
+def _double(strip: Strip) -> JoinedDoubleLayer:
+    return strip.density.on.joined

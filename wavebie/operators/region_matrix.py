@@ -1,7 +1,7 @@
 """The traces of one region's layers on its own edges: the Calderón matrix `[[∂K/∂n, Kᵀ], [K, S]]`.
 
-As for separate walls, it is the trapezoid rule on the tabulated kernels, plus Laplace operators
-that are made once, plus a correction for the logarithm on each edge.
+It is the trapezoid rule on the tabulated kernels, plus Laplace operators that are made once,
+plus a correction for the logarithm on each edge.
 """
 
 from __future__ import annotations
@@ -37,10 +37,11 @@ class _Group:
 class RegionMatrix:
     """Rows are the vertex unknowns and then the strips' nodes; columns omit those that only test.
 
-    With `keep`, the bases of the kernels are held from one assembly to the next.
+    `reach` is that of the local rule for the logarithm, or None for Kress's rule. With `keep`, the
+    bases of the kernels are held from one assembly to the next.
     """
 
-    def __init__(self, region: Region, pieces: Pieces, reach: int, keep: bool) -> None:
+    def __init__(self, region: Region, pieces: Pieces, reach: int | None, keep: bool) -> None:
         self._vertices = start = region.vertices.stop - region.vertices.start
         groups = []
         for kind, members in groupby(region.strips, key=lambda strip: strip.kind):
@@ -51,7 +52,10 @@ class RegionMatrix:
             groups.append(_Group(starts, slice(start, ends[-1]), functionals, *kind))
             start = ends[-1]
         self.shape = start, max(group.rows.stop for group in groups if not group.tests_only)
-        static = laplace_columns(region, start)
+        dipoles = [group.rows.stop for group in groups if not group.charges]
+        static = np.zeros((start, max(dipoles, default=0)))
+        for row, column, values in region_laplace.blocks(region, by_kress=reach is None):
+            static[row : row + len(values), column : column + values.shape[1]] = values
         self._border = static[:, : self._vertices].copy()
         self._blocks = [
             _Block(rows, columns, region, static, pieces, reach, keep)
@@ -60,7 +64,10 @@ class RegionMatrix:
         ]
 
     def assemble(self, kernels: Table, log_factors: Table, run: slice, whole: bool) -> Values:
-        """A run of matrices, `(modes, *shape)`; unless `whole`, with no Laplace part."""
+        """A run of matrices, `(modes, *shape)`; unless `whole`, with no Laplace part.
+
+        Separate edges then keep that of `K`, which takes a constant to no zero on a wall.
+        """
         one = kernels.one[run, None, None] * whole
         out = np.empty((len(one), *self.shape), one.dtype)
         out[:, :, : self._vertices] = one * self._border
@@ -68,18 +75,6 @@ class RegionMatrix:
         for block in self._blocks:
             block.fill(out, kernels, log_factors, run, whole)
         return out
-
-
-def laplace_columns(region: Region, rows: int) -> Real:
-    """The Laplace operators in the columns of the vertices and the double layers."""
-    dipoles = [strip for strip in region.strips if not strip.coupling.layer.soft]
-    charges = region.strips[len(dipoles) :]
-    if not dipoles:
-        return np.empty((rows, 0))
-    parts = [region_laplace.hypersingular(dipoles, region.mirror)]
-    if charges:
-        parts.append(region_laplace.double_layer(charges, dipoles, region.mirror))
-    return np.vstack(parts)
 
 
 class _Block:
@@ -92,7 +87,7 @@ class _Block:
         region: Region,
         static: Real,
         pieces: Pieces,
-        reach: int,
+        reach: int | None,
         keep: bool,
     ) -> None:
         targets, sources = rows.functionals, columns.functionals
@@ -108,6 +103,7 @@ class _Block:
         factors = {term: self._copies * factor for term, factor in factors.items()}
         weight = np.concatenate([strip.coupling.layer.grid.nodes.weight for strip in rows.starts])
         constants = [] if columns.charges else [static[rows.rows, columns.rows][i, j]]
+        self._always_whole = region.is_separate and rows.charges
         self._sums = [RadialSum(pieces, r, factors, weight[i], constants, keep)]
         if region.mirror and self._copies == 1:
             r, factors = couple_pairs(targets, sources.mirrored(region.mirror.height), i, j)
@@ -122,7 +118,7 @@ class _Block:
     def fill(
         self, out: Values, kernels: Table, log_factors: Table, run: slice, whole: bool
     ) -> None:
-        entries = [each.grouped(kernels, run, whole) for each in self._sums]
+        entries = [each.grouped(kernels, run, whole or self._always_whole) for each in self._sums]
         for half in self._halves:
             half.fill(out, entries, log_factors, run, self._copies)
 
@@ -131,7 +127,12 @@ class _Half:
     """Puts a block's entries, or their transpose, in place, and corrects each edge's own."""
 
     def __init__(
-        self, rows: _Group, columns: _Group, positions: Sequence[Index], pieces: Pieces, reach: int
+        self,
+        rows: _Group,
+        columns: _Group,
+        positions: Sequence[Index],
+        pieces: Pieces,
+        reach: int | None,
     ) -> None:
         self._rows, self._columns, self._positions = rows, columns, positions
         self._slab = slab_rows(len(columns.functionals))
@@ -170,7 +171,7 @@ def _correct_ends(rows: Values, source: Strip, correction: LogCorrection, stenci
     """End values vanish at the nodes, but not at the half steps that the correction samples."""
     used = np.flatnonzero(source.ends.any(axis=0))
     if len(used):
-        samples = source.density.on.double.end_functions @ source.ends[:, used]
+        samples = source.density.on.joined.end_functions @ source.ends[:, used]
         weights = samples[correction.half_steps].transpose(1, 2, 0)
         added = (weights @ stencils.view(float).transpose(1, 0, 2)).view(stencils.dtype)
         rows[:, :, used] += added.transpose(2, 0, 1)

@@ -10,35 +10,32 @@ import numpy as np
 
 from wavebie.arrays import Index, Real, aligned
 from wavebie.compiler.vectors import LANES, padded
-from wavebie.geometry.edge_grid import EdgeGrid
 from wavebie.kernels.table import G, H, Term
 from wavebie.operators.correction import stencil_terms
-from wavebie.operators.factored import Layer
-from wavebie.operators.layers import DoubleLayer
 from wavebie.operators.logrule import local_rule
 from wavebie.operators.multiplying import PASS
+from wavebie.operators.system import Strip
 
 
 class Pair(NamedTuple):
     """Two layers on one grid, with their first rows and that of their region's vertices."""
 
-    target: Layer
-    source: Layer
+    target: Strip
+    source: Strip
     row: int
     column: int
     vertices: int
 
 
-def pairs_of(layers: Sequence[Layer], starts: Sequence[int], vertices: int) -> Iterator[Pair]:
+def pairs_of(strips: Sequence[Strip], starts: Sequence[int], vertices: int) -> Iterator[Pair]:
     """Those of one region whose kernel has a logarithm."""
     on_grid = defaultdict(list)
-    for layer, start in zip(layers, starts, strict=False):
-        on_grid[layer.wall.grid].append((layer, start))
+    for strip, start in zip(strips, starts, strict=False):
+        on_grid[strip.density.on.grid].append((strip, start))
     for grid, members in on_grid.items():
-        straight = isinstance(grid, EdgeGrid) and grid.is_straight
-        for source, column in (each for each in members if each[0].trial is not None):
+        for source, column in (each for each in members if not each[0].kind.tests_only):
             for target, row in members:
-                if not straight or target.wall.soft == source.wall.soft:
+                if not grid.is_straight or target.kind.charges == source.kind.charges:
                     yield Pair(target, source, row, column, vertices)
 
 
@@ -52,7 +49,7 @@ class Stencils:
 
     def __init__(self, pairs: Sequence[Pair], reach: int) -> None:
         self.reach, rule = reach, local_rule(reach)
-        counts = [pair.source.wall.grid.count for pair in pairs]
+        counts = [pair.source.count for pair in pairs]
         self.starts = np.cumsum([0, *(padded(count + 2 * reach) for count in counts)]).tolist()
         slots = self.starts[-1]
         terms = np.zeros((4, len(rule.offsets), slots))
@@ -65,16 +62,16 @@ class Stencils:
         for pair, count, start, stop in zip(
             pairs, counts, self.starts, self.starts[1:], strict=False
         ):
-            wall, own = pair.source.wall, slice(start, start + count)
-            _, r, factors = stencil_terms(pair.target.wall, wall, rule)
+            layer, own = pair.source.coupling.layer, slice(start, start + count)
+            _, r, factors = stencil_terms(pair.target.coupling.layer, layer, rule)
             terms[0, :, own], self.rows[own] = r, pair.row + np.arange(count)
             for plane, (term, sign) in enumerate(((G, 1), (Term(0, 2), -1), (H, 1)), start=1):
-                terms[plane, :, own] = sign * (1 + pair.source.grounded) * factors.get(term, 0)
+                terms[plane, :, own] = sign * (1 + pair.source.kind.grounded) * factors.get(term, 0)
             node = np.arange(stop - start) - reach
-            around = node % wall.grid.period
+            around = node % layer.grid.period
             back = around >= count
             self.nodes[start:stop] = pair.column + np.where(back, 2 * count - 1 - around, around)
-            self.signs[start:stop] = np.where(back & (not wall.soft), -1.0, 1.0)
+            self.signs[start:stop] = np.where(back & (not layer.is_single), -1.0, 1.0)
             for column, columns, values, offset, direction in _interpolation(pair, node):
                 runs.append((start, stop - start, column, columns, stored + offset, direction))
                 weights.append(values)
@@ -89,12 +86,17 @@ def _interpolation(pair: Pair, node: Index) -> Iterator[tuple[int, int, Real, in
 
     Each has its first column, their count, its weights, the first of those, and its direction.
     """
-    wall, grid = pair.source.wall, pair.source.wall.grid
+    on, grid = pair.source.density.on, pair.source.density.on.grid
     count, lags = grid.count, np.arange(node[0], node[-1] + grid.count) + 1.5
     yield pair.column, count, grid.cardinal(lags - count), count - 1, -1
     if not grid.curve.closed:
-        yield pair.column, count, grid.cardinal(lags) * (1 if wall.soft else -1), 0, 1
-    if isinstance(wall, DoubleLayer):
-        for vertex in np.flatnonzero(pair.source.ends.any(axis=0)).tolist():
-            values = wall.end_functions[2 * (node % grid.period) + 1] @ pair.source.ends[:, vertex]
-            yield pair.vertices + vertex, 1, values, 0, 1
+        yield (
+            pair.column,
+            count,
+            grid.cardinal(lags) * (1 if pair.source.kind.charges else -1),
+            0,
+            1,
+        )
+    for vertex in np.flatnonzero(pair.source.ends.any(axis=0)).tolist():
+        values = on.joined.end_functions[2 * (node % grid.period) + 1] @ pair.source.ends[:, vertex]
+        yield pair.vertices + vertex, 1, values, 0, 1

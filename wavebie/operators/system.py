@@ -14,9 +14,11 @@ import numpy as np
 from wavebie.arrays import Real, Values
 from wavebie.geometry.edge_grid import lies_on_ground
 from wavebie.geometry.network import OUTER
+from wavebie.kernels.families import KernelFamily, Wavenumbers
 from wavebie.operators.densities import Coupling, Density, MeshedEdge, densities_on
 from wavebie.operators.junctions import EndValues, end_values
-from wavebie.operators.layers import DoubleLayer
+from wavebie.operators.layers import JoinedDoubleLayer
+from wavebie.operators.media import Absorption
 from wavebie.physics.media import Medium
 
 
@@ -58,7 +60,7 @@ class Strip:
     @property
     def kind(self) -> Kind:
         grounded = lies_on_ground(self.density.on.edge)
-        return Kind(self.coupling.trial is None, self.coupling.layer.soft, grounded)
+        return Kind(self.coupling.trial is None, self.coupling.layer.is_single, grounded)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +72,11 @@ class Region:
     strips: tuple[Strip, ...]
     vertices: slice
     """A run of unknowns that holds all of the region's end values."""
+
+    @property
+    def is_separate(self) -> bool:
+        """As `Network.is_separate`."""
+        return all(strip.density.on.is_separate for strip in self.strips)
 
     def coefficients(self, strip: Strip, unknowns: Values) -> Values:
         """Those of a strip's layer but for its `trial_factor`, from `unknowns (modes, size)`."""
@@ -115,12 +122,35 @@ class EdgeSystem:
                 members[coupling.region].append((density, coupling))
         return tuple(self._region(index, each) for index, each in enumerate(members))
 
+    def diagonal(self, modes: KernelFamily) -> Values:
+        """What each equation adds of its own unknown, `(modes, size)`."""
+        one = modes.one
+        out = np.zeros((len(one), self.size), one.dtype)
+        kappas = {each: each.times(one, modes, self.c) for each in self._absorptions}
+        for density, unknowns in self.densities.items():
+            if np.any(density.own) or density.absorption.admittance:
+                absorbed = kappas[density.absorption][:, None] * density.own_absorbed
+                out[:, unknowns] = one[:, None] * density.own + absorbed
+        return out
+
+    def row_scales(self, modes: Wavenumbers) -> Real:
+        """What to multiply each equation by, `(modes, size)`: `1/|β|` where that is below 1.
+
+        The rows of a nearly soft wall would otherwise swamp all others, in pivoting and residuals.
+        """
+        s, scales = modes.k * self.c, np.ones((len(modes.k), self.size))
+        betas = {each: abs(each.at(s) * each.speed / s)[:, None] for each in self._absorptions}
+        for density, rows in self.densities.items():
+            if density.absorption.admittance:
+                scales[:, rows] = 1 / np.maximum(betas[density.absorption] * density.on.window, 1)
+        return scales
+
     def constant(self) -> Real:
-        """The unknowns of the field 1, among hard walls and interfaces."""
+        """The unknowns of the field 1 among hard walls and interfaces: 1 on all double layers."""
         x, count = np.zeros(self.size), self._end_values.count
         ends, values = [np.empty((0, count))], []
         for region in self.regions:
-            for strip in (strip for strip in region.strips if not strip.coupling.layer.soft):
+            for strip in (strip for strip in region.strips if not strip.coupling.layer.is_single):
                 edge, trial = strip.density.on.edge, np.asarray(strip.coupling.trial)
                 jump = float(edge.left != edge.right)
                 x[strip.unknowns] = jump / abs(trial)
@@ -128,6 +158,10 @@ class EdgeSystem:
                 values += [jump * np.sign(trial)] * len(strip.ends)
         x[:count] = np.linalg.lstsq(np.vstack(ends), np.array(values))[0]
         return x
+
+    @cached_property
+    def _absorptions(self) -> set[Absorption]:
+        return {density.absorption for density in self.densities}
 
     @cached_property
     def _sorted(self) -> list[Density]:
@@ -156,7 +190,8 @@ class EdgeSystem:
         first, last = (min(used), max(used) + 1) if used else (0, 0)
         strips = []
         for (density, coupling), each in zip(members, terms, strict=True):
-            has_ends = isinstance(coupling.layer, DoubleLayer) and density.on.edge.ends is not None
+            joined = isinstance(coupling.layer, JoinedDoubleLayer)
+            has_ends = joined and density.on.edge.ends is not None
             ends = np.zeros((2 * has_ends, last - first))
             for end, unknown, factor in each:
                 ends[end, unknown - first] = factor

@@ -66,11 +66,6 @@ class Condition:
     admittance: float | Admittance = 0.0
     data: BoundaryData | None = None
 
-    @property
-    def constant_admittance(self) -> float:
-        """The admittance, or 1 if that depends on the frequency and so is a factor by mode."""
-        return 1.0 if callable(self.admittance) else self.admittance
-
 
 @dataclass(frozen=True)
 class Patch:

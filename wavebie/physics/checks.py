@@ -53,7 +53,7 @@ def describe_unused_data(problem: Problem) -> list[str]:
     stated = [*enumerate(problem.conditions)]
     stated += [(index, patch.condition) for index, each in patches.items() for patch in each]
     driven = [(index, condition) for index, condition in stated if condition.data]
-    if not driven or problem.is_plain:
+    if not driven:
         return []
     spans = (span for edge in problem.network().edges for span in edge.spans)
     exposed = {(span.curve, id(problem.condition_on(span))) for span in spans}
@@ -71,6 +71,8 @@ def check_reached(problem: Problem, receivers: Complex) -> None:
     A sealed pocket that holds none of these is just silent. The receivers must be in a region.
     """
     scene, network = problem.scene, problem.network()
+    if network.is_separate:
+        return
     conditions = [problem.condition_of(edge) for edge in network.edges]
     chambers = Chambers(network, [condition.kind == "interface" for condition in conditions])
     every = (2 * number + side for number in range(len(conditions)) for side in (LEFT, RIGHT))

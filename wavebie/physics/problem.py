@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wavebie.arrays import Complex, Index
-from wavebie.geometry.edges import Breaks, build_network
+from wavebie.geometry.edges import Breaks, build_network, network_of_curves
 from wavebie.geometry.network import GROUND, OUTER, Edge, Network, Span
 from wavebie.geometry.outline import Outline
 from wavebie.geometry.scene import Scene
@@ -105,7 +105,7 @@ class Problem:
     @property
     def sources_by_region(self) -> list[tuple[PointSource, int]]:
         """Each point source, with the region that it is in."""
-        regions = self.region_of(self.source_positions).tolist()
+        regions = self.medium_of(self.source_positions).tolist()
         return list(zip(self.point_sources, regions, strict=True))
 
     @cached_property
@@ -124,8 +124,6 @@ class Problem:
     @property
     def conditions_in_force(self) -> list[Condition]:
         """Those that hold on some edge: not buried, wholly patched over or overruled."""
-        if self.is_plain:
-            return list(self.conditions)
         ground = [self.ground.condition] if self.ground else []
         return ground + [self.condition_of(edge) for edge in self.network().edges]
 
@@ -170,35 +168,31 @@ class Problem:
         return max(each.precursor for each in self.media)
 
     @cached_property
-    def is_plain(self) -> bool:
-        """Whether separate curves, each with one condition, bound one medium; so needs no network.
+    def has_whole_curves(self) -> bool:
+        """Whether each curve is one edge, corners and all. Stored results depend on this rule.
 
-        A screen must also be hard or soft, and the medium lossless. If a wall depends on the
-        frequency, all that absorb must be of that material.
+        Separate curves, each with one condition, must bound one lossless medium. A screen must be
+        hard or soft. If a wall depends on the frequency, all that absorb must be of that material.
         """
         pairs = zip(self.scene.curves, self.conditions, strict=True)
         lossy_screen = any(each.kind == "impedance" and not curve.closed for curve, each in pairs)
         materials = {each.admittance for each in self.conditions if each.admittance}
         alike = len(materials) == 1 or not any(map(callable, materials))
         simple = alike and self.media[0].is_lossless
-        return simple and not lossy_screen and not self._patches and self.scene.is_plain
+        return simple and not lossy_screen and not self._patches and self.scene.has_separate_curves
 
     def cut(self, cuts: Sequence[Sequence[float]]) -> Problem:
         """The same problem, with nodes to be crowded at these values of `s`."""
         if not any(map(len, cuts)):
             return self
-        scene = self.scene.cut(cuts) if self.is_plain else self.scene
+        scene = self.scene.cut(cuts) if self.has_whole_curves else self.scene
         cut = replace(self, scene=scene, cuts=tuple(map(tuple, cuts)))
         vars(cut)["bumps"] = self.bumps
         return cut
 
     @cached_property
     def stretches(self) -> list[Stretch]:
-        """The curves of a plain problem, or else its edges within the hull of the scene."""
-        scene = self.scene
-        if self.is_plain:
-            rows = enumerate(zip(scene.outlines, self.conditions, strict=True))
-            return [Stretch(i, outline, scene.side(i), each) for i, (outline, each) in rows]
+        """The edges within the hull of the scene."""
         return [
             Stretch(
                 edge.spans[0].curve, edge.outline, self.normal_side(edge), self.condition_of(edge)
@@ -214,12 +208,7 @@ class Problem:
         """
         key = ground_span if self.ground else None
         if key not in self._networks:
-            cut = [i for i, cuts in enumerate(self.cuts[: len(self.conditions)]) if cuts]
-            cut = [] if self.is_plain else cut
-            breaks = {index: self._breaks(index) for index in (*self._patches, *cut)}
-            if self.ground:
-                breaks[GROUND] = self._breaks(GROUND)
-            self._networks[key] = build_network(self.scene.arrangement, breaks, key, self.rank)
+            self._networks[key] = self._build_network(key)
         return self._networks[key]
 
     def condition_of(self, edge: Edge) -> Condition:
@@ -265,6 +254,17 @@ class Problem:
             GROUND: self.ground.patches if self.ground else (),
         }
         return {index: patches for index, patches in every.items() if patches}
+
+    def _build_network(self, ground_span: tuple[float, float] | None) -> Network:
+        scene = self.scene
+        if self.has_whole_curves:
+            sides = [scene.side(index) for index in range(len(scene.curves))]
+            return network_of_curves(scene.outlines, sides, scene.reference)
+        cut = [i for i, cuts in enumerate(self.cuts[: len(self.conditions)]) if cuts]
+        breaks = {index: self._breaks(index) for index in (*self._patches, *cut)}
+        if self.ground:
+            breaks[GROUND] = self._breaks(GROUND)
+        return build_network(scene.arrangement, breaks, ground_span, self.rank)
 
     def _breaks(self, index: int) -> Breaks:
         patches = self._patches.get(index, ())

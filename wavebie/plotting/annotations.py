@@ -34,7 +34,11 @@ def draw_normals(axes: Axes, scene: Scene, strokes: list[Stroke], view: Box, inc
         chords = np.diff(line)
         travelled = np.concatenate([[0], np.cumsum(abs(chords))])
         count = int(
-            np.clip(travelled[-1] / (_NORMAL_SPACING * inch), 3 if scene.is_plain else 1, 10_000)
+            np.clip(
+                travelled[-1] / (_NORMAL_SPACING * inch),
+                3 if scene.has_separate_curves else 1,
+                10_000,
+            )
         )
         along = (np.arange(count) + 0.5) * travelled[-1] / count
         steps = chords[np.searchsorted(travelled, along) - 1]

@@ -95,11 +95,11 @@ def density_figure(result: Result, limit: float | None = None) -> Figure:
 
 
 def _pieces(problem: Problem, histories: list[tuple[Real, Real]]) -> Iterator[_Piece]:
-    """Each curve or, in a network, each of its edges."""
+    """The edges of each curve."""
     for index, outline, _, condition in sorted(problem.stretches, key=lambda each: each.curve):
         if index != GROUND:
             (s, density), joints = histories[index], outline.curve.joints
-            here = ((s > joints.min()) & (s < joints.max())) | problem.is_plain
+            here = ((s > joints.min()) & (s < joints.max())) | outline.curve.closed
             layer = "single" if condition.kind == "dirichlet" else "double"
             if here.sum() > 1:
                 yield _Piece(index, outline, layer, s[here], density[:, here])

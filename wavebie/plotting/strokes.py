@@ -9,7 +9,7 @@ from wavebie.geometry.network import GROUND
 from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
 from wavebie.plotting.sheet import Box
-from wavebie.plotting.walls import curve_lines, smooth_lines
+from wavebie.plotting.walls import smooth_lines
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +30,6 @@ class Stroke:
 
 def strokes_of(problem: Problem, view: Box) -> list[Stroke]:
     """What the wave meets, with the ground right across the view. Buried parts are left out."""
-    scene = problem.scene
-    if problem.is_plain:
-        pairs = enumerate(zip(curve_lines(scene), problem.conditions, strict=True))
-        return [
-            Stroke(line, condition, index, scene.side(index), not scene.curves[index].closed)
-            for index, (line, condition) in pairs
-        ]
     edges = problem.network((view[0].real, view[1].real)).edges
     lines = smooth_lines([edge.outline for edge in edges])
     return [
@@ -57,8 +50,6 @@ def bare_strokes(problem: Problem, lines: list[Complex], view: Box) -> list[Stro
 
 def junctions(problem: Problem) -> Complex:
     """The vertices at which different curves meet, the ground being one."""
-    if problem.is_plain:
-        return np.empty(0, complex)
     (low, high), size = problem.scene.box, problem.scene.size
     network = problem.network((low.real - size, high.real + size))
     meeting: list[set[int]] = [set() for _ in network.vertices]

@@ -14,7 +14,7 @@ from wavebie.methods.bump_trace import sample_count
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.layouts import Layouts
 from wavebie.methods.transform import Transform
-from wavebie.operators.matrices import HELD_ENTRIES
+from wavebie.operators.network_matrices import HELD_ENTRIES
 from wavebie.physics.boundary import FormulaData
 from wavebie.physics.problem import Problem
 from wavebie.resolution.outputs import Frames
@@ -61,21 +61,21 @@ def _factorisation(size: float) -> float:
 
 
 def _unknowns(layouts: Layouts, counts: Sequence[int]) -> int:
-    shares = layouts.unknowns_per_node or (1.0,) * len(counts)
+    shares = layouts.unknowns_per_node
     return math.ceil(sum(share * count for share, count in zip(shares, counts, strict=True)))
 
 
 def _assembly(problem: Problem, size: int, largest: int) -> tuple[float, float]:
     """The entries that are computed, and the bytes that the set-up for them takes at its peak."""
     lossy = any(condition.admittance for condition in problem.all_conditions)
-    if problem.is_plain:
+    if problem.network().is_separate:
         pairs = size**2 / (1 if lossy else 2)
     else:
         # An interface is in two regions, an absorbing wall is tested twice, and a ground mirrors.
         pairs = size**2 * (1 + bool(problem.media[1:]) + 2 * lossy) * (1 + bool(problem.ground)) / 2
     held = (
         min(pairs, HELD_ENTRIES * (pairs <= 3 * HELD_ENTRIES))
-        if not problem.is_plain
+        if not problem.network().is_separate
         else (pairs <= HELD_ENTRIES) * pairs
     )
     return pairs, pairs * 100 + 12 * size**2 + 40 * largest**2 + held * (
@@ -95,9 +95,11 @@ def dense(layouts: Layouts, counts: Sequence[int], modes: int) -> Cost:
         _assembly(problem, size, max(counts, default=0)),
     )
     batch = together * int(np.clip(3e6 / (together * size**2), 1, 64 // together))
-    filling = 18e-9 * size**2 if problem.is_plain else 40e-9 * pairs
+    filling = 18e-9 * size**2 if problem.network().is_separate else 40e-9 * pairs
     each = _factorisation(size) + filling + 1e-5 * len(counts) + 1e-4
-    copies = 1 if problem.is_plain else 3  # a region's matrix is made before it is added
+    copies = (
+        1 if problem.network().is_separate else 3
+    )  # a region's matrix is made before it is added
     worker = together * (16 * pairs + 16 * copies * size**2) + 24 * size**2
     return Cost(
         modes * each + 2e-7 * size**2, prepared + _data(problem, modes, size), worker, batch
@@ -116,7 +118,7 @@ def iterative(
     filling = 3.5e-9 * pairs * (1 + bool(problem.ground)) + 2e-4 * len(problem.media) + 2e-7 * size
     each = filling + 5 * shots * pace.product + pace.solve(level, steps, sharing, shots)
     # On separate walls the Laplace part is made in less room than a matrix later takes.
-    laplace = 0 if problem.is_plain else 24 * size**2
+    laplace = 0 if problem.network().is_separate else 24 * size**2
     shared = COMPILER + 8 * pairs + laplace + 6000 * size + _data(problem, modes, size)
     batch = 3 * int(np.clip(0.1 / each, 1, 8)) if sharing > 1 else int(np.clip(0.1 / each, 1, 16))
     seconds = modes * each + 6e-8 * size**2 + 5e-4 * len(counts)
@@ -154,7 +156,7 @@ def hierarchical(problem: Problem, counts: Sequence[int], modes: int, wavenumber
 def laguerre(layouts: Layouts, counts: Sequence[int], N: int) -> Cost:
     problem, size = layouts.problem, _unknowns(layouts, counts)
     pairs, prepared = _assembly(problem, size, max(counts, default=0))
-    if not problem.is_plain:  # all orders are assembled at once
+    if not problem.network().is_separate:  # all orders are assembled at once
         prepared += (N + 1) * (8 * pairs + 32 * size**2)
     seconds = (N + 1) * size**2 * (2e-8 + 5e-11 * N) + 2e-5 * N**1.5 + 4e-4 * N
     return Cost(
@@ -196,7 +198,7 @@ def extra_stage(nodes: float, finest: float, arcs: int) -> float:
 def initial_data(problem: Problem, nodes: int, plan: Frequencies) -> float:
     """Seconds for the field of the bumps at so many nodes. For rough data it outgrows the solve."""
     pairs = sum(sample_count(bump, plan) for bump in problem.bumps) * nodes
-    return pairs * (1 + (not problem.is_plain) + 2 * bool(problem.ground)) * _BUMP_PAIR
+    return pairs * (1 + (not problem.network().is_separate) + 2 * bool(problem.ground)) * _BUMP_PAIR
 
 
 def _modes(transform: Transform) -> int:

@@ -162,11 +162,12 @@ def cuts(setup: Setup) -> tuple[tuple[float, ...], ...]:
     for index, outline, side, condition in problem.stretches:
         if isinstance(condition.data, FormulaData) and case.method != "laguerre":
             close = outputs.frames or _gap(outputs.receivers, outline) < 0.05 * outline.size
-            if problem.is_plain and not close:
+            if problem.has_whole_curves and not close:
                 continue
             sharp = formula_profile(condition.data.expression, outline, side, setup.end).sharp
             # A cut at a corner adds no arc, but has a soft wall's density interpolated locally.
-            marked = outline.curve.periodic or (condition.kind == "dirichlet" and problem.is_plain)
+            soft = condition.kind == "dirichlet"
+            marked = outline.curve.periodic or (soft and problem.has_whole_curves)
             joints = outline.curve.joints[: 0 if marked else None]
             found[index] += np.setdiff1d(sharp, joints).tolist()
     return tuple(
@@ -243,7 +244,7 @@ _FINEST_ITERATIVE = 1e-9  # its matrix has two digits fewer than the dense solve
 def solvers(setup: Setup) -> list[str]:
     """Those worth pricing. With fewer than eight curves there is no tree to speak of."""
     able = ["dense"] if setup.is_small_room else ["dense", "iterative"]
-    able += ["hierarchical"] * (setup.problem.is_plain and not setup.is_small_room)
+    able += ["hierarchical"] * (setup.problem.has_whole_curves and not setup.is_small_room)
     if setup.case.solver != "auto":
         return [setup.case.solver if setup.case.solver in able else "dense"]
     left_out = {
@@ -536,7 +537,8 @@ def laguerre_reach(discretisation: Discretisation, series: Laguerre) -> int | No
     factor of the logarithm stays below `exp(12.5)`."""
     problem = discretisation.problem
     grids = (grid for grid, _, _ in discretisation.boundaries)
-    if not problem.is_plain or not all(g.curve.periodic and not g.arcs[0].warp for g in grids):
+    even = all(grid.curve.periodic and not grid.arcs[0].warp for grid in grids)
+    if not (even and problem.network().is_separate):
         return _LONG_REACH
     across = series.kappa / problem.c * max(outline.size for outline in problem.scene.outlines)
     return None if across + 2 * math.sqrt(series.N * across) < 12.5 else _LONG_REACH

@@ -25,14 +25,13 @@ def check_sources(problem: Problem) -> None:
     The conditions of shared edges are checked first, since all else depends on them.
     """
     scene = problem.scene
-    if not problem.is_plain:
-        check_edges(problem)
+    check_edges(problem)
     emitters = [s.position for s in problem.point_sources]
     found = scene.place(np.array(emitters, complex))
     for point, wall, beyond in zip(emitters, found.wall, found.beyond, strict=True):
         if beyond >= 0:
             raise GeometryError(_shut_out(scene, "the source", point, beyond), point)
-        if wall >= 0 and (fault := _source_on_wall(problem, point, wall)):
+        if wall >= 0 and (fault := _source_on_wall(problem, point)):
             raise GeometryError(f"the source at {place(point, scene.size)} is on {fault}", point)
     hidden = list(dict.fromkeys(trace.position for trace in problem.traces))
     for point, beyond in zip(hidden, scene.place(np.array(hidden, complex)).beyond, strict=True):
@@ -53,8 +52,7 @@ def place_receivers(problem: Problem, points: Complex) -> Complex:
         message = _shut_out(scene, "the receiver", points[first], found.beyond[first])
         more = f" ({len(outside) - 1} more are outside the region too)" * (len(outside) > 1)
         raise GeometryError(message + more, points[first])
-    on_wall = found.wall >= 0
-    for point, index, kind in _on_screens(problem, points[on_wall], found.wall[on_wall].tolist()):
+    for point, index, kind in _on_screens(problem, points[found.wall >= 0]):
         if kind in ("neumann", "impedance"):
             screen = "a hard screen" if kind == "neumann" else "an impedance screen"
             raise GeometryError(
@@ -62,7 +60,7 @@ def place_receivers(problem: Problem, points: Complex) -> Complex:
                 "whose two sides have different values; move it a little to one side",
                 point,
             )
-    for number, shot in enumerate(() if problem.is_plain else problem.shots):
+    for number, shot in enumerate(problem.shots):
         try:
             check_reached(shot, found.points)
         except GeometryError as error:
@@ -74,39 +72,26 @@ def place_receivers(problem: Problem, points: Complex) -> Complex:
 
 def held_at_zero(problem: Problem, points: Complex) -> bool:
     """Whether all the points are on soft walls with no data."""
-    walls = problem.scene.place(points).wall
-    if (walls < 0).any():
+    if (problem.scene.place(points).wall < 0).any():
         return False
-    if problem.is_plain:
-        conditions = [problem.conditions[index] for index in np.unique(walls)]
-    else:
-        on = list(edges_at(problem.scene.tracks, problem.network(), points))
-        conditions = [problem.condition_of(edge) for edge, _ in on]
-        if problem.ground and len({i for _, near in on for i in near.index}) < len(points):
-            conditions.append(problem.ground.condition)
+    on = list(edges_at(problem.scene.tracks, problem.network(), points))
+    conditions = [problem.condition_of(edge) for edge, _ in on]
+    if problem.ground and len({i for _, near in on for i in near.index}) < len(points):
+        conditions.append(problem.ground.condition)
     return all(each.kind == "dirichlet" and not each.data for each in conditions)
 
 
-def _on_screens(
-    problem: Problem, points: Complex, walls: list[int]
-) -> Iterator[tuple[complex, int, str]]:
+def _on_screens(problem: Problem, points: Complex) -> Iterator[tuple[complex, int, str]]:
     """Those of the points on walls that have a wave on both sides, with the curve and its kind."""
-    if problem.is_plain:
-        for point, index in zip(points, walls, strict=True):
-            if not problem.scene.curves[index].closed:
-                yield point, index, problem.conditions[index].kind
-        return
     for edge, near in edges_at(problem.scene.tracks, problem.network(), points):
         if edge.two_sided:
             yield points[near.index[0]], edge.spans[0].curve, problem.condition_of(edge).kind
 
 
-def _source_on_wall(problem: Problem, point: complex, wall: int) -> str | None:
+def _source_on_wall(problem: Problem, point: complex) -> str | None:
     """The wall and the cure; or None on hard ground, where a source and its image just add up."""
     scene = problem.scene
     usual = "move it a little into the region, or drive the wall with boundary data"
-    if problem.is_plain:
-        return f"{scene.name(wall)}; {usual}"
     network = problem.network((scene.box[0].real - scene.size, scene.box[1].real + scene.size))
     edges = [edge for edge, _ in edges_at(scene.tracks, network, np.array([point]))]
     for edge in edges:

@@ -90,7 +90,7 @@ class Setup:
     @property
     def _solver_notes(self) -> tuple[str, ...]:
         solver = self.case.solver
-        if solver == "hierarchical" and (self.is_small_room or not self.problem.is_plain):
+        if solver == "hierarchical" and (self.is_small_room or not self.problem.has_whole_curves):
             return (
                 "solver: hierarchical takes only separate walls in one medium with no loss, of one "
                 "material or with constant admittances, and no room that is far smaller than the "

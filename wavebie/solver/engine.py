@@ -24,7 +24,7 @@ from wavebie.estimate.shots import ShotEstimator
 from wavebie.linear.dense import Batch, DenseJob, FrequencyJob
 from wavebie.linear.iterative import IterativeJob
 from wavebie.linear.skeleton import SkeletonJob
-from wavebie.methods.discretisation import Discretisation, OnWalls
+from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.tones import Tones
@@ -227,8 +227,7 @@ class Engine:
             room = (self.budget - self.reserved - cost.memory(0)) / self.threads(cost)
             levels = (n for n in range(pace.top + 2) if pace.matrix + pace.memory(n) <= room)
             return IterativeJob(discretisation.equations, reach, cost.steps, max(levels, default=0))
-        assert isinstance(discretisation, OnWalls)
-        return SkeletonJob(discretisation.walls, reach)
+        return SkeletonJob(discretisation.equations, reach)
 
     def _workers_for(self, cost: Cost) -> AbstractContextManager[Workers]:
         """Those that are open, unless the budget has room only for fewer local ones."""

@@ -99,10 +99,10 @@ def curve_densities(solution: Solution) -> tuple[CurveDensity, ...]:
 
 
 def network_unknowns(solution: Solution) -> tuple[Values, Values] | None:
-    """On a network they hold more than the densities show: end values, and fluxes."""
+    """Except on whole curves, they hold more than the densities show: end values, and fluxes."""
     return (
         None
-        if solution.primary.problem.is_plain
+        if solution.primary.problem.has_whole_curves
         else (solution.primary.unknowns, solution.check.unknowns)
     )
 
@@ -118,7 +118,9 @@ def expansion_record(setup: Setup, solution: Solution) -> dict[str, Any]:
     primary, check, found = solution.primary, solution.check, solution.measurement
     problem, grids = primary.problem, (primary.discretisation.arcs, check.discretisation.arcs)
     newer = {"format": 2, "cuts": problem.cuts, "ground_span": primary.discretisation.ground_span}
-    as_ever = problem.is_plain and not problem.cuts and not _needs_its_check(setup, solution)
+    as_ever = (
+        problem.has_whole_curves and not problem.cuts and not _needs_its_check(setup, solution)
+    )
     newer |= problem_record(problem)
     return {
         **({} if as_ever and fits_format_1(setup.case.document) else newer),

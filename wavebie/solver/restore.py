@@ -14,7 +14,6 @@ from wavebie.case.model import Case
 from wavebie.case.settings import Settings
 from wavebie.errors import ResultFileError
 from wavebie.geometry.grid import ArcGrid
-from wavebie.methods.discretisation import OnWalls
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
@@ -88,9 +87,9 @@ def _expansion(result: Result, problem: Problem, which: int) -> Expansion:
     discretisation = discretisation_of(problem, arcs, (span[0], span[1]) if span else None)
     if result.unknowns is not None:
         unknowns = result.unknowns[which]
-    elif isinstance(discretisation, OnWalls):
+    elif problem.has_whole_curves:
         shown = [curve.check_density if which else curve.density for curve in result.curves]
-        unknowns = discretisation.unknowns(shown)
+        unknowns = discretisation.from_densities(shown)
     else:
         raise ValueError("the unknowns are missing")
     if unknowns.shape != (*problem.shot_axis, len(transform.labels), discretisation.size):

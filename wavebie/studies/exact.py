@@ -22,13 +22,10 @@ def hidden_source(problem: Problem) -> SourceTrace | None:
         return None
     if any(condition.data != traces[0] for condition in problem.conditions_in_force):
         return None
-    if not problem.is_plain:
-        # One value of the data cannot suit both faces of an impedance wall.
-        edges = (edge for edge in problem.network().edges if edge.two_sided)
-        if len(problem.media) > 1 or any(
-            problem.condition_of(e).kind == "impedance" for e in edges
-        ):
-            return None
+    # One value of the data cannot suit both faces of an impedance wall.
+    screens = (problem.condition_of(edge) for edge in problem.network().edges if edge.two_sided)
+    if len(problem.media) > 1 or any(condition.kind == "impedance" for condition in screens):
+        return None
     return traces[0]
 
 

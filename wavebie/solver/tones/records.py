@@ -54,13 +54,14 @@ def filled_case(setup: Setup) -> str:
 def packed(bands: Sequence[Band]) -> tuple[Complex, tuple[Complex, Complex]]:
     """The solves' `s`, and the unknowns of solves and checks, band below band, padded with 0."""
 
-    def stacked(parts: list[Complex]) -> Complex:
+    def stacked(solves: list[Expansion]) -> Complex:
+        parts = [each.discretisation.to_stored(each.unknowns) for each in solves]
         width = max(part.shape[1] for part in parts)
         return np.vstack([np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in parts])
 
     modes = np.concatenate([band.primary.transform.labels for band in bands])
-    solves = stacked([band.primary.unknowns for band in bands])
-    return modes, (solves, stacked([band.check.unknowns for band in bands]))
+    solves = stacked([band.primary for band in bands])
+    return modes, (solves, stacked([band.check for band in bands]))
 
 
 def expansion_record(bands: Sequence[Band], answers: Answers, shot: int) -> dict[str, Any]:
@@ -132,4 +133,5 @@ def _expansion(record: Mapping[str, Any], problem: Problem, s: Complex, rows: Co
     unknowns = rows[:, : grid.size]
     if unknowns.shape != (len(s), grid.size, *problem.shot_axis) or rows[:, grid.size :].any():
         raise ValueError(rows.shape)
+    unknowns = grid.from_stored(unknowns)
     return Expansion(grid, Tones.at(s, record["top"]), unknowns, record["accuracy"])
