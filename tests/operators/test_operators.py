@@ -9,6 +9,7 @@ from scipy import special
 from wavebie.geometry.grid import ArcGrid
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.table import Table
+from wavebie.linear.dense import Batch, DenseJob
 from wavebie.methods.layouts import discretisation_of
 from wavebie.methods.tones import Tones
 from wavebie.operators.logrule import kress_rule, local_rule
@@ -121,3 +122,16 @@ def test_summing_modes_first_changes_nothing():
     targets = random.uniform(2, 4, (5000, 2)) @ [1, 1j]
     by_mode = (direct_sum(functionals, strengths, targets, table) @ inverse).real
     assert relative(direct_sum(functionals, strengths, targets, table, inverse), by_mode) < 1e-12
+
+
+@pytest.mark.parametrize("wall", [HARD, Condition("impedance", 1e-6)])
+def test_a_tiny_room_with_a_body_in_it_is_compressed_evenly(wall):
+    """Green's theorem gives `U (k² area + κ perimeter) = ∮ F ds`, up to terms of order `k²`."""
+    scene, k = scene_of(circle(4), circle(0.3, 1, 1), domain="interior"), 1e-6j
+    grids = (ArcGrid(58),), (ArcGrid(36),)
+    on_edges = discretisation_of(Problem(scene, (wall, HARD)), grids, None)
+    tone, system = Tones.at(np.array([k]), 2 * abs(k)), on_edges.equations
+    rhs = np.hstack([each.data * (each.on.edge.spans[0].curve == 0) for each in system.densities])
+    unknowns = DenseJob(system, 12)(Batch(tone.modes(1.0), rhs[None] + 0j, np.zeros(1)))
+    exact = 8 * np.pi / (k**2 * np.pi * (16 - 0.09) + k * wall.admittance * 8 * np.pi)
+    assert on_edges.field(tone, unknowns, 1e-13)(np.array([-2j])) == pytest.approx(exact, 1e-9)

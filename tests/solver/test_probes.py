@@ -1,15 +1,18 @@
 """Where the error is read, and the reading of several groups of probes at once."""
 
 from dataclasses import astuple
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from exact_fields import ricker
 from scenes import ELL, point, solve
 
+from wavebie.case.load import load_case
 from wavebie.estimate import readings
 from wavebie.estimate.measure import ErrorEstimator
-from wavebie.estimate.probes import Probes, clear_wall_probes, wall_probes
+from wavebie.estimate.probes import Probes, clear_wall_probes, neighbour_probes, wall_probes
+from wavebie.solver import run
 
 
 @pytest.fixture(scope="module")
@@ -49,3 +52,14 @@ def test_clear_probes_are_as_many_and_a_spacing_from_every_node(pair):
     assert clear(moved).all()
     assert not clear(fixed).all()
     assert (moved == fixed)[clear(fixed)].all()
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_receiver_on_a_polygon_has_neighbours_whichever_way_round_that_runs(order):
+    body = {**ELL, "vertices": ELL["vertices"][::order]}
+    keys = {"domain": "exterior", "curve": body, "sources": point(ricker(0.5, 5)[0], -3)}
+    meshing = run.first_attempt(load_case({**keys, "time": [8]})).meshing
+    grid = meshing.discretise(meshing.counts(0))
+    expansion = SimpleNamespace(problem=grid.problem, discretisation=grid)
+    on_wall = grid.nodes.points[5:6] + grid.problem.scene.reference
+    assert len(neighbour_probes(expansion, Probes(on_wall, np.empty(0), 0)).points) == 4

@@ -147,6 +147,15 @@ def test_results_of_format_2_evaluate_to_their_own_fields(name):
     assert relative(again.receivers.total, stored.receivers.total) < stored.tolerance
 
 
+def test_stored_tones_on_whole_curves_are_read_and_written_in_their_own_layout():
+    """The second release wrote this file: soft, hard and absorbing curves of both orientations,
+    two shots, and a density of 7. Its unknowns are in another order and scale than the solver's."""
+    stored = wavebie.load_result(STORED / "format-2-whole-curves.h5")
+    again = wavebie.evaluate(stored)
+    assert relative(again.receivers.scattered, stored.receivers.scattered) < 1e-9
+    assert relative(again.unknowns[0], stored.unknowns[0]) < 1e-14
+
+
 def test_a_near_miss_that_format_1_solved_as_a_gap_is_still_evaluated_as_one():
     stored = wavebie.load_result(STORED / "format-1-near-miss.h5")
     assert not load_case_text(stored.case).problem.has_whole_curves

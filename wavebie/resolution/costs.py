@@ -68,19 +68,19 @@ def _unknowns(layouts: Layouts, counts: Sequence[int]) -> int:
 def _assembly(problem: Problem, size: int, largest: int) -> tuple[float, float]:
     """The entries that are computed, and the bytes that the set-up for them takes at its peak."""
     lossy = any(condition.admittance for condition in problem.all_conditions)
-    if problem.network().is_separate:
-        pairs = size**2 / (1 if lossy else 2)
-    else:
-        # An interface is in two regions, an absorbing wall is tested twice, and a ground mirrors.
-        pairs = size**2 * (1 + bool(problem.media[1:]) + 2 * lossy) * (1 + bool(problem.ground)) / 2
-    held = (
-        min(pairs, HELD_ENTRIES * (pairs <= 3 * HELD_ENTRIES))
-        if not problem.network().is_separate
-        else (pairs <= HELD_ENTRIES) * pairs
-    )
+    # An interface is in two regions, an absorbing wall is tested twice, and a ground mirrors.
+    repeats = 1 + bool(problem.media[1:]) + 2 * lossy
+    pairs = size**2 * repeats * (1 + bool(problem.ground)) / 2
+    # Only some of the edges may repeat, and then there are few enough entries to hold.
+    held = min(pairs, HELD_ENTRIES) * (pairs <= min(repeats, 3) * HELD_ENTRIES)
     return pairs, pairs * 100 + 12 * size**2 + 40 * largest**2 + held * (
         660 if lossy else 400
     ) + 16_000 * size
+
+
+def _copies(problem: Problem) -> int:
+    """The room that assembling takes, in matrices. Several regions' are made, and then added."""
+    return 3 if problem.media[1:] else 1 + any(each.admittance for each in problem.all_conditions)
 
 
 def _data(problem: Problem, modes: int, size: int) -> float:
@@ -95,11 +95,8 @@ def dense(layouts: Layouts, counts: Sequence[int], modes: int) -> Cost:
         _assembly(problem, size, max(counts, default=0)),
     )
     batch = together * int(np.clip(3e6 / (together * size**2), 1, 64 // together))
-    filling = 18e-9 * size**2 if problem.network().is_separate else 40e-9 * pairs
-    each = _factorisation(size) + filling + 1e-5 * len(counts) + 1e-4
-    copies = (
-        1 if problem.network().is_separate else 3
-    )  # a region's matrix is made before it is added
+    each = _factorisation(size) + 36e-9 * pairs + 1e-5 * len(counts) + 1e-4
+    copies = _copies(problem)
     worker = together * (16 * pairs + 16 * copies * size**2) + 24 * size**2
     return Cost(
         modes * each + 2e-7 * size**2, prepared + _data(problem, modes, size), worker, batch
@@ -117,7 +114,7 @@ def iterative(
     level = pace.best(steps, sharing, shots, pace.top)
     filling = 3.5e-9 * pairs * (1 + bool(problem.ground)) + 2e-4 * len(problem.media) + 2e-7 * size
     each = filling + 5 * shots * pace.product + pace.solve(level, steps, sharing, shots)
-    # On separate walls the Laplace part is made in less room than a matrix later takes.
+    # Among separate edges the Laplace part is made in less room than a matrix later takes.
     laplace = 0 if problem.network().is_separate else 24 * size**2
     shared = COMPILER + 8 * pairs + laplace + 6000 * size + _data(problem, modes, size)
     batch = 3 * int(np.clip(0.1 / each, 1, 8)) if sharing > 1 else int(np.clip(0.1 / each, 1, 16))
@@ -156,15 +153,13 @@ def hierarchical(problem: Problem, counts: Sequence[int], modes: int, wavenumber
 def laguerre(layouts: Layouts, counts: Sequence[int], N: int) -> Cost:
     problem, size = layouts.problem, _unknowns(layouts, counts)
     pairs, prepared = _assembly(problem, size, max(counts, default=0))
-    if not problem.network().is_separate:  # all orders are assembled at once
-        prepared += (N + 1) * (8 * pairs + 32 * size**2)
     seconds = (N + 1) * size**2 * (2e-8 + 5e-11 * N) + 2e-5 * N**1.5 + 4e-4 * N
     return Cost(
         seconds,
         prepared
         + (N + 1) * (8 * size**2 + 500 * size * len(problem.shots))
         + 128 * pairs
-        + 300 * size**2,
+        + (170 + 130 * _copies(problem)) * size**2,
     )
 
 
@@ -198,7 +193,7 @@ def extra_stage(nodes: float, finest: float, arcs: int) -> float:
 def initial_data(problem: Problem, nodes: int, plan: Frequencies) -> float:
     """Seconds for the field of the bumps at so many nodes. For rough data it outgrows the solve."""
     pairs = sum(sample_count(bump, plan) for bump in problem.bumps) * nodes
-    return pairs * (1 + (not problem.network().is_separate) + 2 * bool(problem.ground)) * _BUMP_PAIR
+    return pairs * (min(_copies(problem), 2) + 2 * bool(problem.ground)) * _BUMP_PAIR
 
 
 def _modes(transform: Transform) -> int:
