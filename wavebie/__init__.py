@@ -62,7 +62,7 @@ _ON_FIRST_USE = {
 }
 
 # Matplotlib too is imported only when a notebook first shows a case or a result.
-NotebookCard.render = lambda value: import_module("wavebie.plotting.cards").card(value)
+NotebookCard.render = lambda value: import_module("wavebie.plot.cards").card(value)
 
 
 def __getattr__(name: str) -> object:

@@ -15,7 +15,7 @@ from scipy.special import jn_zeros
 from wavebie import spectrum
 from wavebie.analysis import comparison, resonances
 from wavebie.analysis.mode_files import read_modes
-from wavebie.plotting.modes import modes_figure
+from wavebie.plot.draw.field.modes import modes_figure
 
 DRUM = """
 title: $drum$

@@ -11,7 +11,7 @@ from benchmarks import decay_cases
 from wavebie.analysis import decay
 from wavebie.analysis.bands import Bands
 from wavebie.analysis.decay import Decays, Record, decay_of, decays
-from wavebie.plotting.decay import decay_figure
+from wavebie.plot.draw.charts.decay import decay_figure
 
 SIXTY = math.log(1000)  # nepers of amplitude in 60 dB
 TIME = np.arange(12_000) / 8000

@@ -14,8 +14,8 @@ from scipy import special
 import wavebie
 from wavebie.analysis.diffusion import coefficient_bounds, diffusion_coefficient
 from wavebie.analysis.overlay import Overlay
-from wavebie.plotting.polar import polar_figure
-from wavebie.plotting.spectra import spectrum_figure
+from wavebie.plot.draw.charts.polar import polar_figure
+from wavebie.plot.draw.charts.spectra import spectrum_figure
 
 ORDERS = np.arange(-25, 26)
 FRONT = np.arange(0, 181, 5)

@@ -19,7 +19,7 @@ from wavebie.case.stored import is_stored
 from wavebie.case.tree import from_python
 from wavebie.cli import main
 from wavebie.geometry import fit_choice
-from wavebie.plotting.layout import read_layout
+from wavebie.plot.draw.scene.layout import read_layout
 from wavebie.solver import run
 
 STORED = Path(__file__).parents[1] / "stored"

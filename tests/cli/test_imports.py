@@ -21,7 +21,7 @@ OURS = [
     "case.files.wav",
     "geometry.fit_choice",
     "geometry.smoothing",
-    "plotting",
+    "plot",
     "solver.tones",
     "studies",
 ]

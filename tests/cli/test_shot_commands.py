@@ -8,8 +8,8 @@ import pytest
 from cli.command_runs import ROOT, strict_json, wavebie, write_case
 
 from wavebie import InputError, ResultFileError, evaluate, load_result, plot, solve, spectrum
-from wavebie.plotting.gather import gather_figure
-from wavebie.plotting.traces import traces_figure
+from wavebie.plot.draw.charts.gather import gather_figure
+from wavebie.plot.draw.charts.traces import traces_figure
 
 STORED = ROOT / "tests" / "stored" / "format-2-shots.h5"
 

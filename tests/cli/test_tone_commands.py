@@ -22,9 +22,9 @@ from PIL import Image
 
 from wavebie import evaluate, load_case, load_result
 from wavebie.case.load import load_case_text
-from wavebie.plotting.polar import polar_figure
-from wavebie.plotting.tones import period_frames, tone_frames
-from wavebie.plotting.traces import traces_figure
+from wavebie.plot.draw.charts.polar import polar_figure
+from wavebie.plot.draw.charts.traces import traces_figure
+from wavebie.plot.draw.field.tones import period_frames, tone_frames
 from wavebie.solver import run
 
 STORED = ROOT / "tests" / "stored" / "format-2-tones.h5"

@@ -10,7 +10,7 @@ from scipy import special
 
 import wavebie
 from wavebie.case.load import load_case
-from wavebie.plotting.frames import lively_window
+from wavebie.plot.draw.field.frames import lively_window
 from wavebie.resolution.setup import Setup
 from wavebie.solver import run
 from wavebie.solver.attempts import Attempts

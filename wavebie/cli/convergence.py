@@ -91,7 +91,7 @@ def sweep(
     Example:
       wavebie convergence sweep case.yaml --M 16,32,64 --N 10,15,20
     """
-    from wavebie.plotting.convergence import save_convergence
+    from wavebie.plot.draw.charts.convergence import save_convergence
     from wavebie.results.files import replacing
     from wavebie.solver.engine import Options
     from wavebie.studies import tables

@@ -14,7 +14,7 @@ import click
 from wavebie.cli import options, terminal
 from wavebie.cli.plot.parameters import bands_option, dpi_option, facing_option
 from wavebie.errors import InputError
-from wavebie.plotting.limits import SUFFIXES
+from wavebie.plot.draw.limits import SUFFIXES
 
 if TYPE_CHECKING:
     from wavebie.analysis.far_spectra import FarSpectrum
@@ -164,8 +164,8 @@ def _write(
         if output.suffix.lower() == ".csv":
             write_table(found, temporary, None if overlay is None else overlay.beside(found))
             return
-        from wavebie.plotting.output import noting_missing_letters, save_figure
-        from wavebie.plotting.spectra import spectrum_figure
+        from wavebie.plot.draw.charts.spectra import spectrum_figure
+        from wavebie.plot.draw.output.files import noting_missing_letters, save_figure
 
         with noting_missing_letters(notes):
             save_figure(spectrum_figure(found, overlay), temporary, dpi)

@@ -17,10 +17,10 @@ from wavebie.case.model import Case
 from wavebie.errors import InputError
 from wavebie.plot.arguments import Numbers, checked_dpi, choice, numbers, path_of, whole, wholes
 from wavebie.plot.caller import Caller, public
-from wavebie.plotting.convergence import convergence_figure
-from wavebie.plotting.decay import decay_figure
-from wavebie.plotting.modes import first_modes, modes_figure
-from wavebie.plotting.spectra import spectrum_figure
+from wavebie.plot.draw.charts.convergence import convergence_figure
+from wavebie.plot.draw.charts.decay import decay_figure
+from wavebie.plot.draw.charts.spectra import spectrum_figure
+from wavebie.plot.draw.field.modes import first_modes, modes_figure
 from wavebie.results.files import PathLike
 from wavebie.results.model import Result
 from wavebie.solver.watching import Progress, Watching

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from wavebie.errors import InputError
-from wavebie.plotting.limits import DPI
+from wavebie.plot.draw.limits import DPI
 
 Numbers = float | Iterable[float] | None
 """One number or several."""

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from wavebie.case.model import Case
 from wavebie.errors import AccuracyWarning, InputError, WavebieError
 from wavebie.plot.arguments import checked_dpi, path_of
-from wavebie.plotting.inline import InlineFigure
+from wavebie.plot.draw.output.inline import InlineFigure
 from wavebie.results.files import PathLike
 from wavebie.results.hdf5 import open_result
 from wavebie.results.model import Result

@@ -9,9 +9,9 @@ from wavebie.case.load import load_case
 from wavebie.case.model import Case
 from wavebie.plot.arguments import numbers, path_of
 from wavebie.plot.caller import Caller, public
-from wavebie.plotting.geometry import geometry_figure, view_box
-from wavebie.plotting.layout import layout_of, read_case, read_layout, solved_layout
-from wavebie.plotting.material import band_of, material_figure
+from wavebie.plot.draw.charts.material import band_of, material_figure
+from wavebie.plot.draw.scene.geometry import geometry_figure, view_box
+from wavebie.plot.draw.scene.layout import layout_of, read_case, read_layout, solved_layout
 from wavebie.results.files import PathLike
 from wavebie.results.model import Result
 from wavebie.solver.restore import case_of

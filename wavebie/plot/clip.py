@@ -12,9 +12,9 @@ from PIL import Image, ImageSequence
 
 from wavebie.errors import InputError
 from wavebie.plot.caller import Caller, naming_keywords
-from wavebie.plotting.encoders import FASTEST_GIF, check_encoder, write_mp4
-from wavebie.plotting.limits import SUFFIXES
-from wavebie.plotting.movie import Movie
+from wavebie.plot.draw.field.movie import Movie
+from wavebie.plot.draw.limits import SUFFIXES
+from wavebie.plot.draw.output.encoders import FASTEST_GIF, check_encoder, write_mp4
 from wavebie.reprs import brief
 from wavebie.results.files import PathLike, replacing
 from wavebie.runtime import jupyter

@@ -9,15 +9,15 @@ from wavebie.analysis.bands import PER_OCTAVE
 from wavebie.plot.arguments import Numbers, between, checked_dpi, choice, numbers, positive, whole
 from wavebie.plot.caller import Caller, public
 from wavebie.plot.clip import Clip
-from wavebie.plotting.density import density_figure
-from wavebie.plotting.frames import Frames
-from wavebie.plotting.gather import check_choice, default_field, gather_figure
-from wavebie.plotting.limits import DPI, FIELDS, FPS, FRAMES, PARTS
-from wavebie.plotting.movie import Movie
-from wavebie.plotting.polar import polar_figure
-from wavebie.plotting.requests import film_frames, snapshot_frames
-from wavebie.plotting.snapshot import FieldFigure
-from wavebie.plotting.traces import traces_figure
+from wavebie.plot.draw.charts.density import density_figure
+from wavebie.plot.draw.charts.gather import check_choice, default_field, gather_figure
+from wavebie.plot.draw.charts.polar import polar_figure
+from wavebie.plot.draw.charts.traces import traces_figure
+from wavebie.plot.draw.field.frames import FieldFrames
+from wavebie.plot.draw.field.movie import Movie
+from wavebie.plot.draw.field.requests import film_frames, snapshot_frames
+from wavebie.plot.draw.field.snapshot import FieldFigure
+from wavebie.plot.draw.limits import DPI, FIELDS, FPS, FRAMES, PARTS
 from wavebie.results.files import PathLike
 from wavebie.results.model import Result
 from wavebie.solver.engine import Options
@@ -189,7 +189,7 @@ def filmed(
         yield Movie(result, shown, limit, dpi)
 
 
-def _report(caller: Caller, frames: Frames, result: Result) -> None:
+def _report(caller: Caller, frames: FieldFrames, result: Result) -> None:
     """Where the frames came from, and what they add to the result's own warnings."""
     caller.record(**frames.facts)
     caller.warn([each for each in frames.warnings if each not in result.warnings])

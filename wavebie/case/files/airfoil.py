@@ -6,7 +6,7 @@ import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.case.files.rows import NUMBER, content_lines
-from wavebie.case.files.table import Table, to_float
+from wavebie.case.files.table import FileTable, to_float
 from wavebie.case.reporting import Place, quoted
 
 # Both formats give coordinates in chords, so x runs from 0 to about 1.
@@ -94,7 +94,7 @@ def _is_bounds(row: list[float]) -> bool:
     return len(row) in (4, 5) and row[0] < 0 < row[1] and row[2] < row[3]
 
 
-def outline(table: Table, place: Place) -> Real:
+def outline(table: FileTable, place: Place) -> Real:
     """The points in one order round the outline: for an airfoil, Selig's.
 
     Lednicer's first row counts the points of the upper and the lower surface, each of which

@@ -12,7 +12,7 @@ from wavebie.case import limits
 from wavebie.case.files.columns import SAMPLES
 from wavebie.case.files.preamble import SECONDS, Clock, find_clock, states_time
 from wavebie.case.files.rows import Rows, find_column, find_rows, split
-from wavebie.case.files.table import Table, read_columns, read_table
+from wavebie.case.files.table import FileTable, read_columns, read_table
 from wavebie.case.files.value_first import settings_as_comments
 from wavebie.case.reporting import Place, quoted
 
@@ -33,7 +33,7 @@ _PREAMBLE_LINES = 200
 
 def read_samples(
     text: str, place: Place, columns: Sequence[int] = (), is_scaled: bool = False
-) -> Table:
+) -> FileTable:
     """Times and values. Sample numbers become times where the file says how.
 
     If the case scales the times, their unit needs no note.
@@ -85,7 +85,7 @@ def read_samples(
     return table
 
 
-def read_values(text: str, place: Place, step: float, columns: Sequence[int] = ()) -> Table:
+def read_values(text: str, place: Place, step: float, columns: Sequence[int] = ()) -> FileTable:
     """Times and values of samples that are `step` apart, alone or beside their numbers."""
     table = _values(settings_as_comments(text, place)[0], place, columns)
     clock = _clock(table.rows)
@@ -97,7 +97,7 @@ def read_values(text: str, place: Place, step: float, columns: Sequence[int] = (
     return _evenly(table, step)
 
 
-def _values(text: str, place: Place, columns: Sequence[int]) -> Table:
+def _values(text: str, place: Place, columns: Sequence[int]) -> FileTable:
     """A table whose last column has the values."""
     rows = find_column(text, place, decimal_commas=True)
     if rows and len(columns) < 2 and not _is_numbered([line for _, line in rows.data]):
@@ -122,7 +122,7 @@ def _is_numbered(lines: list[str]) -> bool:
     return firsts == [str(n) for n in range(int(firsts[0]), int(firsts[0]) + len(lines))]
 
 
-def _column(rows: Rows, place: Place, column: int) -> Table:
+def _column(rows: Rows, place: Place, column: int) -> FileTable:
     if column > rows.width:
         place.fail(f"there is no column {column}; choose one from 1 to {rows.width}")
     lengths = (_LENGTH.fullmatch(line) for line in rows.above[-_PREAMBLE_LINES:])
@@ -134,7 +134,7 @@ def _column(rows: Rows, place: Place, column: int) -> Table:
     return read_columns(rows, place, [column - 1], SAMPLES)
 
 
-def _evenly(table: Table, step: float) -> Table:
+def _evenly(table: FileTable, step: float) -> FileTable:
     values = table.values[:, -1]
     return replace(table, values=np.column_stack([step * np.arange(len(values)), values]))
 
@@ -147,7 +147,7 @@ def _clock(rows: Rows) -> Clock | None:
     )
 
 
-def _without_repeats(table: Table, place: Place) -> Table:
+def _without_repeats(table: FileTable, place: Place) -> FileTable:
     """Simulators write a sample twice where they restart, and loggers where files were joined."""
     steps, changes = abs(np.diff(table.values, axis=0)).T
     again = np.append(False, (steps == 0) & (changes <= _SAME * abs(table.values[:, 1]).max()))

@@ -19,7 +19,7 @@ _BAD_ROWS_SHOWN = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class FileTable:
     """`values` is `(rows, columns)`; `lines` has each row's line in the file."""
 
     values: Real
@@ -29,13 +29,13 @@ class Table:
     """Which of the rows' columns were read, counted from 0."""
 
 
-def read_table(text: str, place: Place, names: Names, columns: Sequence[int] = ()) -> Table:
+def read_table(text: str, place: Place, names: Names, columns: Sequence[int] = ()) -> FileTable:
     """Two columns: those given (counted from 1), those that the header names, or the only two."""
     rows = find_rows(text, place)
     return read_columns(rows, place, choose_columns(rows, place, names, columns), names)
 
 
-def read_columns(rows: Rows, place: Place, chosen: Sequence[int], names: Names) -> Table:
+def read_columns(rows: Rows, place: Place, chosen: Sequence[int], names: Names) -> FileTable:
     """The numbers in these columns, counted from 0."""
     cells: list[str] = []
     bad, remarks = 0, remark_columns(rows, names)
@@ -61,7 +61,7 @@ def read_columns(rows: Rows, place: Place, chosen: Sequence[int], names: Names) 
         place.on_line(lines[huge[0] // len(chosen)]).fail(
             f"{quoted(cells[huge[0]])} is past the limit of {limits.LARGEST:g}; use other units"
         )
-    return Table(values.reshape(-1, len(chosen)), lines, rows, tuple(chosen))
+    return FileTable(values.reshape(-1, len(chosen)), lines, rows, tuple(chosen))
 
 
 def to_float(cell: str) -> float:

@@ -10,7 +10,7 @@ from wavebie.case.grammar.records import Fields, Key, Record, Tagged, required
 from wavebie.case.grammar.scalars import DEGREES, POSITIVE, REAL, Text, count
 from wavebie.case.keys.boundaries import BOUNDARY
 from wavebie.case.keys.media import INSIDE
-from wavebie.case.keys.patches import Part, curve_parts, patch_list
+from wavebie.case.keys.patches import StatedPatch, curve_parts, patch_list
 from wavebie.case.keys.points import point_list
 from wavebie.case.keys.shapes import SHAPES, vertices_of
 from wavebie.case.reporting import Invalid, Place
@@ -69,7 +69,7 @@ class Body:
 
     fields: Fields
     curve: Curve
-    parts: list[Part]
+    parts: list[StatedPatch]
     """Its edges and patches."""
 
 

@@ -24,7 +24,7 @@ _NO_LENGTH = 1e-12  # of s, which runs to 2π: the edge from a vertex to its rep
 
 
 @dataclass(frozen=True)
-class Part:
+class StatedPatch:
     """A patch, with the keys of its boundary, where it was given and what messages call it."""
 
     patch: Patch
@@ -96,7 +96,7 @@ GROUND = _Ground(
 )
 
 
-def curve_parts(fields: Fields, curve: Curve, edge_ranges: Real | None) -> list[Part]:
+def curve_parts(fields: Fields, curve: Curve, edge_ranges: Real | None) -> list[StatedPatch]:
     """The edges and patches of one curve, in order of `s`."""
     if "edges" not in fields and "patches" not in fields:
         return []
@@ -110,23 +110,23 @@ def curve_parts(fields: Fields, curve: Curve, edge_ranges: Real | None) -> list[
         ranges = _ranges(entry, whole, curve.closed)
         for start, stop in _unwrapped(ranges, low) if wraps else ranges:
             patch = replace(whole, start=start, stop=stop)
-            parts.append(Part(patch, entry["boundary"], entry.place, f"patch {number}"))
+            parts.append(StatedPatch(patch, entry["boundary"], entry.place, f"patch {number}"))
     return _disjoint(parts, high - low, "s", curve.seam)
 
 
-def ground_parts(fields: Fields) -> list[Part]:
+def ground_parts(fields: Fields) -> list[StatedPatch]:
     """The patches of the ground, in order of `x`."""
     parts = []
     for number, entry in enumerate(fields.get("patches", ())):
         if entry["from"] >= entry["to"]:
             entry.place.fail("the patch is empty; 'from' must be a lower x than 'to'")
         patch = Patch(entry["from"], entry["to"], BOUNDARY.build(entry["boundary"]))
-        parts.append(Part(patch, entry["boundary"], entry.place, f"patch {number}"))
+        parts.append(StatedPatch(patch, entry["boundary"], entry.place, f"patch {number}"))
     shortest = min((part.patch.stop - part.patch.start for part in parts), default=0.0)
     return _disjoint(parts, shortest, "x")
 
 
-def _edge_parts(edges: Fields, ranges: Real) -> list[Part]:
+def _edge_parts(edges: Fields, ranges: Real) -> list[StatedPatch]:
     parts = []
     for word, boundary in edges.items():
         if int(word) >= len(ranges):
@@ -138,7 +138,7 @@ def _edge_parts(edges: Fields, ranges: Real) -> list[Part]:
                 "choose another edge"
             )
         patch = Patch(start, stop, BOUNDARY.build(boundary))
-        parts.append(Part(patch, boundary, edges.at(word), f"edge {word}"))
+        parts.append(StatedPatch(patch, boundary, edges.at(word), f"edge {word}"))
     return parts
 
 
@@ -179,8 +179,8 @@ def _unwrapped(ranges: list[tuple[float, float]], first: float) -> list[tuple[fl
 
 
 def _disjoint(
-    parts: list[Part], extent: float, variable: str, seam: float = math.inf
-) -> list[Part]:
+    parts: list[StatedPatch], extent: float, variable: str, seam: float = math.inf
+) -> list[StatedPatch]:
     """The parts in order, with an overlap that is only rounding taken off the later one."""
     parts = sorted(parts, key=lambda part: part.patch.start)
     slack, trimmed = patch_slack([part.patch for part in parts], extent), parts[:1]

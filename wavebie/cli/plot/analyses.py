@@ -7,7 +7,7 @@ import click
 import wavebie
 from wavebie.cli import options
 from wavebie.cli.plot.parameters import common, job_for
-from wavebie.plotting.limits import SHAPES_SHOWN
+from wavebie.plot.draw.limits import SHAPES_SHOWN
 
 
 @click.command()

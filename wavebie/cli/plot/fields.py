@@ -17,7 +17,7 @@ from wavebie.cli.plot.parameters import (
     limit_option,
     number_list,
 )
-from wavebie.plotting.limits import FIELDS, FPS, FRAMES, PARTS
+from wavebie.plot.draw.limits import FIELDS, FPS, FRAMES, PARTS
 
 
 @click.command()

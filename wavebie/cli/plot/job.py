@@ -14,10 +14,10 @@ from wavebie.cli import options, terminal
 from wavebie.cli.progress import Progress
 from wavebie.errors import InputError, WavebieError
 from wavebie.plot.caller import Caller
+from wavebie.plot.draw.limits import SUFFIXES
+from wavebie.plot.draw.output.encoders import check_encoder
+from wavebie.plot.draw.output.files import noting_missing_letters, save_figure
 from wavebie.plot.fields import filmed
-from wavebie.plotting.encoders import check_encoder
-from wavebie.plotting.limits import SUFFIXES
-from wavebie.plotting.output import noting_missing_letters, save_figure
 from wavebie.results.files import newest_result, replacing
 from wavebie.solver.engine import Options
 
@@ -44,7 +44,7 @@ class Job(Caller):
                 f"cannot draw to {self.output}: end the name in {' or '.join(suffixes)}"
             )
         if self.show:
-            from wavebie.plotting.window import require_display  # pyplot is slow to import
+            from wavebie.plot.draw.output.window import require_display  # pyplot is slow to import
 
             require_display()
         self._progress = Progress(self.quiet)
@@ -102,7 +102,7 @@ class Job(Caller):
         save_figure(figure, self._temporary, self.keywords["dpi"])
         self._finish()
         if self.show:
-            from wavebie.plotting.window import show_figure
+            from wavebie.plot.draw.output.window import show_figure
 
             show_figure(figure)
         if fault:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from wavebie.cli import options
-from wavebie.plotting.limits import DPI, FIELDS, SUFFIXES
+from wavebie.plot.draw.limits import DPI, FIELDS, SUFFIXES
 
 if TYPE_CHECKING:
     from wavebie.cli.plot.job import Job

@@ -1,0 +1,1 @@
+"""Draws figures and movies. The functions of `wavebie.plot` choose what, and check it."""

@@ -1,0 +1,1 @@
+"""Quantities against time, frequency, direction or resolution."""

@@ -1,0 +1,108 @@
+"""The absorption of a case's walls, and the attenuation and speed of its media."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from wavebie.arrays import Real
+from wavebie.case.model import Case
+from wavebie.errors import InputError
+from wavebie.physics.boundary import Admittance
+from wavebie.physics.materials import Fitted, normal_incidence, random_incidence
+from wavebie.physics.media import DECIBELS_PER_NEPER, Medium
+from wavebie.plot.draw.style.theme import INK, add_title, styled
+from wavebie.resolution.setup import Setup
+
+_POINTS = 600
+_OCTAVE = 2.0  # shown on each side of steady tones
+_BAND = (1 / 20, 2.0)  # in units of `Spectrum.bulk`; a Ricker pulse is above 1e-3 of its peak there
+_MOST_KEYS = 10  # as many as there are colours
+_PANEL, _KEY_ROW = (4.2, 3.2), 0.17  # inches
+
+
+def band_of(case: Case, asked: Sequence[float] | None = None) -> tuple[float, float]:
+    """The frequencies that are asked for, or else those that the signals of the case hold."""
+    if asked:
+        if not 0 < asked[0] < asked[1]:
+            raise InputError.about_options(
+                "{band} is empty; give two frequencies above 0, the lower first"
+            )
+        return asked[0], asked[1]
+    if case.harmonic is not None:
+        return float(case.harmonic.min()) / _OCTAVE, float(case.harmonic.max()) * _OCTAVE
+    bulk = Setup.of(case).emitted.bulk() / (2 * math.pi)
+    if not bulk:
+        raise InputError.about_options(
+            "this case has no signal in time to take a band from; give {band}"
+        )
+    return _BAND[0] * bulk, _BAND[1] * bulk
+
+
+def material_figure(case: Case, band: tuple[float, float] | None = None) -> Figure:
+    """A panel for the walls if any absorbs, and two for the media unless they say nothing."""
+    problem = case.problem
+    frequency = np.geomspace(*(band or band_of(case)), _POINTS)
+    walls = list(dict.fromkeys(c.admittance for c in problem.all_conditions if c.admittance))
+    media = list(dict.fromkeys(problem.media))
+    if walls and len(media) == 1 and media[0].is_lossless:
+        media = []
+    count = bool(walls) + 2 * bool(media)
+    rows = min(max(len(walls) + 3 * bool(walls), len(media)), _MOST_KEYS + 3)
+    with styled():
+        size = max(_PANEL[0] * count, 5.5), _PANEL[1] + _KEY_ROW * rows
+        figure = Figure(figsize=size, layout="constrained")
+        panels = list(figure.subplots(1, count, squeeze=False)[0])
+        for axes in panels:
+            axes.set(xscale="log", xlim=frequency[[0, -1]], xlabel="frequency")
+            axes.grid(linewidth=0.4, alpha=0.5, which="both")
+        if walls:
+            _draw_walls(panels[0], walls, frequency, problem.c)
+        if media:
+            _draw_media(panels[-2], panels[-1], media, frequency)
+        add_title(figure, case.title)
+    return figure
+
+
+def _draw_walls(axes: Axes, walls: Sequence[float | Admittance], frequency: Real, c: float) -> None:
+    s, keys, lowest = 2j * math.pi * frequency, [], 0.0
+    for index, wall in enumerate(walls):
+        beta = wall(s, c) if callable(wall) else np.full(len(s), wall, complex)
+        label, colour = str(wall) if callable(wall) else f"admittance {wall:.4g}", f"C{index}"
+        keys += axes.plot(frequency, random_incidence(beta), color=colour, label=label)
+        axes.plot(frequency, normal_incidence(beta), "--", color=colour, linewidth=0.9)
+        lowest = min(lowest, random_incidence(beta).min())
+        if isinstance(wall, Fitted):
+            axes.plot(*np.array(wall.table).T, "o", color=colour, markersize=4)
+    styles = [
+        Line2D([], [], color=INK, label="random incidence"),
+        Line2D([], [], color=INK, linestyle="--", linewidth=0.9, label="head-on"),
+    ]
+    if any(isinstance(wall, Fitted) for wall in walls):
+        styles.append(Line2D([], [], color=INK, ls="", marker="o", ms=4, label="the table"))
+    axes.set(ylim=(lowest - 0.02, 1.02), ylabel="absorption coefficient")
+    _add_legend(axes, keys, styles)
+
+
+def _draw_media(loss: Axes, speed: Axes, media: Sequence[Medium], frequency: Real) -> None:
+    omega, keys = 2 * math.pi * frequency, []
+    for index, medium in enumerate(media):
+        k, label = medium.wavenumber(1j * omega), str(medium) + " (outer)" * (index == 0)
+        keys += loss.plot(frequency, DECIBELS_PER_NEPER * k.real, color=f"C{index}", label=label)
+        # Rounding must not be magnified into a curve.
+        speed.plot(frequency, (omega / k.imag).astype(np.float32), color=f"C{index}")
+    loss.update_datalim([(frequency[0], 0.0)])
+    loss.set_ylabel("attenuation, dB per unit length")
+    speed.set_ylabel("phase speed")
+    speed.ticklabel_format(axis="y", useOffset=False)
+    _add_legend(loss, keys)
+
+
+def _add_legend(axes: Axes, keys: list[Line2D], styles: Sequence[Line2D] = ()) -> None:
+    if len(keys) > _MOST_KEYS:
+        more = Line2D([], [], ls="", label=f"and {len(keys) - _MOST_KEYS + 1} more")
+        keys = [*keys[: _MOST_KEYS - 1], more]
+    axes.legend(handles=[*keys, *styles], loc="upper left", bbox_to_anchor=(0, -0.2))

@@ -1,0 +1,1 @@
+"""Curves, walls and media, alone or over a field."""

@@ -1,0 +1,1 @@
+"""What all figures share: type, colours, ticks and the layout of panels."""

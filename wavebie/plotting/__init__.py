@@ -1,1 +1,0 @@
-"""Figures and movies from results and cases."""
