@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scenes import ELL, KITE, circle, polygon, polyline, scene_of
 
-from wavebie.geometry.grid import ArcGrid, Grid
-from wavebie.geometry.spacing import Demand, share_nodes
-from wavebie.methods.layouts import lay_out
+from wavebie.geometry.grid import ArcGrid
+from wavebie.geometry.spacing import Demand
+from wavebie.methods.layouts import discretisation_of, lay_out
 from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
 
@@ -25,12 +25,18 @@ DEMAND = Demand(
 )
 
 
-def designed(scene, demand=DEMAND, index=0):
-    layout = lay_out(Problem(scene, (Condition(),) * len(scene.curves)), demand, (0, 0)).curves[
-        index
-    ]
-    count = 2 * round(sum(arc.wanted for arc in layout) / 2)
-    return Grid(scene, index, share_nodes("the curve", layout, count))
+def problem_of(scene):
+    return Problem(scene, (Condition(),) * len(scene.curves))
+
+
+def designed(scene, demand=DEMAND):
+    """The nodes of the first curve."""
+    layouts = lay_out(problem_of(scene), demand, (0, 0))
+    return layouts.discretise([2 * round(wanted / 2) for wanted in layouts.wanted]).curve_nodes[0]
+
+
+def grid_of(curve, arcs):
+    return discretisation_of(problem_of(scene_of(curve)), (arcs,), None).equations.edges[0].grid
 
 
 @pytest.mark.parametrize(("domain", "sign"), [("interior", 1), ("exterior", -1)])
@@ -46,25 +52,25 @@ def designed(scene, demand=DEMAND, index=0):
     ],
 )
 def test_the_divergence_theorem_holds_with_normals_out_of_the_region(curve, area, domain, sign):
-    nodes = designed(scene_of(curve, domain=domain)).nodes
+    nodes = designed(scene_of(curve, domain=domain))
     assert (nodes.points.conj() * nodes.normal).real.sum() / 2 == pytest.approx(sign * area, 1e-9)
 
 
 def test_the_normal_of_a_screen_points_to_the_right_of_travel():
-    nodes = designed(scene_of(polyline((0, 0), (2, 0)))).nodes
+    nodes = designed(scene_of(polyline((0, 0), (2, 0))))
     assert np.allclose(nodes.normal / nodes.weight, -1j)
 
 
 def test_nodes_gather_in_a_gap_and_beside_a_source():
-    nodes = designed(scene_of(circle(), circle(1, 2.01))).nodes
+    nodes = designed(scene_of(circle(), circle(1, 2.01)))
     assert nodes.weight[abs(nodes.points - 1).argmin()] < 0.005 < 0.05 < nodes.weight.max()
-    nodes = designed(scene_of(circle()), replace(DEMAND, sources=(1.0001j,))).nodes
+    nodes = designed(scene_of(circle()), replace(DEMAND, sources=(1.0001j,)))
     assert nodes.weight[abs(nodes.points - 1j).argmin()] < 1e-4
     assert len(nodes) < 250
 
 
 def test_distances_at_a_corner_keep_their_digits():
-    grid = Grid(scene_of(polygon((1e6, 0), (1e6 + 1, 0), (1e6, 1))), 0, (ArcGrid(300, (8, 8)),) * 3)
+    grid = grid_of(polygon((1e6, 0), (1e6 + 1, 0), (1e6, 1)), (ArcGrid(300, (8, 8)),) * 3)
     offsets = abs(grid.nodes.offset[300:302])
     assert offsets[0] < 1e-18
     assert offsets[1] / offsets[0] == pytest.approx(3**8, 1e-3)
@@ -72,7 +78,7 @@ def test_distances_at_a_corner_keep_their_digits():
 
 @pytest.mark.parametrize(("odd", "wave"), [(True, np.sin), (False, np.cos)])
 def test_interpolation_on_a_screen_is_a_sine_or_cosine_series(odd, wave):
-    grid = Grid(scene_of(polyline((0, 0), (1, 0))), 0, (ArcGrid(12, (2, 2)),))
+    grid = grid_of(polyline((0, 0), (1, 0)), (ArcGrid(12, (2, 2)),))
     xi = np.linspace(0, 12, 41)
     values = grid.interpolate(wave(5 * np.pi / 12 * grid.positions), xi, odd)
     assert np.allclose(values, wave(5 * np.pi / 12 * xi), atol=1e-13)
@@ -88,7 +94,7 @@ def test_interpolation_on_a_screen_is_a_sine_or_cosine_series(odd, wave):
     ],
 )
 def test_many_points_get_by_fft_what_each_gets_from_the_cardinal_functions(curve, arcs, odd):
-    grid, random = Grid(scene_of(curve), 0, arcs), np.random.default_rng(0)
+    grid, random = grid_of(curve, arcs), np.random.default_rng(0)
     xi = np.append(random.uniform(-3, grid.period + 3, 200), [0, 0.5, grid.count, -1e-17])
     runs = np.array_split(np.arange(len(xi)), 10)
     matrix = np.hstack([grid.interpolate(np.eye(grid.count), xi[run], odd) for run in runs])

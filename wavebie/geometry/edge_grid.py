@@ -3,46 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from wavebie.arrays import Complex
-from wavebie.geometry.grid import JUMP_END, ArcGrid, Grid
+from wavebie.geometry.grid import ArcGrid, Grid
 from wavebie.geometry.network import GROUND, Edge, Network
-from wavebie.geometry.scene import Scene
-
-
-@dataclass(frozen=True, eq=False)
-class EdgeGrid(Grid):
-    """The edge is the one curve of its `scene`, and its normal is to the right of travel.
-
-    Nodes are anchored on the network's vertices, so that the distances between the nodes of edges
-    that meet keep every digit.
-    """
-
-    vertices: tuple[complex, ...] = ()
-    """The ends of its arcs, or the origin of a periodic edge, from the network's reference."""
-
-    @property
-    def side(self) -> int:
-        return 1
-
-    @cached_property
-    def anchors(self) -> Complex:
-        return np.array(self.vertices)
-
-    @property
-    def jump_ends(self) -> list[int]:
-        """Those of the ends 0 and 1 at which soft data may jump."""
-        return [end for end in (0, 1) if self.arcs[0].orders[end] == JUMP_END]
-
-    @cached_property
-    def is_straight(self) -> bool:
-        """Whether the double layer of the edge vanishes on the edge itself."""
-        normals = self.nodes.normal / self.nodes.weight
-        return len(self.arcs) == 1 and bool(abs(normals - normals[0]).max() < 1e-15)
 
 
 def lies_on_ground(edge: Edge) -> bool:
@@ -74,16 +40,13 @@ def edge_grids(
     edges: Sequence[Edge],
     arcs: Sequence[tuple[ArcGrid, ...]],
     tapered: Collection[Edge],
-) -> list[EdgeGrid]:
+) -> list[Grid]:
     """A grid for each of these edges."""
     vertices, grids = exact_vertices(network), []
     for edge, own in zip(edges, arcs, strict=True):
-        curve, scene = edge.curve, Scene((edge.curve,), exterior=True)
-        anchors = (np.zeros(1) if curve.periodic else curve.corners) + (
-            curve.origin - network.reference
-        )
+        corners = np.zeros(1) if edge.curve.periodic else edge.curve.corners
+        anchors = corners + complex(edge.curve.origin - network.reference)
         if edge.ends:
             anchors[[0, -1]] = vertices[list(edge.ends)]
-        vars(scene)["outlines"] = (edge.outline,)
-        grids.append(EdgeGrid(scene, 0, own, edge in tapered, tuple(anchors)))
+        grids.append(Grid(edge.outline, own, anchors, edge in tapered))
     return grids

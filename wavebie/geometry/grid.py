@@ -19,7 +19,6 @@ from scipy.special import beta, betainc, betaincinv
 from wavebie.arrays import Complex, Index, Real, Values
 from wavebie.geometry.curve import Curve
 from wavebie.geometry.outline import Outline
-from wavebie.geometry.scene import Scene
 from wavebie.geometry.trigonometric import TrigonometricInterpolant
 
 FREE_END = 2
@@ -71,7 +70,7 @@ class Nodes:
     anchor: Complex
     offset: Complex
     normal: Complex
-    """`ν |dx/dξ|`: the normal times the node's weight."""
+    """`n |dx/dξ|`: the normal times the node's weight."""
     parameter: Real
     """The user's `s`."""
 
@@ -97,32 +96,32 @@ class Nodes:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The nodes of curve `index` of a scene."""
+    """The nodes of an edge. Their normals point to the right of travel."""
 
-    scene: Scene
-    index: int
+    outline: Outline
     arcs: tuple[ArcGrid, ...]
+    anchors: Complex
+    """From the scene's reference point to the corners, or to the origin of a periodic curve.
+
+    Edges that meet share theirs, so the distances between their nodes keep every digit.
+    """
     tapered: bool = False
     """Whether interpolation is local, for a density so singular that it would ring everywhere."""
 
     @property
     def curve(self) -> Curve:
-        return self.scene.curves[self.index]
+        return self.outline.curve
 
     @property
-    def outline(self) -> Outline:
-        return self.scene.outlines[self.index]
-
-    @property
-    def side(self) -> int:
-        """1 if the normal points to the right of travel, -1 if to the left."""
-        return self.scene.side(self.index)
+    def jump_ends(self) -> list[int]:
+        """Those of the ends 0 and 1 at which soft data may jump."""
+        return [end for end in (0, 1) if self.arcs[-end].orders[end] == JUMP_END]
 
     @cached_property
-    def anchors(self) -> Complex:
-        """From the reference point to the corners, or to the origin of a periodic curve."""
-        corners = np.zeros(1, complex) if self.curve.periodic else self.curve.corners
-        return corners + (self.curve.origin - self.scene.reference)
+    def is_straight(self) -> bool:
+        """Whether the double layer of the edge vanishes on the edge itself."""
+        normals = self.nodes.normal / self.nodes.weight
+        return len(self.arcs) == 1 and bool(abs(normals - normals[0]).max() < 1e-15)
 
     @cached_property
     def breaks(self) -> Index:
@@ -176,7 +175,7 @@ class Grid:
                 u = arc.inside(u)
             velocity[here] = arc.at(u, 1) * slope / grid.count
             parameter[here] = arc.parameter(u)
-        normal = -1j * self.side * np.where(back, -velocity, velocity)
+        normal = -1j * np.where(back, -velocity, velocity)
         return Nodes(anchor, offset, normal, parameter)
 
     def position_of(self, parameters: Real) -> Real:

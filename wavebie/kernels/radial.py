@@ -27,8 +27,8 @@ class RadialSum:
     """`Σ_term factors[term] · term(r)` for each entry of `r`, for any modes on the same pieces.
 
     Entries are grouped by piece, so that one product of basis and coefficients serves a group and
-    all modes. Where `r = 0`, `ln r` stands for the logarithm of `diagonal`. `constants[p]` is added
-    times `k^p`. With `keep`, the basis is made once and held.
+    all modes. Where `r = 0`, `ln r` stands for the logarithm of `diagonal`. `laplace` is added
+    in every mode. With `keep`, the basis is made once and held.
     """
 
     def __init__(
@@ -37,7 +37,7 @@ class RadialSum:
         r: Real,
         factors: Mapping[Term, Real],
         diagonal: Real | None = None,
-        constants: Sequence[Real] = (),
+        laplace: Real | None = None,
         keep: bool = False,
     ) -> None:
         self.shape, self.terms = r.shape, tuple(factors)
@@ -57,7 +57,7 @@ class RadialSum:
         self._factors = np.stack(
             [np.broadcast_to(f, self.shape).ravel().take(self.order) for f in factors.values()]
         )
-        self._constants = [part.ravel().take(self.order) for part in constants]
+        self._laplace = None if laplace is None else laplace.ravel().take(self.order)
         self._held = list(self._bases()) if keep else None
 
     @cached_property
@@ -67,14 +67,14 @@ class RadialSum:
         position[self.order] = np.arange(len(self.order))
         return position.reshape(self.shape)
 
-    def grouped(self, table: Table, run: slice = slice(None), laplace: bool = True) -> Values:
+    def grouped(self, table: Table, run: slice = slice(None), whole: bool = True) -> Values:
         """The sums for a run of the table's modes, `(entries, modes)`, in the grouped order.
 
-        Without `laplace`, `constants[0]` is left out.
+        Unless `whole`, `laplace` is left out.
         """
-        known = table.coefficients(self.used, self.terms, len(self._constants))
+        known = table.coefficients(self.used, self.terms, self._laplace is not None)
         coefficients = [matrix[:, run] for matrix in known]
-        if not laplace:
+        if not whole:
             others = np.arange(len(known[0]))[:, None] != len(self.terms) * ORDER
             coefficients = [matrix * others for matrix in coefficients]
         return self.combine(coefficients)
@@ -89,7 +89,7 @@ class RadialSum:
 
     def in_runs(self, table: Table, out: Values) -> Iterator[slice]:
         """Put one run after another of the `grouped` sums at the start of `out`, and yield it."""
-        known = table.coefficients(self.used, self.terms, len(self._constants))
+        known = table.coefficients(self.used, self.terms, self._laplace is not None)
         real, start, held = out.view(float), 0, 0
         for group, _, basis in self._bases():
             while basis.size:
@@ -115,11 +115,11 @@ class RadialSum:
                 near = series_basis(self._ratio[start:stop], self._logarithm[start:stop])
                 basis[:, : near.shape[1]] = near
             rows = len(self.terms) * ORDER
-            weighted = np.empty((rows + len(self._constants), stop - start))
+            weighted = np.empty((rows + (self._laplace is not None), stop - start))
             by_term = weighted[:rows].reshape(len(self.terms), ORDER, -1)
             np.multiply(self._factors[:, None, start:stop], basis, out=by_term)
-            for row, part in enumerate(self._constants, start=rows):
-                weighted[row] = part[start:stop]
+            if self._laplace is not None:
+                weighted[rows] = self._laplace[start:stop]
             begin = start
             while begin < stop:
                 end = min(ends[group], stop)

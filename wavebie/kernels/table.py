@@ -65,21 +65,21 @@ class Table:
             self._known, self._combined = {}, {}
 
     def coefficients(
-        self, used: Index, terms: tuple[Term, ...], constants: int = 0
+        self, used: Index, terms: tuple[Term, ...], constant: bool = False
     ) -> list[Values]:
         """For each of these pieces, a matrix with a column for each mode.
 
-        It has `ORDER` rows for each term, and then `k^p` for each `p < constants`.
+        It has `ORDER` rows for each term, and then one for the function 1 if `constant`.
         """
-        combined, pieces = self._combined.setdefault((terms, constants), {}), used.tolist()
+        combined, pieces = self._combined.setdefault((terms, constant), {}), used.tolist()
         if missing := [piece for piece in pieces if piece not in combined]:
             self._fill([piece for piece in missing if piece not in self._known])
-            combined.update(zip(missing, self._combine(missing, terms, constants), strict=True))
+            combined.update(zip(missing, self._combine(missing, terms, constant), strict=True))
         return [combined[piece] for piece in pieces]
 
-    def _combine(self, pieces: list[int], terms: tuple[Term, ...], constants: int) -> list[Values]:
+    def _combine(self, pieces: list[int], terms: tuple[Term, ...], constant: bool) -> list[Values]:
         known = [self._known[piece] for piece in pieces]
-        if self._transform is None and not constants:
+        if self._transform is None and not constant:
             # These need no arithmetic, so they are views of what is known.
             if terms == (G, H):
                 return [both.reshape(2 * ORDER, -1) for both in known]
@@ -88,7 +88,7 @@ class Table:
         both = np.stack(known).transpose(3, 0, 1, 2)
         one = np.broadcast_to(self.modes.one[:, None, None], (*both.shape[:2], 1))
         columns = [self._times_power(both[:, :, term.function], term.power) for term in terms]
-        columns += [self._times_power(one, power) for power in range(constants)]
+        columns += [one] * constant
         if self._transform is not None:
             columns = [self._transform(column) for column in columns]
         joined = np.concatenate([column.transpose(1, 2, 0) for column in columns], axis=1)

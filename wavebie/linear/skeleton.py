@@ -17,11 +17,11 @@ from scipy.linalg import lapack
 from wavebie.arrays import Complex, Index, Real
 from wavebie.kernels.pieces import Pieces
 from wavebie.kernels.radial import RadialSum
-from wavebie.kernels.table import Table
+from wavebie.kernels.table import H, Table
 from wavebie.linear.dense import Batch, FrequencyJob
 from wavebie.linear.factorise import solve_system
 from wavebie.linear.tree import merges
-from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.couplings import Functionals, couple, laplace_part
 from wavebie.operators.laplace import hypersingular_between
 from wavebie.operators.network_matrices import NetworkMatrices, tables_of
 from wavebie.operators.region_laplace import facing_pairs
@@ -155,8 +155,8 @@ class _Sweep:
         self, targets: Functionals, sources: Functionals, run: slice, maue: Real | float = 0.0
     ) -> Complex:
         r, factors = couple(targets[:, None], sources)
-        constants = [part + maue for part in laplace_parts(r, factors).values()]
-        sums = RadialSum(self.table.pieces, r, factors, constants=constants)
+        laplace = laplace_part(r, factors) + maue if H in factors else None
+        sums = RadialSum(self.table.pieces, r, factors, laplace=laplace)
         return sums.values(self.table, run).transpose(2, 0, 1)
 
     def merge(self, parts: list[_Cluster]) -> _Cluster:
@@ -273,7 +273,7 @@ def _maue_between(region: Region, signs: Real) -> sparse.csr_array:
     parts = [(np.empty(0), np.empty(0, int), np.empty(0, int))]
     for pair in facing_pairs(dipoles):
         a, b = (dipoles[each].coupling.layer for each in pair)
-        plain = laplace_parts(*couple(a.functionals[:, None], b.functionals))[0]
+        plain = laplace_part(*couple(a.functionals[:, None], b.functionals))
         change = hypersingular_between(a.grid, b.grid) - plain
         rows, columns = np.meshgrid(*(np.r_[dipoles[n].unknowns] for n in pair), indexing="ij")
         change *= signs[rows] * signs[columns]

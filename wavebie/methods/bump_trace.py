@@ -9,11 +9,11 @@ from scipy.special import erfc
 
 from wavebie.arrays import Complex, Real
 from wavebie.kernels.pieces import ORDER, chebyshev_basis, series_basis
-from wavebie.kernels.table import Table
+from wavebie.kernels.table import H, Table
 from wavebie.methods.free_fields import tables_in
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.transform import Transform
-from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.couplings import Functionals, couple, laplace_part
 from wavebie.physics.bump import CUT, Bump
 from wavebie.physics.problem import Problem
 
@@ -100,6 +100,6 @@ def _charges(table: Table, at: Functionals, points: Complex, weights: Real) -> C
     )
     coefficients = np.vstack(table.coefficients(used, tuple(factors)))
     out = (moments.reshape(len(at), -1) @ coefficients.view(float)).view(complex)
-    for part in laplace_parts(r, factors).values():
-        out += np.outer(part @ weights, table.one)
+    if H in factors:
+        out += np.outer(laplace_part(r, factors) @ weights, table.one)
     return out

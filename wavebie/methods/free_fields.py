@@ -12,10 +12,10 @@ from wavebie.geometry.network import OUTER
 from wavebie.kernels.bessel import bessel_k
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.radial import RadialSum
-from wavebie.kernels.table import Table, Term
+from wavebie.kernels.table import H, Table, Term
 from wavebie.methods.ground import reflection_coefficient
 from wavebie.methods.transform import Transform
-from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.couplings import Functionals, couple, laplace_part
 from wavebie.operators.media import kernels_in
 from wavebie.physics.boundary import SourceTrace
 from wavebie.physics.drives import plane_drive
@@ -80,8 +80,8 @@ def point_trace(
     for run, table in tables_in(medium, transform, float(min(r.max(), 4 * np.ptp(r)))):
         sums = sums or RadialSum(table.pieces, r, factors)
         out[run] = sums.values(table).T
-        for part in laplace_parts(r, factors).values():
-            out[run] += np.outer(table.one, part)
+        if H in factors:
+            out[run] += np.outer(table.one, laplace_part(r, factors))
     return transform.from_diagonal(out * strength)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from wavebie.arrays import Complex, Index, Real
 from wavebie.compiler.loops import compiled
 from wavebie.kernels.radial import RadialSum
-from wavebie.kernels.table import Table, Term
-from wavebie.operators.couplings import laplace_parts
+from wavebie.kernels.table import H, Table, Term
+from wavebie.operators.couplings import laplace_part
 
 _VALUES = 1 << 15  # of kernels, which stay in the processor's cache until they are used
 
@@ -26,7 +26,8 @@ def add_products(
 
     `sources` and `targets` broadcast to the shape of `r`, and number rows of modes.
     """
-    sums = RadialSum(table.pieces, r, factors, constants=[*laplace_parts(r, factors).values()])
+    laplace = laplace_part(r, factors) if H in factors else None
+    sums = RadialSum(table.pieces, r, factors, laplace=laplace)
     sources, targets = (
         np.broadcast_to(each, r.shape).ravel().take(sums.order) for each in (sources, targets)
     )

@@ -116,6 +116,6 @@ def couple_pairs(
     return r, factors
 
 
-def laplace_parts(r: Real, factors: dict[Term, Real]) -> dict[int, Real]:
-    """What the terms in `H` leave out, by the power of `k` that multiplies it."""
-    return {term.power: factor * laplace_h(r) for term, factor in factors.items() if term.function}
+def laplace_part(r: Real, factors: dict[Term, Real]) -> Real:
+    """What the term in `H` leaves out, for factors that have one."""
+    return factors[H] * laplace_h(r)

@@ -30,7 +30,8 @@ from functools import cached_property
 import numpy as np
 
 from wavebie.arrays import Real
-from wavebie.geometry.edge_grid import EdgeGrid, lies_on_ground
+from wavebie.geometry.edge_grid import lies_on_ground
+from wavebie.geometry.grid import Grid
 from wavebie.geometry.network import SOLID, Edge
 from wavebie.operators.layers import DoubleLayer, JoinedDoubleLayer, SingleLayer
 from wavebie.operators.media import Absorption, DensityRatio, Factor
@@ -45,7 +46,7 @@ class MeshedEdge:
     """An edge with its nodes and its condition, whose `ν` is `normal_side` times `n`."""
 
     edge: Edge
-    grid: EdgeGrid
+    grid: Grid
     condition: Condition
     normal_side: int
     is_separate: bool = False

@@ -71,7 +71,7 @@ def sum_in_time(
     centre = (low + high) / 2
     furthest = np.minimum(to_box, abs(places - centre) + abs(targets - centre).max()) * (1 + 1e-9)
     edges = table.pieces.edges(float(furthest.max()))
-    known = table.coefficients(np.arange(len(edges) - 1), (H if dipoles else G,), 1)
+    known = table.coefficients(np.arange(len(edges) - 1), (H if dipoles else G,), constant=True)
     coefficients = np.roll(known, 1, axis=1).reshape(-1, len(inverse)).view(float)
     width = padded(times)
     step = int(np.clip(_VALUES // (len(coefficients) * width), 1, 16))

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from wavebie.arrays import Complex, Real
 from wavebie.geometry.grid import Grid
-from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.couplings import Functionals, couple, laplace_part
 from wavebie.operators.facing import in_thin_wedges
 from wavebie.operators.logrule import kress_rule
 
@@ -129,7 +129,7 @@ def hypersingular_of_the_paper(grid: Grid) -> Real:
     For a periodic curve with evenly spaced parameter values.
     """
     count, functionals = grid.count, Functionals.on(grid.nodes, charges=False)
-    kernel = laplace_parts(*couple(functionals[:, None], functionals))[0]
+    kernel = laplace_part(*couple(functionals[:, None], functionals))
     step = 2 * math.pi / count
     cosecant = np.append(0, step**2 / (8 * math.pi * np.sin(step * np.arange(1, count) / 2) ** 2))
     cotangent_rule = np.fft.irfft(-math.pi * np.fft.rfftfreq(count), count)

@@ -12,7 +12,7 @@ import numpy as np
 from wavebie.arrays import Complex, Mask, Real, Values
 from wavebie.geometry.grid import FREE_END, Grid
 from wavebie.operators import laplace
-from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.couplings import Functionals, couple, laplace_part
 
 _PAIRS = 1 << 15  # of targets and nodes, in one temporary array
 
@@ -157,6 +157,6 @@ class JoinedDoubleLayer(DoubleLayer):
         step = max(1, _PAIRS // self.grid.count)
         for rows in (slice(start, start + step) for start in range(0, len(targets), step)):
             pairs = couple(Functionals.at(targets[rows, None]), self.functionals)
-            measured[rows] = laplace_parts(*pairs)[0].sum(axis=1)
+            measured[rows] = laplace_part(*pairs).sum(axis=1)
         excess = measured - self._subtended(targets)
         return np.rint(excess) - excess

@@ -13,7 +13,7 @@ from numpy.polynomial import legendre
 from wavebie.arrays import Complex, Index, Mask, Real, Values
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import H, Table, Term
-from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.couplings import Functionals, couple, laplace_part
 from wavebie.operators.layers import DoubleLayer, Layer
 from wavebie.operators.sums import direct_sum
 
@@ -85,8 +85,8 @@ class PanelRule:
         for rows in _runs(len(targets), _VALUES // 4 // len(functionals)):
             r, factors = couple(Functionals.at(targets[rows, None, None]), panels.functionals)
             clear[rows] = (r >= panels.reach).all(axis=2)
-            for part in laplace_parts(r, factors).values():
-                of_one[rows] = (part.sum(axis=2) * clear[rows]).sum(axis=1)
+            if H in factors:
+                of_one[rows] = (laplace_part(r, factors).sum(axis=2) * clear[rows]).sum(axis=1)
         strengths = panels.density.reshape(-1, modes).T
         out = direct_sum(
             functionals, strengths, targets, self._table, inverse, clear, self._accuracy
@@ -120,8 +120,9 @@ class PanelRule:
             if clear.any():
                 factors = {term: factor[clear] for term, factor in factors.items()}
                 self._add(out, target[clear], r[clear], factors, panels.density, panel[clear])
-                for part in laplace_parts(r[clear], factors).values():
-                    of_one += np.bincount(target[clear], part.sum(axis=1), len(targets))
+                if H in factors:
+                    sums = laplace_part(r[clear], factors).sum(axis=1)
+                    of_one += np.bincount(target[clear], sums, len(targets))
             target, panel = target[~clear], panel[~clear]
             # Where rounding has run points together, halving parts nothing and only multiplies.
             stuck = np.bincount(target)[target] > (_MOST_UNCLEAR if depth < self._depth else 0)
@@ -157,8 +158,9 @@ class PanelRule:
         kernel, density = RadialSum(table.pieces, r, factors).values(table), densities[panel]
         kernel *= density
         sums = kernel.sum(axis=1)
-        for part in laplace_parts(r, factors).values():
-            sums += (part[:, None] @ density.view(float))[:, 0].view(density.dtype) * table.one
+        if H in factors:
+            static = laplace_part(r, factors)[:, None] @ density.view(float)
+            sums += static[:, 0].view(density.dtype) * table.one
         distinct, first = np.unique(target, return_index=True)
         out[distinct] += np.add.reduceat(sums, first, axis=0)
 

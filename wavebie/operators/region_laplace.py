@@ -18,7 +18,7 @@ from wavebie.arrays import Real
 from wavebie.geometry.edge_grid import leaving
 from wavebie.geometry.tracks import near_boxes
 from wavebie.operators import laplace
-from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.couplings import Functionals, couple, laplace_part
 from wavebie.operators.facing import THIN, Face, between
 from wavebie.operators.layers import JoinedDoubleLayer
 from wavebie.operators.system import Mirror, Region, Strip
@@ -64,7 +64,7 @@ def _of_separate(
     step = max(_PAIRS // columns, 1)
     for top in range(starts[1], len(nodes), step):
         pairs = couple(nodes[top : top + step, None], nodes[: min(top + step, columns)])
-        yield from (Block(top, 0, part) for part in laplace_parts(*pairs).values())
+        yield Block(top, 0, laplace_part(*pairs))
     grids = [strip.coupling.layer.grid for strip in strips]
     for a, b in facing_pairs(dipoles):
         yield Block(starts[b], starts[a], laplace.hypersingular_between(grids[a], grids[b]).T)
@@ -166,7 +166,7 @@ def _of_layer(targets: Functionals, layer: JoinedDoubleLayer, own: int | None) -
     if not len(targets):
         return np.empty((0, layer.derivative.shape[1]))
     if grid.curve.closed:
-        matrix = laplace_parts(*couple(targets[:, None], sources))[0]
+        matrix = laplace_part(*couple(targets[:, None], sources))
         if own is not None:
             # The diagonal makes it exact for a constant, which also tames it at corners.
             exact = -0.5 if grid.outline.anticlockwise else 0.5

@@ -102,9 +102,9 @@ class _Block:
         r, factors = couple_pairs(targets, sources, i, j)
         factors = {term: self._copies * factor for term, factor in factors.items()}
         weight = np.concatenate([strip.coupling.layer.grid.nodes.weight for strip in rows.starts])
-        constants = [] if columns.charges else [static[rows.rows, columns.rows][i, j]]
+        laplace = None if columns.charges else static[rows.rows, columns.rows][i, j]
         self._always_whole = region.is_separate and rows.charges
-        self._sums = [RadialSum(pieces, r, factors, weight[i], constants, keep)]
+        self._sums = [RadialSum(pieces, r, factors, weight[i], laplace, keep)]
         if region.mirror and self._copies == 1:
             r, factors = couple_pairs(targets, sources.mirrored(region.mirror.height), i, j)
             factors = {term: region.mirror.parity * factor for term, factor in factors.items()}

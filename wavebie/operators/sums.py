@@ -8,9 +8,9 @@ from wavebie.arrays import Complex, Index, Mask, Real, Values
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.pieces import ORDER, Pieces
 from wavebie.kernels.radial import RadialSum
-from wavebie.kernels.table import Table, Term
+from wavebie.kernels.table import H, Table, Term
 from wavebie.operators.contraction import add_products
-from wavebie.operators.couplings import Functionals, couple, laplace_parts
+from wavebie.operators.couplings import Functionals, couple, laplace_part
 from wavebie.operators.frames import sum_in_time
 
 _VALUES = 1 << 18  # in one temporary array
@@ -120,15 +120,16 @@ class _Sums:
                 r, factors = self._couple(rows, columns)
                 kernel = self._kernel(r, factors)
                 if strengths.ndim == 3:
-                    for part in laplace_parts(r, factors).values():
-                        kernel += part[..., None] * self._table.one
+                    if H in factors:
+                        kernel += laplace_part(r, factors)[..., None] * self._table.one
                     by_mode = np.ascontiguousarray(kernel.T) @ strengths.swapaxes(0, 1)
                     out[start : start + height] += by_mode.swapaxes(0, 1)
                     continue
                 kernel *= strengths[:, None]
                 out[start : start + height] += kernel.sum(axis=0)
-                for part in laplace_parts(r, factors).values():
-                    out[start : start + height] += (part.T @ strengths) * self._table.one
+                if H in factors:
+                    static = laplace_part(r, factors).T @ strengths
+                    out[start : start + height] += static * self._table.one
         return out
 
     def _by_mode_compiled(self, run: slice, out: Complex) -> Complex:
@@ -158,8 +159,8 @@ class _Sums:
             for start in range(0, len(out), _TARGETS):
                 rows = slice(start, start + _TARGETS)
                 r, factors = self._couple(rows, columns)
-                for part in laplace_parts(r, factors).values():
-                    out[rows] += part.T @ histories[columns]
+                if H in factors:
+                    out[rows] += laplace_part(r, factors).T @ histories[columns]
                 for j, distances in enumerate(r):
                     sums = RadialSum(table.pieces, distances, {t: f[j] for t, f in factors.items()})
                     used = sums.used.tolist()
