@@ -16,7 +16,7 @@ from wavebie.linear import gmres, pace, refinement, schwarz, tiles
 from wavebie.linear.dense import Batch, DenseJob
 from wavebie.linear.iterative import IterativeJob
 from wavebie.operators import laplace
-from wavebie.operators.blocks import TILE, Block, Scratch, gather, tile_at
+from wavebie.operators.blocks import TILE, DiagonalBlock, GatherWorkspace, gather, tile_at
 from wavebie.operators.multiplying import product
 from wavebie.operators.network_matrices import NetworkMatrices
 from wavebie.operators.packed import PackedEquations
@@ -108,19 +108,19 @@ def gathered(matrix, block, symmetric):
     """The lower triangles of a block and of its transpose."""
     lower, upper = np.ones((2, tile_at(block.side, 0)), np.float32)
     both = lower, lower if symmetric else upper
-    gather(matrix.rough, block, Scratch.of(matrix.rough, block.side), *both, symmetric)
+    gather(matrix.rough, block, GatherWorkspace.of(matrix.rough, block.side), *both, symmetric)
     size = len(block.unknowns)
     return np.array([from_tiles(each, block.side)[:size, :size] for each in both])
 
 
-@pytest.mark.parametrize("lean", [False, True])
+@pytest.mark.parametrize("omits_low", [False, True])
 @pytest.mark.parametrize("name", SCENES)
-def test_products_and_blocks_are_those_of_the_dense_matrix(name, lean):
+def test_products_and_blocks_are_those_of_the_dense_matrix(name, omits_low):
     equations, size = equations_of(name)
     dense = NetworkMatrices(equations, MODES.pieces, 8).for_modes(MODES)(slice(None))
     packed = PackedEquations(equations, MODES.pieces, 8)
     x, some = noise(size), np.flatnonzero(np.arange(size) % 37 < 25)
-    matrix = PackedMatrix(packed, lean)
+    matrix = PackedMatrix(packed, omits_low)
     matrix.tabulate(MODES, np.ones((len(MODES.k), matrix.size)))
     for mode, exact in enumerate(dense):
         matrix.fill(mode)
@@ -128,7 +128,7 @@ def test_products_and_blocks_are_those_of_the_dense_matrix(name, lean):
         rough = np.empty(size, np.complex64)
         product(matrix.rough, 0, len(packed.strips), None, x.astype(np.complex64), rough)
         assert relative(rough, exact @ x) < 1e-5
-        part, block = exact[np.ix_(some, some)], Block.of(packed, some)
+        part, block = exact[np.ix_(some, some)], DiagonalBlock.of(packed, some)
         assert relative(gathered(matrix, block, False), np.tril([part, part.T])) < 1e-6
         if packed.symmetric:
             same_tile = np.equal.outer(*[np.arange(len(some)) // 16] * 2)
@@ -253,9 +253,11 @@ def test_a_preconditioner_that_gave_nan_does_not_spoil_the_next(monkeypatch, sho
 
 
 @pytest.mark.parametrize("shots", [1, 6])
-def test_a_lean_matrix_gives_the_same_solution_and_data_that_overflowed_none(monkeypatch, shots):
+def test_a_matrix_without_low_part_gives_the_same_solution_and_data_that_overflowed_none(
+    monkeypatch, shots
+):
     equations, size = equations_of("media", level=1)
-    monkeypatch.setattr(pace, "_LEAN", 0)
+    monkeypatch.setattr(pace, "_MOST_PAIRS_WITH_LOW_PART", 0)
     batch = Batch(MODES, noise(4, size, shots), np.full(4, 1e-11))
     exact = DenseJob(equations, 8)(batch)
     batch.rhs[2, 5, 0] = np.inf

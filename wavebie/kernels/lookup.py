@@ -32,7 +32,7 @@ _POINTS = np.cos(math.pi * (np.arange(TERMS) + 0.5) / TERMS) / 2
 _SHARES = ((np.arange(SPLIT)[:, None] + 0.5 + _POINTS) / SPLIT).ravel()
 
 
-class Scale(NamedTuple):
+class LookupScale(NamedTuple):
     """The pieces are octaves from `least` to `bend`, and then have equal widths, so that the
     piece of a distance needs no search. The first ones, `below`, have a series."""
 
@@ -44,7 +44,7 @@ class Scale(NamedTuple):
 
 
 @inlined
-def place_of_distance(r: Vector, scale: Scale) -> Vector:
+def place_of_distance(r: Vector, scale: LookupScale) -> Vector:
     """Its position among the parts of a `Lookup`."""
     doubling = octaves(at_least(at_most(r, scale.bend) * (1 / scale.least), 1.0))
     return SPLIT * (doubling + at_least(r - scale.bend, 0.0) * (1 / scale.width))
@@ -62,7 +62,7 @@ class Lookup:
         self._below = max(math.ceil(math.log2(pieces.first / nearest) + 0.2), 1)
         bend, following = edges[doubling + 1 : doubling + 3].tolist()
         least = pieces.first / 2.0**self._below
-        self.scale = Scale(least, bend, following - bend, self._below, _to_parts())
+        self.scale = LookupScale(least, bend, following - bend, self._below, _to_parts())
         self.size = (self._below + len(edges) - 2) * SPLIT * TERMS * 4
 
     def coarse(self, table: Table) -> Real:
@@ -87,7 +87,7 @@ class Lookup:
 
 
 @compiled
-def refine(scale: Scale, coarse: Real, out: Real) -> None:
+def refine(scale: LookupScale, coarse: Real, out: Real) -> None:
     """From one mode's `coarse` table to `(parts, TERMS, 4)`: powers of the distance from the middle
     of a part, in its widths."""
     matrices, below = scale.to_parts, scale.below

@@ -10,7 +10,7 @@ import numpy as np
 from wavebie.arrays import Complex, aligned
 from wavebie.compiler.loops import compiled, inlined
 from wavebie.compiler.vectors import LANES, Floats, load, padded, store, times_i, total, zeros
-from wavebie.linear.schwarz import Factors, precondition
+from wavebie.linear.schwarz import BlockFactors, precondition
 from wavebie.operators.multiplying import Matrix, product
 
 
@@ -39,7 +39,7 @@ class Krylov(NamedTuple):
 
 @compiled
 def gmres(
-    matrix: Matrix, factors: Factors, space: Krylov, rhs: Complex, reduction: float, x: Complex
+    matrix: Matrix, factors: BlockFactors, space: Krylov, rhs: Complex, reduction: float, x: Complex
 ) -> int:
     """One cycle from `x = 0`, until `|rhs - A x| ≤ reduction |rhs|`. Returns the steps taken."""
     size, square, steps, reduced = len(rhs), 0.0, 0, space.reduced

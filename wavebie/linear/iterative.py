@@ -18,12 +18,12 @@ from wavebie.linear.dense import Batch, FrequencyJob
 from wavebie.linear.pace import GAIN, Pace
 from wavebie.linear.refinement import ThreadWorkspace
 from wavebie.linear.schwarz import Subdomain, neighbours, subdomains
-from wavebie.operators.blocks import Block
+from wavebie.operators.blocks import DiagonalBlock
 from wavebie.operators.packed import PackedEquations
 from wavebie.operators.system import EdgeSystem
 
-# A preconditioner serves within this share of the damping, or so many radians across the scene,
-# and for at most so many frequencies on either side.
+# Frequencies share a preconditioner if they differ from its own by less than this share of the
+# damping, or by so many radians across the scene. At most so many on either side do.
 _SHARED, _RADIANS, _MOST_SHARED = 0.8, 2.0, 2
 
 
@@ -34,21 +34,24 @@ class SharedSetUp:
         self.equations = equations
         self.pace = Pace(equations.size, len(equations.laplace), equations.symmetric)
         self.diameter = math.hypot(*np.ptp(to_pairs(equations.positions), axis=0))
-        self._levels: dict[int, tuple[list[Subdomain], list[Block]]] = {}
+        self._levels: dict[int, tuple[list[Subdomain], list[DiagonalBlock]]] = {}
         self._links: Index | None = None
         self._lock, self._local = threading.Lock(), threading.local()
 
     def workspace(self) -> ThreadWorkspace:
         """That of the calling thread."""
         if not hasattr(self._local, "workspace"):
-            self._local.workspace = ThreadWorkspace(self.equations, self.pace.is_lean)
+            self._local.workspace = ThreadWorkspace(self.equations, self.pace.omits_low_part)
         return self._local.workspace
 
-    def level(self, level: int) -> tuple[list[Subdomain], list[Block]]:
+    def level(self, level: int) -> tuple[list[Subdomain], list[DiagonalBlock]]:
         with self._lock:
             if level not in self._levels:
                 parts = self._subdomains(level)
-                self._levels[level] = parts, [Block.of(self.equations, p.unknowns) for p in parts]
+                self._levels[level] = (
+                    parts,
+                    [DiagonalBlock.of(self.equations, p.unknowns) for p in parts],
+                )
         return self._levels[level]
 
     def _subdomains(self, level: int) -> list[Subdomain]:
@@ -60,8 +63,11 @@ class SharedSetUp:
 
 
 class IterativeJob(FrequencyJob[SharedSetUp]):
-    """`steps` is a guess at those of one solve on level 0, and `highest` is the last level that
-    there is the memory for. One above the top stands for a factorisation in double precision."""
+    """GMRES, with a preconditioner on the level that `Pace` finds quickest.
+
+    `steps` is a guess at the steps of one solve on level 0. `highest` is the last level that fits
+    in memory; one above the top stands for a direct solve in double precision.
+    """
 
     def __init__(self, equations: EdgeSystem, reach: int, steps: float, highest: int) -> None:
         super().__init__(equations, reach)
@@ -73,10 +79,8 @@ class IterativeJob(FrequencyJob[SharedSetUp]):
     def solve(self, prepared: SharedSetUp, batch: Batch) -> Complex:
         by_row = self.equations.row_scales(batch.modes)
         columns: Complex = np.atleast_3d(batch.rhs) * by_row[..., None]
-        guess = (
-            np.zeros_like(columns) if batch.guess is None else batch.guess.reshape(columns.shape)
-        )
-        # Scale each right-hand side to norm 1, so that its squares cannot overflow or underflow.
+        guess = np.zeros_like(columns) if batch.guess is None else np.atleast_3d(batch.guess)
+        # Scale each right-hand side to norm 1, so that its squares stay in range.
         norms = np.maximum(column_norms(columns)[:, None], np.finfo(float).tiny)
         scales = columns.any(axis=1, keepdims=True) / norms
         rhs, x = (np.ascontiguousarray((each * scales).mT) for each in (columns, guess))
@@ -104,7 +108,7 @@ class IterativeJob(FrequencyJob[SharedSetUp]):
         """
         pace, groups = shared.pace, _groups(batch.modes.k, shared.diameter)
         steps, lowest, stalled = self.steps, 0, []
-        # The first group shows how many steps the others will take.
+        # The first group is solved alone, and its steps choose the level for the others.
         for some in filter(None, (groups[:1], groups[1:])):
             modes, leaders = np.concatenate(some).tolist(), {int(group[0]) for group in some}
             best = pace.best(steps, len(modes) / len(some), rhs.shape[1], self.highest)
@@ -132,8 +136,8 @@ class IterativeJob(FrequencyJob[SharedSetUp]):
         return stalled
 
     def _may_restart(self, pace: Pace, level: int) -> bool:
-        """Where larger blocks are to be had cheaply, they are quicker than restarting GMRES."""
-        return pace.is_lean or level >= min(pace.top, self.highest)
+        """GMRES restarts only if larger blocks do not fit in memory, or would add much to it."""
+        return pace.omits_low_part or level >= min(pace.top, self.highest)
 
 
 def _groups(k: Complex, diameter: float) -> list[Index]:

@@ -17,7 +17,7 @@ _BLOCK = 16  # orders whose effect on all later ones is one matrix product
 def solve_orders(
     equations: EdgeSystem,
     orders: LaguerreKernels,
-    reach: int | None,
+    stencil_radius: int | None,
     rhs: Real,
     advance: Callable[[int], None] = lambda count: None,
 ) -> Real:
@@ -25,7 +25,7 @@ def solve_orders(
     count, size = rhs.shape[:2]
     if not size:
         return rhs
-    matrices = NetworkMatrices(equations, orders.pieces, reach).of_orders(orders)
+    matrices = NetworkMatrices(equations, orders.pieces, stencil_radius).of_orders(orders)
     inverse = np.linalg.inv(matrices[0])
 
     x = np.atleast_3d(rhs).copy()

@@ -14,11 +14,11 @@ import numpy as np
 from wavebie.arrays import Complex
 from wavebie.linear.gmres import Krylov, gmres
 from wavebie.linear.schwarz import Schwarz, Subdomain
-from wavebie.operators.blocks import Block
+from wavebie.operators.blocks import DiagonalBlock
 from wavebie.operators.packed import PackedEquations
 from wavebie.operators.product import PackedMatrix
 
-_CYCLE = 120  # steps before a restart on a lean matrix; others have half as many
+_CYCLE = 120  # steps before a restart, or half as many where larger blocks are cheap
 _SINGLE_PRECISION = 2e-6  # the smallest share of the residual that one cycle can leave
 _AIM = 0.8  # of the allowed residual, since the estimate of GMRES is in single precision
 _STALLED = 0.2  # a cycle that leaves this share of the residual calls for larger blocks
@@ -28,9 +28,9 @@ _ROUNDING = 2e-14  # of the unknowns' norm: the residual that the matrix's own r
 class ThreadWorkspace:
     """One thread's matrix, preconditioner and Krylov basis."""
 
-    def __init__(self, equations: PackedEquations, lean: bool) -> None:
-        self.matrix, self._symmetric = PackedMatrix(equations, lean), equations.symmetric
-        self._krylov = Krylov.of(equations.size, _CYCLE if lean else _CYCLE // 2)
+    def __init__(self, equations: PackedEquations, omits_low: bool) -> None:
+        self.matrix, self._symmetric = PackedMatrix(equations, omits_low), equations.symmetric
+        self._krylov = Krylov.of(equations.size, _CYCLE if omits_low else _CYCLE // 2)
         self._residual, self._step, self._image = np.zeros((3, equations.size), complex)
         self._schwarz: Schwarz | None = None
         self.outdated = True
@@ -42,7 +42,7 @@ class ThreadWorkspace:
         """The mean since the subdomains were last set."""
         return self._steps / self._solves
 
-    def set_subdomains(self, parts: Sequence[Subdomain], blocks: Sequence[Block]) -> None:
+    def set_subdomains(self, parts: Sequence[Subdomain], blocks: Sequence[DiagonalBlock]) -> None:
         if not self._schwarz or self._schwarz.parts is not parts:
             self.free_preconditioner()  # there may not be the memory for two
             self._schwarz = Schwarz(self.matrix.rough, parts, blocks, self._symmetric)

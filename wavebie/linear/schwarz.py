@@ -14,7 +14,7 @@ from wavebie.compiler.pairs import PAIR, place_of, scalar
 from wavebie.compiler.vectors import LANES, Floats
 from wavebie.linear.tiles import factorise, substitute
 from wavebie.linear.tree import lengthwise
-from wavebie.operators.blocks import TILE, Block, Scratch, gather, tile_at
+from wavebie.operators.blocks import TILE, DiagonalBlock, GatherWorkspace, gather, tile_at
 from wavebie.operators.multiplying import Matrix
 
 _NEIGHBOURS = 8
@@ -57,7 +57,7 @@ def _bisect(positions: Complex, chosen: Index, count: int) -> list[Index]:
     )
 
 
-class Factors(NamedTuple):
+class BlockFactors(NamedTuple):
     """The factors of all subdomains' blocks, one after another; see `tiles`."""
 
     sides: Index
@@ -75,7 +75,11 @@ class Schwarz:
     """One thread's preconditioner on some subdomains, and their `blocks`."""
 
     def __init__(
-        self, matrix: Matrix, parts: Sequence[Subdomain], blocks: Sequence[Block], symmetric: bool
+        self,
+        matrix: Matrix,
+        parts: Sequence[Subdomain],
+        blocks: Sequence[DiagonalBlock],
+        symmetric: bool,
     ) -> None:
         sides = np.array([block.side for block in blocks])
         ends, starts = np.cumsum([tile_at(side, 0) for side in sides]), np.cumsum(sides) - sides
@@ -86,9 +90,9 @@ class Schwarz:
             unknowns[start : start + len(own)], owned[start + core] = own, own[core]
         widest = int(sides.max())
         x = aligned((widest * PAIR,), np.float32)
-        self.factors = Factors(sides, lower, upper, unknowns, owned, x)
+        self.factors = BlockFactors(sides, lower, upper, unknowns, owned, x)
         self.parts, self._matrix, self._symmetric = parts, matrix, symmetric
-        self._scratch = Scratch.of(matrix, widest)
+        self._scratch = GatherWorkspace.of(matrix, widest)
         self._rows = aligned((2, widest * TILE), np.float32)
         tiles = np.split(lower, ends[:-1]), np.split(upper, ends[:-1])
         self._blocks = list(zip(blocks, *tiles, strict=True))
@@ -101,7 +105,7 @@ class Schwarz:
 
 
 @compiled
-def precondition(factors: Factors, residual: Complex, out: Complex) -> None:
+def precondition(factors: BlockFactors, residual: Complex, out: Complex) -> None:
     """Solve with each block, and keep the part of its solution that lies in its core."""
     x, first, tile = factors.x, 0, 0
     for side in factors.sides:

@@ -37,7 +37,7 @@ def tile_at(row: int, column: int) -> int:
     return TILE * (row * (row + 1) // 2 + column)
 
 
-class Block(NamedTuple):
+class DiagonalBlock(NamedTuple):
     """The indices and weights that `gather` needs for the block between some sorted `unknowns`."""
 
     unknowns: Index
@@ -59,7 +59,7 @@ class Block(NamedTuple):
     """The rows that interpolate the layers at half steps from the block's unknowns."""
 
     @classmethod
-    def of(cls, equations: PackedEquations, unknowns: Index) -> Block:
+    def of(cls, equations: PackedEquations, unknowns: Index) -> DiagonalBlock:
         place = np.full(equations.size, -1)
         place[unknowns] = np.arange(len(unknowns))
         places = np.where(equations.live, place[equations.unknowns], -1)
@@ -85,7 +85,7 @@ def _pieces(strips: Index, places: Index) -> tuple[Index, Index, Floats]:
 def _stencils(
     equations: PackedEquations, places: Index, size: int
 ) -> tuple[Index, Index, Real, Floats]:
-    stencils, length = equations.stencils, 2 * equations.stencils.reach + 1
+    stencils, length = equations.stencils, 2 * equations.stencils.radius + 1
     chosen = np.flatnonzero((stencils.rows >= 0) & (places[stencils.rows] >= 0))
     read = np.zeros(len(stencils.rows), bool)
     read[chosen[:, None] + np.arange(length)] = True
@@ -126,7 +126,7 @@ def _interpolation(
                     out[origins[slot + i] + places[column + j]] += weight
 
 
-class Scratch(NamedTuple):
+class GatherWorkspace(NamedTuple):
     """One thread's work space for `gather`.
 
     `row` holds the real and imaginary parts of a row of a block, each padded by `LANES` zeros at
@@ -138,14 +138,19 @@ class Scratch(NamedTuple):
     test: Floats
 
     @classmethod
-    def of(cls, matrix: Matrix, side: int) -> Scratch:
+    def of(cls, matrix: Matrix, side: int) -> GatherWorkspace:
         shapes = (2, (side + 2) * LANES), matrix.layers.shape, matrix.layers.shape
         return cls(*(aligned(shape, np.float32) for shape in shapes))
 
 
 @compiled
 def gather(
-    matrix: Matrix, block: Block, scratch: Scratch, lower: Floats, upper: Floats, symmetric: bool
+    matrix: Matrix,
+    block: DiagonalBlock,
+    scratch: GatherWorkspace,
+    lower: Floats,
+    upper: Floats,
+    symmetric: bool,
 ) -> None:
     """Fill the tiles, with ones on the diagonal past the last unknown.
 
@@ -217,7 +222,7 @@ def _add_to_tile(
 @compiled
 def _add_trapezoid(
     matrix: Matrix,
-    block: Block,
+    block: DiagonalBlock,
     left: Floats,
     right: Floats,
     row: Floats,
@@ -243,7 +248,7 @@ def _add_trapezoid(
 
 @inlined
 def _add_stencils(
-    matrix: Matrix, block: Block, row: Floats, lower: Floats, upper: Floats, symmetric: bool
+    matrix: Matrix, block: DiagonalBlock, row: Floats, lower: Floats, upper: Floats, symmetric: bool
 ) -> None:
     terms = matrix.stencils[0, 0]
     offsets, radius = matrix.stencils.shape[1], matrix.stencils.shape[1] // 2

@@ -45,16 +45,16 @@ class LogCorrection:
     """
 
     def __init__(
-        self, target: Layer, source: Layer, pieces: Pieces, reach: int | None, slab: int
+        self, target: Layer, source: Layer, pieces: Pieces, stencil_radius: int | None, slab: int
     ) -> None:
         grid = source.grid
         count, period = grid.count, grid.period
-        rule = local_rule(reach) if reach else kress_rule(period)
+        rule = local_rule(stencil_radius) if stencil_radius else kress_rule(period)
         self.half_steps, r, weighted = stencil_terms(target, source, rule)
         self.stencils = RadialSum(pieces, r, weighted, keep=True)
         # A whole step samples the density at a node, so only the half steps need interpolating.
         self._whole, self._halves = slice(0), slice(None)
-        if reach and period > 2 * reach:
+        if stencil_radius and period > 2 * stencil_radius:
             self._whole, self._halves = slice(0, None, 2), slice(1, None, 2)
         self._lags = np.rint(rule.offsets[self._whole]).astype(int) % period
         self._interpolation = grid.cardinal(np.arange(period)[:, None] - rule.offsets[self._halves])

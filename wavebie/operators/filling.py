@@ -33,7 +33,7 @@ from wavebie.compiler.vectors import (
     store,
     zeros,
 )
-from wavebie.kernels.lookup import TERMS, Scale, place_of_distance, refine
+from wavebie.kernels.lookup import TERMS, LookupScale, place_of_distance, refine
 from wavebie.kernels.pieces import HALF
 
 HEIGHT = 4
@@ -41,7 +41,7 @@ _QUEUED_COLUMNS = 4 * LANES  # their places in the table are all found before an
 _COLUMNS = np.arange(LANES, dtype=float)
 
 
-class Work(NamedTuple):
+class FillWorkspace(NamedTuple):
     """One thread's work space: the `table` of kernels at one frequency, and a queue of look-ups.
 
     For each run of `LANES` pairs of points, the queue has the `starts` of their polynomials in the
@@ -54,7 +54,7 @@ class Work(NamedTuple):
     factors: Real
 
     @classmethod
-    def of(cls, table: int, offsets: int) -> Work:
+    def of(cls, table: int, offsets: int) -> FillWorkspace:
         """For a table of this size, and stencils so long."""
         lanes = LANES * max(offsets, 2 * HEIGHT * _QUEUED_COLUMNS // LANES)
         return cls(
@@ -67,7 +67,7 @@ class Work(NamedTuple):
 
 @inlined
 def _queue_lookup(
-    work: Work, run: int, r: Vector, scale: Scale, factors: tuple[Vector, ...]
+    work: FillWorkspace, run: int, r: Vector, scale: LookupScale, factors: tuple[Vector, ...]
 ) -> None:
     """Note where in the table these distances are, for `_add_kernels` to read."""
     place = place_of_distance(r, scale)
@@ -81,7 +81,7 @@ def _queue_lookup(
 
 
 @inlined
-def _add_kernels(sums: Pair, work: Work, run: int, square: complex) -> Pair:
+def _add_kernels(sums: Pair, work: FillWorkspace, run: int, square: complex) -> Pair:
     """`sums` plus the kernels times their factors, for a queued run. `square` is `k²`."""
     gr, gi, hr, hi = polynomials(work.table, work.starts, work.x, run * LANES)
     at = 3 * run * LANES
@@ -105,7 +105,7 @@ def _couple(points: Real, i: int, at: int) -> tuple[Vector, tuple[Vector, ...]]:
     return root(square), (if_positive(square, value * charge), both, if_positive(square, slopes))
 
 
-class Group(NamedTuple):
+class MediumGroup(NamedTuple):
     """The regions of one medium, with all `points (2, 7, n)` and their images and all `laplace`.
 
     `own (rows, 4)` are the weights of the first terms of both kernels' series in each diagonal
@@ -119,11 +119,11 @@ class Group(NamedTuple):
     own: Real
     terms: Real
     first_run: int
-    kernels: Scale
-    log_factors: Scale
+    kernels: LookupScale
+    log_factors: LookupScale
 
 
-class Tables(NamedTuple):
+class CoarseTables(NamedTuple):
     """For some modes in one medium: `k²`, and the coarse tables of two `Lookup`s."""
 
     squares: Complex
@@ -133,10 +133,10 @@ class Tables(NamedTuple):
 
 @compiled
 def fill(
-    group: Group,
-    tables: Tables,
+    group: MediumGroup,
+    tables: CoarseTables,
     mode: int,
-    work: Work,
+    work: FillWorkspace,
     high: Floats,
     low: Floats,
     first: int,
@@ -206,7 +206,12 @@ def _lower_triangle(sums: Pair, lane: int, weights: Real, series: Real) -> Pair:
 
 @compiled
 def fill_stencils(
-    group: Group, tables: Tables, mode: int, work: Work, precise: Real, rough: Floats
+    group: MediumGroup,
+    tables: CoarseTables,
+    mode: int,
+    work: FillWorkspace,
+    precise: Real,
+    rough: Floats,
 ) -> None:
     """The group's part of `(runs, offsets, PAIR)`, in both precisions."""
     refine(group.log_factors, tables.log_factors[mode], work.table)

@@ -34,7 +34,7 @@ _NEGLIGIBLE = 5e-5
 _FAINT = 1e-100  # below this peak, the squares of terms that count may underflow
 
 
-class _Work(NamedTuple):
+class _FrameWorkspace(NamedTuple):
     """`tables (sources, pieces, rows, times)`, and the rows that count for each vector of times.
 
     The rest is for a run of targets.
@@ -75,7 +75,7 @@ def sum_in_time(
     coefficients = np.roll(known, 1, axis=1).reshape(-1, len(inverse)).view(float)
     width = padded(times)
     step = int(np.clip(_VALUES // (len(coefficients) * width), 1, 16))
-    work = _Work(
+    work = _FrameWorkspace(
         edges,
         aligned((step, len(known), _ROWS, width)),
         np.zeros((step, len(known), width // LANES), np.uint8),
@@ -102,7 +102,7 @@ def sum_in_time(
 
 
 @inlined
-def _count_rows(work: _Work, source: int, dipoles: bool, accuracy: float) -> None:
+def _count_rows(work: _FrameWorkspace, source: int, dipoles: bool, accuracy: float) -> None:
     """Those up to the last that is above `accuracy` times the largest of its piece."""
     for piece in range(work.tables.shape[1]):
         table, peak = work.tables[source, piece], 0.0
@@ -126,7 +126,9 @@ def _size(table: Real, at: int) -> float:
 
 
 @inlined
-def _expand(source: Real, dipoles: bool, targets: Real, first: int, work: _Work, piece: int) -> int:
+def _expand(
+    source: Real, dipoles: bool, targets: Real, first: int, work: _FrameWorkspace, piece: int
+) -> int:
     """The pieces of a run of targets, and their basis times the source's factor.
 
     Neighbours are on nearly the same piece, so the search starts from the last, which it returns.
@@ -163,7 +165,7 @@ def _expand(source: Real, dipoles: bool, targets: Real, first: int, work: _Work,
 
 
 @inlined
-def _series(work: _Work, first: int) -> None:
+def _series(work: _FrameWorkspace, first: int) -> None:
     """Replace the basis of those of `LANES` targets that are on piece 0."""
     for j in range(first, first + LANES):
         if work.pieces[j] == 0:
@@ -175,7 +177,7 @@ def _series(work: _Work, first: int) -> None:
 
 
 @inlined
-def _add_piece(work: _Work, source: int, j: int, piece: int, out: Real, at: int) -> None:
+def _add_piece(work: _FrameWorkspace, source: int, j: int, piece: int, out: Real, at: int) -> None:
     """To those of four targets from `j` on that are on this piece."""
     table, rows = work.tables[source, np.uintp(piece)], work.rows[source, np.uintp(piece)]
     basis, pieces, width = work.basis[0, j:], work.pieces[j:], table.shape[1]
@@ -207,7 +209,7 @@ def add_sources(
     targets: Real,
     seen: Mask,
     accuracy: float,
-    work: _Work,
+    work: _FrameWorkspace,
     out: Real,
 ) -> None:
     pieces, last = work.pieces, 0

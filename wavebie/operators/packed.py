@@ -22,9 +22,9 @@ from wavebie.kernels.pieces import Pieces
 from wavebie.kernels.table import Table
 from wavebie.operators import region_laplace
 from wavebie.operators.couplings import Functionals
-from wavebie.operators.filling import HEIGHT, Group, Tables, put
+from wavebie.operators.filling import HEIGHT, CoarseTables, MediumGroup, put
 from wavebie.operators.media import DensityRatio, Factor, kernels_in, pieces_in
-from wavebie.operators.stencils import Pair, Stencils, pairs_of
+from wavebie.operators.stencils import LayerPair, Stencils, pairs_of
 from wavebie.operators.system import EdgeSystem, Region
 from wavebie.physics.media import Medium
 
@@ -35,15 +35,15 @@ class InMedium(NamedTuple):
     """The regions of one medium, and how they look kernels up."""
 
     medium: Medium
-    group: Group
+    group: MediumGroup
     kernels: Lookup
     log_factors: Lookup
 
-    def tables(self, modes: Wavenumbers, c: float) -> Tables:
+    def tables(self, modes: Wavenumbers, c: float) -> CoarseTables:
         family = kernels_in(self.medium, modes, c)
         assert isinstance(family, Wavenumbers)
         logs = self.log_factors.coarse(Table(family, log_factors=True))
-        return Tables(family.k**2, self.kernels.coarse(Table(family)), logs)
+        return CoarseTables(family.k**2, self.kernels.coarse(Table(family)), logs)
 
 
 class PackedEquations:
@@ -52,7 +52,7 @@ class PackedEquations:
     Its rows are those of all regions, each padded. `unknowns`, `trial` and `test` are `P` and `Q`.
     """
 
-    def __init__(self, system: EdgeSystem, pieces: Pieces, reach: int) -> None:
+    def __init__(self, system: EdgeSystem, pieces: Pieces, stencil_radius: int) -> None:
         self.size, self.c, self.diagonal = system.size, system.c, system.diagonal
         regions = [region for region in system.regions if region.strips]
         by_medium: dict[Medium, list[Region]] = defaultdict(list)
@@ -72,7 +72,7 @@ class PackedEquations:
         """What multiplies some rows of `test` at each frequency."""
         self.trial_factors: list[tuple[Factor, slice]] = []
         self.strips = np.zeros((rows // HEIGHT, 5), np.intp)
-        pairs: list[Pair] = []
+        pairs: list[LayerPair] = []
         ends, tops, top = [(0, 0)], [], 0
         for alike in by_medium.values():
             for region in alike:
@@ -80,7 +80,7 @@ class PackedEquations:
                 pairs += pairs_of(region.strips, (top + _starts(region)).tolist(), top)
                 top = self._add(region, top)
             ends.append((top, len(pairs)))
-        self.stencils = Stencils(pairs, reach)
+        self.stencils = Stencils(pairs, stencil_radius)
         sizes = HEIGHT * self.strips[:, 2]
         self.strips[:, 3] = np.cumsum(sizes) - sizes
         self.laplace = aligned((sizes.sum(),))
@@ -149,7 +149,7 @@ class PackedEquations:
         nearest = max(_NEAREST * weights.min(), 1e-60 * across)
         kernels, logs = Lookup(own, nearest, across), Lookup(own, r[r > 0].min(), r.max())
         at_zero = kernels.at_zero(self.weights[rows])[:, :, None] * self.self_coupling[rows, None]
-        group = Group(
+        group = MediumGroup(
             self.strips[rows.start // HEIGHT : rows.stop // HEIGHT],
             self.points,
             self.laplace,

@@ -9,29 +9,37 @@ import numpy as np
 from wavebie.arrays import Complex, Real, aligned
 from wavebie.compiler.pairs import PAIR
 from wavebie.kernels.families import Wavenumbers
-from wavebie.operators.filling import HEIGHT, Group, Tables, Work, fill, fill_stencils
+from wavebie.operators.filling import (
+    HEIGHT,
+    CoarseTables,
+    FillWorkspace,
+    MediumGroup,
+    fill,
+    fill_stencils,
+)
 from wavebie.operators.media import Factor
 from wavebie.operators.multiplying import PASS, Matrix, product
 from wavebie.operators.packed import PackedEquations
 
-_STRIPS = 16  # in one piece of a lean matrix
+_STRIPS = 16  # that are filled at a time, where the low part is not stored
 
 
 class PackedMatrix:
     """One thread's storage for the matrices of some equations, filled anew for each frequency.
 
-    If `lean`, it holds single precision alone, and a precise product fills it again piece by piece.
+    If it `omits_low`, which halves its memory, only the high part of each entry is stored. A
+    product in double precision then fills it again, a few strips at a time.
     """
 
-    def __init__(self, equations: PackedEquations, lean: bool = False) -> None:
+    def __init__(self, equations: PackedEquations, omits_low: bool = False) -> None:
         self._equations, self.size = equations, equations.size
-        self._lean, floats = lean, 2 * len(equations.laplace)
+        self._omits_low, floats = omits_low, 2 * len(equations.laplace)
         piece = 2 * _STRIPS * HEIGHT * int(equations.strips[:, 2].max())
         self._high, self._low = (
-            aligned((n,), np.float32) for n in (floats, piece if lean else floats)
+            aligned((n,), np.float32) for n in (floats, piece if omits_low else floats)
         )
         table = max(max(g.kernels.size, g.log_factors.size) for g in equations.media)
-        self._work = Work.of(table, equations.stencils.terms.shape[1])
+        self._work = FillWorkspace.of(table, equations.stencils.terms.shape[1])
         self._test, self._diagonal = equations.test.astype(complex), np.zeros(self.size, complex)
         self._trial_factor = np.ones(len(equations.trial), complex)
         self.rough, self._precise = self._in_precision(np.float32), self._in_precision(float)
@@ -86,14 +94,16 @@ class PackedMatrix:
         for each, tables in zip(self._equations.media, self._tables, strict=True):
             group, stencils = each.group, (self._precise.stencils, self.rough.stencils)
             fill_stencils(group, tables, mode, self._work, *stencils)
-            if self._lean:
+            if self._omits_low:
                 for _ in self._fill_in_pieces(group, tables):
                     pass
             else:
                 low = self._low[2 * group.strips[0, 3] :]
                 fill(group, tables, mode, self._work, self._high, low, 0, len(group.strips))
 
-    def _fill_in_pieces(self, group: Group, tables: Tables) -> Iterator[tuple[int, int]]:
+    def _fill_in_pieces(
+        self, group: MediumGroup, tables: CoarseTables
+    ) -> Iterator[tuple[int, int]]:
         """Yields the range of the matrix's strips whose low parts are held at the moment."""
         count, before = len(group.strips), int(group.strips[0, 0]) // HEIGHT
         for first in range(0, count, _STRIPS):
@@ -103,7 +113,7 @@ class PackedMatrix:
 
     def multiply(self, x: Complex, out: Complex) -> None:
         """`out = matrix @ x`, in double precision."""
-        if not self._lean:
+        if not self._omits_low:
             product(self._precise, 0, len(self._equations.strips), self._low, x, out)
             return
         for each, tables in zip(self._equations.media, self._tables, strict=True):

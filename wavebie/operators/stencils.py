@@ -17,7 +17,7 @@ from wavebie.operators.multiplying import PASS
 from wavebie.operators.system import Strip
 
 
-class Pair(NamedTuple):
+class LayerPair(NamedTuple):
     """Two layers on one grid, with their first rows and that of their region's vertices."""
 
     target: Strip
@@ -27,7 +27,7 @@ class Pair(NamedTuple):
     vertices: int
 
 
-def pairs_of(strips: Sequence[Strip], starts: Sequence[int], vertices: int) -> Iterator[Pair]:
+def pairs_of(strips: Sequence[Strip], starts: Sequence[int], vertices: int) -> Iterator[LayerPair]:
     """Those of one region whose kernel has a logarithm."""
     on_grid = defaultdict(list)
     for strip, start in zip(strips, starts, strict=False):
@@ -36,21 +36,21 @@ def pairs_of(strips: Sequence[Strip], starts: Sequence[int], vertices: int) -> I
         for source, column in (each for each in members if not each[0].kind.tests_only):
             for target, row in members:
                 if not grid.is_straight or target.kind.charges == source.kind.charges:
-                    yield Pair(target, source, row, column, vertices)
+                    yield LayerPair(target, source, row, column, vertices)
 
 
 class Stencils:
-    """Each pair has a run of slots, from `starts`: its nodes, and `reach` more at either end.
+    """Each pair has a run of slots, from `starts`: its nodes, and `radius` more at either end.
 
     A slot's whole step is `signs` times the entry `nodes` of the layers, and the half step after
     it comes from `runs` of `weights`; see `multiplying`. The stencil that reads from a slot
     on adds to `rows`, or is -1 there. `terms` are as `filling.fill_stencils` takes them.
     """
 
-    def __init__(self, pairs: Sequence[Pair], reach: int) -> None:
-        self.reach, rule = reach, local_rule(reach)
+    def __init__(self, pairs: Sequence[LayerPair], radius: int) -> None:
+        self.radius, rule = radius, local_rule(radius)
         counts = [pair.source.count for pair in pairs]
-        self.starts = np.cumsum([0, *(padded(count + 2 * reach) for count in counts)]).tolist()
+        self.starts = np.cumsum([0, *(padded(count + 2 * radius) for count in counts)]).tolist()
         slots = self.starts[-1]
         terms = np.zeros((4, len(rule.offsets), slots))
         self.rows, self.nodes, self.signs = (
@@ -67,7 +67,7 @@ class Stencils:
             terms[0, :, own], self.rows[own] = r, pair.row + np.arange(count)
             for plane, (term, sign) in enumerate(((G, 1), (Term(0, 2), -1), (H, 1)), start=1):
                 terms[plane, :, own] = sign * (1 + pair.source.kind.grounded) * factors.get(term, 0)
-            node = np.arange(stop - start) - reach
+            node = np.arange(stop - start) - radius
             around = node % layer.grid.period
             back = around >= count
             self.nodes[start:stop] = pair.column + np.where(back, 2 * count - 1 - around, around)
@@ -81,7 +81,7 @@ class Stencils:
         self.terms[:] = terms.reshape(4, len(rule.offsets), -1, LANES).transpose(2, 1, 0, 3)
 
 
-def _interpolation(pair: Pair, node: Index) -> Iterator[tuple[int, int, Real, int, int]]:
+def _interpolation(pair: LayerPair, node: Index) -> Iterator[tuple[int, int, Real, int, int]]:
     """The convolutions that give a layer half a step after these nodes.
 
     Each has its first column, their count, its weights, the first of those, and its direction.

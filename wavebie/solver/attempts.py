@@ -83,7 +83,7 @@ class Attempts:
         series = series_of(attempt)[checking]
         counts = attempt.check_counts if checking else attempt.counts
         problem, discretisation = self._setup.problem, attempt.meshing.discretise(counts)
-        reach = heuristics.laguerre_reach(discretisation, series)
+        stencil_radius = heuristics.laguerre_reach(discretisation, series)
         further = _LOOK_AHEAD if checking and not problem.is_fundamental else 1
         done = 0
 
@@ -97,10 +97,10 @@ class Attempts:
             rhs = discretisation.right_hand_side(replace(series, N=further * series.N))
             kernels = series.modes(problem.c)
             unknowns = solve_orders(
-                discretisation.equations, kernels, reach, rhs[: series.N + 1], advance
+                discretisation.equations, kernels, stencil_radius, rhs[: series.N + 1], advance
             )
         # The sum in time multiplies the errors of the coefficients, so they get every digit.
         expansion = Expansion(discretisation, series, unknowns, thresholds.FINEST)
-        if reach is None and self._setup.case.tolerance is None and not checking:
+        if stencil_radius is None and self._setup.case.tolerance is None and not checking:
             expansion = replace(expansion, plain_depth=heuristics.PAPER_DEPTH)
         return expansion, abs(np.atleast_3d(rhs)).max(axis=1, initial=0.0)

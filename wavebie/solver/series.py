@@ -123,7 +123,7 @@ class SeriesSolve:
             unknowns[stage.run] += solved
 
         # While the workers solve one stage, the one before is added and the next is set up.
-        engine, reach = self._engine, heuristics.rule_reach(setup, self._plan)
+        engine, stencil_radius = self._engine, heuristics.rule_reach(setup, self._plan)
         ahead = attempt.solver == "iterative" and engine.can_work_ahead(self._cost(parts[-1]))
         with background(ahead and len(parts) > 1) as start:
             coming: Callable[[], Any] = partial(self._set_up, parts[0], False)
@@ -133,7 +133,15 @@ class SeriesSolve:
                 if following:
                     coming = start(partial(self._set_up, following, ahead))
                 name, accuracies = stage_name(stage.counts, self._checking), partial(allowed, stage)
-                given = attempt.solver, reach, self._cost(stage), name, accuracies, guess, job
+                given = (
+                    attempt.solver,
+                    stencil_radius,
+                    self._cost(stage),
+                    name,
+                    accuracies,
+                    guess,
+                    job,
+                )
                 solved = engine.solve_frequencies(own, stage.plan, *given)
                 del given, guess, job
                 adding()
@@ -154,8 +162,8 @@ class SeriesSolve:
         own = self._discretisation if finest else stage.layouts.discretise(stage.counts)
         guess, job = self._guess(stage.plan, own) if cost.iterates else None, None
         if with_job and own.size:
-            reach = heuristics.rule_reach(self._setup, self._plan)
-            job = self._engine.job(self._attempt.solver, own, reach, cost)
+            stencil_radius = heuristics.rule_reach(self._setup, self._plan)
+            job = self._engine.job(self._attempt.solver, own, stencil_radius, cost)
             job.ready(stage.plan.modes(self._setup.problem.c).pieces)
         return own, guess, job
 
