@@ -17,9 +17,7 @@ _REFERENCE = 1000.0  # the centre of a band
 _NOMINAL = (1, 1.25, 1.6, 2, 2.5, 3.15, 4, 5, 6.3, 8)
 SLACK = 1e-9
 """Frequencies that differ by this share are the same."""
-UNRESOLVED = 0.1
-"""Of a band's energy, or 0.4 dB: an error of its integral that is worth a warning."""
-FAR_APART = "the frequencies are too far apart for the peaks in a band, {}; raise harmonic.per_band"
+_ROUGH, _PROMISED = 0.4, 0.1  # decibels in a band's integral, on fixed tones and on chosen ones
 PER_OCTAVE = (1, 3)
 """The bands that an octave may be cut into."""
 _FEWEST_IN_BAND = 7  # frequencies, so that half of them still show the error of the integral
@@ -114,7 +112,7 @@ def nearest_rows(grid: Real, frequency: Real) -> tuple[Index, Mask]:
 
 
 def band_integral(frequency: Real, power: Real, edges: Real) -> tuple[Real, Real]:
-    """Of `power (frequencies, columns)`, and its largest change if half the samples are left out.
+    """Of `power (frequencies, columns)`, and the same with either half of the samples left out.
 
     The interpolant keeps the samples' shape, and so stays positive beside a peak.
     """
@@ -122,4 +120,9 @@ def band_integral(frequency: Real, power: Real, edges: Real) -> tuple[Real, Real
     power, last = np.where(finite, power, 0.0), len(frequency) - 1
     picks = (np.unique([0, *range(*run), last]) for run in ((last,), (0, last, 2), (1, last, 2)))
     whole, *halves = (PchipInterpolator(frequency[i], power[i]).integrate(*edges) for i in picks)
-    return np.where(finite, whole, np.nan), np.max([abs(each - whole) for each in halves], axis=0)
+    return np.where(finite, whole, np.nan), np.array(halves)
+
+
+def worth_a_warning(fills_bands: bool) -> float:
+    """The error of a band's integral, in decibels, above which the user is told of it."""
+    return _PROMISED if fills_bands else _ROUGH

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from wavebie.analysis.bands import (
-    FAR_APART,
-    UNRESOLVED,
     Bands,
     band_integral,
     nearest_rows,
     shared_frequencies,
     whole_bands,
+    worth_a_warning,
 )
+from wavebie.analysis.tone_gaps import ToneGaps
 from wavebie.arrays import Mask, Real
 from wavebie.errors import InputError
 from wavebie.resolution.thresholds import SAFETY
@@ -23,6 +23,7 @@ from wavebie.results.model import Result
 from wavebie.solver.restore import case_of
 
 _SPARE_ORDERS = 8  # of a pattern's Fourier series, beyond twice those that the scene's size allows
+_PATTERN, _CROSS_SECTION = slice(-2, -1), slice(-1, None)  # their places in a result's peaks
 
 Rows = Real | Bands
 """Frequencies, or bands of them."""
@@ -42,7 +43,9 @@ class FarResponse:
                     else "that is for steady tones, so solve a case with 'harmonic' and 'far_field'"
                 )
             )
-        self.name, self.title, self.problem = name, result.title, case_of(result).problem
+        self._case = case_of(result)
+        self.name, self.title, self.problem = name, result.title, self._case.problem
+        self._gaps = ToneGaps(result, self._case, np.empty(0, complex))
         self.warnings: list[str] = []
         self.grid, rows = np.unique(far.frequency, return_index=True)
         self.degrees, columns = np.unique(far.angle % 360, return_index=True)
@@ -58,7 +61,7 @@ class FarResponse:
     def cross_section(self, rows: Rows) -> tuple[Real, Real]:
         """`∫ |pattern|² dθ` and its error, `(rows, 1)`."""
         error = np.where(np.isfinite(self._estimate), self._section, 1.0) * self._estimate
-        return self._on(rows, self._section[:, None], error[:, None])
+        return self._on(rows, self._section[:, None], error[:, None], _CROSS_SECTION)
 
     def intensity(self, rows: Rows, chosen: Mask | slice = slice(None)) -> tuple[Real, Real]:
         """`|pattern|²` and its error, `(rows, directions)`, in the `chosen` ones of `degrees`."""
@@ -69,20 +72,25 @@ class FarResponse:
         peak = np.maximum(peak, self._size.max(axis=1))
         error = (self._estimate * np.where(peak > 0, peak, 1.0))[:, None]
         size = self._size[:, chosen]
-        return self._on(rows, size**2, error * (2 * size + error))
+        return self._on(rows, size**2, error * (2 * size + error), _PATTERN)
 
-    def _on(self, rows: Rows, power: Real, error: Real) -> tuple[Real, Real]:
+    def _on(self, rows: Rows, power: Real, error: Real, output: slice) -> tuple[Real, Real]:
         """At those frequencies, or the mean over each band."""
         if not isinstance(rows, Bands):
             picked = nearest_rows(self.grid, rows)[0]
             return power[picked], error[picked]
         mean, solver, change = np.empty((3, len(rows), power.shape[1]))
         for i, (run, edges) in enumerate(zip(rows.runs(self.grid), rows.edges, strict=True)):
-            mean[i], change[i] = band_integral(self.grid[run], power[run], edges) / np.ptp(edges)
-            solver[i] = band_integral(self.grid[run], error[run], edges)[0] / np.ptp(edges)
-        if (SAFETY * change.max(axis=1) > UNRESOLVED * mean.max(axis=1)).any():
-            self.warnings.append(FAR_APART.format(f"in {self.name}"))
-        return mean, np.where(np.isnan(solver), math.inf, solver) + SAFETY * change
+            tones, width = self.grid[run], np.ptp(edges)
+            whole, halves = band_integral(tones, power[run], edges)
+            missed = self._gaps.missed(tones, power[run], edges, output)
+            mean[i] = whole / width
+            change[i] = (SAFETY * abs(halves - whole).max(axis=0) + missed) / width
+            solver[i] = band_integral(tones, error[run], edges)[0] / width
+        share = 10 ** (worth_a_warning(self._case.fills_bands) / 10) - 1
+        if (rough := change.max(axis=1) > share * mean.max(axis=1)).any():
+            self.warnings.append(self._gaps.advice(rows.edges[rough][-1], f"in {self.name}"))
+        return mean, np.where(np.isnan(solver), math.inf, solver) + change
 
 
 def far_responses(result: Result, reference: Result | None) -> list[FarResponse]:

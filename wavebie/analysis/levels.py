@@ -8,13 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavebie.analysis.bands import (
-    FAR_APART,
     SLACK,
-    UNRESOLVED,
     Bands,
     band_integral,
     shared_frequencies,
     whole_bands,
+    worth_a_warning,
 )
 from wavebie.analysis.records import named, receivers_of
 from wavebie.analysis.responses import Response, ToneResponse
@@ -55,7 +54,7 @@ def levels(result: Result, bands: int | None = None, reference: Result | None = 
         fewest = min(responses, key=lambda each: isinstance(each, TraceResponse))
         frequency = shared_frequencies(fewest.frequencies, responses)
         first, *others = (_by_frequency(result.title, each, frequency) for each in responses)
-        if all(isinstance(each, ToneResponse) for each in responses):
+        if all(isinstance(each, ToneResponse) and not each.case.fills_bands for each in responses):
             first = _noting_unshared(first, min(len(each.frequencies) for each in responses))
     else:
         whole = whole_bands(responses, bands)
@@ -122,17 +121,24 @@ def _by_band(title: str, response: Response, bands: Bands) -> Levels:
     with np.errstate(all="ignore"):
         at = response.at(response.grid)
         for i, (run, edges) in enumerate(zip(runs, bands.edges, strict=True)):
-            (total, change), (free, free_change), (solver, _), (other, _) = (
+            (total, halves), (free, free_halves), (solver, _), (other, _) = (
                 band_integral(response.grid[run], abs(each[run]) ** 2, edges)
                 for each in (at.total, at.free, at.solver_error, at.other_error)
             )
             error = np.minimum(np.sqrt(solver), at.solver_norm[run].max()) + np.sqrt(other)
-            unresolved[i] = SAFETY * (change / total + free_change / free)
+            changes = abs(np.log10(halves / total)) + abs(np.log10(free_halves / free))
+            unresolved[i] = 10 * SAFETY * changes.max(axis=0)
+            if isinstance(response, ToneResponse):
+                scale, receivers = response.strength**2, slice(len(total))
+                power = scale * abs(at.total[run]) ** 2
+                missed = response.gaps.missed(response.grid[run], power, edges, receivers)
+                unresolved[i] += 10 * np.log10(1 + missed / (scale * total))
             level[i] = 10 * np.log10(total / free)
-            share = error / np.sqrt(total)
-            uncertainty[i] = _decibels(share, level[i]) + _decibels(unresolved[i], level[i]) / 2
-    if (rough := np.fmax.reduce(unresolved) > UNRESOLVED).any():
-        warnings += (FAR_APART.format(f"at {named(rough)}"),)
+            uncertainty[i] = _decibels(error / np.sqrt(total), level[i]) + np.fmax(unresolved[i], 0)
+    rough = unresolved > worth_a_warning(response.case.fills_bands)
+    if rough.any() and isinstance(response, ToneResponse):
+        highest = bands.edges[rough.any(axis=1)][-1]
+        warnings += (response.gaps.advice(highest, f"at {named(np.logical_or.reduce(rough))}"),)
     shown = title, _quantity(response), response.points, bands.nominal
     return Levels(*shown, level, uncertainty, None, bands.edges, warnings)
 

@@ -12,6 +12,7 @@ import numpy as np
 from wavebie.analysis.bands import nearest_rows
 from wavebie.analysis.excitation import emitters_of, free_field
 from wavebie.analysis.records import receivers_of
+from wavebie.analysis.tone_gaps import ToneGaps
 from wavebie.arrays import Complex, Mask, Real, to_complex
 from wavebie.results.model import Result
 from wavebie.solver.restore import case_of
@@ -37,7 +38,8 @@ class Response(ABC):
     warnings: list[str]
 
     def __init__(self, result: Result, end: float) -> None:
-        self.problem, self.points = case_of(result).problem, receivers_of(result).points
+        self.case, self.points = case_of(result), receivers_of(result).points
+        self.problem = self.case.problem
         self.emitters, self.warnings = emitters_of(self.problem, end), []
         """The warnings are those of the analysis, and not the result's own."""
         self.references = [each for each in self.emitters if each.source] or self.emitters
@@ -70,18 +72,24 @@ class ToneResponse(Response):
         receivers, errors = receivers_of(result), result.errors
         assert receivers.frequency is not None and errors is not None
         self.grid, rows = np.unique(receivers.frequency, return_index=True)
+        self.gaps = ToneGaps(result, self.case, to_complex(self.points))
         self.frequencies, self._total = self.grid, receivers.total[rows]
         rows = np.searchsorted(errors.frequency, self.grid)
         known = errors.estimate[rows] < 1
         self._errors = np.where(known, errors.estimate[rows], math.inf)
         self._errors[known] *= errors.scale[rows][known]
 
+    @property
+    def strength(self) -> float:
+        """The modulus of the signals, by which `at` divides the fields."""
+        return float(modulus([np.array(each.phasor) for each in self.references]))
+
     def knows(self, frequency: Real) -> Mask:
         return nearest_rows(self.grid, frequency)[1]
 
     def at(self, frequency: Real) -> Samples:
         phasors = [np.full(len(frequency), each.phasor) for each in self.references]
-        rows, size = nearest_rows(self.grid, frequency)[0], modulus(phasors)[:, None]
+        rows, size = nearest_rows(self.grid, frequency)[0], self.strength
         total = (self._total[rows] / size).astype(complex)
         free = self._free(phasors, frequency) / size
         error = np.broadcast_to(self._errors[rows, None] / size, total.shape)

@@ -15,7 +15,7 @@ from wavebie.case.keys.initial import build_initial
 from wavebie.case.keys.media import build_loss, build_medium, is_h_polarized
 from wavebie.case.keys.sources import SOURCE
 from wavebie.case.keys.times import build_snapshots, build_times, last_output
-from wavebie.case.keys.tones import build_angles, build_harmonic
+from wavebie.case.keys.tones import build_angles, build_harmonic, fills_bands
 from wavebie.case.keys.top import CASE
 from wavebie.case.materials import check_materials
 from wavebie.case.method import choose_method
@@ -92,6 +92,7 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
         notes=tuple(dict.fromkeys(place.reading.notes)),
         harmonic=harmonic,
         far_field=build_angles(fields),
+        fills_bands=fills_bands(fields.get("harmonic")),
     )
 
 

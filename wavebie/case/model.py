@@ -85,6 +85,8 @@ class Case(NotebookCard):
     """The frequencies of steady tones, in cycles per unit time; None for a case in time."""
     far_field: Real | None = None
     """Its directions, in degrees."""
+    fills_bands: bool = False
+    """Whether the solver adds to `harmonic` the tones that the energy in each band needs."""
 
     @property
     def fixes_nodes(self) -> bool:

@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real
-from wavebie.methods.band import Band, travel_times
-from wavebie.methods.sampling import Contour
+from wavebie.methods.band import Band
+from wavebie.methods.sampling import Contour, Sweep
 from wavebie.methods.steady_sources import free_field
 from wavebie.resolution import thresholds
 
@@ -25,13 +25,18 @@ class BandSizes:
     def __init__(self, band: Band) -> None:
         self._band = band
         sizes = np.zeros((6, len(band.sampling.frequencies)))
-        self.peak, self.incident, self.difference, self.tail, self.residue, self.doubt = sizes
+        self.peak, self.incident, self.difference, self.between, self.residue, self.doubt = sizes
+        self.sweep_residues: list[Complex] = []
+        """Of each comparison in a complete sweep: `(2, rows, poles)`, for the two solves."""
 
     def compare(self, values: Complex, others: Complex, lags: Real) -> tuple[Complex, Complex]:
         """From the samples of the two solves, the first one's values and its excess."""
         sampling = self._band.sampling
         first = sampling.combine(values, lags, False)
-        raise_to(self.tail, sampling.tail(values, lags)[:, None])
+        raise_to(self.between, sampling.interpolation_error(values, lags)[None])
+        if isinstance(sampling, Sweep) and sampling.complete:
+            pair = sampling.residues(values, lags, False), sampling.residues(others, lags, True)
+            self.sweep_residues.append(np.array(pair))
         if isinstance(sampling, Contour):
             residue = sampling.moment(values, lags, False, 1)
             raise_to(self.residue, residue)
@@ -52,7 +57,7 @@ class BandSizes:
         for run in (slice(start, start + step) for start in range(0, len(points), step)):
             part = points[run]
             solves = band.primary.field(part), band.check.field(part)
-            out[run], excess = self.compare(*solves, travel_times(problem, part))
+            out[run], excess = self.compare(*solves, band.lags(part))
             raise_to(
                 self.difference,
                 excess * counted / np.where(is_output[run], 1, thresholds.NEIGHBOURS),
@@ -79,10 +84,12 @@ class BandSizes:
 
 def largest_unknown(band: Band) -> Real:
     """At each frequency, in the units of the field. Near a resonance it outgrows the field."""
-    problem, sampling = band.primary.problem, band.sampling
-    sizes = abs(band.primary.unknowns).max(axis=1, initial=0.0)
+    problem, sampling, unknowns = band.primary.problem, band.sampling, band.primary.unknowns
+    sizes = abs(unknowns).max(axis=1, initial=0.0)
     sizes *= math.sqrt(min(m.nominal_density for m in problem.media))
-    return abs(sampling.combine(sizes[None], np.zeros(1), False)[0])
+    if not isinstance(sampling, Sweep):
+        return abs(sampling.combine(sizes[None], np.zeros(1), False)[0])
+    return np.interp(sampling.frequencies, sampling.fits[0].nodes, sizes)
 
 
 def raise_to(largest: Real, values: Complex | Real) -> None:

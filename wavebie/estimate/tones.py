@@ -9,18 +9,27 @@ import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real, evenly
 from wavebie.estimate.band_sizes import ROUNDING, BandSizes, largest_unknown, raise_to
-from wavebie.estimate.probes import Probes, neighbour_probes, pixel_probes, wall_probes
+from wavebie.estimate.peaks import Peaks
+from wavebie.estimate.probes import (
+    Probes,
+    corner_neighbours,
+    neighbour_probes,
+    pixel_probes,
+    wall_probes,
+)
 from wavebie.estimate.rounding import phase_error
 from wavebie.estimate.unresolved import unresolved_data
-from wavebie.methods.band import Band, travel_times
+from wavebie.geometry.scene import Scene
+from wavebie.methods.band import Band
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.far_field import Multipoles
-from wavebie.methods.sampling import Contour
+from wavebie.methods.sampling import Contour, Sweep
 from wavebie.methods.steady_sources import free_field
-from wavebie.resolution import heuristics, thresholds, tones
+from wavebie.resolution import heuristics, thresholds
 from wavebie.resolution.setup import Setup
 
-_FEW_RECEIVERS, _COMPANIONS, _BESIDE_WALLS = 16, 3, 48
+_FEW_RECEIVERS, _COMPANIONS, _BESIDE_WALLS, _FEW_TONES = 16, 3, 48, 33
+_OFF_WALLS = 1.5  # node spacings, from which the trapezoid rule has four digits
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +48,9 @@ class ToneMeasurement:
     scattered: Complex
     pattern: Complex
     cross_section: Real
+    peaks: Peaks | None = None
+    """Of a complete sweep. Its outputs are the receivers, and for a far field then the largest
+    `|pattern|` and the root of the cross-section."""
 
     @property
     def total(self) -> Real:
@@ -65,18 +77,20 @@ def _measure(setup: Setup, band: Band) -> ToneMeasurement:
     points = outputs.receivers
     scattered = near.read(np.append(points, _beside(band, points)), shown=len(points))
     if outputs.frames and (drawn := np.isin(band.sampling.frequencies, outputs.frames.times)).any():
-        pixels = pixel_probes(band.primary, outputs.frames, 0.0).points
-        near.read(pixels, drawn)
-        points = np.append(points, pixels)
+        pixels = pixel_probes(band.primary, outputs.frames, 0.0)
+        corners = corner_neighbours(band.check, pixels).points
+        near.read(np.append(pixels.points, corners), drawn, shown=len(pixels.points))
+        points = np.append(points, pixels.points)
     if setup.case.far_field is None and not len(points) and band.primary.unknowns.size:
         near.read(wall_probes(band.primary, 32, spacings=1e-6).points)
 
     safety = thresholds.SAFETY * (heuristics.slowness(setup) if setup.exponent < 1 else 1.0)
     error = safety * near.difference + (len(points) and unresolved_data(band.primary, points))
-    error += band.primary.accuracy * largest_unknown(band) * (near.peak > 0)
-    floor = ROUNDING * (largest_unknown(band) + 2 * near.peak) * (near.peak > 0)
+    radiated = largest_unknown(band) * _spreading(setup.problem.scene, points)
+    error += band.primary.accuracy * radiated * (near.peak > 0)
+    floor = ROUNDING * (radiated + 2 * near.peak) * (near.peak > 0)
     scale, faint = near.scale(error + floor, setup.tolerance)
-    space, tail, rounding = (_relative(each, scale) for each in (error, near.tail, floor))
+    space, between, rounding = (_relative(each, scale) for each in (error, near.between, floor))
 
     has_pole = near.has_pole
     if isinstance(band.sampling, Contour):
@@ -86,22 +100,41 @@ def _measure(setup: Setup, band: Band) -> ToneMeasurement:
         has_pole = has_pole | walls.has_pole
     rounding += phase_error(setup, float(abs(wanted).max()))
     none = np.zeros((len(wanted), 0), complex), np.zeros(len(wanted))
-    found = ToneMeasurement(
-        space, tones.HIDDEN * tail, rounding, scale, faint, has_pole, scattered.T, *none
-    )
-    angles = setup.case.far_field
-    return found if angles is None else _with_far_field(setup, band, angles, safety, found)
+    series = thresholds.SAFETY * between
+    found = ToneMeasurement(space, series, rounding, scale, faint, has_pole, scattered.T, *none)
+    far: list[tuple[Complex, Real]] = []
+    if (angles := setup.case.far_field) is not None:
+        found, far = _with_far_field(setup, band, angles, safety, found)
+    if not (isinstance(sweep := band.sampling, Sweep) and sweep.complete):
+        return found
+    compared = [np.empty((2, 0, len(sweep.poles[0]))), *near.sweep_residues]
+    at_receivers = np.concatenate(compared, axis=1)[:, : len(scattered)]
+    # A few tones tell the usual level, and the median leaves out those on a peak.
+    few = evenly(np.arange(len(wanted)), _FEW_TONES)
+    total = scattered[:, few] + free_field(setup.problem, wanted[few], outputs.receivers)
+    residues, levels = zip((at_receivers, abs(total)), *far, strict=True)
+    background = np.nan_to_num(np.concatenate([np.median(each, axis=1) for each in levels]))
+    return replace(found, peaks=Peaks.of(sweep, np.concatenate(residues, axis=1), background))
+
+
+def _spreading(scene: Scene, points: Complex) -> float:
+    """By how much a wave from the walls has faded when it reaches the nearest point, at least."""
+    if scene.ground is not None or not len(points):  # a ground may have nodes beside any point
+        return 1.0
+    return math.sqrt(scene.size / max(abs(points - sum(scene.box) / 2).min(), scene.size))
 
 
 def _with_far_field(
     setup: Setup, band: Band, angles: Real, safety: float, near: ToneMeasurement
-) -> ToneMeasurement:
+) -> tuple[ToneMeasurement, list[tuple[Complex, Real]]]:
+    """And for a complete sweep, the residues and the moduli of the two outputs that it adds."""
     problem, wanted, far = setup.problem, band.sampling.wanted, BandSizes(band)
-    multipoles = Multipoles(problem, abs(band.sampling.points(True)).max())
+    multipoles = Multipoles(problem, band.circle, abs(band.sampling.points(True)).max())
     solves = multipoles.of(band.primary), multipoles.of(band.check)
-    lags = travel_times(problem, np.full(len(solves[0]), sum(problem.scene.box) / 2))
+    lags = np.full(len(solves[0]), band.circle.source_lag(problem))
     series, excess = far.compare(*solves, lags)
-    far.peak[:], cross_section = multipoles.peak(series), multipoles.cross_section(series)
+    far.peak[:] = multipoles.peak(series, wanted)
+    cross_section = multipoles.cross_section(series, wanted)
     # The cross-section is a square, so it has twice the relative error of the whole pattern.
     squares = 2 * np.sqrt(_relative(multipoles.cross_section(excess), cross_section)) * far.peak
     error = safety * np.fmax(multipoles.peak(excess), squares)
@@ -111,10 +144,10 @@ def _with_far_field(
     corners = np.array(problem.scene.box) + 1e-3j * problem.scene.size
     raise_to(far.incident, root * np.nan_to_num(free_field(problem, wanted, corners)))
     scale, faint = far.scale(error + floor, setup.tolerance)
-    return replace(
+    found = replace(
         near,
         space=np.maximum(near.space, _relative(error, scale)),
-        series=np.maximum(near.series, tones.HIDDEN * _relative(far.tail, scale)),
+        series=np.maximum(near.series, thresholds.SAFETY * _relative(far.between, scale)),
         rounding=np.maximum(near.rounding, _relative(floor, scale)),
         scale=np.where(near.scale > 0, near.scale, scale),
         faint=near.faint | faint,
@@ -122,11 +155,20 @@ def _with_far_field(
         pattern=multipoles.pattern(series, wanted, angles).T,
         cross_section=cross_section,
     )
+    if not far.sweep_residues:
+        return found, []
+    # The check's value is the solve's less their difference, as it would be in one direction.
+    first, second = far.sweep_residues[0]
+    own, change = (
+        np.array([multipoles.peak(each), np.sqrt(multipoles.cross_section(each))])
+        for each in (first, first - second)
+    )
+    return found, [(np.array([own, own - change]), np.array([far.peak, np.sqrt(cross_section)]))]
 
 
-def beside_walls(expansion: Expansion) -> Complex:
+def beside_walls(expansion: Expansion, count: int = _BESIDE_WALLS) -> Complex:
     """Points of the regions at which any resonance that the walls hold is loud."""
-    points = wall_probes(expansion, _BESIDE_WALLS, spacings=1.0).points
+    points = wall_probes(expansion, count, spacings=_OFF_WALLS).points
     return points[expansion.problem.scene.place(points).beyond < 0]
 
 

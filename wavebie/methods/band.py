@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from wavebie.arrays import Complex, Index, Real
+from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.sampling import Sampling
 from wavebie.methods.tones import Tones
@@ -16,7 +19,10 @@ from wavebie.physics.sources import PlaneWave
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """The modes of the two expansions are the points of `sampling`."""
+    """The modes of the two expansions are the points of `sampling`.
+
+    Their fields lack what the ground reflects of the sources; `free_field` has that.
+    """
 
     sampling: Sampling
     primary: Expansion
@@ -43,24 +49,51 @@ class Band:
 
     def field(self, points: Complex) -> Complex:
         """The field of the layers, `(points, frequencies)`."""
-        lags = travel_times(self.primary.problem, points)
-        return self.sampling.combine(self.primary.field(points), lags, False)
+        return self.sampling.combine(self.primary.field(points), self.lags(points), False)
+
+    def lags(self, points: Complex) -> Real:
+        return self.circle.lags(self.primary.problem, points)
+
+    @cached_property
+    def circle(self) -> Circle:
+        return Circle.round(self.check.discretisation)
 
 
-def travel_times(problem: Problem, points: Complex) -> Real:
-    """The delay from the sources to these points that is spent far from the scene.
+class Circle(NamedTuple):
+    """One that holds all nodes, and their images in a ground."""
 
-    Without its phase, the field of a distant source or receiver varies as slowly with the
-    frequency as a near one's. Over a ground there is no one such delay.
-    """
-    scene = problem.scene
-    if problem.ground:
-        return np.zeros(len(points))
-    centre = sum(scene.box) / 2
-    ways = [
-        float(source.path(np.array(centre)))
-        if isinstance(source, PlaneWave)
-        else max(abs(source.position - centre) - scene.size, 0.0)
-        for source in problem.sources
-    ]
-    return (min(ways, default=0.0) + np.maximum(abs(points - centre) - scene.size, 0)) / problem.c
+    centre: complex
+    radius: float
+
+    @classmethod
+    def round(cls, discretisation: Discretisation) -> Circle:
+        problem = discretisation.problem
+        points = discretisation.nodes.points + problem.scene.reference
+        if not len(points):
+            return cls(sum(problem.scene.box) / 2, 0.0)
+        x, y = ((part.min() + part.max()) / 2 for part in (points.real, points.imag))
+        centre = complex(x, problem.ground.y if problem.ground else y)
+        return cls(centre, float(abs(points - centre).max()))
+
+    def lags(self, problem: Problem, points: Complex) -> Real:
+        """The middle of the times that a wave takes from the sources to the points, by the walls.
+
+        Without its phase, the field of a distant source or receiver varies as slowly with the
+        frequency as a near one's.
+        """
+        return self.source_lag(problem) + self._way(points) / problem.c
+
+    def source_lag(self, problem: Problem) -> float:
+        """The middle of the times at which the sources' waves reach the walls."""
+        ways = [
+            source.path(np.array(self.centre))
+            if isinstance(source, PlaneWave)
+            else self._way(np.array(source.position))
+            for source in problem.sources
+        ]
+        return float(min(ways, default=0.0) + max(ways, default=0.0)) / (2 * problem.c)
+
+    def _way(self, points: Complex) -> Real:
+        """Halfway between the least and the greatest distance from each point to the disk."""
+        distance = abs(points - self.centre)
+        return np.maximum(distance, (distance + self.radius) / 2)

@@ -11,7 +11,7 @@ import numpy as np
 from wavebie.arrays import Complex, Values
 from wavebie.geometry.approach import Approach, approach
 from wavebie.geometry.edge_grid import leaving
-from wavebie.geometry.network import Network
+from wavebie.geometry.network import OUTER, Network
 from wavebie.kernels.table import Table
 from wavebie.methods.fields import Field
 from wavebie.methods.free_fields import emitted
@@ -99,7 +99,7 @@ class EdgeField(Field):
         problem, transform = self._problem, self._transform
         images: list[list[tuple[complex, Complex]]] = [[] for _ in problem.media]
         for source, index in problem.sources_by_region:
-            if mirror := self._system.regions[index].mirror:
+            if (mirror := self._system.regions[index].mirror) and (self.images or index != OUTER):
                 place = (source.position - problem.scene.reference).conjugate() + 2j * mirror.height
                 strength = mirror.parity * emitted(source, transform, transform.of_signal)
                 if problem.in_turn:

@@ -37,6 +37,8 @@ class Expansion:
     """For a shot, its part of a `SharedField`."""
     continuation: Continuation | None = None
     """If there is one, the unknowns are those of its parts, and not by mode of the transform."""
+    images: bool = True
+    """See `Field`."""
 
     @property
     def problem(self) -> Problem:
@@ -106,5 +108,5 @@ class Expansion:
                 self.compiled,
             )
         field = self.discretisation.field(self.transform, self.unknowns, self.accuracy)
-        field.compiled = self.compiled
+        field.compiled, field.images = self.compiled, self.images
         return field

@@ -39,6 +39,8 @@ class Field(ABC):
         self.diagonal = transform.to_diagonal(unknowns)
         self.compiled = False
         """See `Table`."""
+        self.images = True
+        """Whether it holds what a ground reflects of the outer medium's point sources."""
 
     @abstractmethod
     def __call__(

@@ -9,17 +9,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from wavebie.arrays import Complex, Index, Real
+from wavebie.linear.rational import Rational
 
 # The check of a tone is this much higher, so that it shows how far rounding in the frequency and
 # in the operator moves the answer. That is what limits the accuracy at a resonance.
 _DETUNING = 2e-15
-_TAIL = 3  # last coefficients of a series, of which one or two may vanish by chance
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,12 @@ class Sampling:
         """The values of `s` to solve at."""
         return self.wanted * (1 + _DETUNING * checking)
 
+    @property
+    def span(self) -> tuple[float, float]:
+        """The least and the greatest `|s|` that may be solved at."""
+        sizes = abs(self.points(True))
+        return float(sizes.min()), float(sizes.max())
+
     def take(self, chosen: Index) -> tuple[Self, Index | slice]:
         """The same for some of the frequencies, and the samples that those need."""
         return replace(self, frequencies=tuple(self.frequencies[i] for i in chosen)), chosen
@@ -45,45 +51,64 @@ class Sampling:
         """Each row is expected to go like `exp(-s lag)` times something that varies slowly."""
         return values
 
-    def tail(self, values: Complex, lags: Real) -> Real:
-        """For each row of the solve, the size of what its samples only just resolve."""
-        return np.zeros(len(values))
+    def interpolation_error(self, values: Complex, lags: Real) -> Real:
+        """At each frequency, what `combine` is likely to miss in the solve's worst row."""
+        return np.zeros(len(self.frequencies))
 
 
 @dataclass(frozen=True)
 class Sweep(Sampling):
-    """A Chebyshev series through `count` frequencies between `low` and `high`.
+    """A rational function through some frequencies, which stands for all from `low` to `high`.
 
-    The solve is at the zeros of `T_count`, and the check at those of the next, between them.
-    Neither is at an end, which may have been chosen for being a resonance.
+    `fits` has the solve's and then the check's. Their poles are the resonances in that range.
     """
 
     low: float
     high: float
-    count: int
+    fits: tuple[Rational, Rational]
+    complete: bool = False
+    """Whether they hold between the `frequencies` too, and so have every resonance."""
 
     def points(self, checking: bool) -> Complex:
-        middle, half = (self.high + self.low) / 2, (self.high - self.low) / 2
-        return -2j * math.pi * (middle + half * self._nodes(checking))
+        return Sampling(tuple(self.fits[checking].nodes)).points(checking)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return 2 * math.pi * self.low, 2 * math.pi * self.high
 
     def take(self, chosen: Index) -> tuple[Self, Index | slice]:
         return super().take(chosen)[0], slice(None)
 
     def combine(self, values: Complex, lags: Real, checking: bool) -> Complex:
-        series = self._series(values, lags, checking)
-        x = (2 * np.array(self.frequencies) - self.low - self.high) / (self.high - self.low)
-        return series @ chebvander(x, series.shape[1] - 1).T * np.exp(-np.outer(lags, self.wanted))
+        slow = self.without_lags(values, lags, checking)
+        return slow @ self.matrices[checking] * np.exp(-np.outer(lags, self.wanted))
 
-    def tail(self, values: Complex, lags: Real) -> Real:
-        return abs(self._series(values, lags, False)[:, -_TAIL:]).max(axis=1)
+    def interpolation_error(self, values: Complex, lags: Real) -> Real:
+        slow = self.without_lags(values, lags, False)
+        return self.fits[0].error(slow, np.array(self.frequencies))
 
-    def _nodes(self, checking: bool) -> Real:
-        return chebpts1(self.count + checking)
+    def without_lags(self, values: Complex, lags: Real, checking: bool) -> Complex:
+        return values * np.exp(np.outer(lags, self.points(checking)))
 
-    def _series(self, values: Complex, lags: Real, checking: bool) -> Complex:
-        nodes = self._nodes(checking)
-        slow = values * np.exp(np.outer(lags, self.points(checking)))
-        return slow @ np.linalg.inv(chebvander(nodes, len(nodes) - 1)).T
+    def residues(self, values: Complex, lags: Real, checking: bool) -> Complex:
+        """`(rows, poles)`, with the phase of the lags left out."""
+        matrix = self.fits[checking].residue_matrix(self.poles[checking])
+        return self.without_lags(values, lags, checking) @ matrix
+
+    @cached_property
+    def poles(self) -> tuple[Complex, Complex]:
+        """Those of the solve that make a peak within the range, and the check's nearest to each."""
+        first, second = (fit.poles for fit in self.fits)
+        # Those that are further off than the samples are apart only stand in for echoes.
+        narrow = abs(first.imag) < (self.high - self.low) / len(self.fits[0].nodes)
+        first = first[narrow & (first.real >= self.low) & (first.real < self.high)]
+        second = np.append(second, 0.0)  # far from all, for a check that has no pole
+        return first, second[abs(first[:, None] - second).argmin(axis=1)]
+
+    @cached_property
+    def matrices(self) -> list[Complex]:
+        """`(samples, frequencies)`, for the solve and for the check."""
+        return [fit.matrix(np.array(self.frequencies)) for fit in self.fits]
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,8 @@ CONTINUED_VALUE = 1e-7
 EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
 _BUMP_PAIR = 400e-9  # seconds for one sample of initial data at one node
+_LISTENING, _FITTING = 3e-6, 2e-7  # seconds for a node of a sample, and for a cube of the samples
+_INCIDENT_VALUE, _PATTERN_VALUE = 3e-7, 1e-7  # seconds for one at one tone
 _SAMPLED_MODES = 1500  # at which the field of a long run is evaluated; the rest are interpolated
 _GROUND_STEPS = 25  # of a tone on an absorbing ground alone; 20 were measured at 900 wavelengths
 _FURTHER_SHOT = 0.3  # of the first shot's measurement, whose kernels it shares
@@ -104,13 +106,21 @@ def dense(layouts: Layouts, counts: Sequence[int], modes: int) -> Cost:
 
 
 def iterative(
-    layouts: Layouts, counts: Sequence[int], modes: int, steps: float, sharing: int
+    layouts: Layouts,
+    counts: Sequence[int],
+    modes: int,
+    steps: float,
+    sharing: int,
+    tested: bool = False,
 ) -> Cost:
-    """`steps` are those of one solve, and `sharing` frequencies can have one preconditioner."""
+    """`steps` are those of one solve, and `sharing` frequencies can have one preconditioner.
+
+    If `tested`, test sources add a right-hand side.
+    """
     problem, size = layouts.problem, max(_unknowns(layouts, counts), 1)
     lossy = any(condition.admittance for condition in problem.all_conditions)
     pairs = size**2 / 2 * (1 + bool(problem.media[1:]) + 2 * lossy)
-    pace, shots = Pace(size, pairs, not lossy), len(problem.shots)
+    pace, shots = Pace(size, pairs, not lossy), len(problem.shots) + tested
     level = pace.best(steps, sharing, shots, pace.top)
     filling = 3.5e-9 * pairs * (1 + bool(problem.ground)) + 2e-4 * len(problem.media) + 2e-7 * size
     each = filling + 5 * shots * pace.product + pace.solve(level, steps, sharing, shots)
@@ -222,6 +232,19 @@ def measuring_modes(setup: Setup, nodes: int, modes: int, times: int) -> float:
     points += 4000 * bool(wanted.frames)  # most of these probes are close to a wall
     seconds += nodes * modes * 12e-9 * points
     return seconds * (1 + _FURTHER_SHOT * (len(setup.problem.shots) - 1))
+
+
+def sweeping(measuring: float, nodes: int, samples: int) -> float:
+    """Seconds for the fits of two solves and for `measuring` them, which the fit does once more."""
+    return 2 * measuring + samples * (_LISTENING * nodes + _FITTING * samples**2)
+
+
+def tone_outputs(setup: Setup, tones: int) -> float:
+    """Seconds for the incident field and the far field at so many tones, solved for or not."""
+    problem, angles = setup.problem, setup.case.far_field
+    incident = (len(setup.outputs.receivers) + 8) * len(problem.sources) * _INCIDENT_VALUE
+    far = 0 if angles is None else (len(angles) + 200) * len(problem.shots) * _PATTERN_VALUE
+    return tones * (incident + far)
 
 
 def tone_frames(setup: Setup, nodes: int, tones: int) -> float:

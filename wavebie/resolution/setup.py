@@ -18,6 +18,7 @@ from wavebie.physics.filters import LowPassed
 from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Pulse
 from wavebie.physics.spectrum import Spectrum
+from wavebie.resolution.band_tones import sparse_tone_notes
 from wavebie.resolution.initial import check_initial
 from wavebie.resolution.materials import check_media, material_notes
 from wavebie.resolution.outputs import Outputs, last_time, resolve_outputs
@@ -114,6 +115,7 @@ class Setup:
         tones = self.case.harmonic  # a pulse's bulk ends at twice its middle frequency
         bulk = self.emitted.bulk() if tones is None else 4 * math.pi * float(np.median(tones))
         notes = self.case.notes + tuple(material_notes(self.problem, bulk))
+        notes += () if tones is None else sparse_tone_notes(self.case, self.outputs.receivers)
         if self.case.method == "laguerre" and any(
             isinstance(drive.signal, LowPassed) for drive in find_drives(self.problem)
         ):

@@ -8,12 +8,15 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from wavebie.arrays import Index, Real, evenly, to_complex
 from wavebie.case.model import Case
 from wavebie.errors import CaseError, ResourceError
+from wavebie.geometry.network import OUTER
+from wavebie.linear.rational import Rational
 from wavebie.methods.ground import ground_span, has_endless_layer
 from wavebie.methods.ground_window import GroundWindow, Windowed
 from wavebie.methods.layouts import lay_out, lay_out_edges
@@ -34,25 +37,29 @@ TABLE_MARGINS = (2.0, 2.13)
 """Tables hold 1e-14 up to half of their band. The check has its own, which shows their error."""
 FIRST_LEVEL = 0.6
 """Steps up the meshing to begin with. At 0, half of the first attempts missed narrowly."""
-HIDDEN = 300.0
-"""A sharp resonance between the samples of a sweep may be this much louder than it is at them."""
+MOST_SAMPLES = 200
+"""Of one sweep. With more, fitting them takes long, and two sweeps on half the range are better."""
+FINEST_MISFIT = 1e-13
+"""Rounding in the samples keeps a fit from being better than this."""
 
 _MOST_WAVELENGTHS = 1e6  # no machine has the memory, and planning alone would overflow
 _ALL_DRAWN, _FEW_DRAWN = 9, 6
 _OVERSAMPLING = 1.35  # a tone is at full strength, where the top of a pulse's band is faint
 _SMALL, _LARGE = 6.0, 40.0  # radians across a scene whose nodes follow its shape, or the wave
 _MOST_DIRECT = 512  # frequencies in a band, whose unknowns are in memory together
-_SHORTEST_SERIES = 16  # with fewer terms, the tail that measures it is a large part of it
-_LONGEST_SERIES = 160  # beyond this, two series on half the range converge sooner
-# Fitted on a hard kite: its poles' decay times the crossing time, and nepers a term in wide bands.
-_POLE_DEPTH, _SLOWEST_RATE = 2.5, 0.45
-_HALF_SERIES = 0.6  # of the terms, for half the range
-_LENGTHENING = (1.4, 4.0)
-_SERIES_SHARE = 0.01  # of the tolerance: what a longer series aims at
-_SWEEP_GAIN = 1.5  # frequencies for each sample, below which a failed series is not worth the risk
-_FINEST_SWEEP = 1e-11  # the tolerance below which rounding in a series' tail always fails it
+_FEWEST_SWEPT, _MOST_SWEPT = 7, 8000  # tones in a sweep
+_JOINS = 0.7  # of a sweep's lowest tone: a few tones down to there are part of it
+_END_STEPS = 1.5  # the furthest that a sweep's range goes past its tones; a drawn tone leaves two
+_USUAL_SAMPLES = 90  # that one sweep is planned for, at most
+# The samples that a sweep takes: for each radian, for each digit, and besides.
+_SAMPLES_A_RADIAN, _SAMPLES_A_DIGIT, _SPARE_SAMPLES = 1.6, 1.6, 3
+_SAMPLES_A_MODE = 1.0
+_HOPELESS = 1.5  # samples for each tone, above which no fit is tried
+_MISFIT, _LOOSEST_MISFIT = 0.03, 3e-4  # of the tolerance, and at most
+_FINEST_SWEEP = 1e-11  # the tolerance below which rounding in the samples always fails a fit
 # Rounding is amplified by the inverse of the radius, and the rule's error is its eighth power.
 _CONTOUR_RADIANS, _CONTOUR_POINTS = 0.05, 8
+_CONTOUR_GROWTH = 2.0  # nepers by which a wave may grow on its way to a distant point
 _TAPER_STEP = 2.0  # nepers by which the window's echo falls with each step up the meshing
 
 
@@ -80,6 +87,9 @@ def setup_of(case: Case) -> Setup:
 
 
 def _check_size(problem: Problem, case: Case) -> None:
+    patched = problem.ground and problem.ground.patches
+    if not (problem.scene.curves or patched or has_endless_layer(problem)):
+        return  # there are no nodes
     lists = case.harmonic, case.snapshots.frequencies if case.snapshots else None
     top = max(float(each.max()) for each in lists if each is not None)
     if (across := top * problem.scene.size / problem.speeds[0]) > _MOST_WAVELENGTHS:
@@ -118,8 +128,10 @@ def crossing(setup: Setup) -> float:
     """The spread of the times in which echoes arrive, which is how fast a response varies."""
     problem, extent = setup.problem, setup.problem.scene.size
     if problem.ground:
-        points = np.array([*problem.scene.box, *problem.singular_points, *setup.outputs.extremes])
-        extent = math.hypot(np.ptp(points.real), points.imag.max() - problem.ground.y)
+        points = np.array(problem.scene.box)
+        if has_endless_layer(problem):  # it has nodes all the way
+            points = np.array([*points, *problem.singular_points, *setup.outputs.extremes])
+        extent = math.hypot(np.ptp(points.real), 2 * (points.imag.max() - problem.ground.y))
     return extent / problem.speeds[0]
 
 
@@ -134,46 +146,114 @@ def bands(setup: Setup, frequencies: Real) -> list[Index]:
         wider = int(np.searchsorted(frequencies, top / 8))
         if radians < _SMALL and stop - wider < _FEW_DRAWN and not has_endless_layer(setup.problem):
             start = wider
+        if start < _FEWEST_SWEPT <= stop - start and frequencies[0] > _JOINS * frequencies[start]:
+            start = 0
         runs.append(np.arange(start, stop))
         stop = start
     return runs
 
 
-def samplings(setup: Setup, frequencies: Real, fewest: float = _SHORTEST_SERIES) -> list[Sampling]:
-    """Series of at least `fewest` terms where they save many solves, and else solves."""
-    low, high = float(frequencies[0]), float(frequencies[-1])
-    sure = setup.tolerance >= _FINEST_SWEEP and not is_lossless_room(setup)
-    if fewest < len(frequencies) and sure and low < high:
-        # A term for each radian that the latest echo turns in half the range, and then the
-        # digits, at the rate that the nearest resonance or the branch point at zero allows.
-        radians = math.pi * (high - low) * crossing(setup)
-        rate = max(math.asinh(_POLE_DEPTH / radians), _SLOWEST_RATE)
-        rate = min(math.acosh((high + low) / (high - low)), rate)
-        count = math.ceil(max(radians + math.log(HIDDEN / setup.tolerance) / rate + 4, fewest))
-        if _SWEEP_GAIN * count <= len(frequencies):
-            if count <= _LONGEST_SERIES:
-                return [Sweep(tuple(frequencies.tolist()), low, high, count)]
-            return halves(setup, frequencies, count)
+def ends_of(setup: Setup, frequencies: Real, run: Index) -> tuple[float, float]:
+    """The range that a run answers for. Neighbours meet halfway, so no resonance is left out."""
+    tones, every = frequencies[run], setup.outputs.times
+    low = (frequencies[run[0] - 1] + tones[0]) / 2 if run[0] else every.min()
+    high = (
+        (frequencies[run[-1] + 1] + tones[-1]) / 2 if tones[-1] < frequencies[-1] else every.max()
+    )
+    reach = _END_STEPS * np.diff(tones).max(initial=0.0)
+    return float(max(low, tones[0] - reach, _JOINS * tones[0])), float(min(high, tones[-1] + reach))
+
+
+def misfit(setup: Setup) -> float:
+    """The relative error that a sweep's fit of the unknowns aims at."""
+    return min(max(_MISFIT * setup.tolerance, FINEST_MISFIT), _LOOSEST_MISFIT)
+
+
+def solved_each(frequencies: Real) -> list[Sampling]:
     parts = np.array_split(frequencies, -(-len(frequencies) // _MOST_DIRECT))
     return [Sampling(tuple(part.tolist())) for part in parts]
 
 
-def longer(setup: Setup, count: int, error: float, frequencies: Real) -> list[Sampling]:
-    """After a series of `count` terms with that error, as if its terms fell geometrically."""
-    reached = math.log(min(error / HIDDEN, 0.5))
-    factor = math.log(_SERIES_SHARE * setup.tolerance / HIDDEN) / reached
-    return samplings(setup, frequencies, count * float(np.clip(factor, *_LENGTHENING)))
+def samplings(
+    setup: Setup, frequencies: Real, ends: tuple[float, float] | None = None, fewest: int = 1
+) -> list[Sampling]:
+    """At least so many sweeps, which meet and reach to these `ends`; or else a solve of each tone.
+
+    A sweep is tried even where it may solve every tone, since it also finds the resonances.
+    """
+    low, high = ends or (float(frequencies[0]), float(frequencies[-1]))
+    needed = bool(ends) and setup.case.fills_bands
+    worth = len(frequencies) >= _FEWEST_SWEPT * fewest and setup.tolerance >= _FINEST_SWEEP
+    if not (needed or (worth and _samples(setup, low, high) <= _HOPELESS * len(frequencies))):
+        return solved_each(frequencies)
+    count = max(_samples(setup, low, high) / _USUAL_SAMPLES, len(frequencies) / _MOST_SWEPT, fewest)
+    parts = np.array_split(frequencies, min(math.ceil(count), len(frequencies)))
+    cuts = [low, *(float(a[-1] + b[0]) / 2 for a, b in pairwise(parts)), high]
+    return [_sweep(setup, part, *each) for part, each in zip(parts, pairwise(cuts), strict=True)]
 
 
-def halves(setup: Setup, frequencies: Real, count: int) -> list[Sampling]:
-    """In place of one series of `count` terms."""
-    parts = np.array_split(frequencies, min(2, len(frequencies)))
-    return [each for part in parts for each in samplings(setup, part, _HALF_SERIES * count)]
+def again(setup: Setup, sweep: Sweep) -> Sampling:
+    """For the tones that are left of a solved sweep. If they span most of its range it keeps all of
+    that, so that it finds the resonances there anew."""
+    frequencies, taken = np.array(sweep.frequencies), sweep.fits[True].nodes
+    low, high = sweep.low, sweep.high
+    if np.ptp(frequencies) < (high - low) / 2:
+        low, high = float(frequencies[0]), float(frequencies[-1])
+    taken = taken[(taken >= low) & (taken <= high)]
+    if (count := max(len(taken), _samples(setup, low, high))) >= len(frequencies) and not (
+        setup.case.fills_bands and low == sweep.low and high == sweep.high
+    ):
+        return Sampling(sweep.frequencies)
+    return _sweep(setup, frequencies, low, high, count)
+
+
+def _samples(setup: Setup, low: float, high: float) -> int:
+    """For the radians that the latest echo turns in half the range, or else for the resonances."""
+    radians, digits = math.pi * (high - low) * crossing(setup), -math.log10(misfit(setup))
+    problem, scene = setup.problem, setup.problem.scene
+    insides = dict(enumerate(problem.insides)) | {scene.enclosure: problem.media[OUTER]}
+    areas = (
+        abs(scene.outlines[curve].area) / medium.c**2
+        for curve, medium in insides.items()
+        if curve is not None and medium and medium.is_lossless
+    )
+    modes = math.pi * (high**2 - low**2) * sum(areas)  # by Weyl's law
+    echoes = max(_SAMPLES_A_RADIAN * radians, _SAMPLES_A_MODE * modes)
+    return math.ceil(echoes + _SAMPLES_A_DIGIT * digits + _SPARE_SAMPLES)
+
+
+def _sweep(setup: Setup, frequencies: Real, low: float, high: float, count: int = 0) -> Sweep:
+    """Its first samples gather at the ends of the range, as Chebyshev's points do."""
+    count = min(count or _samples(setup, low, high), 3 * MOST_SAMPLES // 4)
+    first = Rational.chebyshev(low, high, count)
+    if not setup.case.fills_bands:
+        nodes = frequencies if count >= len(frequencies) else _nearest(first.nodes, frequencies)
+        first = Rational(nodes, np.ones(len(nodes), complex))
+    return Sweep(tuple(frequencies.tolist()), low, high, (first, first))
+
+
+def interleaved(samples: Real, tones: Real | None) -> Real:
+    """About as many frequencies, between these and as far out; of the `tones`, if any are given."""
+    between = np.concatenate([samples[:1], (samples[1:] + samples[:-1]) / 2, samples[-1:]])
+    if tones is None:
+        return between
+    return tones if len(samples) == len(tones) else _nearest(between, tones)
+
+
+def _nearest(ideal: Real, tones: Real) -> Real:
+    """A different tone for each of these rising frequencies, as near to it as the others allow."""
+    rows, order = np.interp(ideal, tones, np.arange(len(tones))).round(), np.arange(len(ideal))
+    rows = np.minimum(np.maximum.accumulate(rows - order), len(tones) - len(ideal)) + order
+    return tones[rows.astype(int)]
 
 
 def contour(setup: Setup, frequencies: Real) -> Contour:
     """Circles within which a response with no sharp resonance is nearly a constant."""
     radians = min(1 / crossing(setup), 2 * math.pi * float(frequencies[0]))
+    problem = setup.problem
+    points = np.array([*problem.singular_points, *setup.outputs.extremes], complex)
+    way = abs(points - problem.scene.reference).max(initial=problem.scene.size)
+    radians = min(radians, _CONTOUR_GROWTH / _CONTOUR_RADIANS * problem.c / way)
     return Contour(tuple(frequencies.tolist()), _CONTOUR_RADIANS * radians, _CONTOUR_POINTS)
 
 
@@ -194,7 +274,7 @@ def plateau(setup: Setup) -> tuple[float, float]:
 def meshing(setup: Setup, sampling: Sampling, level: float) -> Meshing:
     """For the highest of the tones, with a window on the ground for the lowest at that level."""
     problem = setup.problem.cut(heuristics.cuts(setup))
-    lowest, highest = abs(sampling.points(True))[[0, -1]] / problem.c
+    lowest, highest = np.array(sampling.span) / problem.c
     demand = heuristics.demand(setup, _OVERSAMPLING * highest)
     if not has_endless_layer(problem) or not (held := ground_span(problem, 0.0)):
         return Meshing(setup, demand, lay_out(problem, demand, (0.0, 0.0)))

@@ -81,7 +81,7 @@ def stack(results: Sequence[Result], sources: Sequence[Source], fields: Sequence
     return replace(
         whole,
         error_estimate=float(shots.error_estimate.max()),
-        expansion={**whole.expansion, "format": 2, "shots": own},
+        expansion={**whole.expansion, "format": max(whole.format_version, 2), "shots": own},
         snapshots=whole.snapshots
         and replace(whole.snapshots, total=fields[0], scattered=fields[1]),
         warnings=_warnings(results),

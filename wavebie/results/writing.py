@@ -13,7 +13,7 @@ from wavebie.results.guarded import GuardedFile
 from wavebie.results.model import CurveDensity, Field, Receivers, Result, Shots, Snapshots
 from wavebie.version import __version__
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _CHUNK_BYTES = 1 << 20  # HDF5's default cache holds one such chunk.
 # NetCDF's way to say that a dimension has a name but no coordinates.

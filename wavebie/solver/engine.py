@@ -169,14 +169,15 @@ class Engine:
         accuracy: Callable[[Complex], Real],
         guess: Complex | None = None,
         job: FrequencyJob[Any] | None = None,
+        rhs: Complex | None = None,
     ) -> Complex:
         """The unknowns `(frequencies, size[, shots])`, solving only what no checkpoint holds.
 
         `accuracy` gives, from the right-hand sides, the relative error that each solve may have.
-        `job` is the one for these arguments, if it was set up ahead.
+        `job` is the one for these arguments, if it was set up ahead. `rhs` replaces the problem's.
         """
         problem = self.case.problem
-        rhs = discretisation.right_hand_side(plan)
+        rhs = discretisation.right_hand_side(plan) if rhs is None else rhs
         unknowns, allowed = np.zeros(rhs.shape, complex), accuracy(rhs)
         if not rhs.any():
             return unknowns
@@ -246,8 +247,7 @@ class Engine:
         if not self._checkpoint:
             return "", {}
         grids = discretisation.arcs, discretisation.ground_span, discretisation.problem.cuts
-        # Sources are added to a problem to test it for resonances.
-        inputs = self._fingerprint, plan, solver, grids, len(discretisation.problem.sources)
+        inputs = self._fingerprint, plan, solver, grids, rhs.shape
         key = hashlib.sha256(repr(inputs).encode()).hexdigest()
         damaged = self._checkpoint.damaged
         saved = self._checkpoint.load(key)

@@ -37,7 +37,9 @@ _RANGE = {
     "count": Key(count(2, limits.SAMPLES), "how many frequencies, both ends included"),
     "spacing": Key(Choice(("linear", "log")), "how they are spread; linear by default"),
     "bands": Key(count(1, 3), "1 or 3: frequencies that fill octaves or thirds"),
-    "per_band": Key(count(1, limits.SOURCES), "steps in each band; by default from the scene"),
+    "per_band": Key(
+        count(1, limits.SOURCES), "steps in each band; by default as many as 0.1 dB needs"
+    ),
 }
 FREQUENCY_LIST = ListOf(POSITIVE, "a list of frequencies", 1, limits.SAMPLES)
 HARMONIC = Either(
@@ -54,7 +56,7 @@ FAR_FIELD = Either(
 
 
 def build_harmonic(value: Any, crossing: float) -> Real:
-    """The frequencies, for a scene that a wave crosses in that time. Fills in `per_band`."""
+    """The frequencies, for a scene that a wave crosses in that time."""
     if isinstance(value, list):
         return np.array(value, float)
     low, high = value["from"], value["to"]
@@ -65,10 +67,15 @@ def build_harmonic(value: Any, crossing: float) -> Real:
     ratio = 10 ** (thirds / 10)
     first, last = (round(math.log(each / _REFERENCE, ratio)) for each in (low, high))
     fringes = high * math.log(10) / 10 * crossing
-    steps = value.setdefault("per_band", thirds * int(np.clip(_PER_FRINGE * fringes, *_PER_THIRD)))
+    steps = value.get("per_band", thirds * int(np.clip(_PER_FRINGE * fringes, *_PER_THIRD)))
     if (total := (last - first + 1) * steps + 1) > limits.SAMPLES:
         value.place.fail(f"{total:,} frequencies are past the limit; give fewer bands or steps")
     return _REFERENCE * ratio ** np.linspace(first - 0.5, last + 0.5, total)
+
+
+def fills_bands(value: Any) -> bool:
+    """Whether the tones are left to the solver, so that `build_harmonic` gives only the first."""
+    return isinstance(value, dict) and "bands" in value and "per_band" not in value
 
 
 def build_angles(fields: Fields) -> Real | None:

@@ -2,124 +2,117 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from wavebie.arrays import Complex, Real, evenly
 from wavebie.estimate.tones import beside_walls, measure_shots
-from wavebie.methods.band import Band
+from wavebie.methods.band import Band, Circle
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
-from wavebie.methods.sampling import Sampling
+from wavebie.methods.sampling import Contour, Sampling, Sweep
 from wavebie.methods.tones import Tones
-from wavebie.physics.signals import Tone
-from wavebie.physics.sources import PointSource
-from wavebie.resolution import thresholds, tones
+from wavebie.resolution import band_tones, tones
 from wavebie.solver.engine import Engine
+from wavebie.solver.tones.screening import screened, screened_sweep
+from wavebie.solver.tones.solves import GridSolver
+from wavebie.solver.tones.sweeps import Listeners, Sweeper
 from wavebie.solver.tones.task import Outcome, Task
 
-_ACCURACY = 1e-4  # of the tolerance, for potentials and compression; outputs may be in a shadow
-_FINEST = 1e-14
-_MISMATCH = 1.5  # between the norms of two solves' unknowns, which other nodes alone do not cause
-_GROWTH = 100.0  # unknowns over data, for each node, beyond what a first-kind equation gives
-# How many times a little damping must shrink the unknowns. At first more nodes are the cheaper
-# cure for a mild resonance; once they have failed, a contour is.
-_STRONG, _MILD = 20.0, 3.0
-_NOTABLE = 1e3  # a true resonance with this gain is worth a word even if the tolerance is met
-_RADIATES = 0.01  # of the unknowns' gain; a false mode's field is only the error of the nodes
-_NOISY = 4.0  # more safety there, since the finer solve's rounding is no less than the check's
-_TEST_SOURCES = 5
+_NODES_A_TEST, _TEST_SOURCES = 16, (5, 100)  # a cavity or a body has at least that many nodes
+_LISTENERS = 12  # of each kind: receivers, directions of the far field, and points by the walls
+_FAR = 4.0  # radii of the scene, at which its field varies with the frequency as the far field does
+_CLOSER_LOOKS = 2  # rounds of samples beside the poles that a band's energy depends on
 
 
 def attempt(task: Task, engine: Engine) -> Outcome:
     grids = [each.discretise(n) for each, n in zip(task.meshings, task.counts, strict=True)]
-    check, primary = (
-        _solve(task, engine, grids[checking], task.sampling.points(checking), checking)
-        for checking in (True, False)
+    coarse, tests = min(grids, key=lambda grid: grid.size), np.empty(0, complex)
+    if task.may_ring and not isinstance(task.sampling, Contour):
+        count = int(np.clip(sum(coarse.counts) / _NODES_A_TEST, *_TEST_SOURCES))
+        tests = _by_walls(task, coarse, count)
+    solvers = [GridSolver(task, engine, grids[each], each, tests) for each in (False, True)]
+    if isinstance(task.sampling, Sweep):
+        return _swept(
+            task, task.sampling, solvers, _listeners(task, coarse, Circle.round(grids[True]))
+        )
+    check, solve = (each.opened()(task.sampling.points(each.checking)) for each in solvers[::-1])
+    outcome = _measured(task, task.sampling, solvers, [solve, check])
+    return (
+        outcome
+        if isinstance(task.sampling, Contour)
+        else screened(outcome, solvers[True], [solve, check])
     )
-    band = Band(task.sampling, primary, check)
+
+
+def _by_walls(task: Task, grid: Discretisation, count: int) -> Complex:
+    if not grid.size:
+        return np.empty(0, complex)
+    silent = Expansion(grid, Tones.at(task.sampling.wanted[:1], task.top), np.empty(0), 0.0)
+    # The first and last nodes may be at a corner, where two grids do not resolve a source alike.
+    return beside_walls(silent, count + 2)[1:-1]
+
+
+def _listeners(task: Task, coarse: Discretisation, circle: Circle) -> Listeners:
+    outputs = evenly(task.setup.outputs.receivers, _LISTENERS)
+    if task.setup.case.far_field is not None:
+        turn = math.pi if task.setup.problem.ground else 2 * math.pi
+        angles = turn * (np.arange(_LISTENERS) + 0.3) / _LISTENERS
+        outputs = np.append(outputs, circle.centre + _FAR * circle.radius * np.exp(1j * angles))
+    return Listeners(outputs, _by_walls(task, coarse, _LISTENERS), circle)
+
+
+def _measured(
+    task: Task, sampling: Sampling, solvers: list[GridSolver], solutions: list[Complex]
+) -> Outcome:
+    pair = (
+        each.expansion(sampling.points(each.checking), solutions[each.checking]) for each in solvers
+    )
+    band = Band(sampling, *pair)
     found = measure_shots(task.setup, band)
-    none = np.zeros(len(task.frequencies), bool)
-    outcome = Outcome(
-        band, found, np.array([shot.total for shot in found]), none, none | task.resonant
+    none = np.zeros(len(sampling.frequencies), bool)
+    errors = np.array([shot.total for shot in found])
+    return Outcome(band, found, errors, none, none | task.resonant, none)
+
+
+def _swept(task: Task, plan: Sweep, solvers: list[GridSolver], listeners: Listeners) -> Outcome:
+    """The check goes first. The solve starts between its samples, so that their errors differ."""
+    anywhere, wanted = task.fills_bands, task.frequencies
+    check = Sweeper(solvers[True], listeners, plan.fits[True].nodes)
+    check.cover(wanted, anywhere)
+    between = tones.interleaved(check.samples, None if anywhere else wanted)
+    sweepers = [Sweeper(solvers[False], listeners, between), check]
+
+    def outcome_at(frequencies: Real) -> Outcome:
+        for each in sweepers:
+            each.cover(frequencies, anywhere)
+        fits = sweepers[False].fit, sweepers[True].fit
+        complete = all(each.is_complete for each in sweepers)
+        sampling: Sampling = replace(
+            plan, frequencies=tuple(frequencies.tolist()), fits=fits, complete=complete
+        )
+        if not complete and all(np.array_equal(each.nodes, frequencies) for each in fits):
+            sampling = Sampling(sampling.frequencies)
+        return _measured(task, sampling, solvers, [each.solutions for each in sweepers])
+
+    outcome = outcome_at(wanted)
+    for _ in range(_CLOSER_LOOKS * anywhere):
+        # A sample beside a pole fixes it far better than the fit did from a distance.
+        poles, doubts = outcome.missed_poles(task.setup.tolerance, located=False)
+        if not len(poles):
+            break
+        for sweeper, side in zip(sweepers, (1, -1), strict=True):
+            sweeper.add((poles.real + side * doubts).clip(plan.low, plan.high))
+        outcome = outcome_at(wanted)
+    if anywhere and outcome.peaks:
+        poles, _ = outcome.missed_poles(task.setup.tolerance, located=True)
+        case, receivers = task.setup.case, task.setup.outputs.receivers
+        filled = band_tones.filled(case, receivers, wanted, plan, poles, len(between))
+        outcome = outcome_at(filled) if len(filled) > len(wanted) else outcome
+    if not isinstance(sweep := outcome.band.sampling, Sweep):
+        return screened(outcome, solvers[True], [each.solutions for each in sweepers])
+    return screened_sweep(
+        outcome, [each.tested_norms(np.array(sweep.frequencies)) for each in sweepers]
     )
-    if type(task.sampling) is Sampling and primary.unknowns.size:
-        with np.errstate(all="ignore"):
-            return _screened(task, engine, outcome)
-    return outcome
-
-
-def _solve(
-    task: Task, engine: Engine, discretisation: Discretisation, s: Complex, checking: bool
-) -> Expansion:
-    top = tones.TABLE_MARGINS[checking] * float(abs(s).max())
-    plan, cost = Tones.at(s, top), task.cost(checking)
-    accuracy = max(_ACCURACY * task.setup.tolerance / 10 ** len(task.history), _FINEST)
-    stage = f"{'checking' if checking else 'solving'} on {sum(discretisation.counts)} nodes"
-    allowed, reach = np.full(len(s), accuracy), tones.REACHES[checking]
-    unknowns = engine.solve_frequencies(
-        discretisation, plan, task.solver, reach, cost, stage, lambda rhs: allowed
-    )
-    return Expansion(discretisation, plan, unknowns, accuracy)
-
-
-def _screened(task: Task, engine: Engine, outcome: Outcome) -> Outcome:
-    """Look for resonances, by a third solve with a little damping where there is a sign of one.
-
-    On a resonance of a body's inside, both solves may lose the same part of the field, and so
-    agree. Their unknowns then do not.
-    """
-    band, errors = outcome.band, outcome.shot_errors
-    first, second = (_norms(each.unknowns) for each in (band.primary, band.check))
-    size, grid = np.maximum(first, second), band.check.discretisation
-    unsettled = ~(size <= _MISMATCH * np.minimum(first, second))
-    if task.resonant:
-        errors = errors * _NOISY
-        return replace(outcome, shot_errors=np.where(unsettled, np.maximum(errors, 1.0), errors))
-    data = _norms(grid.right_hand_side(band.check.transform))
-    # A first attempt that misses narrowly is not worth a third solve.
-    missed = ~(errors <= (thresholds.MET if task.history else _STRONG) * task.setup.tolerance)
-    chosen = np.flatnonzero((missed | unsettled | (size > _GROWTH * grid.size * data)).any(axis=0))
-    if not len(chosen):
-        return outcome
-    s, damping = task.sampling.wanted, tones.contour(task.setup, task.frequencies[chosen]).radius
-    damped = _solve(task, engine, grid, s[chosen] + damping, True)
-    gain, louder = np.zeros(errors.shape), np.zeros(len(s))
-    gain[:, chosen] = _ratio(size[:, chosen], _norms(damped.unknowns))
-    gain[size == 0] = 0.0  # a silent shot shows no resonance
-    near = gain > np.where(unsettled | bool(task.history), _MILD, _STRONG)
-    # A mode of a lossless room that the sources hardly excite still amplifies their rounding.
-    suspect = near | (missed & bool(task.history) & tones.is_lossless_room(task.setup))
-    if (tested := suspect.any(axis=0)).any():
-        louder[tested] = _true_gain(task, engine, band.check, s[tested], damping)
-    singular = near.any(axis=0) & ~(louder > _MILD)
-    errors = np.where(near & unsettled, np.maximum(errors, 1.0), errors)
-    errors = errors * np.where(louder > _NOTABLE, _NOISY, 1.0)
-    return replace(outcome, shot_errors=errors, singular=singular, resonant=louder > _NOTABLE)
-
-
-def _true_gain(task: Task, engine: Engine, solve: Expansion, s: Complex, damping: float) -> Real:
-    """How many times the damping lowers the field of sources that excite every mode.
-
-    It is 0 if the unknowns fall far more than the field, as at a resonance of a body's inside.
-    """
-    points = beside_walls(solve)
-    places = evenly(points[1:-1], _TEST_SOURCES).tolist()
-    sources = tuple(PointSource(place, Tone(), n + 1.0) for n, place in enumerate(places))
-    problem = replace(solve.problem, sources=solve.problem.sources + sources, in_turn=False)
-    grid = replace(solve.discretisation, problem=problem)
-    pair = [_solve(task, engine, grid, each, True) for each in (s, s + damping)]
-    unknowns = _ratio(*(np.linalg.norm(each.unknowns, axis=1) for each in pair))
-    field = _ratio(*(abs(each.field(points)).max(axis=0, initial=0.0) for each in pair))
-    return np.where(field >= _RADIATES * unknowns, field, 0.0)
-
-
-def _norms(vectors: Complex) -> Real:
-    """`(shots, frequencies)`, of `(frequencies, size[, shots])`."""
-    return np.linalg.norm(np.atleast_3d(vectors), axis=1).T
-
-
-def _ratio(first: Real, second: Real) -> Real:
-    """Infinite where a solve has failed."""
-    return np.nan_to_num(first / second, nan=np.inf, posinf=np.inf)

@@ -16,6 +16,7 @@ from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
 from wavebie.solver.engine import Engine
 from wavebie.solver.planner import Stop
+from wavebie.solver.restore import case_of
 from wavebie.solver.tones.answers import Answers
 from wavebie.solver.tones.records import bands_of
 from wavebie.solver.tones.report import report, reserve_outputs
@@ -23,6 +24,9 @@ from wavebie.solver.tones.report import report, reserve_outputs
 
 def evaluate(result: Result, case: Case, engine: Engine) -> Result:
     """The outputs of `case`, with their error measured anew."""
+    if case.fills_bands and case.document["harmonic"] == case_of(result).document["harmonic"]:
+        output = result.receivers or result.far_field  # these have the tones that the solver added
+        case = replace(case, harmonic=output.frequency) if output else case
     setup = tones.setup_of(case)
     reserve_outputs(setup, engine)
     answers, bands = Answers(setup), bands_of(result, case.problem)

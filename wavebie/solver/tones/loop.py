@@ -91,15 +91,17 @@ class _Refinement:
                 break
             tolerance = min(100 * tolerance, thresholds.LOOSEST)
             loose = replace(setup, case=replace(setup.case, tolerance=tolerance))
-            tasks = TonePlanner(loose, self._engine.fits).first()
+            # The first tasks choose the tones of a band; two choices would only double them.
+            rough = TonePlanner(loose, self._engine.fits).first()
+            tasks = [replace(task, fills_bands=False) for task in rough]
         return [] if tasks is first else tasks
 
     def _run(self, task: Task) -> list[Task]:
         """The tasks that follow from it."""
         answers, outcome = self._answers, attempt(task, self._engine)
-        self._modelled += task.seconds
+        self._modelled += replace(task, sampling=outcome.band.sampling).seconds
         answers.offer(outcome.band, outcome.by_shot, outcome.shot_errors)
-        answers.resonant[answers.rows(task.frequencies)] |= outcome.resonant
+        answers.resonant[answers.rows(outcome.band.sampling.frequencies)] |= outcome.resonant
         answers.solves += len(outcome.band.primary.unknowns) + len(outcome.band.check.unknowns)
         following = self._planner.after(task, outcome)
         for frequencies, then in following:
@@ -109,8 +111,9 @@ class _Refinement:
 
     def _announce(self, task: Task, seconds: float) -> None:
         error = self._answers.errors[:, self._answers.rows(task.frequencies)].max()
+        known = f"the estimated error is {error:.1e}" if error < 1 else "no digit is known"
         self._engine.options.notify(
-            f"refining: the estimated error is {error:.1e} so far, for a tolerance of "
+            f"refining {task.remedy}: {known} so far, for a tolerance of "
             f"{self._planner.setup.tolerance:g}; next is {task.describe()}, for about "
             f"{duration(seconds)}"
         )

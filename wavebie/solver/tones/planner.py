@@ -15,20 +15,33 @@ from wavebie.methods.sampling import Contour, Sampling, Sweep
 from wavebie.resolution import compiling, costs, heuristics, thresholds, tones
 from wavebie.resolution.costs import Cost
 from wavebie.resolution.setup import Setup
+from wavebie.resolution.trapping import may_ring
 from wavebie.solver.planner import Stop
 from wavebie.solver.tones.task import Outcome, Task
 
 _AT_RESONANCE = 1.5  # the most by which nodes are raised, since there they may be of no use
 # A contour that fails may hold a true resonance beside the false one, or pass near it.
 _NARROWER, _NARROWEST, _GROSS = 1 / 8, 1 / 100, 1e3
-
-
-def _solved_each(setup: Setup, frequencies: Real) -> list[Sampling]:
-    return tones.samplings(setup, frequencies, math.inf)
+_CLOSER_FIT = 1e-2  # a sweep's misfit after one that was too loose, over that one's
+# Two more attempts locate a peak as well as rounding allows, unless it lies by a corner.
+_LAST_LEVEL_FOR_PEAKS = tones.FIRST_LEVEL + 3
 
 
 def _narrower(contour: Contour, frequencies: Real) -> list[Sampling]:
     return [Contour(tuple(frequencies.tolist()), _NARROWER * contour.radius, contour.count)]
+
+
+def _is_full(sweep: Sweep) -> bool:
+    return max(len(fit.nodes) for fit in sweep.fits) >= tones.MOST_SAMPLES
+
+
+def _refitted(task: Task, sweep: Sweep, frequencies: Real) -> list[Sampling]:
+    """For the tones that a sweep's fit has missed."""
+    if _is_full(sweep):
+        return tones.samplings(task.setup, frequencies, fewest=2)
+    if task.misfit <= tones.FINEST_MISFIT:
+        return tones.solved_each(frequencies)
+    return [tones.again(task.setup, replace(sweep, frequencies=tuple(frequencies.tolist())))]
 
 
 def _is_out_of_reach(task: Task, history: tuple[tuple[float, float], ...]) -> bool:
@@ -59,11 +72,19 @@ class TonePlanner:
         plain = replace(self.setup, outputs=replace(outputs, frames=None))
         for setup, frequencies in ((self.setup, every[drawn]), (plain, every[~drawn])):
             for run in tones.bands(setup, frequencies):
-                choose = tones.samplings if setup is plain else _solved_each
-                for sampling in choose(setup, frequencies[run]):
-                    task = self._task(setup, sampling, tones.FIRST_LEVEL)
+                ends = tones.ends_of(setup, frequencies, run)
+                samplings = tones.solved_each(frequencies[run])
+                if setup is plain and ends[0] < ends[1]:
+                    samplings = tones.samplings(setup, frequencies[run], ends)
+                rings = may_ring(setup.problem, *frequencies[run[[0, -1]]])
+                for sampling in samplings:
+                    task = self._task(
+                        setup, sampling, tones.FIRST_LEVEL, rings, tones.misfit(setup)
+                    )
+                    fills = setup.case.fills_bands and isinstance(sampling, Sweep)
                     patience = max(thresholds.PATIENCE, thresholds.PATIENCE_FACTOR * task.seconds)
-                    tasks.append(task if self._patient else replace(task, allowance=patience))
+                    patience = math.inf if self._patient else patience
+                    tasks.append(replace(task, allowance=patience, fills_bands=fills))
         # All tasks share the time that the iterative solver takes to load.
         self._loading = math.inf
         without = [self._quickest(task) for task in tasks]
@@ -74,25 +95,27 @@ class TonePlanner:
 
     def after(self, task: Task, outcome: Outcome) -> list[tuple[Real, Task | Stop]]:
         """What follows for the tones that missed."""
+        task = replace(task, sampling=outcome.band.sampling)
         setup, sampling, frequencies = task.setup, task.sampling, task.frequencies
         found, errors = outcome.found, outcome.errors
         allowed = thresholds.MET * setup.tolerance
         left = ~(errors <= allowed)
         following: list[tuple[Real, Task | Stop]] = []
+        if task.fills_bands and (again := self._for_peaks(task, outcome)):
+            return [(each.frequencies, each) for each in again]
 
         def resample(chosen: Mask, make: Callable[[Real], list[Sampling]], pole: bool) -> None:
             if (chosen := chosen & left).any():
                 left[chosen] = False
                 for each in make(frequencies[chosen]):
-                    new = replace(self._task(setup, each, task.level), resonant=pole)
+                    new = replace(self._like(task, each, task.level, _CLOSER_FIT), resonant=pole)
                     following.append((new.frequencies, self._allowed(task, new)))
 
         if isinstance(sampling, Sweep):
-            rough = found.series > thresholds.MINOR * allowed
-            resample(rough, partial(tones.longer, setup, sampling.count, found.series.max()), False)
-            # If more nodes have not helped, a sample of the check may lie on a resonance.
-            stuck = left & task.stalled_at(errors.max())
-            resample(stuck, lambda f: tones.halves(setup, f, 2 * sampling.count), False)
+            # If more nodes have not helped, a sample may lie on a false resonance.
+            resample(outcome.alone | task.stalled_at(errors.max()), tones.solved_each, False)
+            rough = found.series > thresholds.MINOR * np.maximum(allowed, found.space)
+            resample(rough, partial(_refitted, task, sampling), False)
         resample(outcome.singular, lambda f: [tones.contour(setup, f)], False)
         if isinstance(sampling, Contour):
             widest = tones.contour(setup, frequencies).radius
@@ -101,7 +124,7 @@ class TonePlanner:
             crowded = found.has_pole | gross | task.stalled_at(errors.max())
             if sampling.radius > _NARROWEST * widest:
                 resample(crowded, partial(_narrower, sampling), False)
-        resample(found.has_pole, partial(_solved_each, setup), True)
+        resample(found.has_pole, tones.solved_each, True)
         floored = left & (found.rounding > allowed) & (found.space < found.rounding)
         following.append((frequencies[floored], Stop.NOISE))
         for pole in (False, True):
@@ -110,13 +133,32 @@ class TonePlanner:
                 following.append((frequencies[rest], finer))
         return following
 
+    def _for_peaks(self, task: Task, outcome: Outcome) -> list[Task]:
+        """The whole range again, if its resonances are not known well enough to put tones on."""
+        if not isinstance(sweep := task.sampling, Sweep):
+            return []
+        if not sweep.complete:
+            halves = tones.samplings(task.setup, task.frequencies, (sweep.low, sweep.high), 2)
+            again = [self._allowed(task, self._like(task, each, task.level)) for each in halves]
+            again = again if len(halves) > 1 and _is_full(sweep) else []
+        elif (
+            len(outcome.missed_poles(task.setup.tolerance, located=False)[0])
+            and task.level < _LAST_LEVEL_FOR_PEAKS
+        ):
+            whole = tones.again(task.setup, sweep)
+            again = [self._allowed(task, self._like(task, whole, task.level + 2))]
+        else:
+            return []
+        tasks = [replace(each, fills_bands=True) for each in again if isinstance(each, Task)]
+        return tasks if len(tasks) == len(again) else []
+
     def _finer(self, task: Task, chosen: Index, error: float) -> Task | Stop:
         setup, step = task.setup, task.meshings[0].step
         if all(M or not count for M, count in zip(setup.case.M, task.counts[0], strict=True)):
             return Stop.NO_GAIN
         sampling, error = task.sampling.take(chosen)[0], min(error, 1e3)
-        if isinstance(sampling, Sweep) and len(chosen) <= sampling.count:
-            sampling = Sampling(sampling.frequencies)
+        if isinstance(sampling, Sweep):
+            sampling = tones.again(setup, sampling)
         stalled = task.stalled_at(error)
         stalls = task.stalls + (stalled and (error < thresholds.RESOLVED or task.resonant))
         if stalls >= thresholds.MOST_STALLS:
@@ -126,7 +168,7 @@ class TonePlanner:
         scale = heuristics.next_scale(history, thresholds.NODE_TARGET * setup.tolerance, step)
         scale = min(scale, _AT_RESONANCE) if task.resonant else scale
         for steps in (math.log(scale) / math.log(step), 1.0):
-            new = self._task(setup, sampling, task.level + max(steps, 1.0))
+            new = self._like(task, sampling, task.level + max(steps, 1.0))
             new = replace(new, history=history, stalls=stalls, resonant=task.resonant)
             if isinstance(following := self._allowed(task, new), Task):
                 break
@@ -139,7 +181,13 @@ class TonePlanner:
         left = task.allowance - task.seconds
         return replace(new, allowance=left) if new.seconds <= left else Stop.PATIENCE
 
-    def _task(self, setup: Setup, sampling: Sampling, level: float) -> Task:
+    def _like(self, task: Task, sampling: Sampling, level: float, closer: float = 1.0) -> Task:
+        misfit = closer * min(task.misfit, tones.misfit(task.setup))
+        return self._task(task.setup, sampling, level, task.may_ring, misfit)
+
+    def _task(
+        self, setup: Setup, sampling: Sampling, level: float, rings: bool, misfit: float
+    ) -> Task:
         coarse = fine = tones.meshing(setup, sampling, level)
         if has_endless_layer(setup.problem):
             fine = tones.meshing(setup, sampling, level + 1)
@@ -149,7 +197,10 @@ class TonePlanner:
         elif any(setup.case.M):  # the check is the finer solve, so it has the longer window
             coarse, fine = fine, coarse
             others = coarse.finer(counts)
-        return self._quickest(Task(setup, sampling, (fine, coarse), (counts, others), level))
+        task = Task(setup, sampling, (fine, coarse), (counts, others), level, may_ring=rings)
+        if isinstance(sampling, Sweep):
+            task = replace(task, misfit=max(misfit, tones.FINEST_MISFIT))
+        return self._quickest(task)
 
     def _quickest(self, task: Task) -> Task:
         def rank(each: Task) -> tuple[bool, float]:

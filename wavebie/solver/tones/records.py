@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,9 @@ import numpy as np
 from wavebie.arrays import Complex, Real
 from wavebie.case.load import dump_document
 from wavebie.errors import ResultFileError
+from wavebie.estimate.peaks import Peaks
 from wavebie.geometry.grid import ArcGrid
+from wavebie.linear.rational import Rational
 from wavebie.methods.band import Band
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.ground_window import GroundWindow, Windowed
@@ -25,8 +27,8 @@ from wavebie.solver.records import problem_record
 from wavebie.solver.restore import DAMAGED, shots_last
 from wavebie.solver.tones.answers import Answers
 
-_SAMPLINGS: dict[str, type[Sampling]] = {"direct": Sampling, "sweep": Sweep, "contour": Contour}
-_NAMES = {kind: name for name, kind in _SAMPLINGS.items()}
+_NAMES = {Sampling: "direct", Sweep: "rational", Contour: "contour"}
+_DIGITS = ".3g"  # of a bound on the energy in a peak
 
 
 def describe(frequencies: Real, counts: Sequence[Sequence[int]], solves: int) -> dict[str, Any]:
@@ -64,25 +66,66 @@ def packed(bands: Sequence[Band]) -> tuple[Complex, tuple[Complex, Complex]]:
     return modes, (solves, stacked([band.check for band in bands]))
 
 
-def expansion_record(bands: Sequence[Band], answers: Answers, shot: int) -> dict[str, Any]:
-    """The grids and samples themselves, so that no heuristic is needed to read the unknowns."""
+def expansion_record(
+    bands: Sequence[Band], answers: Answers, shot: int, tones: Real
+) -> dict[str, Any]:
+    """The grids and samples themselves, so that no heuristic is needed to read the unknowns.
+
+    `searched` has the ranges in which all resonances were found. `peaks` has those that the `tones`
+    may miss: the frequency, the half width, and the most energy that is missed at each output.
+    """
+    peaks = [shots[shot] for shots in answers.peaks]
     return {
-        "format": 2,
+        "format": 3 if any(isinstance(band.sampling, Sweep) for band in bands) else 2,
+        "searched": sorted([each.low, each.high] for each in peaks),
+        "peaks": [row for each in peaks for row in _missed(each, tones)],
         **problem_record(bands[0].primary.problem),
         "resonant": answers.frequencies[answers.resonant].tolist(),
         "faint": answers.frequencies[answers.faint[shot]].tolist(),
-        "stops": [
-            [float(answers.frequencies[row]), why.name] for row, why in answers.stops.items()
-        ],
+        "stops": [[frequency, why.name] for frequency, why in answers.stops.items()],
         "bands": [
             {
                 "kind": _NAMES[type(band.sampling)],
-                "sampling": asdict(band.sampling),
+                "sampling": _sampling_record(band.sampling),
                 "solves": [_record(band.primary), _record(band.check)],
             }
             for band in bands
         ],
     }
+
+
+def _missed(peaks: Peaks, tones: Real) -> list[list[float]]:
+    rows = zip(
+        peaks.frequency.tolist(), peaks.half_width.tolist(), peaks.hidden(tones), strict=True
+    )
+    return [
+        [at, width, *(float(format(e, _DIGITS)) for e in energy)]
+        for at, width, energy in rows
+        if energy.any()
+    ]
+
+
+def _sampling_record(sampling: Sampling) -> dict[str, Any]:
+    record = {field.name: getattr(sampling, field.name) for field in fields(sampling)}
+    if isinstance(sampling, Sweep):
+        record["fits"] = [
+            np.array([fit.nodes, fit.weights.real, fit.weights.imag]).tolist()
+            for fit in sampling.fits
+        ]
+    return record
+
+
+def _sampling(kind: str, record: Mapping[str, Any]) -> Sampling:
+    keys = {**record, "frequencies": tuple(record["frequencies"])}
+    if kind == "sweep":  # format 2 has polynomials, and its check one more Chebyshev point
+        count = keys.pop("count")
+        fits = (Rational.chebyshev(keys["low"], keys["high"], count + more) for more in (0, 1))
+    elif kind == "rational":
+        fits = (Rational(x, a + 1j * b) for x, a, b in map(np.array, keys.pop("fits")))
+    else:
+        return {"direct": Sampling, "contour": Contour}[kind](**keys)
+    solve, check = fits
+    return Sweep(**keys, fits=(solve, check))
 
 
 def _record(expansion: Expansion) -> dict[str, Any]:
@@ -108,8 +151,7 @@ def bands_of(result: Result, problem: Problem) -> list[Band]:
         if result.unknowns is None:
             raise ValueError("the unknowns are missing")
         for record in result.expansion["bands"]:
-            keys = {**record["sampling"], "frequencies": tuple(record["sampling"]["frequencies"])}
-            sampling, pair = _SAMPLINGS[record["kind"]](**keys), []
+            sampling, pair = _sampling(record["kind"], record["sampling"]), []
             for which, unknowns in enumerate(result.unknowns):
                 s = sampling.points(bool(which))
                 rows = shots_last(unknowns)[starts[which] : starts[which] + len(s)]
@@ -134,4 +176,4 @@ def _expansion(record: Mapping[str, Any], problem: Problem, s: Complex, rows: Co
     if unknowns.shape != (len(s), grid.size, *problem.shot_axis) or rows[:, grid.size :].any():
         raise ValueError(rows.shape)
     unknowns = grid.from_stored(unknowns)
-    return Expansion(grid, Tones.at(s, record["top"]), unknowns, record["accuracy"])
+    return Expansion(grid, Tones.at(s, record["top"]), unknowns, record["accuracy"], images=False)

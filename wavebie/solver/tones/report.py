@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -50,6 +51,10 @@ def reserve_outputs(setup: Setup, engine: Engine) -> None:
 
 
 def report(setup: Setup, answers: Answers, engine: Engine) -> Result:
+    if setup.case.fills_bands:
+        outputs, every = setup.outputs, answers.frequencies
+        added = every[~np.isin(every, tones.every_frequency(setup))]
+        setup = replace(setup, outputs=replace(outputs, times=np.union1d(outputs.times, added)))
     text, by_band = records.filled_case(setup), [band.shots for band in answers.bands]
 
     def of_shot(shot: int, own: Engine) -> Result:
@@ -96,7 +101,7 @@ def _report(
         resolution=records.describe(
             answers.frequencies, [band.primary.counts for band in bands], answers.solves
         ),
-        expansion=records.expansion_record(bands, answers, shot),
+        expansion=records.expansion_record(bands, answers, shot, np.unique(outputs.times)),
         modes=modes,
         curves=(),
         receivers=receivers,
@@ -111,7 +116,7 @@ def _report(
 def _warnings(setup: Setup, answers: Answers, shot: int) -> list[str]:
     errors, faint = answers.errors[shot], answers.faint[shot]
     notes, missed = [], ~(errors <= setup.tolerance)
-    if faint.any():
+    if faint.any() and (setup.problem.scene.curves or setup.problem.ground):
         notes.append(
             f"at {tones_text(answers.frequencies[faint])} the scattered field is below a "
             "millionth of the incident one at every output; the error is relative to that"
@@ -137,7 +142,7 @@ def _warnings(setup: Setup, answers: Answers, shot: int) -> list[str]:
 def _advice(setup: Setup, answers: Answers, shot: int) -> str:
     """For the worst frequency."""
     worst = int(answers.errors[shot].argmax())
-    if (stop := answers.stops.get(worst)) is not Stop.TIME_LIMIT:
+    if (stop := answers.stops.get(float(answers.frequencies[worst]))) is not Stop.TIME_LIMIT:
         if answers.resonant[worst]:
             return "the resonance limits it"
         if answers.rounded[shot, worst]:

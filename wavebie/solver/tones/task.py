@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wavebie.arrays import Mask, Real
+from wavebie.arrays import Complex, Mask, Real
+from wavebie.estimate.peaks import Peaks
 from wavebie.estimate.tones import ToneMeasurement
 from wavebie.methods.band import Band
-from wavebie.methods.sampling import Sampling
+from wavebie.methods.sampling import Contour, Sampling, Sweep
 from wavebie.resolution import costs, thresholds
 from wavebie.resolution.costs import Cost
 from wavebie.resolution.meshing import Meshing
@@ -35,10 +36,29 @@ class Task:
     """Seconds of the cost model that are left for this task and those that follow from it."""
     resonant: bool = False
     """Whether the field itself is known to have a resonance here."""
+    may_ring: bool = False
+    """Whether the scene may have sharp resonances, which test sources must look for."""
+    misfit: float = math.inf
+    """For a sweep, the relative error that its fit aims at."""
+    fills_bands: bool = False
+    """Whether it is a sweep that adds the tones which the energy in a band needs."""
 
     @property
     def frequencies(self) -> Real:
         return np.array(self.sampling.frequencies)
+
+    @property
+    def remedy(self) -> str:
+        """What it does better than the attempt before it."""
+        if isinstance(self.sampling, Contour):
+            return "beside a false resonance"
+        if self.history or self.fills_bands:
+            return "the nodes and the sweep" if self.fills_bands else "the nodes"
+        return "the fit between tones" if isinstance(self.sampling, Sweep) else "tone by tone"
+
+    @property
+    def top(self) -> float:
+        return self.sampling.span[1]
 
     def cost(self, checking: bool) -> Cost:
         layouts, counts = self.meshings[checking].layouts, self.counts[checking]
@@ -47,7 +67,12 @@ class Task:
             return costs.dense(layouts, counts, len(s))
         if self.solver == "iterative":
             return costs.iterative(
-                layouts, counts, len(s), costs.tone_steps(layouts, counts, s.max()), 1
+                layouts,
+                counts,
+                len(s),
+                costs.tone_steps(layouts, counts, s.max()),
+                1,
+                self.may_ring,
             )
         return costs.hierarchical(layouts.problem, counts, len(s), s.max() / layouts.problem.c)
 
@@ -56,7 +81,11 @@ class Task:
         """On one core, with the measurement of the error."""
         nodes, samples = sum(map(sum, self.counts)), len(self.sampling.points(False))
         solves = self.cost(False).seconds + self.cost(True).seconds
-        return solves + costs.measuring_modes(self.setup, nodes, samples, 0)
+        measuring = costs.measuring_modes(self.setup, nodes, samples, 0)
+        outputs = costs.tone_outputs(self.setup, len(self.sampling.frequencies))
+        if not isinstance(self.sampling, Sweep):
+            return solves + measuring + outputs
+        return solves + costs.sweeping(measuring, nodes, samples) + outputs
 
     @property
     def largest(self) -> Cost:
@@ -74,7 +103,8 @@ class Task:
         return bool(self.history) and error > share * self.history[-1][1]
 
     def describe(self) -> str:
-        return f"{tones_text(self.frequencies)} on {sum(self.counts[0]):,} nodes"
+        how = {Sweep: "a sweep of ", Contour: "a contour round "}.get(type(self.sampling), "")
+        return f"{how}{tones_text(self.frequencies)} on {sum(self.counts[0]):,} nodes"
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +119,25 @@ class Outcome:
     """Where the equations are nearly singular, and the field is not known to be."""
     resonant: Mask
     """Where the field itself is."""
+    alone: Mask
+    """Where a sweep shows signs of either, which only a solve of that tone can tell apart."""
+
+    @property
+    def peaks(self) -> list[Peaks]:
+        """Those of each shot; none unless this is a complete sweep."""
+        return [shot.peaks for shot in self.by_shot if shot.peaks]
+
+    def missed_poles(self, tolerance: float, located: bool) -> tuple[Complex, Real]:
+        """Those that need more tones, and are located or not; and the doubt in each.
+
+        They are the same for all shots, but matter to each differently.
+        """
+        if not (peaks := self.peaks):
+            return np.empty(0, complex), np.empty(0)
+        tones, first = np.array(self.band.sampling.frequencies), peaks[0]
+        chosen = np.any([each.matter(tones) for each in peaks], axis=0)
+        chosen &= first.allow(tolerance) & ((first.blur < 1) == located)
+        return (first.frequency - 1j * first.half_width)[chosen], first.doubt[chosen]
 
     @property
     def errors(self) -> Real:

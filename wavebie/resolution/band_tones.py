@@ -1,0 +1,87 @@
+"""The tones over which the energy in an octave or a third can be integrated to 0.1 dB."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from wavebie.arrays import Complex, Real
+from wavebie.case.model import Case
+from wavebie.methods.sampling import Sweep
+from wavebie.physics.problem import Problem
+
+FEWEST_PER_FRINGE = 2
+"""With fewer tones in one swing of the interference, leaving some out shows no error."""
+_PER_FRINGE = 6  # tones in one swing of the interference; the error is measured on half of them
+_PER_SAMPLE = 3  # tones for each sample that the fit took, which counts the later echoes
+_PEAK_STEP = 0.12  # of the distance to a pole
+_MOST_TONES = 20_000  # in one sweep
+
+
+def echo_spread(problem: Problem, receivers: Complex, far_field: bool) -> float:
+    """The longest time from the first sound at an output to the last single echo.
+
+    The square of a field swings once in the inverse of that, along the axis of frequency.
+    """
+    scene, ground = problem.scene, problem.ground
+    low, high = scene.box
+    walls = np.array([low, high, complex(low.real, high.imag), complex(high.real, low.imag)])
+    walls = walls if problem.stretches else walls[:0]
+
+    def with_images(points: Complex) -> Complex:
+        return np.append(points, points.conj() + 2j * ground.y) if ground else points
+
+    walls, longest = with_images(walls), 0.0
+    onward = abs(receivers[:, None] - walls)
+    for shot in problem.shots:
+        first, last = np.full(len(receivers), np.inf), np.full(len(receivers), -np.inf)
+        for source in shot.sources:
+            ways = source.path(with_images(receivers)).reshape(1 + bool(ground), -1)
+            echoes = (source.path(walls) + onward).max(axis=1, initial=-np.inf)
+            first = np.minimum(first, ways.min(axis=0))
+            last = np.maximum(last, np.maximum(ways.max(axis=0), echoes))
+        longest = max(longest, (last - first).max(initial=0.0))
+        if far_field:
+            emitters = np.append(walls, with_images(shot.source_positions) if ground else [])
+            longest = max(longest, 2 * abs(emitters - emitters[:1]).max(initial=0.0))
+    return max(longest / problem.c, bool(len(walls)) * scene.size / problem.speeds[0])
+
+
+def steps_needed(spread: float, edges: Real) -> int:
+    """In the band with these edges, for echoes with that spread."""
+    return math.ceil(_PER_FRINGE * spread * edges[1] * math.log(edges[1] / edges[0]))
+
+
+def sparse_tone_notes(case: Case, receivers: Complex) -> tuple[str, ...]:
+    """Said before the solve, if a fixed `per_band` cannot follow the echoes in the highest band."""
+    harmonic = case.document["harmonic"]
+    if case.harmonic is None or not (isinstance(harmonic, dict) and "per_band" in harmonic):
+        return ()
+    spread = echo_spread(case.problem, receivers, case.far_field is not None)
+    steps = steps_needed(spread, case.harmonic[[-1 - harmonic["per_band"], -1]])
+    if harmonic["per_band"] * _PER_FRINGE >= steps * FEWEST_PER_FRINGE:
+        return ()
+    return (
+        f"with harmonic.per_band: {harmonic['per_band']} the tones are further apart than the "
+        "fringes of the echoes, so band levels will be rough; for 0.1 dB leave it out, or raise "
+        f"it to {steps}",
+    )
+
+
+def filled(
+    case: Case, receivers: Complex, tones: Real, sweep: Sweep, poles: Complex, samples: int
+) -> Real:
+    """These rising tones, with each step halved until it follows the echoes and the poles."""
+    spread = echo_spread(case.problem, receivers, case.far_field is not None)
+    density = max(_PER_FRINGE * spread, _PER_SAMPLE * samples / (sweep.high - sweep.low))
+    # The ends of the range belong to no sweep, and may be tones that are drawn.
+    ends = np.setdiff1d([sweep.low, sweep.high], tones)
+    tones = np.union1d(tones, ends)
+    while True:
+        middles, steps = (tones[1:] + tones[:-1]) / 2, np.diff(tones)
+        distance = abs(middles[:, None] - poles).min(axis=1, initial=np.inf)
+        new = middles[(steps * density > 1) | (steps > _PEAK_STEP * distance)]
+        if not len(new) or len(tones) + len(new) > _MOST_TONES:
+            return np.setdiff1d(tones, ends)
+        tones = np.sort(np.append(tones, new))

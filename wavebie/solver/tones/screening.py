@@ -1,0 +1,107 @@
+"""Telling a resonance behind an error, and one that both solves of a tone have missed.
+
+The nodes move a resonance a little. If it is narrower than that, neither solve has it where it is,
+and their fields agree. Their unknowns do not, least of all those of the test sources.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from wavebie.arrays import Complex, Mask, Real, column_norms
+from wavebie.estimate.tones import beside_walls
+from wavebie.methods.sampling import Sweep
+from wavebie.resolution import thresholds, tones
+from wavebie.solver.tones.solves import GridSolver
+from wavebie.solver.tones.task import Outcome
+
+_MISMATCH = 1.5  # between the norms of two solves' unknowns, which other nodes alone do not cause
+_GROWTH = 100.0  # unknowns over data, for each node, beyond what a first-kind equation gives
+# How many times a little damping must shrink the unknowns. At first more nodes are the cheaper
+# cure for a mild resonance; once they have failed, a contour is.
+_STRONG, _MILD = 20.0, 3.0
+_NOTABLE = 1e3  # a true resonance with this gain is worth a word even if the tolerance is met
+_RADIATES = 0.01  # of the unknowns' gain; a false mode's field is only the error of the nodes
+_NOISY = 4.0  # more safety there, since the finer solve's rounding is no less than the check's
+
+
+def screened_sweep(outcome: Outcome, tested: list[Real]) -> Outcome:
+    """`tested` has the size of the test sources' field in the solve and in the check.
+
+    What shows a sign of a resonance is left to a solve of those tones alone.
+    """
+    band, frequencies = outcome.band, outcome.band.sampling.frequencies
+    assert isinstance(band.sampling, Sweep)
+    alone = _differ(*tested)
+    # A tone that both have solved for may lie on a false resonance, and both be wrong alike.
+    solve, check = band.sampling.fits
+    shared, *rows = np.intersect1d(solve.nodes, check.nodes, return_indices=True)
+    pair = zip((band.primary, band.check), rows, strict=True)
+    differ = _differ(*(column_norms(np.atleast_3d(each.unknowns[at])) for each, at in pair))
+    alone |= np.isin(frequencies, shared[differ.any(axis=1)])
+    errors = np.where(alone, np.maximum(outcome.shot_errors, 1.0), outcome.shot_errors)
+    return replace(outcome, shot_errors=errors, alone=alone)
+
+
+@np.errstate(all="ignore")
+def screened(outcome: Outcome, check: GridSolver, solutions: list[Complex]) -> Outcome:
+    """Where there is a sign of a resonance, a third solve with a little damping looks for it.
+
+    `solutions` are the solve's and the check's, of each tone.
+    """
+    task, errors = check.task, outcome.shot_errors
+    if not check.grid.size:
+        return outcome
+    first, second = (column_norms(each).T for each in solutions)
+    size, unsettled = np.maximum(first, second), _differ(first, second)
+    if task.resonant:
+        return replace(outcome, shot_errors=_lost(_NOISY * errors, unsettled))
+    data = column_norms(np.atleast_3d(check.grid.right_hand_side(outcome.band.check.transform))).T
+    grown = size[: len(data)] > _GROWTH * check.grid.size * data
+    # A first attempt that misses narrowly is not worth a third solve.
+    missed = ~(errors <= (thresholds.MET if task.history else _STRONG) * task.setup.tolerance)
+    chosen = np.flatnonzero((missed | grown).any(axis=0) | unsettled.any(axis=0))
+    if not len(chosen):
+        return outcome
+    s, damping = task.sampling.wanted[chosen], tones.contour(task.setup, task.frequencies).radius
+    damped = check.opened()(s + damping)
+    gain, louder = np.zeros(size.shape), np.zeros(size.shape[1])
+    gain[:, chosen] = _ratio(size[:, chosen], column_norms(damped).T)
+    gain[size == 0] = 0.0  # a silent shot shows no resonance
+    near = gain > np.where(unsettled | bool(task.history), _MILD, _STRONG)
+    if len(check.test_points) and near.any():
+        louder[chosen] = _true_gain(check, (s, s + damping), (solutions[True][chosen], damped))
+    singular, resonant = near.any(axis=0) & ~(louder > _MILD), louder > _NOTABLE
+    errors = _lost(errors, near & unsettled) * np.where(resonant, _NOISY, 1.0)
+    return replace(outcome, shot_errors=errors, singular=singular, resonant=resonant)
+
+
+def _differ(first: Real, second: Real) -> Mask:
+    return ~(np.maximum(first, second) <= _MISMATCH * np.minimum(first, second))
+
+
+def _lost(errors: Real, unsettled: Mask) -> Real:
+    """No digit is known of a shot that is unsettled, or of any if the test sources are."""
+    lost = unsettled[: len(errors)] | unsettled[len(errors) :].any(axis=0)
+    return np.where(lost, np.maximum(errors, 1.0), errors)
+
+
+def _true_gain(
+    solver: GridSolver, s: tuple[Complex, Complex], solutions: tuple[Complex, Complex]
+) -> Real:
+    """How many times the damping lowers the field of the test sources.
+
+    It is 0 if their unknowns fall far more than their field, as at a resonance of a body's inside.
+    """
+    pair = [solver.tested(*each) for each in zip(s, solutions, strict=True)]
+    unknowns = _ratio(*(np.linalg.norm(each.unknowns, axis=1) for each in pair))
+    points = beside_walls(pair[0])
+    field = _ratio(*(abs(each.field(points)).max(axis=0, initial=0.0) for each in pair))
+    return np.where(field >= _RADIATES * unknowns, field, 0.0)
+
+
+def _ratio(first: Real, second: Real) -> Real:
+    """Infinite where a solve has failed."""
+    return np.nan_to_num(first / second, nan=np.inf, posinf=np.inf)
