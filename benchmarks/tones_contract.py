@@ -1,6 +1,6 @@
-"""Is the true error of steady tones within the estimate, at each frequency? Seeded random cases.
+"""Are steady tones, band levels and decay times within their stated errors? Seeded random cases.
 
-`python -m benchmarks.tones_contract [COUNT [FIRST_SEED]]` fails if it is not, in any one of them.
+`python -m benchmarks.tones_contract [COUNT [FIRST_SEED]]` fails if any one of them is not.
 """
 
 import logging
@@ -15,12 +15,15 @@ from scipy.special import jn_zeros, jnp_zeros
 
 import wavebie
 from benchmarks.contract import conclude
+from benchmarks.decay_cases import decay
+from benchmarks.jump_cases import jump
 from benchmarks.random_cases import Random, pairs, spread
 from benchmarks.random_scenes import scene
+from benchmarks.resonance_cases import band, resonance
 from tests import exact_tones
 from tests.exact_tones import disk_field, impedance_echo, point_field, rod_field
 
-COUNT = 210
+COUNT = 300
 Drawn = tuple[np.ndarray, dict[str, Any], Callable[[np.ndarray, np.ndarray], np.ndarray]]
 """Wavenumbers, the other keys of a case, and its scattered field at wavenumbers and points."""
 
@@ -140,12 +143,16 @@ def junctions(random: Random) -> Drawn:
     return np.array([4 * np.pi * frequency]), case, tighter
 
 
-KINDS = (disk, block, room, rod, sweep, ground, junctions)
+DERIVED = (band, decay)
+"""These judge a number that is derived from a result, and give their own outcome."""
+KINDS = (disk, block, room, rod, sweep, ground, junctions, resonance, jump, *DERIVED)
 
 
 def outcome(seed: int) -> tuple[str, float, bool]:
     """The kind, the least estimate over true error, and whether the tolerance is met."""
     kind = KINDS[seed % len(KINDS)]
+    if kind in DERIVED:
+        return kind.__name__, *kind(np.random.default_rng(seed))
     k, case, exact = kind(np.random.default_rng(seed))
     with warnings.catch_warnings(action="ignore", category=wavebie.AccuracyWarning):
         result = exact_tones.solve_tones(k, **case)
