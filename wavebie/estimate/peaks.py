@@ -19,6 +19,7 @@ from wavebie.resolution.thresholds import SAFETY
 _THIRD = 0.23  # the width of a third of an octave, over its centre
 _ROUNDING = 1e-14  # of a pole's frequency
 _AMPLIFIED = 3e-13  # a tone on a peak has about this error times 2Q, however many nodes it has
+_MARGIN = 1.5  # on the energy, whose formula holds for a peak that stands alone
 _LOCATED = 0.3  # of a peak's half width: the most by which its pole may be in doubt
 _NEGLIGIBLE = 2e-3  # of a third's energy, or 0.01 dB, for all such peaks together
 
@@ -52,7 +53,7 @@ class Peaks:
         real = np.linalg.norm(size / scale, axis=0) > np.linalg.norm(noise / scale, axis=0)
         size = size + noise * real
         on_peak = real * size / np.maximum(least, _ROUNDING * first.real)
-        energy = math.pi * (size * (on_peak + 2 * background[:, None])).T
+        energy = _MARGIN * math.pi * (size * (on_peak + 2 * background[:, None])).T
         found = first.real, width, doubt, np.maximum(least, 0.0), energy, background
         return cls(sweep.low, sweep.high, *found)
 

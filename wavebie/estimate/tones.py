@@ -168,7 +168,8 @@ def _with_far_field(
 
 def beside_walls(expansion: Expansion, count: int = _BESIDE_WALLS) -> Complex:
     """Points of the regions at which any resonance that the walls hold is loud."""
-    points = wall_probes(expansion, count, spacings=_OFF_WALLS).points
+    # Two grids would not resolve the field of a source by a corner alike.
+    points = wall_probes(expansion, count, spacings=_OFF_WALLS, at_ends=False).points
     return points[expansion.problem.scene.place(points).beyond < 0]
 
 

@@ -51,8 +51,7 @@ def _by_walls(task: Task, grid: Discretisation, count: int) -> Complex:
     if not grid.size:
         return np.empty(0, complex)
     silent = Expansion(grid, Tones.at(task.sampling.wanted[:1], task.top), np.empty(0), 0.0)
-    # The first and last nodes may be at a corner, where two grids do not resolve a source alike.
-    return beside_walls(silent, count + 2)[1:-1]
+    return beside_walls(silent, count)
 
 
 def _listeners(task: Task, coarse: Discretisation, circle: Circle) -> Listeners:

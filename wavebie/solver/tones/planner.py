@@ -161,7 +161,9 @@ class TonePlanner:
             sampling = tones.again(setup, sampling)
         stalled = task.stalled_at(error)
         stalls = task.stalls + (stalled and (error < thresholds.RESOLVED or task.resonant))
-        if stalls >= thresholds.MOST_STALLS:
+        # A resonance that radiates has a width, which enough nodes resolve.
+        patient = task.resonant and not tones.is_lossless_room(setup)
+        if stalls >= thresholds.MOST_STALLS * (1 + patient):
             return Stop.NOISE
         if len(history := (*task.history, (step**task.level, error))) >= thresholds.MOST_ATTEMPTS:
             return Stop.PATIENCE
@@ -169,7 +171,9 @@ class TonePlanner:
         scale = min(scale, _AT_RESONANCE) if task.resonant else scale
         for steps in (math.log(scale) / math.log(step), 1.0):
             new = self._like(task, sampling, task.level + max(steps, 1.0))
-            new = replace(new, history=history, stalls=stalls, resonant=task.resonant)
+            new = self._quickest(
+                replace(new, history=history, stalls=stalls, resonant=task.resonant)
+            )
             if isinstance(following := self._allowed(task, new), Task):
                 break
         slow = isinstance(following, Task) and following.seconds > thresholds.CONSOLATION
@@ -203,9 +207,10 @@ class TonePlanner:
         return self._quickest(task)
 
     def _quickest(self, task: Task) -> Task:
-        def rank(each: Task) -> tuple[bool, float]:
+        def rank(each: Task) -> tuple[bool, bool, float]:
             loading = self._loading if each.solver == "iterative" else 0.0
-            return not self._fits(each.largest), each.seconds + loading
+            stalls = each.resonant and each.solver == "iterative"  # the matrix is nearly singular
+            return not self._fits(each.largest), stalls, each.seconds + loading
 
         return min(
             (replace(task, solver=name) for name in heuristics.solvers(task.setup)), key=rank
