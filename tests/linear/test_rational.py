@@ -28,12 +28,12 @@ def test_poles_between_the_samples_are_found_with_their_residues():
 
 def test_the_error_follows_from_the_samples_that_were_held_out():
     fit, samples = fitted(15)
-    away = AT[abs(AT - 1.3) > 1e-3]
+    away = AT[abs(AT - 1.3) > 1e-3]  # on a sharp pole it takes a second fit to show the error
     true = abs(samples @ fit.matrix(away) - function(away)).max(axis=0)
     said = fit.error(samples, away)
     assert true.max() > 1e-8
     assert 1 < np.median(said / true) < 10
-    assert (true < 4 * said).all()
+    assert (true < said + 1e-13).all()
 
 
 def test_every_sample_is_given_back():

@@ -11,6 +11,7 @@ import numpy as np
 from wavebie.arrays import Complex, Index, Real
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
+from wavebie.methods.ground import has_endless_layer
 from wavebie.methods.sampling import Sampling
 from wavebie.methods.tones import Tones
 from wavebie.physics.problem import Problem
@@ -60,7 +61,10 @@ class Band:
 
 
 class Circle(NamedTuple):
-    """One that holds all nodes, and their images in a ground."""
+    """One that holds all nodes and their images in a ground, but for an endless ground's own.
+
+    What that reflects comes with the waves that it is reflected from, and is no later echo.
+    """
 
     centre: complex
     radius: float
@@ -69,6 +73,9 @@ class Circle(NamedTuple):
     def round(cls, discretisation: Discretisation) -> Circle:
         problem = discretisation.problem
         points = discretisation.nodes.points + problem.scene.reference
+        if has_endless_layer(problem):
+            low, high = problem.scene.box
+            points = np.array([low, high, complex(low.real, high.imag)])
         if not len(points):
             return cls(sum(problem.scene.box) / 2, 0.0)
         x, y = ((part.min() + part.max()) / 2 for part in (points.real, points.imag))

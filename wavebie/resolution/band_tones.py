@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real
+from wavebie.arrays import Complex, Real, evenly
 from wavebie.case.model import Case
 from wavebie.methods.sampling import Sweep
 from wavebie.physics.problem import Problem
@@ -16,6 +16,7 @@ FEWEST_PER_FRINGE = 2
 _PER_FRINGE = 6  # tones in one swing of the interference; the error is measured on half of them
 _PER_SAMPLE = 3  # tones for each sample that the fit took, which counts the later echoes
 _PEAK_STEP = 0.12  # of the distance to a pole
+_MOST_POINTS = 400  # of the walls and of the receivers, between which ways are measured
 _MOST_TONES = 20_000  # in one sweep
 
 
@@ -25,9 +26,9 @@ def echo_spread(problem: Problem, receivers: Complex, far_field: bool) -> float:
     The square of a field swings once in the inverse of that, along the axis of frequency.
     """
     scene, ground = problem.scene, problem.ground
-    low, high = scene.box
-    walls = np.array([low, high, complex(low.real, high.imag), complex(high.real, low.imag)])
-    walls = walls if problem.stretches else walls[:0]
+    lines = [each.outline.points + each.outline.curve.origin for each in problem.stretches]
+    walls = evenly(np.concatenate([np.empty(0, complex), *lines]), _MOST_POINTS)
+    receivers = evenly(receivers, _MOST_POINTS)
 
     def with_images(points: Complex) -> Complex:
         return np.append(points, points.conj() + 2j * ground.y) if ground else points
@@ -45,7 +46,7 @@ def echo_spread(problem: Problem, receivers: Complex, far_field: bool) -> float:
         if far_field:
             emitters = np.append(walls, with_images(shot.source_positions) if ground else [])
             longest = max(longest, 2 * abs(emitters - emitters[:1]).max(initial=0.0))
-    return max(longest / problem.c, bool(len(walls)) * scene.size / problem.speeds[0])
+    return max(longest / problem.c, bool(scene.curves) * scene.size / problem.speeds[0])
 
 
 def steps_needed(spread: float, edges: Real) -> int:

@@ -126,25 +126,31 @@ def is_lossless_room(setup: Setup) -> bool:
 
 def crossing(setup: Setup) -> float:
     """The spread of the times in which echoes arrive, which is how fast a response varies."""
-    problem, extent = setup.problem, setup.problem.scene.size
-    if problem.ground:
-        points = np.array(problem.scene.box)
-        if has_endless_layer(problem):  # it has nodes all the way
-            points = np.array([*points, *problem.singular_points, *setup.outputs.extremes])
-        extent = math.hypot(np.ptp(points.real), 2 * (points.imag.max() - problem.ground.y))
-    return extent / problem.speeds[0]
+    problem = setup.problem
+    if not problem.ground:
+        return problem.scene.size / problem.speeds[0]
+    points = np.array(problem.scene.box)
+    if has_endless_layer(problem):  # its layer answers a source before the scene does
+        points = np.append(points, problem.singular_points)
+    return (
+        math.hypot(np.ptp(points.real), 2 * (points.imag.max() - problem.ground.y))
+        / problem.speeds[0]
+    )
 
 
 def bands(setup: Setup, frequencies: Real) -> list[Index]:
     """Runs of rising frequencies that are worth the same nodes, the highest first."""
     runs: list[Index] = []
+    long = has_endless_layer(setup.problem)
     stop = len(frequencies)
     while stop:
         top = frequencies[stop - 1]
         radians = 2 * math.pi * top * crossing(setup)
-        start = int(np.searchsorted(frequencies, top / (2.0 if radians < _LARGE else 1.5)))
+        start = int(
+            np.searchsorted(frequencies, top / (2.0 if radians < _LARGE and not long else 1.5))
+        )
         wider = int(np.searchsorted(frequencies, top / 8))
-        if radians < _SMALL and stop - wider < _FEW_DRAWN and not has_endless_layer(setup.problem):
+        if radians < _SMALL and stop - wider < _FEW_DRAWN and not long:
             start = wider
         if start < _FEWEST_SWEPT <= stop - start and frequencies[0] > _JOINS * frequencies[start]:
             start = 0

@@ -12,6 +12,7 @@ from wavebie.estimate.tones import beside_walls, measure_shots
 from wavebie.methods.band import Band, Circle
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
+from wavebie.methods.ground import has_endless_layer
 from wavebie.methods.sampling import Contour, Sampling, Sweep
 from wavebie.methods.tones import Tones
 from wavebie.resolution import band_tones, tones
@@ -24,6 +25,7 @@ from wavebie.solver.tones.task import Outcome, Task
 _NODES_A_TEST, _TEST_SOURCES = 16, (5, 100)  # a cavity or a body has at least that many nodes
 _LISTENERS = 12  # of each kind: receivers, directions of the far field, and points by the walls
 _FAR = 4.0  # radii of the scene, at which its field varies with the frequency as the far field does
+_NEAR = 1.2  # radii of the scene
 _CLOSER_LOOKS = 2  # rounds of samples beside the poles that a band's energy depends on
 
 
@@ -51,7 +53,11 @@ def _by_walls(task: Task, grid: Discretisation, count: int) -> Complex:
     if not grid.size:
         return np.empty(0, complex)
     silent = Expansion(grid, Tones.at(task.sampling.wanted[:1], task.top), np.empty(0), 0.0)
-    return beside_walls(silent, count)
+    if not has_endless_layer(grid.problem):
+        return beside_walls(silent, count)
+    # The ground far from the scene holds no resonance, and would add its own long delays.
+    points, circle = beside_walls(silent, grid.size), Circle.round(grid)
+    return evenly(points[abs(points - circle.centre) < _NEAR * circle.radius], 2 * count)
 
 
 def _listeners(task: Task, coarse: Discretisation, circle: Circle) -> Listeners:
