@@ -35,6 +35,9 @@ _SHORT_REACH, _LONG_REACH = 8, 12
 _GRADED_STEP, _HIGHEST_ORDER = 1.3, 8
 _SHORT_STEP, _LARGE = 1.17, 200  # on a curve with that many nodes; it still covers order 2
 _FEW_ARCS = 16
+# At a junction the error depends on the ratios of the first nodes' distances, which go like the
+# eighth power of the counts. Rounding those changes it by half between a solve and its check.
+_JUNCTION_MARGIN = 3.0
 _WRAP_FACTOR = 90  # the wrap-around shows twice over in a difference, and should be a small part
 
 
@@ -103,7 +106,7 @@ def slowness(setup: Setup) -> float:
     A field like `r^α` converges at order `pα` beside its vertex and twice that far from it.
     """
     order = known_order(setup) / (2 if _outputs_are_close(setup, 0.0) else 1)
-    return max(1.0, 1.5 / thresholds.SAFETY / (_GRADED_STEP**order - 1))
+    return max(1.0, _JUNCTION_MARGIN / thresholds.SAFETY / (_GRADED_STEP**order - 1))
 
 
 def _digits(setup: Setup) -> float:
