@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from exact_fields import from_laplace, ricker
 from exact_jumps import sector_echo
+from exact_tones import solve_tones
 from scenes import circle, point, polyline, relative, solve
 
 import wavebie
@@ -42,3 +43,13 @@ def test_a_pixel_of_a_pulse(pulse, distance):
         lambda s: sector_echo(1j * s, at, SOURCE, OPENING), np.array([5]), 0.4, 4.5
     )
     assert relative(result.snapshots.scattered.ravel(), exact) <= result.error_estimate
+
+
+@pytest.mark.parametrize("distance", [1e-7, 4.9e-5, 1e-3])
+def test_a_pixel_of_a_tone(distance):
+    """At 4.9e-5 the two solves agree by chance."""
+    k, source = 1.6 * np.pi, {"type": "point", "position": [SOURCE.real, SOURCE.imag]}
+    keys = {"domain": "interior", "curves": SECTOR, "sources": source, "tolerance": 1e-3}
+    result = solve_tones(k, snapshots=beside(-1j * distance), **keys)
+    exact = sector_echo(k, pixels(result.snapshots), SOURCE, OPENING)
+    assert relative(result.snapshots.scattered.ravel(), exact) <= result.error_estimate <= 1e-3
