@@ -22,7 +22,7 @@ _ORDERS = 32
 _LONGER = 100  # times the record
 _TOP = 6.0  # times a Ricker wavelet's frequency, where its spectrum is 1e-14
 _DAMPING = 14.0  # nepers over the long record, so that its end does not wrap round to its start
-_PER_PERIOD = 48  # samples of the truth
+_PER_PERIOD = 200  # samples of the truth
 
 
 def _i_ratios(z: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ uncertainty is how far it moves between those bounds, and a time that moves far 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -38,7 +39,8 @@ _OFFSET = 0.05  # of a trace's energy in its mean: the whole curve is then that 
 _FEWEST = 8 * _FINER  # samples in a fit
 _OVER = 1e-4  # of a signal's energy that is still to come, when it counts as over
 _LATE = 0.75  # of the record after the direct sound: the part that shows how the rest dies away
-_TAIL_SHARES = (0.0, 0.3, 1.0)  # of the bound on the tail; a time need not rise steadily with it
+# A time jumps where a level stretch of the curve enters the fit, so tails are tried in steps.
+_TAIL_STEP = 0.03  # of the energy at the foot of the fit
 _DITHER = 1e-20  # of the largest sample
 _MARGIN = 1.5  # on the change of a time between the bounds of its curve
 _LEAST, _MOST = 0.005, 0.1  # relative uncertainties: that of the filters, and the most to be shown
@@ -220,7 +222,7 @@ def decay_of(record: Record, frequency: float | None = None, edges: Real | None 
             spread = _spread(energy, [rest], span, fitted)
             if spread > _MOST * fitted:
                 reasons[name] = _STEPS
-            bounds = _bounds(energy, record.noise, doubts[COARSE], most)
+            bounds = _bounds(energy, record.noise, doubts[COARSE], most, foot)
             spread = max(spread, _spread(energy, bounds, span, fitted))
             if spread > _MOST * fitted:
                 reasons.setdefault(name, cause)
@@ -237,14 +239,13 @@ def _filtered_energy(band: Real, samples: Real) -> Real:
     return np.asarray(signal.sosfilt(band, samples + dither) ** 2)
 
 
-def _bounds(energy: Real, noise: float, folded: float, tail: float) -> list[Real]:
+def _bounds(energy: Real, noise: float, folded: float, tail: float, foot: float) -> Iterator[Real]:
     """The extreme curves, if each sample is off by `noise`, and with these other energies."""
-    curves = []
+    tails = np.linspace(0, tail, 2 + int(tail / (_TAIL_STEP * foot)))
     for sign in (-1, 1):
         heard = _to_come(np.maximum(np.sqrt(energy) + sign * noise, 0) ** 2)
         heard = np.maximum(np.sqrt(heard) + sign * math.sqrt(folded), 0) ** 2
-        curves += [heard + share * tail for share in _TAIL_SHARES]
-    return curves
+        yield from (heard + each for each in tails)
 
 
 def _to_come(energy: Real) -> Real:
@@ -271,7 +272,9 @@ def _folded(record: Record, band: Real) -> float:
     return float(max(shares))
 
 
-def _spread(energy: Real, curves: list[Real], span: tuple[float, float], fitted: float) -> float:
+def _spread(
+    energy: Real, curves: Iterable[Real], span: tuple[float, float], fitted: float
+) -> float:
     """The uncertainty of a `fitted` time, if its curve may be any of these."""
     others = (_fall_time(energy, each, span, nudge) for each in curves for nudge in (-1, 1))
     return _MARGIN * max(abs(each - fitted) for each in others) + _LEAST * fitted
