@@ -12,9 +12,10 @@ from scenes import ELL, KITE, SQUARE, WEDGE, circle, plane, point, polygon, poly
 from wavebie.case.load import load_case
 from wavebie.errors import SolveError
 from wavebie.kernels.families import Wavenumbers
-from wavebie.linear import gmres, pace, refinement, schwarz, tiles
+from wavebie.linear import gmres, iterative_cost, refinement, schwarz, tiles
 from wavebie.linear.dense import Batch, DenseJob
 from wavebie.linear.iterative import IterativeJob
+from wavebie.linear.iterative_cost import IterativeCost
 from wavebie.operators import laplace
 from wavebie.operators.blocks import TILE, DiagonalBlock, GatherWorkspace, gather, tile_at
 from wavebie.operators.multiplying import product
@@ -224,7 +225,7 @@ def test_a_stall_falls_back_on_a_direct_solve_or_says_so(monkeypatch, entry, sho
 
     monkeypatch.setattr(refinement, "Schwarz", Useless)
     monkeypatch.setattr(refinement, "_CYCLE", 2)
-    top = pace.Pace(size, size**2).top
+    top = IterativeCost(size, size**2).top
     assert (
         relative(IterativeJob(equations, 8, 1, top + 1)(batch), DenseJob(equations, 8)(batch))
         < 1e-8
@@ -236,7 +237,7 @@ def test_a_stall_falls_back_on_a_direct_solve_or_says_so(monkeypatch, entry, sho
 @pytest.mark.parametrize("shots", [1, 6])
 def test_a_preconditioner_that_gave_nan_does_not_spoil_the_next(monkeypatch, shots):
     equations, size = equations_of("soft wedge", level=8)
-    batch, top = Batch(MODES, noise(4, size, shots), np.full(4, 1e-10)), pace.Pace(size, 0).top
+    batch, top = Batch(MODES, noise(4, size, shots), np.full(4, 1e-10)), IterativeCost(size, 0).top
     assert top > 0
     assert size % 16
 
@@ -247,7 +248,7 @@ def test_a_preconditioner_that_gave_nan_does_not_spoil_the_next(monkeypatch, sho
                 self.factors = self.factors._replace(upper=self.factors.upper + np.nan)
 
     monkeypatch.setattr(refinement, "Schwarz", FailsOnSubdomains)
-    monkeypatch.setattr(pace.Pace, "best", lambda *_: 0)
+    monkeypatch.setattr(IterativeCost, "best", lambda *_: 0)
     found = IterativeJob(equations, 8, 1, top)(batch)
     assert relative(found, DenseJob(equations, 8)(batch)) < 1e-7
 
@@ -257,7 +258,7 @@ def test_a_matrix_without_low_part_gives_the_same_solution_and_data_that_overflo
     monkeypatch, shots
 ):
     equations, size = equations_of("media", level=1)
-    monkeypatch.setattr(pace, "_MOST_PAIRS_WITH_LOW_PART", 0)
+    monkeypatch.setattr(iterative_cost, "_MOST_PAIRS_WITH_LOW_PART", 0)
     batch = Batch(MODES, noise(4, size, shots), np.full(4, 1e-11))
     exact = DenseJob(equations, 8)(batch)
     batch.rhs[2, 5, 0] = np.inf

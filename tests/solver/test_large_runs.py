@@ -71,7 +71,7 @@ def test_a_tone_over_a_long_ground_is_not_factorised_whole():
     case = load_case(CONFIGS / "highway.yaml", {"harmonic": 2500})
     (task,) = plan_tones(case, Engine(case, Options()))[1]
     cost = replace(task, solver="iterative").cost(False)
-    assert cost.pace.best(cost.steps, 1, 1, cost.pace.top) < cost.pace.top - 1
+    assert cost.iterative.best(cost.steps, 1, 1, cost.iterative.top) < cost.iterative.top - 1
 
 
 def test_the_windows_of_the_parts_sum_to_one():

@@ -25,7 +25,7 @@ from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.fields import Field
 from wavebie.methods.tones import Tones
 from wavebie.operators.network_matrices import NetworkMatrices
-from wavebie.resolution.tones import REACHES, TABLE_MARGINS
+from wavebie.resolution.tones import STENCIL_RADII, TABLE_MARGINS
 
 _MOST_HALVINGS = 5  # of a tile; if its count is still wrong, the nodes or rounding are at fault
 _CONTOUR_MARGIN = 1e-3  # of the tolerance: residues are small beside the resolvent's analytic part
@@ -61,7 +61,7 @@ def search(
     c, size = discretisation.problem.c, discretisation.size
     top = max(abs(tile.centre) + tile.radius for tile in tiles) / c * TABLE_MARGINS[seed % 2]
     prepared = NetworkMatrices(
-        discretisation.equations, Wavenumbers(np.zeros(0, complex), top).pieces, min(REACHES)
+        discretisation.equations, Wavenumbers(np.zeros(0, complex), top).pieces, min(STENCIL_RADII)
     )
 
     def matrices(s: Complex) -> Iterator[Complex]:

@@ -10,7 +10,6 @@ from __future__ import annotations
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache, wraps
 from pathlib import Path
 from types import FunctionType
@@ -36,10 +35,12 @@ def compiled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Ret
     def loop(*arguments: Any) -> Any:
         tried = tuple(dispatchers)
         for dispatcher in tried:
-            with suppress(TypeError):  # it is for other types
+            try:
                 return dispatcher(*arguments)
+            except TypeError:  # it is for other types
+                continue
         with _COMPILING:
-            if len(dispatchers) == len(tried):  # or another thread has just added one
+            if len(dispatchers) == len(tried):  # unless another thread has just added one
                 from wavebie.compiler.jit import load_or_compile  # imports numba
 
                 dispatchers.append(load_or_compile(function, arguments, cache_of(loop), _CALLABLE))

@@ -15,7 +15,7 @@ from wavebie.arrays import Complex, Index, column_norms, to_pairs
 from wavebie.errors import SolveError
 from wavebie.kernels.pieces import Pieces
 from wavebie.linear.dense import Batch, FrequencyJob
-from wavebie.linear.pace import GAIN, Pace
+from wavebie.linear.iterative_cost import GAIN, IterativeCost
 from wavebie.linear.refinement import ThreadWorkspace
 from wavebie.linear.schwarz import Subdomain, neighbours, subdomains
 from wavebie.operators.blocks import DiagonalBlock
@@ -32,7 +32,7 @@ class SharedSetUp:
 
     def __init__(self, equations: PackedEquations) -> None:
         self.equations = equations
-        self.pace = Pace(equations.size, len(equations.laplace), equations.symmetric)
+        self.cost = IterativeCost(equations.size, len(equations.laplace), equations.symmetric)
         self.diameter = math.hypot(*np.ptp(to_pairs(equations.positions), axis=0))
         self._levels: dict[int, tuple[list[Subdomain], list[DiagonalBlock]]] = {}
         self._links: Index | None = None
@@ -41,7 +41,7 @@ class SharedSetUp:
     def workspace(self) -> ThreadWorkspace:
         """That of the calling thread."""
         if not hasattr(self._local, "workspace"):
-            self._local.workspace = ThreadWorkspace(self.equations, self.pace.omits_low_part)
+            self._local.workspace = ThreadWorkspace(self.equations, self.cost.omits_low_part)
         return self._local.workspace
 
     def level(self, level: int) -> tuple[list[Subdomain], list[DiagonalBlock]]:
@@ -55,7 +55,7 @@ class SharedSetUp:
         return self._levels[level]
 
     def _subdomains(self, level: int) -> list[Subdomain]:
-        if (count := self.pace.subdomains(level)) == 1:
+        if (count := self.cost.subdomains(level)) == 1:
             return [Subdomain(*[np.arange(self.equations.size)] * 2)]
         positions = self.equations.positions
         self._links = neighbours(positions) if self._links is None else self._links
@@ -63,7 +63,7 @@ class SharedSetUp:
 
 
 class IterativeJob(FrequencyJob[SharedSetUp]):
-    """GMRES, with a preconditioner on the level that `Pace` finds quickest.
+    """GMRES, with a preconditioner on the level that `IterativeCost` finds quickest.
 
     `steps` is a guess at the steps of one solve on level 0. `highest` is the last level that fits
     in memory; one above the top stands for a direct solve in double precision.
@@ -106,19 +106,19 @@ class IterativeJob(FrequencyJob[SharedSetUp]):
 
         Returns the modes that are left for a direct solve.
         """
-        pace, groups = shared.pace, _groups(batch.modes.k, shared.diameter)
+        cost, groups = shared.cost, _groups(batch.modes.k, shared.diameter)
         steps, lowest, stalled = self.steps, 0, []
         # The first group is solved alone, and its steps choose the level for the others.
         for some in filter(None, (groups[:1], groups[1:])):
             modes, leaders = np.concatenate(some).tolist(), {int(group[0]) for group in some}
-            best = pace.best(steps, len(modes) / len(some), rhs.shape[1], self.highest)
+            best = cost.best(steps, len(modes) / len(some), rhs.shape[1], self.highest)
             level = max(best, lowest)
             workspace.set_subdomains(*shared.level(level))
             for mode in modes:
                 workspace.matrix.fill(mode)
-                workspace.outdated |= mode in leaders or level == pace.top
+                workspace.outdated |= mode in leaders or level == cost.top
                 while not workspace.solve(
-                    rhs[mode], x[mode], float(batch.allowed[mode]), self._may_restart(pace, level)
+                    rhs[mode], x[mode], float(batch.allowed[mode]), self._may_restart(cost, level)
                 ):
                     if level >= self.highest:
                         raise SolveError(
@@ -126,18 +126,18 @@ class IterativeJob(FrequencyJob[SharedSetUp]):
                             "memory for a direct solve; allow more with --max-memory, or use "
                             "fewer nodes"
                         )
-                    if level >= pace.top:
+                    if level >= cost.top:
                         stalled.append(mode)
                         break
                     level = lowest = level + 1
                     workspace.set_subdomains(*shared.level(level))
-            if level < pace.top:
+            if level < cost.top:
                 steps = GAIN**level * workspace.steps_per_solve
         return stalled
 
-    def _may_restart(self, pace: Pace, level: int) -> bool:
+    def _may_restart(self, cost: IterativeCost, level: int) -> bool:
         """GMRES restarts only if larger blocks do not fit in memory, or would add much to it."""
-        return pace.omits_low_part or level >= min(pace.top, self.highest)
+        return cost.omits_low_part or level >= min(cost.top, self.highest)
 
 
 def _groups(k: Complex, diameter: float) -> list[Index]:

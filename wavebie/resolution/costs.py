@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebie.linear.dense import modes_at_once
-from wavebie.linear.pace import Pace
+from wavebie.linear.iterative_cost import IterativeCost
 from wavebie.methods.bump_trace import sample_count
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.layouts import Layouts
@@ -34,6 +34,7 @@ EVALUATION_THREAD = 200e6
 _BUMP_PAIR = 400e-9  # seconds for one sample of initial data at one node
 _LISTENING, _FITTING = 3e-6, 2e-7  # seconds for a node of a sample, and for a cube of the samples
 _INCIDENT_VALUE, _PATTERN_VALUE = 3e-7, 1e-7  # seconds for one at one tone
+_SUBSTITUTION = 1.2e-9  # seconds for each entry of a dense matrix, for a further right-hand side
 _SAMPLED_MODES = 1500  # at which the field of a long run is evaluated; the rest are interpolated
 _GROUND_STEPS = 25  # of a tone on an absorbing ground alone; 20 were measured at 900 wavelengths
 _FURTHER_SHOT = 0.3  # of the first shot's measurement, whose kernels it shares
@@ -47,11 +48,11 @@ class Cost:
     shared: float
     each: float = 0.0
     batch: int = 1
-    pace: Pace | None = None
+    iterative: IterativeCost | None = None
     steps: float = 0.0
     iterates: bool = False
-    """For the iterative solver: its pace, the steps that a solve is likely to take, and whether
-    those will be quicker than factorising the whole matrix."""
+    """For the iterative solver: its own costs, the steps that a solve is likely to take, and
+    whether those will be quicker than factorising the whole matrix."""
 
     def memory(self, workers: int = 1) -> float:
         return BASELINE + self.shared + workers * self.each
@@ -98,6 +99,7 @@ def dense(layouts: Layouts, counts: Sequence[int], modes: int) -> Cost:
     )
     batch = together * int(np.clip(3e6 / (together * size**2), 1, 64 // together))
     each = _factorisation(size) + 36e-9 * pairs + 1e-5 * len(counts) + 1e-4
+    each += _SUBSTITUTION * size**2 * (len(problem.shots) - 1)
     copies = _copies(problem)
     worker = together * (16 * pairs + 16 * copies * size**2) + 24 * size**2
     return Cost(
@@ -120,17 +122,17 @@ def iterative(
     problem, size = layouts.problem, max(_unknowns(layouts, counts), 1)
     lossy = any(condition.admittance for condition in problem.all_conditions)
     pairs = size**2 / 2 * (1 + bool(problem.media[1:]) + 2 * lossy)
-    pace, shots = Pace(size, pairs, not lossy), len(problem.shots) + tested
-    level = pace.best(steps, sharing, shots, pace.top)
+    own, shots = IterativeCost(size, pairs, not lossy), len(problem.shots) + tested
+    level = own.best(steps, sharing, shots, own.top)
     filling = 3.5e-9 * pairs * (1 + bool(problem.ground)) + 2e-4 * len(problem.media) + 2e-7 * size
-    each = filling + 5 * shots * pace.product + pace.solve(level, steps, sharing, shots)
+    each = filling + 5 * own.product + own.solve(level, steps, sharing, shots)
     # Among separate edges the Laplace part is made in less room than a matrix later takes.
     laplace = 0 if problem.network().is_separate else 24 * size**2
     shared = COMPILER + 8 * pairs + laplace + 6000 * size + _data(problem, modes, size)
     batch = 3 * int(np.clip(0.1 / each, 1, 8)) if sharing > 1 else int(np.clip(0.1 / each, 1, 16))
     seconds = modes * each + 6e-8 * size**2 + 5e-4 * len(counts)
-    worker = pace.matrix + pace.memory(level)
-    return Cost(seconds, shared, worker, batch, pace, steps, level < pace.top)
+    worker = own.matrix + own.memory(level)
+    return Cost(seconds, shared, worker, batch, own, steps, level < own.top)
 
 
 def tone_steps(layouts: Layouts, counts: Sequence[int], omega: float) -> float:

@@ -30,7 +30,7 @@ from wavebie.resolution.outputs import Frames, Outputs, default_axes
 from wavebie.resolution.points import check_sources, place_receivers
 from wavebie.resolution.setup import Setup
 
-REACHES = (16, 12)
+STENCIL_RADII = (16, 12)
 """Of the rule for the logarithm, in a solve and its check. Its error, 1e-13 and 1e-12, hardly
 changes with the nodes, and a resonance amplifies it; so the two must not share it."""
 TABLE_MARGINS = (2.0, 2.13)

@@ -163,7 +163,7 @@ class Engine:
         discretisation: Discretisation,
         plan: Frequencies | Tones,
         solver: str,
-        reach: int,
+        stencil_radius: int,
         cost: Cost,
         stage: str,
         accuracy: Callable[[Complex], Real],
@@ -199,7 +199,7 @@ class Engine:
         ]
         done = plan.count - sum(len(batch.rhs) for batch in batches)
         self.advance(stage, done, plan.count)
-        job = job or self.job(solver, discretisation, reach, cost)
+        job = job or self.job(solver, discretisation, stencil_radius, cost)
         if solver != "iterative":
             self._lost_uncompiled += direct_solve_loss(discretisation.size, cost.seconds)
         elif self.options.scheduler and (seconds := SOLVER_LOOPS.seconds_to_repay()):
@@ -220,15 +220,17 @@ class Engine:
         return self.cores > 1 and not self.options.scheduler and spare > 2 * cost.shared
 
     def job(
-        self, solver: str, discretisation: Discretisation, reach: int, cost: Cost
+        self, solver: str, discretisation: Discretisation, stencil_radius: int, cost: Cost
     ) -> FrequencyJob[Any]:
         if solver == "dense" or not discretisation.size:
-            return DenseJob(discretisation.equations, reach)
-        if pace := cost.pace:
+            return DenseJob(discretisation.equations, stencil_radius)
+        if own := cost.iterative:
             room = (self.budget - self.reserved - cost.memory(0)) / self.threads(cost)
-            levels = (n for n in range(pace.top + 2) if pace.matrix + pace.memory(n) <= room)
-            return IterativeJob(discretisation.equations, reach, cost.steps, max(levels, default=0))
-        return SkeletonJob(discretisation.equations, reach)
+            levels = (n for n in range(own.top + 2) if own.matrix + own.memory(n) <= room)
+            return IterativeJob(
+                discretisation.equations, stencil_radius, cost.steps, max(levels, default=0)
+            )
+        return SkeletonJob(discretisation.equations, stencil_radius)
 
     def _workers_for(self, cost: Cost) -> AbstractContextManager[Workers]:
         """Those that are open, unless the budget has room only for fewer local ones."""

@@ -40,7 +40,7 @@ class GridSolver:
     def opened(self) -> Callable[[Complex], Complex]:
         """A function from values of `s` to solutions. Its calls share their set-up."""
         task, engine, grid = self.task, self.engine, self.grid
-        cost, stencil = task.cost(self.checking), tones.REACHES[self.checking]
+        cost, stencil = task.cost(self.checking), tones.STENCIL_RADII[self.checking]
         stage = f"{'checking' if self.checking else 'solving'} on {sum(grid.counts)} nodes"
         job = engine.job(task.solver, grid, stencil, cost)
 

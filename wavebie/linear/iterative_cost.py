@@ -16,7 +16,7 @@ _MOST_PAIRS_WITH_LOW_PART = 4e7
 
 
 @dataclass(frozen=True)
-class Pace:
+class IterativeCost:
     """For `size` unknowns, and so many `pairs` of nodes in the packed matrix.
 
     Each level doubles the subdomains of the one below, and the `top` has only one.
