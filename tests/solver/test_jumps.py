@@ -129,3 +129,6 @@ def test_a_jump_across_a_thin_wedge():
     fine = solve_tones(2.3, curve={**wedge, "M": 400}, receivers=[[-1, 1.5]], tolerance=1e-2)
     result = solve_tones(2.3, curve=wedge, receivers=[[-1, 1.5]], tolerance=3e-2)
     assert_contract(result, fine.receivers.scattered)
+    by_formula = polygon((0, 0), (1, 0), corner, boundary={**DRIVEN, "data": "step(ny - 0.9)"})
+    result = solve_tones(2.3, curve=by_formula, receivers=[[-1, 1.5]], tolerance=1.4e-2)
+    assert_contract(result, fine.receivers.scattered)

@@ -19,7 +19,8 @@ from wavebie.geometry.network import Network
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.tones import Tones
 from wavebie.methods.transform import Transform
-from wavebie.operators.system import EdgeSystem
+from wavebie.operators.densities import Density
+from wavebie.physics.boundary import FormulaData
 
 _THIN = math.radians(40)  # on wider wedges the error keeps its sign
 _MARGIN = 0.4  # the sum ignores signs: on wedges of 8° to 30° it was 4 to 45 times the error
@@ -32,32 +33,38 @@ def thin_wedge_error(expansion: Expansion, points: Complex) -> float:
     stretch `h` at `r` from the tip, the share `α (h/πr) (r/d)^α` of that arrives at a distance
     `d > r`, where `π/α` is the opening.
     """
-    total, targets = 0.0, points - expansion.problem.scene.reference
-    for tip, r, h, charges, angle, opening in _faces(expansion):
-        d, alpha = abs(targets - tip).min(initial=math.inf), math.pi / opening
-        errors = charges * np.exp(-2 * math.pi * math.sin(angle) * r / h) / (2 * math.pi)
-        shares = alpha * h / (math.pi * r) * (r / np.maximum(r, d)) ** alpha
-        total += float(errors @ shares)
+    edges, targets = expansion.discretisation, points - expansion.problem.scene.reference
+    total, network = 0.0, expansion.problem.network(edges.ground_span)
+    for density, run in edges.equations.densities.items():
+        nodes = density.on.grid.nodes
+        for tip, angle, opening in _thin_tips(network, density):
+            near = np.flatnonzero(nodes.anchor == tip)
+            r, h = abs(nodes.offset[near]), nodes.weight[near]
+            flux = (expansion.unknowns[:, run] * density.shown)[:, near]
+            charges = h * _peaks(expansion.transform, flux)
+            d, alpha = abs(targets - tip).min(initial=math.inf), math.pi / opening
+            errors = charges * np.exp(-2 * math.pi * math.sin(angle) * r / h) / (2 * math.pi)
+            total += float(errors @ (alpha * h / (math.pi * r) * (r / np.maximum(r, d)) ** alpha))
     return _MARGIN * total
 
 
-def _faces(expansion: Expansion) -> Iterator[tuple[complex, Real, Real, Real, float, float]]:
-    """For each face of such a wedge: the tip, `r`, `h`, `q`, the wedge's angle and the opening."""
-    system = expansion.discretisation.equations
-    if not isinstance(system, EdgeSystem):
+def _thin_tips(network: Network, density: Density) -> Iterator[tuple[complex, float, float]]:
+    """The thin wedges at which an edge's soft data may jump: tip, angle and widest opening."""
+    on, grid = density.on, density.on.grid
+    if on.condition.kind != "dirichlet":
         return
-    network = expansion.problem.network(expansion.discretisation.ground_span)
-    for density, run in system.densities.items():
-        on, nodes = density.on, density.on.grid.nodes
-        for end in on.grid.jump_ends if on.condition.kind == "dirichlet" else ():
-            assert on.edge.ends is not None
-            vertex, tip = on.edge.ends[end], on.grid.anchors[end]
-            if (angle := _narrowest(network, vertex, leaving(on.edge, end))) < _THIN:
-                sectors = sectors_of(network, density.couplings[0].region)[vertex]
-                charges = expansion.unknowns[:, run] * density.shown * nodes.weight
-                r = abs((nodes.anchor - tip) + nodes.offset)
-                peaks = _peaks(expansion.transform, charges)
-                yield tip, r, nodes.weight, peaks, angle, max(width for _, width in sectors)
+    for end in grid.jump_ends:
+        assert on.edge.ends is not None
+        vertex = on.edge.ends[end]
+        if (angle := _narrowest(network, vertex, leaving(on.edge, end))) < _THIN:
+            sectors = sectors_of(network, density.couplings[0].region)[vertex]
+            yield grid.anchors[end], angle, max(width for _, width in sectors)
+    # An edge that is a whole curve has corners of its own, where only a formula can jump.
+    if isinstance(on.condition.data, FormulaData) and not grid.curve.periodic:
+        corners = slice(0 if grid.curve.closed else 1, -1)
+        for tip, turn in zip(grid.anchors[corners], grid.curve.turns[corners], strict=True):
+            if math.pi - turn < _THIN:
+                yield tip, math.pi - turn, math.pi + turn
 
 
 def _narrowest(network: Network, vertex: int, ray: complex) -> float:
