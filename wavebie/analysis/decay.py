@@ -42,6 +42,7 @@ _LATE = 0.75  # of the record after the direct sound: the part that shows how th
 # A time jumps where a level stretch of the curve enters the fit, so tails are tried in steps.
 _TAIL_STEP = 0.03  # of the energy at the foot of the fit
 _DITHER = 1e-20  # of the largest sample
+_NUDGES = ((-1, -1), (-1, 1), (1, -1), (1, 1))  # the true ends of a fit lie between samples
 _MARGIN = 1.5  # on the change of a time between the bounds of its curve
 _LEAST, _MOST = 0.005, 0.1  # relative uncertainties: that of the filters, and the most to be shown
 _ENDS = "the traces end before the sound has fallen far enough; solve again with a later time.end"
@@ -276,21 +277,23 @@ def _spread(
     energy: Real, curves: Iterable[Real], span: tuple[float, float], fitted: float
 ) -> float:
     """The uncertainty of a `fitted` time, if its curve may be any of these."""
-    others = (_fall_time(energy, each, span, nudge) for each in curves for nudge in (-1, 1))
+    others = (_fall_time(energy, each, span, *nudges) for each in curves for nudges in _NUDGES)
     return _MARGIN * max(abs(each - fitted) for each in others) + _LEAST * fitted
 
 
-def _fall_time(energy: Real, rest: Real, span: tuple[float, float], nudge: int = 0) -> float:
+def _fall_time(
+    energy: Real, rest: Real, span: tuple[float, float], start: int = 0, stop: int = 0
+) -> float:
     """Samples for 60 dB, by least squares; 0 if the fall is too steep to be fitted.
 
-    `rest` is the energy still to come. `nudge` narrows the fit by a sample at each end.
+    `rest` is the energy still to come. `start` and `stop` move the ends of the fit by a sample.
     """
     top, foot = rest[0] * 10 ** (np.array(span) / 10)
     if not rest[-1] < foot:
         return math.inf
-    onset = np.argmax(energy >= _ONSET * (1 + nudge * _ONSET_SLACK) * energy.max())
-    first = max(max(int(onset), int(np.argmax(rest <= top))) + nudge, 0)
-    levels = rest[first : int(np.argmax(rest < foot)) - nudge]
+    onset = np.argmax(energy >= _ONSET * (1 + start * _ONSET_SLACK) * energy.max())
+    first = max(max(int(onset), int(np.argmax(rest <= top))) + start, 0)
+    levels = rest[first : int(np.argmax(rest < foot)) + stop]
     if len(levels) < _FEWEST or not levels.all():
         return 0.0
     centred = np.arange(len(levels)) - (len(levels) - 1) / 2
