@@ -13,7 +13,7 @@ from wavebie.methods.fields import PlaneField
 from wavebie.methods.free_fields import plane_trace, point_trace
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.ground import ground_span
-from wavebie.methods.layouts import lay_out_edges
+from wavebie.methods.layouts import lay_out
 from wavebie.operators.couplings import Functionals
 from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Gaussian
@@ -94,7 +94,7 @@ class Tone:
         if discretisation is None:
             asked = demand(problem, abs(s) / problem.c, per_corner, order)
             # A wave that has travelled for this long is damped to 1e-6, and its echo to 1e-12.
-            layouts = lay_out_edges(joined(problem), asked, ground_span(problem, 14 / s.real))
+            layouts = lay_out(joined(problem), asked, ground_span(problem, 14 / s.real))
             discretisation = as_wanted(layouts, scale)
         self.discretisation = discretisation
         strength = self.plan.of_signal(Gaussian(BLIP["width"], BLIP["delay"]))
@@ -137,6 +137,6 @@ def with_admittance(condition, admittance):
 def with_nodes(problem, s, count, order):
     """A tone with so many nodes on every edge, and no warp."""
     asked = demand(problem, abs(s), order=order)
-    any_one = as_wanted(lay_out_edges(joined(problem), asked, ground_span(problem, 0)))
+    any_one = as_wanted(lay_out(joined(problem), asked, ground_span(problem, 0)))
     arcs = tuple(tuple(ArcGrid(count, arc.orders) for arc in curve) for curve in any_one.arcs)
     return Tone(problem, s, discretisation=replace(any_one, arcs=arcs))

@@ -6,7 +6,8 @@ from scenes import ELL, KITE, circle, polygon, polyline, scene_of
 
 from wavebie.geometry.grid import ArcGrid
 from wavebie.geometry.spacing import Demand
-from wavebie.methods.layouts import discretisation_of, lay_out
+from wavebie.methods.discretisation import Discretisation
+from wavebie.methods.layouts import lay_out
 from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
 
@@ -31,12 +32,12 @@ def problem_of(scene):
 
 def designed(scene, demand=DEMAND):
     """The nodes of the first curve."""
-    layouts = lay_out(problem_of(scene), demand, (0, 0))
+    layouts = lay_out(problem_of(scene), demand, None)
     return layouts.discretise([2 * round(wanted / 2) for wanted in layouts.wanted]).curve_nodes[0]
 
 
 def grid_of(curve, arcs):
-    return discretisation_of(problem_of(scene_of(curve)), (arcs,), None).equations.edges[0].grid
+    return Discretisation(problem_of(scene_of(curve)), (arcs,)).equations.edges[0].grid
 
 
 @pytest.mark.parametrize(("domain", "sign"), [("interior", 1), ("exterior", -1)])

@@ -8,7 +8,7 @@ from wavebie.geometry.grid import ArcGrid
 from wavebie.kernels.families import Wavenumbers
 from wavebie.linear.dense import Batch, DenseJob
 from wavebie.linear.skeleton import SkeletonJob
-from wavebie.methods.layouts import discretisation_of
+from wavebie.methods.discretisation import Discretisation
 from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
 
@@ -18,7 +18,7 @@ CONDITIONS = [Condition(), Condition("dirichlet"), Condition("impedance", 0.4)]
 def difference(scene, conditions, count, k, allowed):
     """Between the two solvers, for a right-hand side that holds every mode of the grids."""
     arcs = tuple((ArcGrid(count, (1, 1) if curve.closed else (2, 2)),) for curve in scene.curves)
-    system = discretisation_of(Problem(scene, tuple(conditions), density=3), arcs, None).equations
+    system = Discretisation(Problem(scene, tuple(conditions), density=3), arcs).equations
     rhs = np.random.default_rng(0).normal(size=(2, count * len(arcs), 2)) @ [1, 1j]
     batch = Batch(Wavenumbers(np.array([k - 0.3j, k]), abs(k)), rhs, np.full(2, allowed))
     return relative(SkeletonJob(system, 8)(batch), DenseJob(system, 8)(batch))

@@ -25,10 +25,12 @@ from scenes import KITE, circle, polyline, relative
 from wavebie.errors import CaseError
 from wavebie.linear.dense import Batch, DenseJob
 from wavebie.linear.recursion import solve_orders
+from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.fields import PlaneField
 from wavebie.methods.frequency import Frequencies
+from wavebie.methods.ground import ground_span
 from wavebie.methods.laguerre import Laguerre
-from wavebie.methods.layouts import discretisation_of, lay_out
+from wavebie.methods.layouts import lay_out
 from wavebie.physics.boundary import Patch
 
 PULSE, G, SUPPORT = exact_fields.ricker(0.5, 4.0)
@@ -41,7 +43,7 @@ GLASS = box(0, 0, 1, 0.6, inside={"c": 0.75, "density": 2})
 
 def discretised(scene, per_corner=20, scale=1):
     asked = demand(scene, 8, per_corner)
-    return as_wanted(lay_out(scene, asked, (PLAN.origin, PLAN.end)), scale)
+    return as_wanted(lay_out(scene, asked, ground_span(scene, PLAN.end)), scale)
 
 
 def traces(discretisation, points):
@@ -60,7 +62,7 @@ def test_a_corner_of_a_wall_and_the_ground_echoes_by_images():
 def test_the_end_of_an_absorbing_ground_is_not_heard():
     scene = problem([], SOURCE, ground={"boundary": absorbing(0.5)})
     points = np.array([0.3j, 3 + 0.1j, 5.5, 30 + 1j])
-    longer = as_wanted(lay_out(scene, demand(scene, 8), (0, 13)))
+    longer = as_wanted(lay_out(scene, demand(scene, 8), ground_span(scene, 13)))
     assert discretised(scene).ground_span[1] < 9 < 12 < longer.ground_span[1]
     assert relative(traces(discretised(scene), points), traces(longer, points)) < 1e-6
 
@@ -121,7 +123,7 @@ def test_a_porous_patch_cuts_its_curve_and_refuses_the_laguerre_method():
 def test_a_record_or_a_pickle_gives_the_same_unknowns(curves, keys):
     first = discretised(problem(curves, point(-1.6 + 1.8j), **keys), 10, 0.5)
     unknowns = Tone(first.problem, S, discretisation=first).unknowns
-    stored = discretisation_of(first.problem, first.arcs, first.ground_span)
+    stored = Discretisation(first.problem, first.arcs, first.ground_span)
     sent = pickle.dumps(first)
     assert len(sent) < 50_000 and len(pickle.dumps(DenseJob(first.equations, REACH))) < 200_000
     for again in (stored, pickle.loads(sent)):

@@ -42,7 +42,7 @@ def test_joined_edges_agree_with_whole_curves(curves, domain, boundary):
         curves, point(-0.5 - 0.4j if inside else 1.8 - 1j), domain=domain, boundary=boundary
     )
     points = [0.5 - 0.5j, -0.5 + 0.6j] if inside else [-2.5, 1 + 2j]
-    walls = as_wanted(lay_out(scene, demand(scene, abs(S), 50), (0, 1)))
+    walls = as_wanted(lay_out(scene, demand(scene, abs(S), 50), None))
     assert walls.network.is_separate
     expected = Tone(scene, S, discretisation=walls).scattered(points)
     assert relative(Tone(scene, S, 50).scattered(points), expected) < 2e-7
@@ -53,7 +53,7 @@ def test_joined_edges_agree_with_whole_curves(curves, domain, boundary):
 def test_data_on_a_screen_agrees_with_one_layer(kind, data):
     arc = {"shape": "formula", "x": "s", "y": "0.4*s^2", "range": [-1, 0.7], "closed": False}
     scene, points = problem([arc], boundary={"type": kind, "data": data}), [0.3 + 1j, -0.5j]
-    walls = as_wanted(lay_out(scene, demand(scene, abs(S)), (0, 1)))
+    walls = as_wanted(lay_out(scene, demand(scene, abs(S)), None))
     expected = Tone(scene, S, discretisation=walls).scattered(points)
     assert relative(Tone(scene, S).scattered(points), expected) < 1e-9
 

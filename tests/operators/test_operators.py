@@ -10,7 +10,7 @@ from wavebie.geometry.grid import ArcGrid
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.table import Table
 from wavebie.linear.dense import Batch, DenseJob
-from wavebie.methods.layouts import discretisation_of
+from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.tones import Tones
 from wavebie.operators.logrule import kress_rule, local_rule
 from wavebie.operators.network_matrices import NetworkMatrices
@@ -23,7 +23,7 @@ HARD, SOFT, LOSSY = Condition(), Condition("dirichlet"), Condition("impedance", 
 
 def field(scene, grids, conditions, k, data, points, reach=12):
     """The solution whose boundary values are those of `data(points) -> (value, gradient)`."""
-    on_edges = discretisation_of(Problem(scene, tuple(conditions)), tuple(grids), None)
+    on_edges = Discretisation(Problem(scene, tuple(conditions)), tuple(grids))
     tone, system = Tones.at(np.array([k]), 2 * abs(k)), on_edges.equations
     modes, rhs = tone.modes(1.0), np.empty(system.size, complex)
     matrix = NetworkMatrices(system, modes.pieces, reach).for_modes(modes)(slice(None))[0]
@@ -115,7 +115,7 @@ def test_a_long_screen_under_damping_is_sommerfelds_half_plane(condition, sign):
 
 def test_summing_modes_first_changes_nothing():
     random = np.random.default_rng(1)
-    kite = discretisation_of(Problem(scene_of(KITE), (HARD,)), ((ArcGrid(40),),), None)
+    kite = Discretisation(Problem(scene_of(KITE), (HARD,)), ((ArcGrid(40),),))
     functionals = kite.equations.edges[0].double.functionals
     table = Table(Wavenumbers(0.3 + 0.1j * np.arange(200), 21))
     strengths, inverse = (random.normal(size=(200, n, 2)) @ [1, 1j] for n in (40, 3))
@@ -129,7 +129,7 @@ def test_a_tiny_room_with_a_body_in_it_is_compressed_evenly(wall):
     """Green's theorem gives `U (k² area + κ perimeter) = ∮ F ds`, up to terms of order `k²`."""
     scene, k = scene_of(circle(4), circle(0.3, 1, 1), domain="interior"), 1e-6j
     grids = (ArcGrid(58),), (ArcGrid(36),)
-    on_edges = discretisation_of(Problem(scene, (wall, HARD)), grids, None)
+    on_edges = Discretisation(Problem(scene, (wall, HARD)), grids)
     tone, system = Tones.at(np.array([k]), 2 * abs(k)), on_edges.equations
     rhs = np.hstack([each.data * (each.on.edge.spans[0].curve == 0) for each in system.densities])
     unknowns = DenseJob(system, 12)(Batch(tone.modes(1.0), rhs[None] + 0j, np.zeros(1)))

@@ -6,9 +6,10 @@ import numpy as np
 
 from wavebie.arrays import Values
 from wavebie.errors import CaseError
-from wavebie.geometry.edge_grid import lies_on_ground
-from wavebie.geometry.network import OUTER, Edge
+from wavebie.geometry.edge_grid import grounded_vertices, lies_on_ground
+from wavebie.geometry.network import OUTER, Edge, Network
 from wavebie.operators.media import Absorption
+from wavebie.operators.system import Mirror
 from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave
@@ -31,6 +32,17 @@ def parity(problem: Problem) -> int:
     driven = any(each.kind == "dirichlet" and each.data for each in patches)
     soft = ground.condition.kind == "dirichlet"
     return -1 if soft and not driven and not problem.has_source_on_ground else 1
+
+
+def mirror_of(problem: Problem, network: Network) -> Mirror | None:
+    if problem.ground is None:
+        return None
+    return Mirror(
+        problem.ground.y - network.reference.imag,
+        parity(problem),
+        frozenset({OUTER, *(edge.left for edge in network.edges if lies_on_ground(edge))}),
+        frozenset(grounded_vertices(network)),
+    )
 
 
 def has_image(problem: Problem, region: int) -> bool:

@@ -14,7 +14,7 @@ from scipy.special import erfc
 
 from wavebie.arrays import Real
 from wavebie.geometry.edge_grid import lies_on_ground
-from wavebie.methods.on_edges import OnEdges
+from wavebie.methods.discretisation import Discretisation
 from wavebie.operators.densities import MeshedEdge
 
 
@@ -39,7 +39,7 @@ class GroundWindow:
 
 
 @dataclass(frozen=True, eq=False)
-class Windowed(OnEdges):
+class Windowed(Discretisation):
     """Densities on a network whose ground fades out."""
 
     window: GroundWindow | None = None

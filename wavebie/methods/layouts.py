@@ -1,15 +1,22 @@
-"""From a demand for nodes to a discretisation with any number of them, or from its record."""
+"""From a demand for nodes to a discretisation with any number of them."""
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 
+import numpy as np
+
+from wavebie.geometry.edge_spacing import design_edges
 from wavebie.geometry.grid import ArcGrid
+from wavebie.geometry.network import SOLID, Network
 from wavebie.geometry.spacing import Demand, Layout, share_nodes
-from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.ground import ground_span
-from wavebie.methods.on_edges import OnEdges, design_curves, unknowns_per_node
+from wavebie.methods.discretisation import Discretisation, arc_count, edges_by_curve
+from wavebie.methods.ground import ignores_point_sources
+from wavebie.physics.boundary import CoefficientData, FormulaData
 from wavebie.physics.problem import Problem
 
 
@@ -19,9 +26,9 @@ class Layouts:
 
     problem: Problem
     curves: tuple[Layout, ...]
-    kind: Callable[..., Discretisation]
     ground_span: tuple[float, float] | None
     unknowns_per_node: tuple[float, ...]
+    kind: Callable[..., Discretisation] = Discretisation
 
     @property
     def wanted(self) -> list[float]:
@@ -37,22 +44,61 @@ class Layouts:
         return self.kind(self.problem, tuple(arcs), self.ground_span)
 
 
-def lay_out(problem: Problem, demand: Demand, window: tuple[float, float]) -> Layouts:
-    """The layouts for the times from `window[0]`, when nothing moves yet, to `window[1]`.
-
-    `demand.per_length` is for the outer medium.
-    """
-    return lay_out_edges(problem, demand, ground_span(problem, window[1] - window[0]))
+def lay_out(problem: Problem, demand: Demand, span: tuple[float, float] | None) -> Layouts:
+    """With this range of `x` for the ground. `demand.per_length` is for the outer medium."""
+    curves = _design_curves(problem, demand, span)
+    return Layouts(problem, curves, span, _unknowns_per_node(problem, span, curves))
 
 
-def lay_out_edges(problem: Problem, demand: Demand, span: tuple[float, float] | None) -> Layouts:
-    """The layouts on the network of any problem, with this range of `x` for the ground."""
-    curves = design_curves(problem, demand, span)
-    return Layouts(problem, curves, OnEdges, span, unknowns_per_node(problem, span, curves))
+def _unknowns_per_node(
+    problem: Problem, span: tuple[float, float] | None, layouts: Sequence[Layout]
+) -> tuple[float, ...]:
+    """For each curve, on average: two on an interface or an absorbing screen, and else one."""
+    shares = []
+    for edges, layout in zip(edges_by_curve(problem, problem.network(span)), layouts, strict=True):
+        double = [
+            edge.two_sided
+            and (edge.left != edge.right or bool(problem.condition_of(edge).admittance))
+            for edge in edges
+            for _ in edge.curve.arcs
+        ]
+        shares.append(
+            1 + float(np.average(double, weights=[a.wanted for a in layout])) if edges else 0.0
+        )
+    return tuple(shares)
 
 
-def discretisation_of(
-    problem: Problem, arcs: tuple[tuple[ArcGrid, ...], ...], span: tuple[float, float] | None
-) -> OnEdges:
-    """The discretisation with these grids, as a result records them."""
-    return OnEdges(problem, arcs, span)
+def _design_curves(
+    problem: Problem, demand: Demand, span: tuple[float, float] | None
+) -> tuple[Layout, ...]:
+    """For each curve the layouts of its edges, each for the slowest medium beside it."""
+    network = problem.network(span)
+    curves = edges_by_curve(problem, network)
+    edges = [edge for curve in curves for edge in curve]
+    omega = math.pi * demand.per_length * problem.c  # two nodes a wavelength
+    by_region = [medium.mesh_speed(omega) for medium in problem.media]
+    speeds = (min(by_region[at] for at in (e.left, e.right) if at != SOLID) for e in edges)
+    demands = [replace(demand, per_length=demand.per_length * problem.c / c) for c in speeds]
+    hidden = tuple(trace.position for trace in problem.traces)
+    demands = [
+        replace(each, sources=hidden) if ignores_point_sources(problem, edge) else each
+        for edge, each in zip(edges, demands, strict=True)
+    ]
+    # At the tip of an absorbing screen the flux is bounded, and so not smooth in cos θ.
+    plain_tips = [not problem.condition_of(edge).admittance for edge in edges]
+    layouts = iter(design_edges(network, edges, demands, plain_tips, _jumps(problem, network)))
+    return tuple(tuple(islice(layouts, arc_count(curve))) for curve in curves)
+
+
+def _jumps(problem: Problem, network: Network) -> set[int]:
+    """The vertices at which soft edges meet with different data, or with a formula for it."""
+    meeting = defaultdict(list)
+    for edge in network.edges:
+        condition = problem.condition_of(edge)
+        for vertex in edge.ends or () if condition.kind == "dirichlet" else ():
+            meeting[vertex].append(condition.data)
+    return {
+        vertex
+        for vertex, (first, *others) in meeting.items()
+        if any(data != first or isinstance(data, FormulaData | CoefficientData) for data in others)
+    }

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from wavebie.geometry.spacing import Demand
 from wavebie.methods.discretisation import Discretisation
+from wavebie.methods.ground import ground_span
 from wavebie.methods.layouts import Layouts, lay_out
 from wavebie.resolution import heuristics
 from wavebie.resolution.setup import Setup
@@ -24,9 +25,10 @@ class Meshing:
     def __init__(self, setup: Setup, demand: Demand, layouts: Layouts | None = None) -> None:
         self._setup, self._demand = setup, demand
         self._below: dict[float, Meshing] = {}
-        self.layouts = layouts or lay_out(
-            setup.problem.cut(heuristics.cuts(setup)), demand, (setup.origin, setup.end)
-        )
+        if layouts is None:
+            problem = setup.problem.cut(heuristics.cuts(setup))
+            layouts = lay_out(problem, demand, ground_span(problem, setup.end - setup.origin))
+        self.layouts = layouts
         self.wanted = self.layouts.wanted
         self.steps = [
             heuristics.node_step(setup, demand, *each, sum(self.wanted))

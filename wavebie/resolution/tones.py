@@ -19,7 +19,7 @@ from wavebie.geometry.network import OUTER
 from wavebie.linear.rational import Rational
 from wavebie.methods.ground import ground_span, has_endless_layer
 from wavebie.methods.ground_window import GroundWindow, Windowed
-from wavebie.methods.layouts import lay_out, lay_out_edges
+from wavebie.methods.layouts import lay_out
 from wavebie.methods.sampling import Contour, Sampling, Sweep
 from wavebie.physics.problem import Problem
 from wavebie.physics.spectrum import Spectrum
@@ -283,11 +283,11 @@ def meshing(setup: Setup, sampling: Sampling, level: float) -> Meshing:
     lowest, highest = np.array(sampling.span) / problem.c
     demand = heuristics.demand(setup, _OVERSAMPLING * highest)
     if not has_endless_layer(problem) or not (held := ground_span(problem, 0.0)):
-        return Meshing(setup, demand, lay_out(problem, demand, (0.0, 0.0)))
+        return Meshing(setup, demand, lay_out(problem, demand, ground_span(problem, 0.0)))
     # The echo is the erfc's spectrum at 2k, exp(-(k taper / 2 steepness)²), and the step at its
     # end is exp(-steepness²). These are equal, and the echo's own decay gains two digits more.
     digits = max(demand.digits - 4, 3.0) + _TAPER_STEP * level
     low, high = plateau(setup)
     window = GroundWindow(min(low, held[0]), max(high, held[1]), 2 * digits / lowest, digits**0.5)
-    layouts = lay_out_edges(problem, demand, window.span)
+    layouts = lay_out(problem, demand, window.span)
     return Meshing(setup, demand, replace(layouts, kind=partial(Windowed, window=window)))

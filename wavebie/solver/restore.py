@@ -14,14 +14,15 @@ from wavebie.case.model import Case
 from wavebie.case.settings import Settings
 from wavebie.errors import ResultFileError
 from wavebie.geometry.grid import ArcGrid
+from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
-from wavebie.methods.layouts import discretisation_of
 from wavebie.physics.media import LossyDielectric, LossyMedium
 from wavebie.physics.problem import Problem
 from wavebie.results.model import Result
 from wavebie.results.notes import LOSS_LEFT_OUT
+from wavebie.solver.stored_unknowns import from_densities
 
 DAMAGED = (
     "the densities of this result do not fit its case, so the file is damaged or was edited; "
@@ -84,12 +85,12 @@ def _expansion(result: Result, problem: Problem, which: int) -> Expansion:
         for curve in record["arcs"]
     )
     span = record.get("ground_span")
-    discretisation = discretisation_of(problem, arcs, (span[0], span[1]) if span else None)
+    discretisation = Discretisation(problem, arcs, (span[0], span[1]) if span else None)
     if result.unknowns is not None:
         unknowns = result.unknowns[which]
     elif problem.has_whole_curves:
         shown = [curve.check_density if which else curve.density for curve in result.curves]
-        unknowns = discretisation.from_densities(shown)
+        unknowns = from_densities(discretisation, shown)
     else:
         raise ValueError("the unknowns are missing")
     if unknowns.shape != (*problem.shot_axis, len(transform.labels), discretisation.size):

@@ -15,9 +15,9 @@ from wavebie.estimate.peaks import Peaks
 from wavebie.geometry.grid import ArcGrid
 from wavebie.linear.rational import Rational
 from wavebie.methods.band import Band
+from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.ground_window import GroundWindow, Windowed
-from wavebie.methods.layouts import discretisation_of
 from wavebie.methods.sampling import Contour, Sampling, Sweep
 from wavebie.methods.tones import Tones
 from wavebie.physics.problem import Problem
@@ -25,6 +25,7 @@ from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
 from wavebie.solver.records import problem_record
 from wavebie.solver.restore import DAMAGED, shots_last
+from wavebie.solver.stored_unknowns import from_stored, to_stored
 from wavebie.solver.tones.answers import Answers
 
 _NAMES = {Sampling: "direct", Sweep: "rational", Contour: "contour"}
@@ -57,7 +58,7 @@ def packed(bands: Sequence[Band]) -> tuple[Complex, tuple[Complex, Complex]]:
     """The solves' `s`, and the unknowns of solves and checks, band below band, padded with 0."""
 
     def stacked(solves: list[Expansion]) -> Complex:
-        parts = [each.discretisation.to_stored(each.unknowns) for each in solves]
+        parts = [to_stored(each.discretisation, each.unknowns) for each in solves]
         width = max(part.shape[1] for part in parts)
         return np.vstack([np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in parts])
 
@@ -169,11 +170,11 @@ def _expansion(record: Mapping[str, Any], problem: Problem, s: Complex, rows: Co
         for on in record["arcs"]
     )
     problem, span = problem.cut(record["cuts"]), record["ground_span"]
-    grid = discretisation_of(problem, arcs, (span[0], span[1]) if span else None)
+    grid = Discretisation(problem, arcs, (span[0], span[1]) if span else None)
     if record["window"]:
         grid = Windowed(problem, arcs, grid.ground_span, GroundWindow(**record["window"]))
     unknowns = rows[:, : grid.size]
     if unknowns.shape != (len(s), grid.size, *problem.shot_axis) or rows[:, grid.size :].any():
         raise ValueError(rows.shape)
-    unknowns = grid.from_stored(unknowns)
+    unknowns = from_stored(grid, unknowns)
     return Expansion(grid, Tones.at(s, record["top"]), unknowns, record["accuracy"], images=False)
