@@ -20,7 +20,7 @@ from wavebie.estimate.probes import (
     wall_probes,
 )
 from wavebie.estimate.readings import Reading, Sizes, compare, largest, read, with_data_error
-from wavebie.estimate.rounding import phase_error
+from wavebie.estimate.rounding import amplified_in_pulse, phase_error
 from wavebie.methods.expansion import Expansion
 from wavebie.resolution import heuristics, thresholds
 from wavebie.resolution.points import held_at_zero
@@ -155,7 +155,7 @@ class ErrorEstimator:
 
         wall_free = setup.problem.is_fundamental or not _nodes(primary)
         on_walls = sizes.peak if wall_free else _size_on_walls(primary, check)
-        floor = heuristics.rounding(setup, primary.transform)
+        floor = heuristics.rounding(setup, primary.transform) + amplified_in_pulse(setup, primary)
         return Measurement(
             receivers, pixels, sizes, on_walls, sizes.peak, floor, phase_error(setup), tail_ratio
         )

@@ -6,8 +6,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from wavebie.arrays import Complex, evenly
+from wavebie.arrays import Complex, Real, evenly
+from wavebie.linear.amplification import FAST_ROUNDING, amplification
+from wavebie.methods.band import Band
+from wavebie.methods.expansion import Expansion
+from wavebie.methods.frequency import Frequencies
+from wavebie.operators.constants import HARMLESS, find_constants
 from wavebie.physics.sources import PlaneWave
+from wavebie.resolution import heuristics
 from wavebie.resolution.setup import Setup
 
 _NOTICEABLE = 1e-15
@@ -15,6 +21,13 @@ _MOST_POINTS = 200
 # A phase k·r is rounded in k, in r and in their product. Against forty-digit arithmetic it was off
 # by up to 1.4 machine epsilons of itself.
 _ROUNDINGS = 3.0
+# Each of these three is multiplied by the amplification. The first multiplies the variation of the
+# field too, and sources that cancel lost a sixth of it. The Laguerre method lost up to a fifth of
+# the second, and the iterative solver a fifth of the third times its residual.
+_DEFLATED = 1e-14
+_LAGUERRE = 1e-13
+_RESIDUAL = 0.5
+_SLOWEST = 20.0  # radians in a run, of the lowest frequencies that count in it
 
 
 def phase_error(setup: Setup, frequency: float | None = None) -> float:
@@ -57,3 +70,62 @@ def _shift(points: Complex) -> float:
 
     chosen = evenly(points.astype(complex), _MOST_POINTS).tolist()
     return max((abs(complex(error(z.real), error(z.imag))) for z in chosen), default=0.0)
+
+
+def amplified_in_tones(setup: Setup, band: Band) -> Real:
+    """The error of the constant field in a small room or a light body, at each of its tones.
+
+    It is in the units of the field.
+    """
+    expansion, wanted = band.primary, abs(band.sampling.wanted)
+    solved = abs(expansion.transform.labels)
+    if (gain := amplification(setup.problem, solved)).max() <= HARMLESS:
+        return np.zeros(len(wanted))
+    if heuristics.solvers(setup) == ["dense"]:
+        error = _after_deflation(expansion)
+    else:
+        lost = FAST_ROUNDING + _RESIDUAL * expansion.accuracy
+        error = lost * gain * (gain > HARMLESS) * _largest_value(expansion)
+    rising = np.argsort(solved)
+    return np.interp(wanted, solved[rising], error[rising])
+
+
+def amplified_in_pulse(setup: Setup, expansion: Expansion) -> float:
+    """The same for a run in time, relative to the field on the walls."""
+    slowest = _SLOWEST / (setup.end - setup.origin)
+    if not isinstance(expansion.transform, Frequencies):
+        return _LAGUERRE * float(amplification(setup.problem, slowest))
+    if (gain := float(amplification(setup.problem, setup.spectrum.bulk() or slowest))) <= HARMLESS:
+        return 0.0
+    if heuristics.solvers(setup) != ["dense"]:
+        return FAST_ROUNDING * gain
+    whole = expansion.at_every_mode
+    return float(_after_deflation(whole).sum() / (_largest_value(whole).sum() or 1.0))
+
+
+def _after_deflation(expansion: Expansion) -> Real:
+    """The Laplace part still meets the rest of the field, and the data still has its rounding.
+
+    That matters where sources cancel, so that the constant is no larger than the rest.
+    """
+    system, unknowns = expansion.discretisation.equations, expansion.unknowns
+    constants = find_constants(system)
+    variation = np.zeros((len(unknowns), len(system.regions)))
+    for index, region in enumerate(system.regions):
+        for strip in (strip for strip in region.strips if not strip.kind.charges):
+            values = strip.coupling.trial * unknowns[:, strip.unknowns]
+            # A constant's own last digits do not meet the Laplace part.
+            change = abs(values - values[:, :1]).max(axis=1) - _DEFLATED * abs(values[:, 0])
+            variation[:, index] = np.maximum(variation[:, index], change)
+    gain = constants.amplification(expansion.transform.labels)
+    return _DEFLATED * (gain * (variation @ constants.shares)).max(axis=1, initial=0.0)
+
+
+def _largest_value(expansion: Expansion) -> Real:
+    """Of any double layer, for each mode."""
+    largest = np.zeros(len(expansion.unknowns))
+    for density, run in expansion.discretisation.equations.densities.items():
+        if density.is_dipole:
+            values = abs(density.shown * expansion.unknowns[:, run])
+            largest = np.maximum(largest, values.max(axis=1))
+    return largest

@@ -17,7 +17,7 @@ from wavebie.estimate.probes import (
     pixel_probes,
     wall_probes,
 )
-from wavebie.estimate.rounding import phase_error
+from wavebie.estimate.rounding import amplified_in_tones, phase_error
 from wavebie.estimate.unresolved import unresolved_data
 from wavebie.geometry.scene import Scene
 from wavebie.methods.band import Band
@@ -88,7 +88,8 @@ def _measure(setup: Setup, band: Band) -> ToneMeasurement:
     error = safety * near.difference + (len(points) and unresolved_data(band.primary, points))
     radiated = largest_unknown(band) * _spreading(setup.problem.scene, points)
     error += band.primary.accuracy * radiated * (near.peak > 0)
-    floor = ROUNDING * (radiated + 2 * near.peak) * (near.peak > 0)
+    amplified = amplified_in_tones(setup, band)
+    floor = (ROUNDING * (radiated + 2 * near.peak) + amplified) * (near.peak > 0)
     scale, faint = near.scale(error + floor, setup.tolerance)
     space, between, rounding = (_relative(each, scale) for each in (error, near.between, floor))
 
@@ -141,6 +142,7 @@ def _with_far_field(
     # A field a wavelength or the scene's size away makes a pattern the root of that times larger.
     root = np.sqrt(np.maximum(problem.c / abs(wanted), problem.scene.size))
     floor = ROUNDING * (root * largest_unknown(band) + 2 * far.peak)
+    floor += root * amplified_in_tones(setup, band)
     corners = np.array(problem.scene.box) + 1e-3j * problem.scene.size
     raise_to(far.incident, root * np.nan_to_num(free_field(problem, wanted, corners)))
     scale, faint = far.scale(error + floor, setup.tolerance)

@@ -13,13 +13,11 @@ from wavebie.arrays import Complex, Real
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.pieces import Pieces
 from wavebie.linear.factorise import solve_deflated, solve_system
-from wavebie.operators.network_matrices import NetworkMatrices
+from wavebie.operators.network_matrices import NetworkMatrices, tables_of
 from wavebie.operators.system import EdgeSystem
 
 Prepared = TypeVar("Prepared")
 _PREPARING = threading.Lock()
-SMALL_ROOM = 0.2
-"""Radians across; in a larger room rounding is amplified less than a hundredfold."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,23 +77,27 @@ class DenseJob(FrequencyJob[NetworkMatrices]):
     def solve(self, prepared: NetworkMatrices, batch: Batch) -> Complex:
         if not prepared.size:
             return batch.rhs
-        assemble = prepared.for_modes(batch.modes)
+        tables = tables_of(self.equations, batch.modes)
+        assemble = prepared.for_modes(batch.modes, tables)
+        null = prepared.constants
+        deflated = null.matter(batch.modes.k * self.equations.c)
         scales = self.equations.row_scales(batch.modes)
         unknowns, step = np.empty_like(batch.rhs), modes_at_once(prepared.size)
         for start in range(0, len(unknowns), step):
             run = slice(start, start + step)
             matrices = assemble(run)
-            small = abs(batch.modes.k[run]).min() * prepared.room < SMALL_ROOM
-            images = prepared.of_constant(batch.modes, run) if small else None
+            exact = prepared.of_constants(batch.modes, tables, run) if deflated[run].any() else ()
             for i, (matrix, rhs) in enumerate(zip(matrices, batch.rhs[run], strict=True)):
+                if deflated[start + i]:
+                    products = (each[i] for each in exact)
+                    unknowns[start + i] = solve_deflated(
+                        matrix, rhs, null.vectors, null.pivots, *products
+                    )
+                    continue
                 if (scale := scales[start + i]).min() < 1:
                     matrix *= scale[:, None]
                     rhs = (rhs.T * scale).T
-                unknowns[start + i] = (
-                    solve_system(matrix, rhs)
-                    if images is None
-                    else solve_deflated(matrix, rhs, prepared.constant, scale * images[i])
-                )
+                unknowns[start + i] = solve_system(matrix, rhs)
         return unknowns
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from wavebie.arrays import Complex, Real
+from wavebie.arrays import Complex, Index, Real
 
 # From this order on, factorising in single precision and refining is faster, up to twice.
 _MIXED_FROM = 240
@@ -17,14 +17,26 @@ def solve_system(matrix: Complex, rhs: Complex) -> Complex:
     return np.linalg.solve(matrix, rhs)
 
 
-def solve_deflated(matrix: Complex, rhs: Complex, null: Real, image: Complex) -> Complex:
-    """`matrix⁻¹ rhs`, where `null` is nearly a null vector and `image` is its exact product."""
-    first, changed = int(abs(null).argmax()), matrix.copy()
-    # In a basis with `null` for one unit vector, no small entry is a difference of large ones.
-    changed[:, first] = image
-    x = np.linalg.solve(changed, rhs)
-    constant, x[first] = x[first].copy(), 0
-    return x + np.multiply.outer(null, constant)
+def solve_deflated(
+    matrix: Complex, rhs: Complex, null: Real, pivots: Index, images: Complex, sums: Complex
+) -> Complex:
+    """`matrix⁻¹ rhs`, where the columns of `null` are nearly null vectors from both sides.
+
+    `images` is `matrix @ null` and `sums` is `matrix.T @ null`, both free of cancellation. With
+    those vectors in place of the unit vectors at `pivots`, no small entry is a difference of large
+    ones.
+    """
+    changed, given = matrix.copy(), rhs.copy()
+    changed[:, pivots] = images
+    changed[pivots] = sums.T
+    changed[np.ix_(pivots, pivots)] = null.T @ images
+    given[pivots] = null.T @ rhs
+    # Pivoting needs rows of one size.
+    sizes = _largest(changed.T)
+    changed /= sizes[:, None]
+    x = np.linalg.solve(changed, (given.T / sizes).T)
+    amounts, x[pivots] = x[pivots], 0
+    return x + null @ amounts
 
 
 def _refined(matrix: Complex, rhs: Complex) -> Complex | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -85,9 +84,7 @@ class Discretisation:
     def equations(self) -> EdgeSystem:
         """For any solver, with modes for the speed `problem.c`."""
         edges = tuple(on for curve in self.curves for on in curve)
-        problem = self.problem
-        room = math.inf if problem.scene.exterior else problem.scene.size
-        return EdgeSystem(edges, problem.media, mirror_of(problem, self.network), room)
+        return EdgeSystem(edges, self.problem.media, mirror_of(self.problem, self.network))
 
     @property
     def size(self) -> int:

@@ -6,10 +6,9 @@ equations. With no absorbing edge `Q = P/ρ`, which is the symmetric form of Cos
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from wavebie.arrays import Real, Values
 from wavebie.kernels.families import KernelFamily, Wavenumbers
 from wavebie.kernels.pieces import Pieces
 from wavebie.kernels.table import Table
+from wavebie.operators.constants import Constants, find_constants
 from wavebie.operators.media import DensityRatio, Factor, kernels_in, pieces_in
 from wavebie.operators.region_matrix import RegionMatrix
 from wavebie.operators.system import EdgeSystem, Region
@@ -66,14 +66,6 @@ class NetworkMatrices:
 
     def __init__(self, system: EdgeSystem, pieces: Pieces, reach: int | None) -> None:
         self._system, self.size = system, system.size
-        kinds = {on.condition.kind for on in system.edges}
-        separate = all(on.is_separate for on in system.edges)
-        deflates = system.room < math.inf and (separate or kinds <= {"neumann", "interface"})
-        self.constant = system.constant() if deflates else np.empty(0)
-        """The unknowns of a constant field. The Laplace part of a matrix takes them to zero, and
-        the rest to `k²` times the area, which rounding in the sum of the two parts would swamp."""
-        self.room = system.room if self.constant.any() else math.inf
-        """The size of the room that keeps such a field; infinite if there is none."""
         regions = [region for region in system.regions if region.strips]
         pairs = sum(
             (1 + bool(region.mirror)) * sum(strip.count for strip in region.strips) ** 2 / 2
@@ -91,23 +83,49 @@ class NetworkMatrices:
         ]
 
     def for_modes(
-        self, modes: Wavenumbers, tables: Tables | None = None, whole: bool = True
+        self, modes: Wavenumbers, tables: Tables | None = None
     ) -> Callable[[slice], Values]:
-        """A function from a run of these modes to their matrices, `(modes, size, size)`.
-
-        Unless `whole`, they lack the Laplace part that takes `constant` to zero.
-        """
+        """A function from a run of these modes to their matrices, `(modes, size, size)`."""
         s, diagonal = modes.k * self._system.c, self._system.diagonal(modes)
         tables = tables or tables_of(self._system, modes)
 
         def multiply(run: slice, _: _Run, factor: Factor, values: Values) -> None:
             values *= factor.at(s[run])[:, None, None]
 
-        return lambda run: self._assemble(tables, diagonal, run, partial(multiply, run), whole)
+        return lambda run: self._assemble(tables, diagonal, run, partial(multiply, run))
 
-    def of_constant(self, modes: Wavenumbers, run: slice) -> Values:
-        """The products of a run's matrices with `constant`, free of that rounding."""
-        return self.for_modes(modes, whole=False)(run) @ self.constant
+    @cached_property
+    def constants(self) -> Constants:
+        return find_constants(self._system)
+
+    def of_constants(self, modes: Wavenumbers, tables: Tables, run: slice) -> tuple[Values, Values]:
+        """`A Z` and `Aᵀ Z`, each `(modes, size, constants)`, for a run's matrices and `constants`.
+
+        Where one is constant, the Laplace part of `∂K/∂n` would add only rounding, and is left out.
+        """
+        system, vectors = self._system, self.constants.vectors
+        s, images = modes.k[run] * system.c, system.diagonal(modes)[run, :, None] * vectors
+        sums = images.copy()
+
+        def scale(each: _Run) -> Values:
+            return np.outer(each.factor.at(s) if each.factor else np.ones(len(s)), each.scale)[
+                ..., None
+            ]
+
+        flags = self.constants.is_constant[[bool(region.strips) for region in system.regions]]
+        for (medium, matrix, tests, trials), flat in zip(self._parts, flags, strict=True):
+            touched = np.any([vectors[each.unknowns].any(axis=0) for each in trials], axis=0)
+            for whole in (False, True):
+                if not len(chosen := np.flatnonzero(touched & (flat != whole))):
+                    continue
+                local = matrix.assemble(*tables[medium], run, whole)
+                sides = (images, local, trials, tests), (sums, local.mT, tests, trials)
+                for out, operator, given, taken in sides:
+                    layers = [scale(each) * vectors[each.unknowns, chosen] for each in given]
+                    traces = operator @ np.concatenate(layers, axis=1)
+                    for each in taken:
+                        out[:, each.unknowns, chosen] += scale(each) * traces[:, each.local]
+        return images, sums
 
     def of_orders(self, orders: KernelFamily) -> Real:
         """The matrices of all Laguerre orders."""
@@ -121,16 +139,14 @@ class NetworkMatrices:
 
         out = np.empty((len(diagonal), self.size, self.size))
         for run in (slice(first, first + _ORDERS) for first in range(0, len(out), _ORDERS)):
-            out[run] = self._assemble(tables, diagonal, run, multiply, whole=True)
+            out[run] = self._assemble(tables, diagonal, run, multiply)
         return out
 
-    def _assemble(
-        self, tables: Tables, diagonal: Values, run: slice, multiply: Multiply, whole: bool
-    ) -> Values:
+    def _assemble(self, tables: Tables, diagonal: Values, run: slice, multiply: Multiply) -> Values:
         alone = len(self._parts) == 1
         out = np.zeros((len(diagonal[run]), *[0 if alone else self.size] * 2), diagonal.dtype)
         for medium, matrix, tests, trials in self._parts:
-            local = matrix.assemble(*tables[medium], run, whole)
+            local = matrix.assemble(*tables[medium], run, whole=True)
             local *= np.outer(_scales(tests), _scales(trials))
             views = [(each, local[:, each.local]) for each in tests]
             for each, view in views + [(each, local[..., each.local]) for each in trials]:

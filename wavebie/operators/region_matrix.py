@@ -57,6 +57,7 @@ class RegionMatrix:
         for row, column, values in region_laplace.blocks(region, by_kress=reach is None):
             static[row : row + len(values), column : column + values.shape[1]] = values
         self._border = static[:, : self._vertices].copy()
+        self._are_values = np.arange(start) >= static.shape[1]
         self._blocks = [
             _Block(rows, columns, region, static, pieces, reach, keep)
             for columns, rows in combinations_with_replacement(groups, 2)
@@ -64,14 +65,12 @@ class RegionMatrix:
         ]
 
     def assemble(self, kernels: Table, log_factors: Table, run: slice, whole: bool) -> Values:
-        """A run of matrices, `(modes, *shape)`; unless `whole`, with no Laplace part.
-
-        Separate edges then keep that of `K`, which takes a constant to no zero on a wall.
-        """
-        one = kernels.one[run, None, None] * whole
+        """A run of matrices, `(modes, *shape)`; unless `whole`, `∂K/∂n` has no Laplace part."""
+        one = kernels.one[run, None, None]
+        border = self._border * (whole | self._are_values)[:, None]
         out = np.empty((len(one), *self.shape), one.dtype)
-        out[:, :, : self._vertices] = one * self._border
-        out[:, : self._vertices] = one * self._border[: self.shape[1]].T
+        out[:, :, : self._vertices] = one * border
+        out[:, : self._vertices] = one * border[: self.shape[1]].T
         for block in self._blocks:
             block.fill(out, kernels, log_factors, run, whole)
         return out
@@ -103,7 +102,7 @@ class _Block:
         factors = {term: self._copies * factor for term, factor in factors.items()}
         weight = np.concatenate([strip.coupling.layer.grid.nodes.weight for strip in rows.starts])
         laplace = None if columns.charges else static[rows.rows, columns.rows][i, j]
-        self._always_whole = region.is_separate and rows.charges
+        self._always_whole = rows.charges
         self._sums = [RadialSum(pieces, r, factors, weight[i], laplace, keep)]
         if region.mirror and self._copies == 1:
             r, factors = couple_pairs(targets, sources.mirrored(region.mirror.height), i, j)

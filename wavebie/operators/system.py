@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -91,11 +90,9 @@ class EdgeSystem:
     edges: tuple[MeshedEdge, ...]
     media: tuple[Medium, ...]
     mirror: Mirror | None
-    room: float = math.inf
-    """The size of the scene, if a wall encloses it."""
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return EdgeSystem, (self.edges, self.media, self.mirror, self.room)
+        return EdgeSystem, (self.edges, self.media, self.mirror)
 
     @property
     def c(self) -> float:
@@ -144,20 +141,6 @@ class EdgeSystem:
             if density.absorption.admittance:
                 scales[:, rows] = 1 / np.maximum(betas[density.absorption] * density.on.window, 1)
         return scales
-
-    def constant(self) -> Real:
-        """The unknowns of the field 1 among hard walls and interfaces: 1 on all double layers."""
-        x, count = np.zeros(self.size), self._end_values.count
-        ends, values = [np.empty((0, count))], []
-        for region in self.regions:
-            for strip in (strip for strip in region.strips if not strip.coupling.layer.is_single):
-                edge, trial = strip.density.on.edge, np.asarray(strip.coupling.trial)
-                jump = float(edge.left != edge.right)
-                x[strip.unknowns] = jump / abs(trial)
-                ends.append(strip.ends @ np.eye(count)[region.vertices])
-                values += [jump * np.sign(trial)] * len(strip.ends)
-        x[:count] = np.linalg.lstsq(np.vstack(ends), np.array(values))[0]
-        return x
 
     @cached_property
     def _absorptions(self) -> set[Absorption]:

@@ -61,9 +61,7 @@ def rule_reach(setup: Setup, plan: Frequencies) -> int:
 def rounding(setup: Setup, transform: Transform) -> float:
     """The error of that rule and of the Bessel functions, which both solves share."""
     if not isinstance(transform, Frequencies):
-        # These solves share their tables too, and in a room the rounding of its constant mode.
-        crossings = setup.problem.c * (setup.end - setup.origin) / setup.problem.scene.size
-        return 2e-12 + 1e-15 * crossings**2 * (not setup.problem.scene.exterior)
+        return 2e-12  # these solves share their tables too
     return 2e-9 if rule_reach(setup, transform) == _SHORT_REACH else 5e-14
 
 
@@ -246,8 +244,8 @@ _FINEST_ITERATIVE = 1e-9  # its matrix has two digits fewer than the dense solve
 
 def solvers(setup: Setup) -> list[str]:
     """Those worth pricing. With fewer than eight curves there is no tree to speak of."""
-    able = ["dense"] if setup.is_small_room else ["dense", "iterative"]
-    able += ["hierarchical"] * (setup.problem.has_whole_curves and not setup.is_small_room)
+    able = ["dense"] if setup.needs_deflation else ["dense", "iterative"]
+    able += ["hierarchical"] * (setup.problem.has_whole_curves and not setup.needs_deflation)
     if setup.case.solver != "auto":
         return [setup.case.solver if setup.case.solver in able else "dense"]
     left_out = {

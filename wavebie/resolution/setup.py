@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from wavebie.case.model import DEFAULT_TOLERANCE, Case
-from wavebie.linear.dense import SMALL_ROOM
+from wavebie.linear.amplification import needs_deflation
 from wavebie.physics.drives import Drive, Emission, find_drives
 from wavebie.physics.exponents import lowest_exponent
 from wavebie.physics.filters import LowPassed
@@ -79,28 +79,26 @@ class Setup:
     def exponent(self) -> float:
         return self.singularity[0]
 
-    @property
-    def is_small_room(self) -> bool:
-        """Only the dense solver deflates the constant in a room far smaller than a wavelength."""
-        scene = self.problem.scene
+    @cached_property
+    def needs_deflation(self) -> bool:
+        """Whether a room or a light body is so small that only the dense solver will do."""
         tones = self.case.harmonic
         omega = self.spectrum.bulk() if tones is None else 2 * math.pi * float(tones.min())
-        radians = omega * scene.size / self.problem.c
-        return not scene.exterior and bool(radians < SMALL_ROOM)
+        return needs_deflation(self.problem, omega or 1 / (self.end - self.origin), self.tolerance)
 
     @property
     def _solver_notes(self) -> tuple[str, ...]:
         solver = self.case.solver
-        if solver == "hierarchical" and (self.is_small_room or not self.problem.has_whole_curves):
+        if solver == "hierarchical" and (self.needs_deflation or not self.problem.has_whole_curves):
             return (
                 "solver: hierarchical takes only separate walls in one medium with no loss, of one "
                 "material or with constant admittances, and no room that is far smaller than the "
                 "wavelength; the dense solver is used",
             )
-        if solver == "iterative" and self.is_small_room:
+        if solver == "iterative" and self.needs_deflation:
             return (
-                "solver: iterative takes no room that is far smaller than the wavelength; "
-                "the dense solver is used",
+                "solver: iterative would lose too many digits in a room or a very light body that "
+                "is far smaller than the wavelength; the dense solver is used",
             )
         return ()
 

@@ -13,9 +13,11 @@ from functools import cached_property
 import numpy as np
 
 from wavebie.arrays import Complex
+from wavebie.linear.amplification import amplification
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.tones import Tones
+from wavebie.operators.constants import HARMLESS
 from wavebie.physics.signals import Tone
 from wavebie.physics.sources import PointSource
 from wavebie.resolution import tones
@@ -72,7 +74,11 @@ class GridSolver:
     def _accuracy(self) -> float:
         task = self.task
         planned = _ACCURACY * task.setup.tolerance / 10 ** len(task.history)
-        return max(min(planned, task.misfit / 300), _FINEST)
+        planned = min(planned, task.misfit / 300)
+        if not task.setup.needs_deflation:  # a light body amplifies the residual too
+            gain = amplification(task.setup.problem, float(abs(task.sampling.wanted).min()))
+            planned /= max(float(gain) / HARMLESS, 1.0)
+        return max(planned, _FINEST)
 
     def _tones(self, s: Complex) -> Tones:
         return Tones.at(s, tones.TABLE_MARGINS[self.checking] * self.task.top)
