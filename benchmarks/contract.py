@@ -14,7 +14,7 @@ import numpy as np
 import wavebie
 from benchmarks.harness import ROOT, publish
 from benchmarks.trials import CYCLE, trial
-from wavebie.resolution.thresholds import UNREACHED
+from wavebie.planning.thresholds import UNREACHED
 
 
 def outcome(seed: int) -> tuple[str, float, float, bool]:

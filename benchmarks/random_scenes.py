@@ -7,8 +7,8 @@ import numpy as np
 import wavebie
 from benchmarks.random_cases import Random, Trial, pairs, spread
 from wavebie.case.load import load_case
-from wavebie.resolution.heuristics import known_order
-from wavebie.resolution.setup import Setup
+from wavebie.planning.heuristics import known_order
+from wavebie.planning.setup import Setup
 
 _TIGHTER, _DECISIVE = 1e-3, 0.1  # of the tolerance: what a reference aims at, and what will do
 _STEP = 1.5  # between the nodes of two solves

@@ -25,9 +25,7 @@ import pytest
 from cli.command_runs import CONFIGS, PATIENCE, ROOT, wavebie
 
 from wavebie.case.load import load_case_text
-from wavebie.solver.engine import DEFAULTS, Engine
-from wavebie.solver.run import first_attempt
-from wavebie.solver.tones.loop import plan
+from wavebie.solver.run import planned
 
 BLOCK = re.compile(r"^ *```(\w*)[^\n]*\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 
@@ -50,7 +48,7 @@ def run_page(text):
             if named := re.match(r"# (\S+\.yaml)\n", code):
                 Path(named[1]).write_text(code, encoding="utf-8")
             case = load_case_text(code)
-            first_attempt(case) if case.harmonic is None else plan(case, Engine(case, DEFAULTS))
+            planned(case)
         elif language == "console":
             for line in re.findall(r"^\$ (wavebie\b.*)", code.replace("\\\n", ""), re.MULTILINE):
                 run_command(line)

@@ -98,7 +98,7 @@ def evaluate(
     )
     with Watching(progress, options) as options:
         if output is None:
-            return _delivered(evaluation.evaluate(result, case, options))
+            return _delivered(run.evaluate(result, case, options))
         written = evaluate_to_file(result, case, output, options, inputs=inputs)
     return _delivered(_reopened(written, output))
 
@@ -138,7 +138,7 @@ def evaluate_to_file(
     """Check `output`, evaluate, and commit. The result's snapshot fields are closed."""
     with ResultWriter(output, force, [*inputs, *case.input_files]) as writer:
         require_room(case, options, writer.path, densities=False)
-        result = evaluation.evaluate(stored, case, replace(options, allocate=writer.allocate))
+        result = run.evaluate(stored, case, replace(options, allocate=writer.allocate))
         writer.commit(result)
     return result
 

@@ -13,7 +13,7 @@ from wavebie.enclosure import Ball
 from wavebie.physics.panels import gauss_points, smooth_panels
 from wavebie.physics.profiles import formula_profile
 from wavebie.physics.signals import FormulaSignal
-from wavebie.resolution.setup import Setup
+from wavebie.planning.setup import Setup
 
 OPERATIONS = [f"{name}(t)" for name in FUNCTIONS] + [
     f"{name}(sin(t), t - 1)" if name.isalnum() else f"(2 + t) {name} cos(t)" for name in BINARY

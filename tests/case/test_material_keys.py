@@ -16,7 +16,7 @@ from wavebie.case.tree import from_python
 from wavebie.errors import CaseError
 from wavebie.physics.materials import random_incidence
 from wavebie.physics.media import Loss, LossyMedium
-from wavebie.resolution.setup import Setup
+from wavebie.planning.setup import Setup
 
 OCTAVES = [125, 250, 500, 1000, 2000, 4000]
 LOSS = {"attenuation": 1, "frequency": 500, "power": 1}

@@ -8,7 +8,7 @@ from scenes import circle, point, polygon, polyline
 from wavebie.errors import CaseError, GeometryError
 from wavebie.physics.drives import WallFormula, find_drives
 from wavebie.physics.media import Medium
-from wavebie.resolution.setup import Setup
+from wavebie.planning.setup import Setup
 from wavebie.studies.exact import hidden_source
 
 GLASS, SCREEN = {"inside": {"c": 0.5}}, polyline((0, 0), (1, 0))

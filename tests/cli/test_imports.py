@@ -40,7 +40,7 @@ OURS = [
 def test_a_plain_solve_loads_no_feature_that_it_does_not_use(case, tmp_path):
     command = [sys.executable, "-c", SOLVE, case, tmp_path / "result.h5"]
     loaded = set(subprocess.check_output(command, cwd=ROOT, text=True).split())
-    assert "wavebie.solver.report" in loaded
+    assert "wavebie.solver.pulses.report" in loaded
     assert not loaded & {*LIBRARIES, *(f"wavebie.{name}" for name in OURS)}
 
 

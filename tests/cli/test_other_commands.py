@@ -69,7 +69,7 @@ def test_check_gives_a_range_of_times_where_it_can_try_nothing(monkeypatch):
     a_range = r"expected time: +[\d.]+ s to [\d.]+ \w+ on one core"
     assert not re.search(a_range, wavebie("check", write_case()).stdout)
     monkeypatch.setattr("wavebie.solver.forecast._TRIAL_SECONDS", 0)
-    monkeypatch.setattr("wavebie.solver.pilot._SECONDS", 0)
+    monkeypatch.setattr("wavebie.solver.pulses.pilot._SECONDS", 0)
     assert re.search(a_range, wavebie("check", "disk.yaml").stdout)
 
 

@@ -7,14 +7,14 @@ from scenes import KITE, plane
 from wavebie.case.load import load_case
 from wavebie.compiler import jit, notices
 from wavebie.compiler.loops import cache_of
-from wavebie.estimate.errors import Errors
 from wavebie.linear.iterative import IterativeJob
-from wavebie.resolution.compiling import SNAPSHOT_LOOPS, SOLVER_LOOPS
-from wavebie.resolution.setup import Setup
-from wavebie.solver import run, snapshots
+from wavebie.planning.compiling import SNAPSHOT_LOOPS, SOLVER_LOOPS
+from wavebie.planning.errors import Errors
+from wavebie.planning.pulses.frequency import FrequencyPlanner
+from wavebie.planning.setup import Setup
+from wavebie.solver import run
 from wavebie.solver.engine import Engine, Options
-from wavebie.solver.frequency_planner import FrequencyPlanner
-from wavebie.solver.tones.loop import plan
+from wavebie.solver.pulses import snapshots
 
 
 @pytest.fixture(autouse=True)
@@ -79,7 +79,7 @@ def test_tones_compile_only_if_that_pays(monkeypatch):
         case = {"domain": "exterior", "curve": KITE, "receivers": [[3, 0]], "tolerance": 1e-3}
         tones = [top * (1 - n / 50) for n in range(25)]
         case = load_case(case | {"sources": {"type": "plane", "direction": 0}, "harmonic": tones})
-        return {task.solver for task in plan(case, Engine(case, Options()))[1]}
+        return {task.solver for task in run.planned(case)[1]}
 
     assert solvers(40) == {"dense"}
     monkeypatch.setenv("WAVEBIE_COMPILE", "always")

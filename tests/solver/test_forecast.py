@@ -8,8 +8,9 @@ from scenes import circle, plane
 import wavebie
 from wavebie.case.load import load_case
 from wavebie.runtime import speed
-from wavebie.solver import forecast, pilot, run
+from wavebie.solver import forecast, run
 from wavebie.solver.engine import Options
+from wavebie.solver.pulses import pilot
 
 DISK = {"domain": "exterior", "curve": circle(0.3), "receivers": [[1, 0]], "time": {"end": 4}}
 SMOOTH = {**DISK, "sources": plane({"type": "ricker", "frequency": 1})}
@@ -33,11 +34,10 @@ def size(resolution):
 @pytest.mark.parametrize("case", [SMOOTH, BURST, RODS], ids=["smooth", "burst", "rods"])
 def test_the_forecast_foresees_the_refinement(case, trial_seconds, monkeypatch):
     monkeypatch.setattr(forecast, "_TRIAL_SECONDS", trial_seconds)
-    attempts, said = run.forecast(load_case(case))[1].attempts, []
+    expected, said = run.forecast(load_case(case))[1], []
     result = run.solve(load_case(case), Options(notify=said.append))
-    assert (len(attempts) > 1) == bool(said) == (case is not SMOOTH)
-    expected = attempts[-1].transform.count * sum(attempts[-1].counts) ** 2
-    assert 1 / 3 < expected / size(result.resolution) < 3
+    assert expected.refines == bool(said) == (case is not SMOOTH)
+    assert 1 / 3 < size(expected.final) / size(result.resolution) < 3
 
 
 TONE = {**SMOOTH, "sources": {"type": "plane", "direction": 0}, "harmonic": 1, "time": None}

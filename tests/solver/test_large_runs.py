@@ -24,14 +24,14 @@ from wavebie.case.load import load_case, load_case_text
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.ringing import continued
 from wavebie.methods.subbands import Window, split
-from wavebie.resolution import costs, stages
-from wavebie.resolution.ringing import longest_flight
-from wavebie.resolution.setup import Setup
+from wavebie.planning import costs
+from wavebie.planning.pulses import stages
+from wavebie.planning.pulses.ringing import longest_flight
+from wavebie.planning.setup import Setup
 from wavebie.solver import run
-from wavebie.solver.attempts import Attempts
 from wavebie.solver.engine import Engine, Options
+from wavebie.solver.pulses.attempts import Attempts
 from wavebie.solver.restore import expansions_of
-from wavebie.solver.tones.loop import plan as plan_tones
 
 POINTS = np.array([2, -1.5j, -1.2 + 1.2j])
 DISK = {"domain": "exterior", "curve": circle(), "receivers": pairs(POINTS)}
@@ -69,7 +69,7 @@ def test_a_window_with_no_edge_passes_any_damping():
 
 def test_a_tone_over_a_long_ground_is_not_factorised_whole():
     case = load_case(CONFIGS / "highway.yaml", {"harmonic": 2500})
-    (task,) = plan_tones(case, Engine(case, Options()))[1]
+    (task,) = run.planned(case)[1]
     cost = replace(task, solver="iterative").cost(False)
     assert cost.iterative.best(cost.steps, 1, 1, cost.iterative.top) < cost.iterative.top - 1
 
@@ -188,7 +188,7 @@ def test_a_long_signal_from_afar_matches_the_solve_at_every_frequency(solves, mo
     case = {**DISK, "curve": SQUARE, "sources": point(chirp, 30j), "tolerance": 1e-3}
     result = solve(**case, time={"end": 345, "samples": 401})
     assert all(plan.impulse for plan, _ in solves)
-    monkeypatch.setattr("wavebie.solver.series.short_series", lambda *_: None)
+    monkeypatch.setattr("wavebie.solver.pulses.series.short_series", lambda *_: None)
     exact = solve(**{**case, "tolerance": 1e-5}, time={"end": 345, "samples": 401})
     assert_contract(result, exact.receivers.scattered)
 
@@ -198,7 +198,7 @@ def test_a_body_that_rings_on_is_solved_at_every_frequency(inside, solves, monke
     case = {**DISK, "curve": circle(inside=inside), "sources": plane(ricker(0.3, 8)[0])}
     result = solve(**case, time={"end": 130, "samples": 201}, tolerance=1e-3)
     assert [getattr(solves[i][0], "impulse", False) for i in (0, -1)] == [True, False]
-    monkeypatch.setattr("wavebie.solver.series.short_series", lambda *_: None)
+    monkeypatch.setattr("wavebie.solver.pulses.series.short_series", lambda *_: None)
     exact = solve(**case, time={"end": 130, "samples": 201}, tolerance=1e-5)
     assert_contract(result, exact.receivers.scattered)
 
@@ -208,7 +208,7 @@ def test_the_silence_between_two_echoes_is_not_taken_for_the_end(tolerance, monk
     case = {"domain": "exterior", "curves": [circle(0.5, -5), circle(0.5, 5)]}
     case |= {"sources": plane(ricker(1, 3)[0], 90), "receivers": [[0, 0], [4, 1]]}
     result = solve(**case, time={"end": 100, "samples": 1001}, tolerance=tolerance)
-    monkeypatch.setattr("wavebie.solver.series.short_series", lambda *_: None)
+    monkeypatch.setattr("wavebie.solver.pulses.series.short_series", lambda *_: None)
     exact = solve(**case, time={"end": 100, "samples": 1001}, tolerance=1e-5)
     assert_contract(result, exact.receivers.scattered)
 
@@ -218,7 +218,7 @@ def test_a_tone_gathers_the_faint_ringing_of_a_wall(mass, monkeypatch):
     wall = {"type": "impedance", "resistance": 1e-3, "mass": mass, "stiffness": 36 * mass}
     case = {**DISK, "boundary": wall, "sources": plane("sin(6*t)*(1 + tanh(t - 8))/2")}
     result = solve(**case, time={"end": 60, "samples": 601}, tolerance=1e-3)
-    monkeypatch.setattr("wavebie.solver.series.short_series", lambda *_: None)
+    monkeypatch.setattr("wavebie.solver.pulses.series.short_series", lambda *_: None)
     exact = solve(**case, time={"end": 60, "samples": 601}, tolerance=1e-5)
     assert_contract(result, exact.receivers.scattered)
 
@@ -246,14 +246,14 @@ def test_the_compiled_snapshots_are_the_plain_ones(curve, monkeypatch):
     case = {**DISK, "curve": curve, "sources": plane(ricker(0.5, 4)[0]), "snapshots": frames}
     plain = solve(**case, tolerance=1e-3).snapshots.scattered
     monkeypatch.setattr(costs, "LOADING", -1e-9)
-    monkeypatch.setattr("wavebie.resolution.heuristics.solvers", lambda setup: ["dense"])
+    monkeypatch.setattr("wavebie.planning.heuristics.solvers", lambda setup: ["dense"])
     compiled = solve(**case, tolerance=1e-3).snapshots.scattered
     assert 0 < relative(np.nan_to_num(compiled), np.nan_to_num(plain)) < 1e-9
 
 
 def test_the_compiled_snapshots_of_a_very_faint_wave_are_not_dropped(monkeypatch):
     monkeypatch.setattr(costs, "LOADING", -1e-9)
-    monkeypatch.setattr("wavebie.resolution.heuristics.solvers", lambda setup: ["dense"])
+    monkeypatch.setattr("wavebie.planning.heuristics.solvers", lambda setup: ["dense"])
     frames = {"times": [4, 5, 6], "x": [-2, 2, 61], "y": [-1.5, 1.5, 47]}
     loud, faint = (
         solve(

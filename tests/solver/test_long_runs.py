@@ -10,12 +10,13 @@ from scipy import special
 
 import wavebie
 from wavebie.case.load import load_case
+from wavebie.planning.setup import Setup
 from wavebie.plot.draw.field.frames import lively_window
-from wavebie.resolution.setup import Setup
 from wavebie.solver import run
-from wavebie.solver.attempts import Attempts
 from wavebie.solver.engine import Engine, Options
-from wavebie.solver.evaluate import changed_case, evaluate
+from wavebie.solver.evaluate import changed_case
+from wavebie.solver.pulses.attempts import Attempts
+from wavebie.solver.run import evaluate
 
 POINTS = np.array([150, -1.5j, -12 + 12j])
 PULSE = ricker(0.7, 4)[0]
@@ -93,7 +94,7 @@ def test_the_estimate_shows_where_the_band_of_an_impulse_ends(monkeypatch):
     case = FAR | {"curve": circle(0.05), "receivers": [[150, 0]], "tolerance": 1e-2}
     case |= {"sources": plane(gaussian(0.43, 4.3)[0], 30)}
     result = solve(**case)
-    monkeypatch.setattr("wavebie.solver.series.short_series", lambda *_: None)
+    monkeypatch.setattr("wavebie.solver.pulses.series.short_series", lambda *_: None)
     better = solve(**case | {"tolerance": 1e-5}).receivers.scattered
     assert 2 * relative(result.receivers.scattered, better) < result.error_estimate < 1e-2
 

@@ -10,7 +10,7 @@ from scenes import ELL, assert_contract, circle, pairs, plane, point, polyline, 
 
 import wavebie
 from wavebie.case.load import load_case, load_case_text
-from wavebie.resolution import heuristics
+from wavebie.planning import heuristics
 from wavebie.solver import run
 from wavebie.solver.engine import Options
 
@@ -46,8 +46,8 @@ def test_the_stored_case_solves_again_to_the_same_result(keys):
 
 def test_a_stored_miss_stays_a_miss(monkeypatch):
     """A fixed M is checked on more nodes, which here would show it to be good enough."""
-    monkeypatch.setattr("wavebie.resolution.thresholds.PATIENCE", 0)
-    monkeypatch.setattr("wavebie.resolution.thresholds.PATIENCE_FACTOR", 1)
+    monkeypatch.setattr("wavebie.planning.thresholds.PATIENCE", 0)
+    monkeypatch.setattr("wavebie.planning.thresholds.PATIENCE_FACTOR", 1)
     first = run.solve(load_case(STORED.parent / "cases" / "half-disk.yaml", ["tolerance=3e-5"]))
     again = run.solve(load_case_text(first.case))
     assert again.error_estimate == pytest.approx(first.error_estimate)

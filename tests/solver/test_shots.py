@@ -5,7 +5,7 @@ import pytest
 
 import wavebie
 from wavebie.linear.factorise import solve_system
-from wavebie.resolution.meshing import Meshing
+from wavebie.planning.meshing import Meshing
 
 PULSE = {"type": "ricker", "frequency": 0.7}
 POINTS = [[-1.2, 0.9], [0.4, 1.6]]

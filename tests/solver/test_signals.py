@@ -6,7 +6,7 @@ from exact_fields import from_laplace, point_source, ricker
 from scenes import assert_contract, circle, plane, point, relative, solve
 from scipy import special
 
-from wavebie.resolution import thresholds
+from wavebie.planning import thresholds
 
 DISTANCES = np.array([1.0, np.hypot(0.1, 0.7)])
 SAMPLES = np.linspace(0, 4, 641)

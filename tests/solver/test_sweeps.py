@@ -23,12 +23,12 @@ from wavebie.linear.rational import Rational
 from wavebie.methods.band import Band
 from wavebie.methods.oscillatory import half_turn_rule
 from wavebie.methods.tones import Tones
-from wavebie.resolution import tones
-from wavebie.resolution.trapping import may_ring
+from wavebie.planning.tones import heuristics as tones
+from wavebie.planning.tones.trapping import may_ring
 from wavebie.solver import run
 from wavebie.solver.engine import Options
 from wavebie.solver.restore import case_of
-from wavebie.solver.tones import loop
+from wavebie.solver.tones import simulation
 from wavebie.solver.tones.records import bands_of
 
 DISK = {"shape": "circle", "radius": 1}
@@ -180,7 +180,7 @@ def test_a_distant_source_over_a_ground_takes_no_more_solves_than_a_near_one():
 
 
 def test_refinement_says_what_it_refines(monkeypatch):
-    monkeypatch.setattr(loop, "_WORTH_A_WORD", 0.0)
+    monkeypatch.setattr(simulation, "_WORTH_A_WORD", 0.0)
     keys = {"domain": "exterior", "curve": DISK, "receivers": [[2, 1]], "tolerance": 1e-8}
     radiating = {"type": "soft", "data": {"source": [0.3, 0.2]}}
     said = []
@@ -194,7 +194,7 @@ def test_the_forecast_of_a_sweep_that_was_not_tried_is_a_wide_range(monkeypatch)
     harmonic = {"from": 1, "to": 1.2, "count": 400}
     case = load_case({"domain": "exterior", "curve": ROD, **OUTSIDE, "harmonic": harmonic})
     tried = run.forecast(case, Options(workers=1))[1]
-    monkeypatch.setattr("wavebie.solver.tones.forecast._TRIAL_SECONDS", 0.0)
+    monkeypatch.setattr("wavebie.solver.forecast._TRIAL_SECONDS", 0.0)
     untried = run.forecast(case, Options(workers=1))[1]
     assert untried.error is None
     assert tried.error <= case.tolerance

@@ -18,7 +18,7 @@ from wavebie.analysis.bands import (
 from wavebie.analysis.tone_gaps import ToneGaps
 from wavebie.arrays import Mask, Real
 from wavebie.errors import InputError
-from wavebie.resolution.thresholds import SAFETY
+from wavebie.planning.thresholds import SAFETY
 from wavebie.results.model import Result
 from wavebie.solver.restore import case_of
 

@@ -20,8 +20,8 @@ from wavebie.analysis.responses import Response, ToneResponse
 from wavebie.analysis.trace_response import TraceResponse
 from wavebie.arrays import Complex, Real
 from wavebie.errors import InputError
+from wavebie.planning.thresholds import SAFETY
 from wavebie.reprs import ShortRepr
-from wavebie.resolution.thresholds import SAFETY
 from wavebie.results.model import Result
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -24,22 +24,32 @@ from wavebie.analysis.free_problem import (
 )
 from wavebie.analysis.mode_files import Mode, Modes
 from wavebie.analysis.search import Search, search
-from wavebie.analysis.sector import cover, crossing_time, fewest_tiles, largest_wavenumber
+from wavebie.analysis.sector import (
+    Sector,
+    Tile,
+    cover,
+    crossing_time,
+    fewest_tiles,
+    largest_wavenumber,
+)
 from wavebie.analysis.shapes import mode_shapes
 from wavebie.case.load import dump_document
 from wavebie.case.model import DEFAULT_TOLERANCE, Case
 from wavebie.errors import ResourceError
 from wavebie.physics.spectrum import Spectrum
-from wavebie.resolution import heuristics, thresholds
-from wavebie.resolution.meshing import Meshing
-from wavebie.resolution.outputs import Outputs
-from wavebie.resolution.setup import Setup
+from wavebie.planning import heuristics, thresholds
+from wavebie.planning.costs import Cost
+from wavebie.planning.meshing import Meshing
+from wavebie.planning.outputs import Outputs
+from wavebie.planning.setup import Setup
 from wavebie.runtime.clock import duration
 from wavebie.runtime.memory import default_budget, format_size
+from wavebie.solver.engine import Engine, Options
+from wavebie.solver.loop import Refinement, refine
 
 _OVERSAMPLING = 1.7  # a pulse is weak at the top of its band, but a mode there is not
 _STEP = 1.3  # the least ratio of the nodes of two searches
-_MOST_SEARCHES = 7
+_COMPARED, _MOST_SEARCHES = 3, 7  # searches that give one error, and in all
 # Refinement ends after these seconds, as for a solve, or so many times the first three searches.
 _PATIENCE, _TIMES_THE_FIRST = 80.0, 5.0
 _MOST_DOUBTS = 3  # comparisons in a row that disagree on the count
@@ -93,29 +103,10 @@ def find_modes(
     tiles = list(cover(problem, sector))
     unsure = blind_spots(sector, tiles)
     meshing = _meshing(setup, largest_wavenumber(problem, sector))
-    level = _level(meshing)
-
-    searches: list[Search] = []
-    comparisons: list[Comparison] = []
-    clock, cure = [time.thread_time()], _MORE_NODES
-    for number in range(_MOST_SEARCHES):
-        discretisation = meshing.discretise(meshing.counts(level * (number - 1)))
-        if comparisons and _BYTES_PER_ENTRY * discretisation.size**2 > budget:
-            cure = _MORE_MEMORY
-            break
-        _require_room(discretisation.size * _STEP ** max(2 - number, 0), budget)
-        report = partial(progress, f"contours on {discretisation.size} unknowns")
-        searches.append(search(discretisation, sector, tiles, aim, number, report))
-        clock.append(time.thread_time())
-        tiles = tiles if searches[-1].uncounted else searches[-1].tiles or tiles
-        if number >= 2:
-            safety = thresholds.SAFETY * heuristics.slowness(setup)
-            comparisons.append(compare(searches[-3:], sector, safety))
-            if _is_over([each.error for each in comparisons], tolerance):
-                break
-            if _is_too_long(clock, time_limit):
-                cure = _MORE_TIME
-                break
+    engine = Engine(free, Options(workers=1, max_memory=budget, progress=progress))
+    work = _Searches(setup, meshing, sector, tiles, engine, tolerance, time_limit)
+    refine(work, engine)
+    searches, comparisons, cure = work.searches, work.comparisons, work.cure
     best = min(reversed(range(len(comparisons))), key=lambda i: comparisons[i].error)
     found, finest = comparisons[best], searches[best + 2]
     closed = keeps_its_energy(problem)
@@ -141,6 +132,58 @@ def find_modes(
         (*case.notes, *notes, *unsure, *_warnings(found, modes, tolerance, closed, cure)),
         stored,
     )
+
+
+@dataclass
+class _Searches(Refinement[int]):
+    """An attempt is the number of a search. Each has more nodes than the one before."""
+
+    setup: Setup
+    meshing: Meshing
+    sector: Sector
+    tiles: list[Tile]
+    engine: Engine
+    tolerance: float
+    time_limit: float | None
+    searches: list[Search] = field(default_factory=list)
+    comparisons: list[Comparison] = field(default_factory=list)
+    cure: str = _MORE_NODES
+    clock: list[float] = field(default_factory=lambda: [time.thread_time()])
+
+    def first(self, limit: float | None) -> list[int]:
+        return list(range(_COMPARED))
+
+    def cost(self, step: int) -> Cost:
+        unknowns = sum(self._counts(step))
+        return Cost(_seconds(unknowns, len(self.tiles)), _BYTES_PER_ENTRY * unknowns**2)
+
+    def run(self, step: int) -> float:
+        grid, searches = self.meshing.discretise(self._counts(step)), self.searches
+        _require_room(grid.size * _STEP ** max(_COMPARED - 1 - step, 0), self.engine.budget)
+        report = partial(self.engine.advance, f"contours on {grid.size} unknowns")
+        searches.append(search(grid, self.sector, self.tiles, self.setup.tolerance, step, report))
+        self.clock.append(time.thread_time())
+        self.tiles = self.tiles if searches[-1].uncounted else searches[-1].tiles or self.tiles
+        if len(searches) >= _COMPARED:
+            safety = thresholds.SAFETY * heuristics.slowness(self.setup)
+            self.comparisons.append(compare(searches[-_COMPARED:], self.sector, safety))
+        return self.cost(step).seconds
+
+    def after(self, step: int, limit: float | None) -> list[int]:
+        errors = [each.error for each in self.comparisons]
+        if not errors or step + 1 == _MOST_SEARCHES or _is_over(errors, self.tolerance):
+            return []
+        if _is_too_long(self.clock, self.time_limit):
+            self.cure = _MORE_TIME
+            return []
+        size = self.meshing.discretise(self._counts(step + 1)).size
+        if _BYTES_PER_ENTRY * size**2 > self.engine.budget:
+            self.cure = _MORE_MEMORY
+            return []
+        return [step + 1]
+
+    def _counts(self, step: int) -> tuple[int, ...]:
+        return self.meshing.counts(_level(self.meshing) * (step - 1))
 
 
 def _meshing(setup: Setup, wavenumber: float) -> Meshing:
@@ -177,9 +220,12 @@ def _require_room(unknowns: float, budget: int) -> None:
         )
 
 
+def _seconds(unknowns: int, tiles: float) -> float:
+    return tiles * NODES * 8 / 3 * unknowns**3 / _FLOPS
+
+
 def _require_time(unknowns: int, tiles: float, limit: float | None) -> None:
-    seconds = tiles * NODES * 8 / 3 * unknowns**3 / _FLOPS
-    if seconds > max(_LONGEST, limit or 0):
+    if (seconds := _seconds(unknowns, tiles)) > max(_LONGEST, limit or 0):
         raise ResourceError(
             f"the search would take {duration(seconds)} or more; shorten the range, check that it "
             "is in the units of c and the curves, or give a --time-limit as long as that"

@@ -25,7 +25,7 @@ from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.fields import Field
 from wavebie.methods.tones import Tones
 from wavebie.operators.network_matrices import NetworkMatrices
-from wavebie.resolution.tones import STENCIL_RADII, TABLE_MARGINS
+from wavebie.planning.tones.heuristics import STENCIL_RADII, TABLE_MARGINS
 
 _MOST_HALVINGS = 5  # of a tile; if its count is still wrong, the nodes or rounding are at fault
 _CONTOUR_MARGIN = 1e-3  # of the tolerance: residues are small beside the resolvent's analytic part

@@ -12,7 +12,7 @@ from wavebie.arrays import Complex, Index
 from wavebie.case.model import Case, SnapshotRequest
 from wavebie.errors import ResourceError
 from wavebie.geometry.network import SOLID
-from wavebie.resolution.outputs import default_axes
+from wavebie.planning.outputs import default_axes
 from wavebie.runtime.memory import format_size
 
 _PIXELS = 1 << 14  # evaluated at once

@@ -9,8 +9,8 @@ import numpy as np
 from wavebie.analysis.bands import SLACK
 from wavebie.arrays import Complex, Mask, Real
 from wavebie.case.model import Case
-from wavebie.resolution.band_tones import FEWEST_PER_FRINGE, echo_spread, steps_needed
-from wavebie.resolution.trapping import may_ring
+from wavebie.planning.tones.bands import FEWEST_PER_FRINGE, echo_spread, steps_needed
+from wavebie.planning.tones.trapping import may_ring
 from wavebie.results.model import Result
 
 _STANDARD_ERRORS = 4.0  # of a mean whose samples fall at unrelated places of the interference

@@ -26,7 +26,7 @@ from wavebie.geometry.network import OUTER
 from wavebie.physics.drives import find_drives
 from wavebie.physics.sources import PlaneWave, PointSource
 from wavebie.physics.spectrum import Spectrum
-from wavebie.resolution.thresholds import SAFETY
+from wavebie.planning.thresholds import SAFETY
 from wavebie.results.model import Result
 
 EXCITED = 1e-2

@@ -10,7 +10,7 @@ from wavebie.arrays import Complex, Mask, Real
 from wavebie.methods.band import Band
 from wavebie.methods.sampling import Contour, Sweep
 from wavebie.methods.steady_sources import free_field
-from wavebie.resolution import thresholds
+from wavebie.planning import thresholds
 
 ROUNDING = 5e-14
 """Of the field and its unknowns: what both solves may lose alike."""

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavebie.arrays import Complex, Real
-from wavebie.estimate.errors import Errors
 from wavebie.estimate.probes import (
     Probes,
     clear_wall_probes,
@@ -22,9 +21,10 @@ from wavebie.estimate.probes import (
 from wavebie.estimate.readings import Reading, Sizes, compare, largest, read, with_data_error
 from wavebie.estimate.rounding import amplified_in_pulse, phase_error
 from wavebie.methods.expansion import Expansion
-from wavebie.resolution import heuristics, thresholds
-from wavebie.resolution.points import held_at_zero
-from wavebie.resolution.setup import Setup
+from wavebie.planning import heuristics, thresholds
+from wavebie.planning.errors import Errors
+from wavebie.planning.points import held_at_zero
+from wavebie.planning.setup import Setup
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from wavebie.geometry.grid import JUMP_END
 from wavebie.geometry.locate import locate
 from wavebie.geometry.scene import Scene
 from wavebie.methods.expansion import Expansion
-from wavebie.resolution.outputs import Frames, Outputs
+from wavebie.planning.outputs import Frames, Outputs
 
 _LATTICE, _ALONG_WALLS, _CORNERS = 18, 160, 48
 _INSTANTS, _SPARSE = 9, 100

@@ -16,7 +16,7 @@ from wavebie.estimate.unresolved import unresolved_data
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
-from wavebie.resolution import heuristics, thresholds
+from wavebie.planning import heuristics, thresholds
 from wavebie.runtime.workers import LocalWorkers
 
 _VALUES = 1 << 19  # in one temporary array

@@ -13,8 +13,8 @@ from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.operators.constants import HARMLESS, find_constants
 from wavebie.physics.sources import PlaneWave
-from wavebie.resolution import heuristics
-from wavebie.resolution.setup import Setup
+from wavebie.planning import heuristics
+from wavebie.planning.setup import Setup
 
 _NOTICEABLE = 1e-15
 _MOST_POINTS = 200

@@ -25,8 +25,8 @@ from wavebie.methods.expansion import Expansion
 from wavebie.methods.far_field import Multipoles
 from wavebie.methods.sampling import Contour, Sweep
 from wavebie.methods.steady_sources import free_field
-from wavebie.resolution import heuristics, thresholds
-from wavebie.resolution.setup import Setup
+from wavebie.planning import heuristics, thresholds
+from wavebie.planning.setup import Setup
 
 _FEW_RECEIVERS, _COMPANIONS, _BESIDE_WALLS, _FEW_TONES = 16, 3, 48, 33
 _OFF_WALLS = 1.5  # node spacings, from which the trapezoid rule has four digits

@@ -1,1 +1,1 @@
-"""Choose the resolution, run, and measure the error."""
+"""Run what is planned, measure its error, and report it."""

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from wavebie.case.model import Case
 from wavebie.errors import SolveError
-from wavebie.resolution.setup import Setup
 from wavebie.runtime.memory import default_budget, format_size
 from wavebie.solver import run
 from wavebie.solver.engine import Options
@@ -17,18 +16,14 @@ from wavebie.solver.engine import Options
 
 def shortage(case: Case, options: Options, output: Path, densities: bool = True) -> str | None:
     """Why the result cannot fit at `output`, from the least that it takes; None if it may."""
-    if case.harmonic is None:
-        setup = Setup.of(case)
-    else:
-        from wavebie.resolution import tones  # a small case in time is spared the import
-
-        setup = tones.setup_of(case)
+    kind = run.kind_of(case)
+    setup = kind.set_up(case)
     outputs, target = setup.outputs, Path(os.path.realpath(output))
     free = shutil.disk_usage(next(filter(Path.exists, target.parents))).free
     places = len(outputs.receivers) + (0 if case.far_field is None else len(case.far_field) // 2)
     pixels = math.prod(outputs.frames.shape) if outputs.frames else 0
     # A value is stored as the total and as the scattered field.
-    each = 2 * (8 if case.harmonic is None else 16) * len(setup.shots)
+    each = 2 * kind.value_bytes * len(setup.shots)
     parts = {
         "fewer times or pixels": each * pixels,
         "fewer receivers": each * places * len(outputs.times),

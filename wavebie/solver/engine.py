@@ -28,15 +28,15 @@ from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.tones import Tones
-from wavebie.resolution import costs
-from wavebie.resolution.compiling import SOLVER_LOOPS, direct_solve_loss
-from wavebie.resolution.costs import Cost
-from wavebie.resolution.setup import Setup
+from wavebie.planning import costs
+from wavebie.planning.compiling import SOLVER_LOOPS, direct_solve_loss
+from wavebie.planning.costs import Cost
+from wavebie.planning.setup import Setup
 from wavebie.results.model import Allocate
 from wavebie.runtime.checkpoint import Checkpoint
 from wavebie.runtime.memory import default_budget, format_size, reuse_freed_memory
 from wavebie.runtime.workers import LocalWorkers, Workers, default_workers, open_workers
-from wavebie.solver.incident import FreeWaves
+from wavebie.solver.pulses.incident import FreeWaves
 from wavebie.version import __version__
 
 

@@ -1,23 +1,15 @@
-"""New outputs from the densities that a result holds, with no new solve."""
+"""What may be asked of a result with no new solve."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from wavebie.arrays import Real
 from wavebie.case.model import Case
 from wavebie.errors import CaseError
-from wavebie.methods.frequency import Frequencies
-from wavebie.methods.ground import is_cut_short
-from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
-from wavebie.solver.advice import OTHER_OUTPUTS
-from wavebie.solver.engine import DEFAULTS, Engine, Options
-from wavebie.solver.report import report, reserve_outputs
 from wavebie.solver.restore import case_of, expansions_of
-from wavebie.solver.solution import Solution
 
 _OUTPUT_KEYS = ("receivers", "time", "snapshots", "harmonic", "far_field", "title", "tolerance")
 
@@ -33,41 +25,6 @@ def changed_case(result: Result, settings: Sequence[str] | Mapping[str, Any] = (
             free = ", ".join(name for name in _OUTPUT_KEYS if name not in others)
             raise CaseError(f"changing {key} needs a new solve; only {free} can be set here")
     return case
-
-
-def evaluate(result: Result, case: Case, options: Options = DEFAULTS) -> Result:
-    """The outputs of `case`, which comes from `changed_case`, with their error measured anew."""
-    with Engine.open(case, options) as engine:
-        if case.harmonic is not None:
-            from wavebie.solver.tones import evaluate as of_tones
-
-            return of_tones.evaluate(result, case, engine)
-        setup = Setup.of(case)
-        reserve_outputs(setup, engine)
-        primary, check = expansions_of(result, case.problem)
-        transform, outputs = primary.transform, setup.outputs
-        wanted = [outputs.times] * bool(len(outputs.receivers))
-        wanted += [outputs.frames.times] if outputs.frames else []
-        latest = max((float(times.max()) for times in wanted), default=transform.end)
-        slack = 1e-12 * abs(transform.end)
-        # A Laguerre series holds for all time, but a layer on the ground ends at the last front.
-        cut_short = is_cut_short(case.problem, primary.discretisation.ground_span)
-        if (cut_short or isinstance(transform, Frequencies)) and latest > transform.end + slack:
-            raise CaseError(
-                f"the densities hold the wave up to t = {transform.end:.10g}, and "
-                f"t = {latest:.10g} is asked for; solve again with a later end"
-            )
-        setup = replace(setup, end=max(latest, transform.end))
-        measurement = replace(
-            engine.estimator(setup)(primary, check, result.expansion["surprise"]),
-            aliasing=result.expansion["data_error"],
-            floor=result.expansion["floor"],
-        )
-        advice = result.expansion["advice"]
-        if result.error_estimate <= setup.tolerance and result.tolerance is not None:
-            advice = OTHER_OUTPUTS
-        solution = Solution(primary, check, measurement, result.expansion["solver"], advice)
-        return report(setup, solution, engine)
 
 
 def time_window(result: Result) -> tuple[float, float]:

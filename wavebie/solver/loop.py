@@ -1,80 +1,85 @@
-"""Plan, solve, estimate and decide, until the tolerance is met or is seen not to be."""
+"""Attempt, measure and decide, until the tolerance is met or is seen not to be."""
 
 from __future__ import annotations
 
 import time
-from dataclasses import replace
+from abc import ABC, abstractmethod
+from collections import deque
+from typing import Generic, TypeVar
 
-from wavebie.estimate.errors import Errors
-from wavebie.resolution import costs
-from wavebie.resolution.setup import Setup
+from wavebie.planning.costs import Cost
 from wavebie.runtime.clock import duration
-from wavebie.solver.advice import advice
-from wavebie.solver.attempts import Attempts
 from wavebie.solver.engine import PRIOR_SECONDS, Engine, OutOfTime
-from wavebie.solver.forecast import course, seconds_of
-from wavebie.solver.outlook import outlook
-from wavebie.solver.planner import Attempt, Planner, Stop
-from wavebie.solver.solution import Solution
 
-_WORTH_STOPPING = 3.0  # seconds of the cost model; before a longer solve, notes are told at once
+Step = TypeVar("Step")
 
 
-def refine(planner: Planner, engine: Engine) -> Solution:
-    """The best solution that is found, with advice on what limits it."""
-    setup, pace = planner.setup, 1 / engine.cores
-    first = attempt = planner.first(None if engine.deadline is None else engine.seconds_left / pace)
-    if planner.cost(first).seconds > _WORTH_STOPPING:
-        for note in setup.notes:
-            engine.options.notify(note)
-    engine.require(planner.cost(first), planner.describe(first), planner.cure())
-    if (needed := seconds_of(planner, first) * pace) > max(engine.seconds_left, PRIOR_SECONDS):
+class Refinement(ABC, Generic[Step]):
+    """Work that is done in attempts, and keeps the best of them.
+
+    Seconds are those of the cost model on one core. A `limit` is how many of them the time limit
+    leaves, or None if there is no such limit.
+    """
+
+    @abstractmethod
+    def first(self, limit: float | None) -> list[Step]:
+        """The attempts without which there is no answer. They are made whatever the time."""
+
+    @abstractmethod
+    def cost(self, step: Step) -> Cost:
+        """Of its solves."""
+
+    @abstractmethod
+    def run(self, step: Step) -> float:
+        """Make an attempt. Returns its seconds, with the measurement of its error."""
+
+    @abstractmethod
+    def after(self, step: Step, limit: float | None) -> list[Step]:
+        """What follows from the attempt that has just been made."""
+
+    def output_seconds(self, steps: list[Step]) -> float:
+        """What the outputs will take once these attempts are made."""
+        return 0.0
+
+    def announcement(self, step: Step, pace: float, limit: float | None) -> str:
+        """What the user is told before a further attempt; `pace` is clock time over model time."""
+        return ""
+
+    def drop(self, step: Step) -> None:
+        """There is no time left for this attempt."""
+
+
+def refine(work: Refinement[Step], engine: Engine) -> None:
+    pace, made = 1 / engine.cores, list[Step]()
+
+    def limit() -> float | None:
+        if engine.deadline is None:
+            return None
+        return engine.seconds_left / pace - work.output_seconds(made)
+
+    first = work.first(None if engine.deadline is None else engine.seconds_left / pace)
+    needed = pace * sum(work.cost(step).seconds for step in first)
+    if needed > max(engine.seconds_left, PRIOR_SECONDS):
         engine.options.notify(
             f"even a first rough answer may take {duration(needed)}, beyond the time limit"
         )
-    if foreseen := outlook(planner, first):
-        engine.options.notify(foreseen.warning)
-    attempts, began, modelled = Attempts(setup, engine), time.monotonic(), 0.0
-    best = latest = attempts(attempt, None)
-    while True:
-        modelled += seconds_of(planner, attempt)
+    began, modelled = time.monotonic(), 0.0
+    waiting = deque(first)
+    while waiting:
+        step, left = waiting.popleft(), limit()
+        if len(made) < len(first):
+            modelled += work.run(step)
+        else:
+            try:
+                if left is not None and work.cost(step).seconds > left:
+                    raise OutOfTime
+                if message := work.announcement(step, pace, left):
+                    engine.options.notify(message)
+                with engine.interruptible(work.output_seconds(made) * pace):
+                    modelled += work.run(step)
+            except OutOfTime:
+                work.drop(step)
+                continue
+        made.append(step)
         pace = engine.pace(began, modelled)
-        errors, outputs = latest.measurement.errors, _outputs(setup, attempt)
-        limit = None if engine.deadline is None else engine.seconds_left / pace - outputs
-        following = planner.decide(attempt, errors, limit)
-        if isinstance(following, Stop):
-            stop = following
-            break
-        expected = planner.expect(attempt, errors, following)
-        to_come = sum(
-            seconds_of(planner, a) for a, _ in course(planner, following, expected, limit)
-        )
-        _announce(planner, engine, following, best.measurement.errors, (to_come + outputs) * pace)
-        try:
-            with engine.interruptible(outputs * pace):
-                attempt, latest = following, attempts(following, latest)
-        except OutOfTime:
-            stop = Stop.TIME_LIMIT
-            break
-        if not best.measurement.total < latest.measurement.total:
-            best = latest
-    fixed = (n for n, M in zip(first.meshing.wanted, setup.case.M, strict=True) if M)
-    wanted = max(fixed, default=0.0) * first.meshing.step
-    cure = foreseen.cure if foreseen else None
-    return replace(best, advice=advice(setup, best, wanted, stop, cure))
-
-
-def _outputs(setup: Setup, attempt: Attempt) -> float:
-    return costs.outputs(setup, sum(attempt.counts), attempt.transform)
-
-
-def _announce(
-    planner: Planner, engine: Engine, following: Attempt, best: Errors, seconds: float
-) -> None:
-    tolerance = planner.setup.tolerance
-    verdict = "above" if best.total > tolerance else "too near"
-    engine.options.notify(
-        f"refining: the estimated error is {best.total:.1e} so far, {verdict} the tolerance "
-        f"{tolerance:g}; next is {planner.describe(following)}, with about "
-        f"{duration(seconds)} to come"
-    )
+        waiting.extend(work.after(step, limit()))

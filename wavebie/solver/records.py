@@ -15,9 +15,9 @@ from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
 from wavebie.methods.transform import Transform
 from wavebie.physics.problem import Problem
-from wavebie.resolution.setup import Setup
+from wavebie.planning.setup import Setup
 from wavebie.results.model import CurveDensity
-from wavebie.solver.solution import Solution
+from wavebie.solver.pulses.solution import Solution
 
 
 def describe(transform: Transform, counts: Sequence[int], solver: str) -> dict[str, Any]:

@@ -1,74 +1,61 @@
-"""Solve a case, or say what solving it would take."""
+"""Solve a case, say what solving it would take, or evaluate a solved one."""
 
 from __future__ import annotations
 
 import time
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any
 
 from wavebie.case.model import Case
-from wavebie.resolution.setup import Setup
+from wavebie.planning.setup import Setup
 from wavebie.results.model import Result
 from wavebie.runtime.speed import slowdown
 from wavebie.solver import forecast as forecasting
 from wavebie.solver.engine import DEFAULTS, Engine, Options
-from wavebie.solver.forecast import Forecast
-from wavebie.solver.frequency_planner import FrequencyPlanner
-from wavebie.solver.laguerre_planner import LaguerrePlanner
 from wavebie.solver.loop import refine
-from wavebie.solver.planner import Attempt, Planner
-from wavebie.solver.report import report, reserve_outputs
+from wavebie.solver.pulses.simulation import PulseSimulation
+from wavebie.solver.report import report
+from wavebie.solver.simulation import Simulation
 
-if TYPE_CHECKING:
-    from wavebie.solver.tones.forecast import ToneForecast
+
+def kind_of(case: Case) -> type[Simulation[Any]]:
+    if case.harmonic is None:
+        return PulseSimulation
+    from wavebie.solver.tones.simulation import ToneSimulation  # a case in time is spared this
+
+    return ToneSimulation
 
 
 def solve(case: Case, options: Options = DEFAULTS) -> Result:
     """The outputs of a case, with their measured error. A missed tolerance raises nothing."""
     with Engine.open(case, options) as engine:
-        if case.harmonic is not None:
-            from wavebie.solver.tones import loop  # a small case in time is spared the import
-
-            return loop.solve(case, engine)
-        planner = _planner(case, engine)
-        return report(planner.setup, refine(planner, engine), engine)
+        work = kind_of(case)(case, engine)
+        refine(work, engine)
+        return report(work)
 
 
-def first_attempt(case: Case, options: Options = DEFAULTS) -> Attempt:
-    """Check a case as a solve would, and plan its first attempt. Nothing is solved."""
-    engine = Engine(case, options)
-    return _first(_planner(case, engine), engine)
-
-
-def forecast(case: Case, options: Options = DEFAULTS) -> tuple[Setup, Forecast | ToneForecast]:
-    """The same, with all that is likely to follow, at this machine's speed.
-
-    It solves for a few seconds at most.
-    """
+def evaluate(result: Result, case: Case, options: Options = DEFAULTS) -> Result:
+    """The outputs of `case`, which comes from `changed_case`, with their error measured anew."""
     with Engine.open(case, options) as engine:
-        factor = slowdown()
-        setup, modelled = _modelled(case, engine)
-    least, most = (factor * seconds for seconds in modelled.seconds_range)
-    return setup, replace(modelled, seconds=factor * modelled.seconds, seconds_range=(least, most))
+        work = kind_of(case)(case, engine)
+        work.restore(result)
+        return report(work)
 
 
-def _modelled(case: Case, engine: Engine) -> tuple[Setup, Forecast | ToneForecast]:
-    """The forecast in seconds of the cost model."""
-    if case.harmonic is not None:
-        from wavebie.solver.tones import forecast as of_tones
-
-        return of_tones.forecast(case, engine)
-    began, planner = time.process_time(), _planner(case, engine)
-    return planner.setup, forecasting.forecast(planner, engine, _first(planner, engine), began)
-
-
-def _planner(case: Case, engine: Engine) -> Planner:
-    setup = Setup.of(case)
-    reserve_outputs(setup, engine)
-    return (LaguerrePlanner if case.method == "laguerre" else FrequencyPlanner)(setup, engine.fits)
+def forecast(case: Case, options: Options = DEFAULTS) -> tuple[Setup, forecasting.Forecast]:
+    """All that a solve is likely to do, at this machine's speed. It takes a few seconds at most."""
+    with Engine.open(case, options) as engine:
+        slowdown()  # measured once, and not as part of the trial
+        began = time.process_time()
+        work = kind_of(case)(case, engine)
+        return work.setup, forecasting.forecast(work, began)
 
 
-def _first(planner: Planner, engine: Engine) -> Attempt:
-    first = planner.first()
-    engine.require(planner.cost(first), planner.describe(first), planner.cure())
-    return first
+def planned(case: Case, options: Options = DEFAULTS) -> tuple[Simulation[Any], list[Any]]:
+    """Check a case as a solve would, and plan its first attempts. Nothing is solved."""
+    work = kind_of(case)(case, Engine(case, options))
+    return work, work.first(None)
+
+
+def first_attempt(case: Case, options: Options = DEFAULTS) -> Any:
+    """The first of those; a case in time has no other."""
+    return planned(case, options)[1][0]

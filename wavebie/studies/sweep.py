@@ -13,7 +13,7 @@ from wavebie.arrays import Real, to_complex, to_pairs
 from wavebie.case.load import load_case
 from wavebie.case.model import Case
 from wavebie.errors import InputError, SolveError
-from wavebie.resolution.setup import Setup
+from wavebie.planning.setup import Setup
 from wavebie.results.model import Result
 from wavebie.solver.engine import Options
 from wavebie.solver.run import first_attempt, solve

@@ -8,9 +8,10 @@ from wavebie.arrays import Index, Real
 from wavebie.estimate.peaks import Peaks
 from wavebie.estimate.tones import ToneMeasurement
 from wavebie.methods.band import Band
-from wavebie.resolution import thresholds, tones
-from wavebie.resolution.setup import Setup
-from wavebie.solver.planner import Stop
+from wavebie.planning import thresholds
+from wavebie.planning.errors import Stop
+from wavebie.planning.setup import Setup
+from wavebie.planning.tones import heuristics as tones
 
 _MEASURED = ("scale", "cross_section", "faint", "scattered", "pattern")
 _BY_SHOT = (*_MEASURED, "errors", "rounded")

@@ -15,12 +15,14 @@ from wavebie.methods.expansion import Expansion
 from wavebie.methods.ground import has_endless_layer
 from wavebie.methods.sampling import Contour, Sampling, Sweep
 from wavebie.methods.tones import Tones
-from wavebie.resolution import band_tones, tones
+from wavebie.planning.tones import bands as band_tones
+from wavebie.planning.tones import heuristics as tones
+from wavebie.planning.tones.task import Task
 from wavebie.solver.engine import Engine
+from wavebie.solver.tones.outcome import Outcome
 from wavebie.solver.tones.screening import screened, screened_sweep
 from wavebie.solver.tones.solves import GridSolver
 from wavebie.solver.tones.sweeps import Listeners, Sweeper
-from wavebie.solver.tones.task import Outcome, Task
 
 _NODES_A_TEST, _TEST_SOURCES = 16, (5, 100)  # a cavity or a body has at least that many nodes
 _LISTENERS = 12  # of each kind: receivers, directions of the far field, and points by the walls
@@ -84,7 +86,7 @@ def _measured(
 
 def _swept(task: Task, plan: Sweep, solvers: list[GridSolver], listeners: Listeners) -> Outcome:
     """The check goes first. The solve starts between its samples, so that their errors differ."""
-    anywhere, wanted = task.fills_bands, task.frequencies
+    anywhere, wanted = task.setup.case.fills_bands, task.frequencies
     check = Sweeper(solvers[True], listeners, plan.fits[True].nodes)
     check.cover(wanted, anywhere)
     between = tones.interleaved(check.samples, None if anywhere else wanted)
@@ -103,7 +105,7 @@ def _swept(task: Task, plan: Sweep, solvers: list[GridSolver], listeners: Listen
         return _measured(task, sampling, solvers, [each.solutions for each in sweepers])
 
     outcome = outcome_at(wanted)
-    for _ in range(_CLOSER_LOOKS * anywhere):
+    for _ in range(_CLOSER_LOOKS * task.fills_bands):
         # A sample beside a pole fixes it far better than the fit did from a distance.
         poles, doubts = outcome.missed_poles(task.setup.tolerance, located=False)
         if not len(poles):
@@ -111,7 +113,7 @@ def _swept(task: Task, plan: Sweep, solvers: list[GridSolver], listeners: Listen
         for sweeper, side in zip(sweepers, (1, -1), strict=True):
             sweeper.add((poles.real + side * doubts).clip(plan.low, plan.high))
         outcome = outcome_at(wanted)
-    if anywhere and outcome.peaks:
+    if task.fills_bands and outcome.peaks:
         poles, _ = outcome.missed_poles(task.setup.tolerance, located=True)
         case, receivers = task.setup.case, task.setup.outputs.receivers
         filled = band_tones.filled(case, receivers, wanted, plan, poles, len(between))

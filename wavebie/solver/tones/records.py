@@ -21,7 +21,7 @@ from wavebie.methods.ground_window import GroundWindow, Windowed
 from wavebie.methods.sampling import Contour, Sampling, Sweep
 from wavebie.methods.tones import Tones
 from wavebie.physics.problem import Problem
-from wavebie.resolution.setup import Setup
+from wavebie.planning.setup import Setup
 from wavebie.results.model import Result
 from wavebie.solver.records import problem_record
 from wavebie.solver.restore import DAMAGED, shots_last

@@ -2,32 +2,25 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import replace
-
 import numpy as np
 
 from wavebie.arrays import Complex
 from wavebie.errors import SolveError
-from wavebie.estimate.probes import pixel_points
 from wavebie.methods.band import Band
 from wavebie.methods.steady_sources import free_field
-from wavebie.resolution import costs, tones
-from wavebie.resolution.outputs import Frames
-from wavebie.resolution.setup import Setup
+from wavebie.planning.errors import Stop
+from wavebie.planning.outputs import Frames
+from wavebie.planning.setup import Setup
+from wavebie.planning.tones import heuristics as tones
+from wavebie.planning.tones.task import tones_text
 from wavebie.results.model import FarField, Receivers, Result, Snapshots, ToneErrors
 from wavebie.results.notes import MISSED, NO_PIXEL, ON_SOURCE
-from wavebie.runtime.workers import LocalWorkers
 from wavebie.solver import advice
 from wavebie.solver.engine import Engine
-from wavebie.solver.planner import Stop
-from wavebie.solver.shots import report_shots
-from wavebie.solver.snapshots import in_memory
+from wavebie.solver.snapshots import FrameGroup, fill
 from wavebie.solver.tones import records
 from wavebie.solver.tones.answers import Answers
-from wavebie.solver.tones.task import tones_text
 
-_BLOCK_PIXELS, _BLOCK_VALUES = 20_000, 1 << 20
 _ADVICE = {
     Stop.TIME_LIMIT: advice.OUT_OF_TIME,
     Stop.MEMORY: advice.OUT_OF_MEMORY,
@@ -39,32 +32,7 @@ _ADVICE = {
 }
 
 
-def reserve_outputs(setup: Setup, engine: Engine) -> None:
-    """Set memory aside for the outputs, or refuse them."""
-    outputs, angles = setup.outputs, setup.case.far_field
-    places = len(outputs.receivers) + (0 if angles is None else len(angles))
-    engine.reserved = 96.0 * len(setup.shots) * places * len(outputs.times)
-    if outputs.frames and engine.options.allocate is None:
-        engine.reserved += 32 * len(setup.shots) * math.prod(outputs.frames.shape)
-    cure = "ask for fewer receivers, pixels or frequencies"
-    engine.require(costs.Cost(0, 0), "wavebie with these outputs", cure)
-
-
-def report(setup: Setup, answers: Answers, engine: Engine) -> Result:
-    if setup.case.fills_bands:
-        outputs, every = setup.outputs, answers.frequencies
-        added = every[~np.isin(every, tones.every_frequency(setup))]
-        setup = replace(setup, outputs=replace(outputs, times=np.union1d(outputs.times, added)))
-    text, by_band = records.filled_case(setup), [band.shots for band in answers.bands]
-
-    def of_shot(shot: int, own: Engine) -> Result:
-        bands = [shots[shot] for shots in by_band]
-        return _report(setup.shots[shot], answers, shot, bands, own, text)
-
-    return report_shots(engine, of_shot) if setup.problem.in_turn else of_shot(0, engine)
-
-
-def _report(
+def report(
     setup: Setup, answers: Answers, shot: int, bands: list[Band], engine: Engine, filled_case: str
 ) -> Result:
     case, outputs, errors = setup.case, setup.outputs, answers.errors[shot]
@@ -151,41 +119,30 @@ def _advice(setup: Setup, answers: Answers, shot: int) -> str:
 
 
 def _snapshots(bands: list[Band], frames: Frames, engine: Engine, notes: list[str]) -> Snapshots:
-    _, ny, nx = frames.shape
-    total, scattered = (engine.options.allocate or in_memory)(frames.shape, complex)
-    blocks: list[tuple[Band, slice]] = []
-    for whole in bands:
-        if len(drawn := np.flatnonzero(np.isin(whole.sampling.frequencies, frames.times))):
-            band = whole.take(drawn)
-            modes = max(len(band.primary.unknowns), len(drawn))
-            step = max(1, min(_BLOCK_PIXELS, _BLOCK_VALUES // modes) // nx)
-            blocks += [(band, slice(row, min(row + step, ny))) for row in range(0, ny, step)]
+    problem = bands[0].primary.problem
 
-    def evaluate(block: tuple[Band, slice]) -> Complex:
-        (band, rows), problem = block, block[0].primary.problem
-        found = problem.scene.place(
-            pixel_points(frames, np.arange(rows.start * nx, rows.stop * nx))
-        )
-        inside, s = found.beyond < 0, band.sampling.wanted
-        fields = np.full((2, len(s), len(inside)), complex(np.nan, np.nan))
-        points = found.points[inside]
-        if len(points):
-            with np.errstate(all="ignore"):
-                values = band.field(points) + free_field(problem, s, points, reflected=True)
-            fields[0][:, inside] = values.T
-            fields[1][:, inside] = (values + free_field(problem, s, points)).T
-        return fields.reshape(2, len(s), -1, nx)
+    def group(band: Band) -> FrameGroup:
+        rows = np.flatnonzero(np.isin(frames.times, band.sampling.frequencies))
+        columns = np.searchsorted(band.sampling.frequencies, frames.times[rows])
 
-    seen = False
-    engine.options.progress("snapshots", 0, len(blocks))
-    with LocalWorkers(engine.threads(costs.Cost(0, 0, each=costs.EVALUATION_THREAD))) as workers:
-        for done, (number, fields) in enumerate(workers.run(evaluate, blocks), start=1):
-            band, rows = blocks[number]
-            for column, frequency in enumerate(band.sampling.frequencies):
-                for frame in np.flatnonzero(frames.times == frequency).tolist():
-                    scattered[frame, rows, :], total[frame, rows, :] = fields[:, column]
-            seen = seen or bool(np.isfinite(fields[0]).any())
-            engine.options.progress("snapshots", done, len(blocks))
-    if not seen:
+        def fields(points: Complex) -> tuple[Complex, Complex]:
+            s = band.sampling.wanted
+            values = band.field(points) + free_field(problem, s, points, reflected=True)
+            return values[:, columns], (values + free_field(problem, s, points))[:, columns]
+
+        return FrameGroup(rows, fields, 2 * max(len(band.primary.unknowns), len(rows)))
+
+    drawn = (np.flatnonzero(np.isin(band.sampling.frequencies, frames.times)) for band in bands)
+    groups = [group(band.take(rows)) for band, rows in zip(bands, drawn, strict=True) if len(rows)]
+    seen: list[int] = []
+    total, scattered = fill(
+        problem.scene,
+        frames,
+        groups,
+        complex,
+        engine,
+        lambda _, pixels, __: seen.append(len(pixels)),
+    )
+    if not any(seen):
         notes.append(NO_PIXEL)
     return Snapshots(None, frames.x, frames.y, total, scattered, frames.times)

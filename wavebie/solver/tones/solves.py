@@ -20,9 +20,9 @@ from wavebie.methods.tones import Tones
 from wavebie.operators.constants import HARMLESS
 from wavebie.physics.signals import Tone
 from wavebie.physics.sources import PointSource
-from wavebie.resolution import tones
+from wavebie.planning.tones import heuristics as tones
+from wavebie.planning.tones.task import Task
 from wavebie.solver.engine import Engine
-from wavebie.solver.tones.task import Task
 
 _ACCURACY = 1e-4  # of the tolerance, for potentials and compression; outputs may be in a shadow
 _FINEST = 1e-14

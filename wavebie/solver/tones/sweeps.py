@@ -15,7 +15,7 @@ from wavebie.arrays import Complex, Real, column_norms
 from wavebie.linear.rational import Rational
 from wavebie.methods.band import Circle
 from wavebie.methods.sampling import Sampling, Sweep
-from wavebie.resolution import tones
+from wavebie.planning.tones import heuristics as tones
 from wavebie.solver.tones.solves import GridSolver
 
 _MIXTURES = 12  # random combinations of the fields that are fitted, of each kind

@@ -14,8 +14,8 @@ from wavebie.errors import InputError
 from wavebie.physics.boundary import Admittance
 from wavebie.physics.materials import Fitted, normal_incidence, random_incidence
 from wavebie.physics.media import DECIBELS_PER_NEPER, Medium
+from wavebie.planning.setup import Setup
 from wavebie.plot.draw.style.theme import INK, add_title, styled
-from wavebie.resolution.setup import Setup
 
 _POINTS = 600
 _OCTAVE = 2.0  # shown on each side of steady tones

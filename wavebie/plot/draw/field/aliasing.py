@@ -10,8 +10,8 @@ import numpy as np
 from wavebie.arrays import evenly
 from wavebie.geometry.network import SOLID
 from wavebie.physics.problem import Problem
+from wavebie.planning.setup import Setup
 from wavebie.plot.draw.field.frames import FieldFrames
-from wavebie.resolution.setup import Setup
 from wavebie.results.model import Result
 from wavebie.solver.restore import case_of
 

@@ -14,8 +14,9 @@ from wavebie.plot.draw.style.colours import ColourScale, colour_scale
 from wavebie.plot.draw.style.ticks import time_captions
 from wavebie.results.model import Field, Result, Snapshots
 from wavebie.solver.engine import Options
-from wavebie.solver.evaluate import changed_case, density_histories, evaluate, time_window
+from wavebie.solver.evaluate import changed_case, density_histories, time_window
 from wavebie.solver.restore import case_of
+from wavebie.solver.run import evaluate
 
 _LIVELY = 0.05  # of the peak of a curve's density
 _FINEST = 2000  # pixels along a side; no figure shows more

@@ -13,6 +13,7 @@ from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
+from wavebie.planning.setup import Setup
 from wavebie.plot.draw.field.frames import (
     FieldFrames,
     evaluated_frames,
@@ -23,7 +24,6 @@ from wavebie.plot.draw.field.frames import (
 from wavebie.plot.draw.field.snapshot import FieldFigure
 from wavebie.plot.draw.output.encoders import write_gif, write_mp4
 from wavebie.plot.draw.style.theme import styled
-from wavebie.resolution.setup import Setup
 from wavebie.results.hdf5 import ResultWriter
 from wavebie.results.model import Result
 from wavebie.solver.engine import Options

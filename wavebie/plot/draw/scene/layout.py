@@ -11,10 +11,8 @@ from wavebie.case.model import Case
 from wavebie.errors import GeometryError, InputError, WavebieError
 from wavebie.results.hdf5 import open_result
 from wavebie.results.model import Result
-from wavebie.solver.engine import DEFAULTS, Engine
 from wavebie.solver.restore import case_of
-from wavebie.solver.run import first_attempt
-from wavebie.solver.tones.loop import plan
+from wavebie.solver.run import planned
 from wavebie.solver.tones.records import bands_of
 
 _HDF5_START = b"\x89HDF"
@@ -76,12 +74,8 @@ def read_case(path: Path) -> Case:
 def layout_of(case: Case) -> Layout:
     """With the nodes that a solve would try first, for steady tones at the highest."""
     try:
-        if case.harmonic is None:
-            attempt = first_attempt(case)
-            nodes = attempt.meshing.discretise(attempt.counts).nodes.points
-        else:
-            task = max(plan(case, Engine(case, DEFAULTS))[1], key=lambda t: t.frequencies[-1])
-            nodes = task.meshings[0].discretise(task.counts[0]).nodes.points
+        work, first = planned(case)
+        nodes = work.finest(first).nodes.points
     except InputError as fault:
         return Layout(case, _NONE, fault)
     return Layout(case, nodes + case.problem.scene.reference)

@@ -3,16 +3,27 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from wavebie.errors import CaseError
-from wavebie.estimate.errors import Errors
 from wavebie.methods.laguerre import Laguerre
-from wavebie.resolution import costs, heuristics
-from wavebie.resolution import thresholds as limits
-from wavebie.resolution.meshing import Meshing
-from wavebie.solver.advice import OTHER_METHOD, stiffness_advice
-from wavebie.solver.planner import Attempt, Planner, Stop
+from wavebie.planning import costs, heuristics
+from wavebie.planning import thresholds as limits
+from wavebie.planning.errors import Errors, Stop
+from wavebie.planning.meshing import Meshing
+from wavebie.planning.pulses.planner import Attempt, Planner
+
+OTHER_METHOD = "use method: frequency (leave out kappa and N)"
+
+
+def stiffness_advice(stiffness: float, counts: Sequence[int]) -> str:
+    limit = heuristics.LAGUERRE_SPACING
+    return (
+        f"N, M and kappa cannot work together: N·kappa/c times the node spacing is "
+        f"{stiffness:.0f}, and above {limit:.0f} the recursion loses its digits; raise M to "
+        f"{math.ceil(max(counts) / 2 * stiffness / limit)}, or lower N or kappa"
+    )
 
 
 def series_of(attempt: Attempt) -> tuple[Laguerre, Laguerre]:

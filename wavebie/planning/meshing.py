@@ -10,8 +10,8 @@ from wavebie.geometry.spacing import Demand
 from wavebie.methods.discretisation import Discretisation
 from wavebie.methods.ground import ground_span
 from wavebie.methods.layouts import Layouts, lay_out
-from wavebie.resolution import heuristics
-from wavebie.resolution.setup import Setup
+from wavebie.planning import heuristics
+from wavebie.planning.setup import Setup
 
 # On fewer nodes than planned, exponential convergence has not set in, so the steps are longer.
 _LONG_STEP, _FINER = 1.4, 1.25

@@ -26,8 +26,8 @@ from wavebie.physics.boundary import CoefficientData, FormulaData, SourceTrace
 from wavebie.physics.profiles import formula_profile
 from wavebie.physics.sources import PlaneWave
 from wavebie.physics.spectrum import Spectrum
-from wavebie.resolution import thresholds
-from wavebie.resolution.setup import Setup
+from wavebie.planning import thresholds
+from wavebie.planning.setup import Setup
 
 # ---- Space
 

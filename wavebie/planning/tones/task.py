@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from wavebie.arrays import Complex, Mask, Real
-from wavebie.estimate.peaks import Peaks
-from wavebie.estimate.tones import ToneMeasurement
-from wavebie.methods.band import Band
+from wavebie.arrays import Mask, Real
 from wavebie.methods.sampling import Contour, Sampling, Sweep
-from wavebie.resolution import costs, thresholds
-from wavebie.resolution.costs import Cost
-from wavebie.resolution.meshing import Meshing
-from wavebie.resolution.setup import Setup
+from wavebie.planning import costs, thresholds
+from wavebie.planning.costs import Cost
+from wavebie.planning.meshing import Meshing
+from wavebie.planning.setup import Setup
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,49 +105,25 @@ class Task:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    """A solved band, with its `errors` at each frequency: those of the worst shot."""
+class Diagnosis:
+    """What a task has shown at each of its frequencies. Errors are those of the worst shot."""
 
-    band: Band
-    by_shot: list[ToneMeasurement]
-    shot_errors: Real
-    """`(shots, frequencies)`."""
+    sampling: Sampling
+    """As it was solved, with the samples that a sweep took and the tones that it added."""
+    errors: Real
+    space: Real
+    series: Real
+    rounding: Real
+    has_pole: Mask
+    """Where a contour holds a resonance of the field itself."""
     singular: Mask
     """Where the equations are nearly singular, and the field is not known to be."""
     resonant: Mask
     """Where the field itself is."""
     alone: Mask
     """Where a sweep shows signs of either, which only a solve of that tone can tell apart."""
-
-    @property
-    def peaks(self) -> list[Peaks]:
-        """Those of each shot; none unless this is a complete sweep."""
-        return [shot.peaks for shot in self.by_shot if shot.peaks]
-
-    def missed_poles(self, tolerance: float, located: bool) -> tuple[Complex, Real]:
-        """Those that need more tones, and are located or not; and the doubt in each.
-
-        They are the same for all shots, but matter to each differently.
-        """
-        if not (peaks := self.peaks):
-            return np.empty(0, complex), np.empty(0)
-        tones, first = np.array(self.band.sampling.frequencies), peaks[0]
-        chosen = np.any([each.matter(tones) for each in peaks], axis=0)
-        chosen &= first.allow(tolerance) & ((first.blur < 1) == located)
-        return (first.frequency - 1j * first.half_width)[chosen], first.doubt[chosen]
-
-    @property
-    def errors(self) -> Real:
-        return self.shot_errors.max(axis=0)
-
-    @property
-    def found(self) -> ToneMeasurement:
-        """With the largest error of each cause, over the shots."""
-        causes = {
-            name: np.max([getattr(shot, name) for shot in self.by_shot], axis=0)
-            for name in ("space", "series", "rounding", "has_pole")
-        }
-        return replace(self.by_shot[0], **causes)
+    blurred: bool
+    """Whether a band's energy depends on a peak that is not yet located."""
 
 
 def tones_text(frequencies: Real) -> str:

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from wavebie.arrays import evenly
-from wavebie.estimate.errors import Errors
 from wavebie.estimate.probes import pixel_probes, wall_probes
 from wavebie.methods.frequency import Frequencies
-from wavebie.resolution import compiling, heuristics, thresholds
-from wavebie.solver.attempts import Attempts
-from wavebie.solver.planner import Attempt, Planner
+from wavebie.planning import compiling, heuristics, thresholds
+from wavebie.planning.errors import Errors
+from wavebie.planning.pulses.planner import Attempt, Planner
+from wavebie.solver.pulses.attempts import Attempts
 
 _SECONDS = 4.0  # of the cost model, beyond which a forecast goes without
 _DAMPING = 3.0  # e-folds over the run: few, so that late echoes count

@@ -21,6 +21,8 @@ class Solution:
 
     @property
     def shots(self) -> list[Solution]:
-        """One for each shot, where the sources fire in turn."""
+        """One for each of the problem's shots."""
+        if not self.primary.problem.in_turn:
+            return [self]
         rows = zip(self.primary.shots, self.check.shots, self.measurement.shots, strict=True)
         return [replace(self, primary=a, check=b, measurement=found) for a, b, found in rows]

@@ -11,10 +11,10 @@ from wavebie.methods.frequency import LOWER_CUT
 from wavebie.physics.drives import Emission, WallFormula
 from wavebie.physics.filters import RINGING, STOP_BAND, unprocessed
 from wavebie.physics.signals import FormulaSignal, SampledSignal, Signal
-from wavebie.resolution import heuristics, thresholds
-from wavebie.resolution.initial import SMOOTHER
-from wavebie.solver.frequency_planner import FrequencyPlanner, band_of
-from wavebie.solver.planner import Attempt, Planner
+from wavebie.planning import heuristics, thresholds
+from wavebie.planning.initial import SMOOTHER
+from wavebie.planning.pulses.frequency import FrequencyPlanner, band_of
+from wavebie.planning.pulses.planner import Attempt, Planner
 
 # Radians of band for each cycle of a `lowpass`, doubled: a long recording's transform and traces
 # take as long again as its solves.

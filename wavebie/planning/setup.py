@@ -18,11 +18,11 @@ from wavebie.physics.filters import LowPassed
 from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Pulse
 from wavebie.physics.spectrum import Spectrum
-from wavebie.resolution.band_tones import sparse_tone_notes
-from wavebie.resolution.initial import check_initial
-from wavebie.resolution.materials import check_media, material_notes
-from wavebie.resolution.outputs import Outputs, last_time, resolve_outputs
-from wavebie.resolution.points import check_sources
+from wavebie.planning.initial import check_initial
+from wavebie.planning.materials import check_media, material_notes
+from wavebie.planning.outputs import Outputs, last_time, resolve_outputs
+from wavebie.planning.points import check_sources
+from wavebie.planning.tones.bands import sparse_tone_notes
 
 _ACROSS_PULSE = np.geomspace(0.1, 2, 5)  # in units of `Spectrum.bulk`, where most of a pulse is
 

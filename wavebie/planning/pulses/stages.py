@@ -11,10 +11,10 @@ import numpy as np
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.layouts import Layouts
 from wavebie.methods.subbands import BLEND, FADE, Window, split, window_width
-from wavebie.resolution import costs, heuristics
-from wavebie.resolution.meshing import Meshing
-from wavebie.resolution.ringing import impulse_top
-from wavebie.resolution.setup import Setup
+from wavebie.planning import costs, heuristics
+from wavebie.planning.meshing import Meshing
+from wavebie.planning.pulses.ringing import impulse_top
+from wavebie.planning.setup import Setup
 
 _MOST, _SHORTEST = 6, 100  # stages; and frequencies in one, which can keep a cluster busy
 _WORTHWHILE = 0.15  # seconds saved in one solve

@@ -6,14 +6,14 @@ import math
 from dataclasses import asdict, replace
 
 from wavebie.errors import CaseError
-from wavebie.estimate.errors import Errors
 from wavebie.methods.frequency import Frequencies
-from wavebie.resolution import compiling, costs, heuristics
-from wavebie.resolution import thresholds as limits
-from wavebie.resolution.meshing import Meshing
-from wavebie.resolution.ringing import is_likely_brief, short_series
-from wavebie.resolution.stages import stages
-from wavebie.solver.planner import Attempt, Planner, Stop
+from wavebie.planning import compiling, costs, heuristics
+from wavebie.planning import thresholds as limits
+from wavebie.planning.errors import Errors, Stop
+from wavebie.planning.meshing import Meshing
+from wavebie.planning.pulses.planner import Attempt, Planner
+from wavebie.planning.pulses.ringing import is_likely_brief, short_series
+from wavebie.planning.pulses.stages import stages
 
 _MOST_GROWTH = 50  # e-folds; far fewer leave no digit above rounding
 

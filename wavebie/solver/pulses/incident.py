@@ -21,8 +21,8 @@ from wavebie.physics.bump import Bump
 from wavebie.physics.drives import Drive, plane_drive
 from wavebie.physics.sources import PlaneWave, PointSource, Source
 from wavebie.physics.spectrum import Spectrum
-from wavebie.resolution import heuristics, thresholds
-from wavebie.resolution.setup import Setup, window
+from wavebie.planning import heuristics, thresholds
+from wavebie.planning.setup import Setup, window
 
 Made = TypeVar("Made")
 

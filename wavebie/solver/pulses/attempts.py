@@ -11,17 +11,17 @@ from wavebie.linear.recursion import solve_orders
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.laguerre import Laguerre
-from wavebie.resolution import heuristics, thresholds
-from wavebie.resolution.compiling import SNAPSHOT_LOOPS
-from wavebie.resolution.ringing import short_series
-from wavebie.resolution.setup import Setup
+from wavebie.planning import heuristics, thresholds
+from wavebie.planning.compiling import SNAPSHOT_LOOPS
+from wavebie.planning.pulses.frequency import band_of
+from wavebie.planning.pulses.laguerre import series_of
+from wavebie.planning.pulses.planner import Attempt
+from wavebie.planning.pulses.ringing import short_series
+from wavebie.planning.setup import Setup
 from wavebie.solver.engine import Engine
-from wavebie.solver.frequency_planner import band_of
-from wavebie.solver.laguerre_planner import series_of
-from wavebie.solver.planner import Attempt
-from wavebie.solver.series import Ringing, SeriesSolve, stage_name
-from wavebie.solver.snapshots import repays_compiling
-from wavebie.solver.solution import Solution
+from wavebie.solver.pulses.series import Ringing, SeriesSolve, stage_name
+from wavebie.solver.pulses.snapshots import repays_compiling
+from wavebie.solver.pulses.solution import Solution
 
 _LOOK_AHEAD = 3  # times the check's order, up to which the data's coefficients are inspected
 

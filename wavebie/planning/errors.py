@@ -1,6 +1,18 @@
-"""The error of a solution by cause: all that the decision to refine is based on."""
+"""The error of a solution by cause, and the reasons for which refining it may end."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
+
+
+class Stop(Enum):
+    """Why there is no further attempt."""
+
+    MET = auto()
+    NO_GAIN = auto()
+    NOISE = auto()
+    MEMORY = auto()
+    PATIENCE = auto()
+    TIME_LIMIT = auto()
 
 
 @dataclass(frozen=True)

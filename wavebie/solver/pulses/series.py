@@ -19,15 +19,20 @@ from wavebie.methods.frequency import Frequencies
 from wavebie.methods.ringing import LATER, WHOLE, continued, ending, influence
 from wavebie.methods.shots import by_rows
 from wavebie.methods.subbands import Subband
-from wavebie.resolution import costs, heuristics, thresholds
-from wavebie.resolution.costs import Cost
-from wavebie.resolution.ringing import longest_flight, low_series, ringing_accuracy, short_series
-from wavebie.resolution.setup import Setup
-from wavebie.resolution.stages import Stage, low_stages, stages
+from wavebie.planning import costs, heuristics, thresholds
+from wavebie.planning.costs import Cost
+from wavebie.planning.pulses.planner import Attempt
+from wavebie.planning.pulses.ringing import (
+    longest_flight,
+    low_series,
+    ringing_accuracy,
+    short_series,
+)
+from wavebie.planning.pulses.stages import Stage, low_stages, stages
+from wavebie.planning.setup import Setup
 from wavebie.runtime.workers import background
-from wavebie.solver.echoes import Listener, signal_weights
 from wavebie.solver.engine import Engine
-from wavebie.solver.planner import Attempt
+from wavebie.solver.pulses.echoes import Listener, signal_weights
 
 
 @dataclass(frozen=True)

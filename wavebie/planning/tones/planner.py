@@ -12,12 +12,13 @@ import numpy as np
 from wavebie.arrays import Index, Mask, Real
 from wavebie.methods.ground import has_endless_layer
 from wavebie.methods.sampling import Contour, Sampling, Sweep
-from wavebie.resolution import compiling, costs, heuristics, thresholds, tones
-from wavebie.resolution.costs import Cost
-from wavebie.resolution.setup import Setup
-from wavebie.resolution.trapping import may_ring
-from wavebie.solver.planner import Stop
-from wavebie.solver.tones.task import Outcome, Task
+from wavebie.planning import compiling, costs, heuristics, thresholds
+from wavebie.planning.costs import Cost
+from wavebie.planning.errors import Stop
+from wavebie.planning.setup import Setup
+from wavebie.planning.tones import heuristics as tones
+from wavebie.planning.tones.task import Diagnosis, Task
+from wavebie.planning.tones.trapping import may_ring
 
 _AT_RESONANCE = 1.5  # the most by which nodes are raised, since there they may be of no use
 # A contour that fails may hold a true resonance beside the false one, or pass near it.
@@ -93,15 +94,15 @@ class TonePlanner:
         self._loading = 0.0 if saved > loading else loading
         return tasks if saved > loading else without
 
-    def after(self, task: Task, outcome: Outcome) -> list[tuple[Real, Task | Stop]]:
+    def after(self, task: Task, found: Diagnosis) -> list[tuple[Real, Task | Stop]]:
         """What follows for the tones that missed."""
-        task = replace(task, sampling=outcome.band.sampling)
+        task = replace(task, sampling=found.sampling)
         setup, sampling, frequencies = task.setup, task.sampling, task.frequencies
-        found, errors = outcome.found, outcome.errors
+        errors = found.errors
         allowed = thresholds.MET * setup.tolerance
         left = ~(errors <= allowed)
         following: list[tuple[Real, Task | Stop]] = []
-        if task.fills_bands and (again := self._for_peaks(task, outcome)):
+        if task.fills_bands and (again := self._for_peaks(task, found)):
             return [(each.frequencies, each) for each in again]
 
         def resample(chosen: Mask, make: Callable[[Real], list[Sampling]], pole: bool) -> None:
@@ -113,10 +114,10 @@ class TonePlanner:
 
         if isinstance(sampling, Sweep):
             # If more nodes have not helped, a sample may lie on a false resonance.
-            resample(outcome.alone | task.stalled_at(errors.max()), tones.solved_each, False)
+            resample(found.alone | task.stalled_at(errors.max()), tones.solved_each, False)
             rough = found.series > thresholds.MINOR * np.maximum(allowed, found.space)
             resample(rough, partial(_refitted, task, sampling), False)
-        resample(outcome.singular, lambda f: [tones.contour(setup, f)], False)
+        resample(found.singular, lambda f: [tones.contour(setup, f)], False)
         if isinstance(sampling, Contour):
             widest = tones.contour(setup, frequencies).radius
             # A gross first failure is put down to the circle, and others if nodes do not help.
@@ -128,12 +129,12 @@ class TonePlanner:
         floored = left & (found.rounding > allowed) & (found.space < found.rounding)
         following.append((frequencies[floored], Stop.NOISE))
         for pole in (False, True):
-            if len(rest := np.flatnonzero(left & ~floored & (outcome.resonant == pole))):
+            if len(rest := np.flatnonzero(left & ~floored & (found.resonant == pole))):
                 finer = self._finer(replace(task, resonant=pole), rest, errors[rest].max())
                 following.append((frequencies[rest], finer))
         return following
 
-    def _for_peaks(self, task: Task, outcome: Outcome) -> list[Task]:
+    def _for_peaks(self, task: Task, found: Diagnosis) -> list[Task]:
         """The whole range again, if its resonances are not known well enough to put tones on."""
         if not isinstance(sweep := task.sampling, Sweep):
             return []
@@ -141,10 +142,7 @@ class TonePlanner:
             halves = tones.samplings(task.setup, task.frequencies, (sweep.low, sweep.high), 2)
             again = [self._allowed(task, self._like(task, each, task.level)) for each in halves]
             again = again if len(halves) > 1 and _is_full(sweep) else []
-        elif (
-            len(outcome.missed_poles(task.setup.tolerance, located=False)[0])
-            and task.level < _LAST_LEVEL_FOR_PEAKS
-        ):
+        elif found.blurred and task.level < _LAST_LEVEL_FOR_PEAKS:
             whole = tones.again(task.setup, sweep)
             again = [self._allowed(task, self._like(task, whole, task.level + 2))]
         else:

@@ -23,12 +23,12 @@ from wavebie.methods.layouts import lay_out
 from wavebie.methods.sampling import Contour, Sampling, Sweep
 from wavebie.physics.problem import Problem
 from wavebie.physics.spectrum import Spectrum
-from wavebie.resolution import heuristics
-from wavebie.resolution.materials import check_tones
-from wavebie.resolution.meshing import Meshing
-from wavebie.resolution.outputs import Frames, Outputs, default_axes
-from wavebie.resolution.points import check_sources, place_receivers
-from wavebie.resolution.setup import Setup
+from wavebie.planning import heuristics
+from wavebie.planning.materials import check_tones
+from wavebie.planning.meshing import Meshing
+from wavebie.planning.outputs import Frames, Outputs, default_axes
+from wavebie.planning.points import check_sources, place_receivers
+from wavebie.planning.setup import Setup
 
 STENCIL_RADII = (16, 12)
 """Of the rule for the logarithm, in a solve and its check. Its error, 1e-13 and 1e-12, hardly

@@ -1,4 +1,4 @@
-"""New outputs at the tones that a result holds, with no new solve."""
+"""The answers at the tones that a result holds, for other outputs."""
 
 from __future__ import annotations
 
@@ -6,30 +6,33 @@ from dataclasses import replace
 
 import numpy as np
 
-from wavebie.case.model import Case
+from wavebie.arrays import Real
 from wavebie.errors import CaseError
 from wavebie.estimate.tones import measure_shots
 from wavebie.methods.band import Band
 from wavebie.methods.ground_window import Windowed
-from wavebie.resolution import tones
-from wavebie.resolution.setup import Setup
+from wavebie.planning.errors import Stop
+from wavebie.planning.setup import Setup
+from wavebie.planning.tones import heuristics as tones
 from wavebie.results.model import Result
-from wavebie.solver.engine import Engine
-from wavebie.solver.planner import Stop
 from wavebie.solver.restore import case_of
 from wavebie.solver.tones.answers import Answers
 from wavebie.solver.tones.records import bands_of
-from wavebie.solver.tones.report import report, reserve_outputs
 
 
-def evaluate(result: Result, case: Case, engine: Engine) -> Result:
-    """The outputs of `case`, with their error measured anew."""
-    if case.fills_bands and case.document["harmonic"] == case_of(result).document["harmonic"]:
-        output = result.receivers or result.far_field  # these have the tones that the solver added
-        case = replace(case, harmonic=output.frequency) if output else case
-    setup = tones.setup_of(case)
-    reserve_outputs(setup, engine)
-    answers, bands = Answers(setup), bands_of(result, case.problem)
+def with_stored_tones(setup: Setup, result: Result) -> Setup:
+    """If the solver chose the tones, and no others are asked for, those that it chose."""
+    case, output = setup.case, result.receivers or result.far_field
+    if not (case.fills_bands and output and output.frequency is not None):
+        return setup
+    if case.document["harmonic"] != case_of(result).document["harmonic"]:
+        return setup
+    return replace(setup, outputs=replace(setup.outputs, times=output.frequency))
+
+
+def answers_of(result: Result, setup: Setup) -> Answers:
+    """With their error measured anew."""
+    answers, bands = Answers(setup), bands_of(result, setup.problem)
     solved = np.sort(np.concatenate([band.sampling.frequencies for band in bands]))
     if len(missing := np.setdiff1d(answers.frequencies, solved)):
         nearest = float(solved[abs(solved - missing[0]).argmin()])
@@ -48,10 +51,10 @@ def evaluate(result: Result, case: Case, engine: Engine) -> Result:
     answers.resonant = np.isin(answers.frequencies, result.expansion["resonant"])
     for frequency, why in result.expansion["stops"]:
         answers.stop(np.intersect1d([frequency], answers.frequencies), Stop[why])
-    return report(setup, answers, engine)
+    return answers
 
 
-def _unknown(result: Result, band: Band) -> np.ndarray:
+def _unknown(result: Result, band: Band) -> Real:
     """1 where no digit was known, since there the two solves may agree and both be wrong."""
     assert result.errors is not None
     lost = (result.errors.frequency[shot >= 1] for shot in np.atleast_2d(result.errors.estimate))

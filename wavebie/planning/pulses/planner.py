@@ -6,26 +6,14 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from enum import Enum, auto
 
-from wavebie.estimate.errors import Errors
 from wavebie.geometry.roughness import thin_tip
 from wavebie.methods.transform import Transform
-from wavebie.resolution import thresholds
-from wavebie.resolution.costs import Cost
-from wavebie.resolution.meshing import Meshing
-from wavebie.resolution.setup import Setup
-
-
-class Stop(Enum):
-    """Why there is no further attempt."""
-
-    MET = auto()
-    NO_GAIN = auto()
-    NOISE = auto()
-    MEMORY = auto()
-    PATIENCE = auto()
-    TIME_LIMIT = auto()
+from wavebie.planning import thresholds
+from wavebie.planning.costs import Cost
+from wavebie.planning.errors import Errors, Stop
+from wavebie.planning.meshing import Meshing
+from wavebie.planning.setup import Setup
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,9 +17,9 @@ from wavebie.methods.transform import Transform
 from wavebie.operators.network_matrices import HELD_ENTRIES
 from wavebie.physics.boundary import FormulaData
 from wavebie.physics.problem import Problem
-from wavebie.resolution.outputs import Frames
-from wavebie.resolution.ringing import is_likely_brief, short_series
-from wavebie.resolution.setup import Setup
+from wavebie.planning.outputs import Frames
+from wavebie.planning.pulses.ringing import is_likely_brief, short_series
+from wavebie.planning.setup import Setup
 
 BASELINE = 170e6
 """Bytes for Python, its libraries, tables and the temporary arrays of an evaluation."""

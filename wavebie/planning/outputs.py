@@ -12,7 +12,7 @@ from wavebie.case.model import Axis, Case, TimeRange
 from wavebie.geometry.scene import Scene
 from wavebie.physics.drives import Drive
 from wavebie.physics.problem import Problem
-from wavebie.resolution.points import place_receivers
+from wavebie.planning.points import place_receivers
 
 _FRAMES = 6
 _SAMPLES = (201, 20001)

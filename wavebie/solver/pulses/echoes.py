@@ -13,7 +13,7 @@ from wavebie.methods.continued_field import Samples
 from wavebie.methods.expansion import Expansion
 from wavebie.methods.frequency import Frequencies
 from wavebie.methods.ringing import LEAD, WHOLE, continued, ending
-from wavebie.resolution.setup import Setup
+from wavebie.planning.setup import Setup
 
 _PROBES = 24
 # E-folds over the period. The damping of a series would hide the end, which the outputs show.

@@ -1,0 +1,1 @@
+"""Planning for cases in time, by frequency or by Laguerre order."""

@@ -1,0 +1,1 @@
+"""Planning for steady tones: their bands, sweeps and contours."""

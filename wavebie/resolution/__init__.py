@@ -1,1 +1,0 @@
-"""From a case to a plan: its window in time, its spectrum, the nodes, and what they cost."""

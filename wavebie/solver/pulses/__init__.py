@@ -1,0 +1,1 @@
+"""Cases in time: carrying out their attempts, and the traces and snapshots that follow."""
