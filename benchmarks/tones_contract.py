@@ -15,6 +15,7 @@ from scipy.special import jn_zeros, jnp_zeros
 
 import wavebie
 from benchmarks.contract import conclude
+from benchmarks.contrast_cases import contrast
 from benchmarks.decay_cases import decay
 from benchmarks.jump_cases import jump
 from benchmarks.random_cases import Random, pairs, spread
@@ -145,7 +146,7 @@ def junctions(random: Random) -> Drawn:
 
 DERIVED = (band, decay)
 """These judge a number that is derived from a result, and give their own outcome."""
-KINDS = (disk, block, room, rod, sweep, ground, junctions, resonance, jump, *DERIVED)
+KINDS = (disk, block, room, rod, sweep, ground, junctions, resonance, jump, contrast, *DERIVED)
 
 
 def outcome(seed: int) -> tuple[str, float, bool]:

@@ -124,23 +124,26 @@ def choose_sector(
     return replace(sector, clear_q=clear_q if clear_q > sector.min_q else 0.0), notes
 
 
+def whole_from(sector: Sector) -> tuple[float, list[str]]:
+    """The Q from which the search reaches every resonance, and a note if that is not the least."""
+    if (first := 2 * sector.min_q * sector.max_decay) >= sector.high:
+        return sector.min_q, []
+    sure_q = math.ceil(sector.high / (2 * sector.max_decay))
+    return sure_q, [
+        f"the scene is large, so the search ends at a decay of {sector.max_decay:.4g}: above the "
+        f"frequency {first / (2 * math.pi):.4g} the list is whole only from Q = {sure_q:g}"
+    ]
+
+
 def blind_spots(sector: Sector, tiles: list[Tile]) -> list[str]:
-    """Warnings of where a resonance with a Q above the least may have been missed."""
-    warnings = []
-    singular = [each for each in tiles if each.singular]
-    sure_q = max(math.ceil(sector.high / (2 * sector.max_decay)), sector.clear_q * bool(singular))
-    cure = f"the list is whole from Q = {sure_q:g}, and a least Q of that accepts it"
-    if (first := 2 * sector.min_q * sector.max_decay) < sector.high:
-        warnings.append(
-            f"resonances may be missing above the frequency {first / (2 * math.pi):.4g}: the "
-            f"search ends at a decay of {sector.max_decay:.4g}, as the scene is large; {cure}"
-        )
-    if singular:
-        low = max(min(each.low for each in singular), sector.low)
-        high = min(max(each.high for each in singular), sector.high)
-        warnings.append(
-            f"resonances may be missing at frequencies from {low / (2 * math.pi):.4g} to "
-            f"{high / (2 * math.pi):.4g}, where a wall's own resonances keep them from being "
-            f"counted; {cure}"
-        )
-    return warnings
+    """A warning of where a resonance may have been missed though the search reached it."""
+    if not (singular := [each for each in tiles if each.singular]):
+        return []
+    low = max(min(each.low for each in singular), sector.low)
+    high = min(max(each.high for each in singular), sector.high)
+    return [
+        f"resonances may be missing at frequencies from {low / (2 * math.pi):.4g} to "
+        f"{high / (2 * math.pi):.4g}, where a wall's own resonances keep them from being counted; "
+        f"the list is whole from Q = {max(whole_from(sector)[0], sector.clear_q):g}, and a least "
+        "Q of that accepts it"
+    ]

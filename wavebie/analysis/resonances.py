@@ -20,6 +20,7 @@ from wavebie.analysis.free_problem import (
     check_request,
     choose_sector,
     keeps_its_energy,
+    whole_from,
     without_drives,
 )
 from wavebie.analysis.mode_files import Mode, Modes
@@ -101,7 +102,7 @@ def find_modes(
     _require_time(third, fewest_tiles(problem, 2 * math.pi * low, 2 * math.pi * high), time_limit)
     sector, notes = choose_sector(problem, low, high, min_q)
     tiles = list(cover(problem, sector))
-    unsure = blind_spots(sector, tiles)
+    unsure, (least_q, shallow) = blind_spots(sector, tiles), whole_from(sector)
     meshing = _meshing(setup, largest_wavenumber(problem, sector))
     engine = Engine(free, Options(workers=1, max_memory=budget, progress=progress))
     work = _Searches(setup, meshing, sector, tiles, engine, tolerance, time_limit)
@@ -124,12 +125,12 @@ def find_modes(
         case.title,
         dump_document(case.document),
         (low if sector.low == 2 * math.pi * low else sector.low / (2 * math.pi), high),
-        None if closed else sector.min_q,
+        None if closed else least_q,
         modes,
         tolerance,
         not (len(found.doubtful) or unsure),
         finest.discretisation.size,
-        (*case.notes, *notes, *unsure, *_warnings(found, modes, tolerance, closed, cure)),
+        (*case.notes, *notes, *shallow, *unsure, *_warnings(found, modes, tolerance, closed, cure)),
         stored,
     )
 
