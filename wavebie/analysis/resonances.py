@@ -166,7 +166,7 @@ class _Searches(Refinement[int]):
         self.clock.append(time.thread_time())
         self.tiles = self.tiles if searches[-1].uncounted else searches[-1].tiles or self.tiles
         if len(searches) >= _COMPARED:
-            safety = thresholds.SAFETY * heuristics.slowness(self.setup)
+            safety = thresholds.SAFETY * heuristics.junction_safety_factor(self.setup)
             self.comparisons.append(compare(searches[-_COMPARED:], self.sector, safety))
         return self.cost(step).seconds
 

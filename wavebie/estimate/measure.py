@@ -146,7 +146,9 @@ class ErrorEstimator:
         sizes = Sizes.largest(parts)
         sizes = replace(
             sizes,
-            space=sizes.space * heuristics.slowness(setup) if setup.exponent < 1 else sizes.space,
+            space=sizes.space * heuristics.junction_safety_factor(setup)
+            if setup.exponent < 1
+            else sizes.space,
         )
         if self._free:
             sizes = replace(

@@ -84,7 +84,9 @@ def _measure(setup: Setup, band: Band) -> ToneMeasurement:
     if setup.case.far_field is None and not len(points) and band.primary.unknowns.size:
         near.read(wall_probes(band.primary, 32, spacings=1e-6).points)
 
-    safety = thresholds.SAFETY * (heuristics.slowness(setup) if setup.exponent < 1 else 1.0)
+    safety = thresholds.SAFETY * (
+        heuristics.junction_safety_factor(setup) if setup.exponent < 1 else 1.0
+    )
     error = safety * near.difference + (len(points) and unresolved_data(band.primary, points))
     radiated = largest_unknown(band) * _spreading(setup.problem.scene, points)
     error += band.primary.accuracy * radiated * (near.peak > 0)

@@ -49,7 +49,7 @@ class Demand:
     warp_gain: float
     """A warp is used only if even spacing needs this many times the nodes."""
     sources: tuple[complex, ...] = ()
-    thrift: float = 1.0
+    corner_node_fraction: float = 1.0
     """Below 1, the corners are so many that each gets only this share, and less if it is blunt."""
     channel: float = math.inf
     """The width of the channel beside an arc. A gap that wide is no tip of a wedge."""
@@ -215,8 +215,9 @@ def _floor(site: Site, demand: Demand) -> float:
         return max(demand.per_screen, least)
     sharpness = min(site.turn / (math.pi / 2), 1)
     ample = max(demand.per_corner * (0.55 + 0.45 * sharpness), least)
-    if demand.thrift == 1 or site.turn > SHARP:
+    if demand.corner_node_fraction == 1 or site.turn > SHARP:
         return ample
     # On a polygon the error goes like the cube of the turn, and falls like the fourth power of n.
-    spare = demand.per_corner * demand.thrift * sharpness**0.7
-    return min(max(spare, ample * demand.thrift**2, _FEWEST[max(site.orders) > 3]), ample)
+    fraction = demand.corner_node_fraction
+    spare = demand.per_corner * fraction * sharpness**0.7
+    return min(max(spare, ample * fraction**2, _FEWEST[max(site.orders) > 3]), ample)

@@ -36,10 +36,10 @@ class Batch:
 
 
 class FrequencyJob(ABC, Generic[Prepared]):
-    """Solves batches. It travels light, and does its set-up once wherever it lands."""
+    """Solves batches. Cheap to pickle; set up once per worker."""
 
-    def __init__(self, equations: EdgeSystem, reach: int) -> None:
-        self.equations, self.reach = equations, reach
+    def __init__(self, equations: EdgeSystem, stencil_radius: int) -> None:
+        self.equations, self.stencil_radius = equations, stencil_radius
         self._prepared: Prepared | None = None
 
     def __call__(self, batch: Batch) -> Complex:
@@ -53,7 +53,7 @@ class FrequencyJob(ABC, Generic[Prepared]):
                 return np.full_like(batch.rhs, np.nan)
 
     def ready(self, pieces: Pieces) -> Prepared:
-        """Do the set-up, unless it is done. The job can then no longer travel."""
+        """Do the set-up, unless it is done. The job is then too large to pickle."""
         if self._prepared is None:
             with _PREPARING:
                 if self._prepared is None:
@@ -72,7 +72,7 @@ class DenseJob(FrequencyJob[NetworkMatrices]):
     """LU factorisation of the whole matrix."""
 
     def prepare(self, pieces: Pieces) -> NetworkMatrices:
-        return NetworkMatrices(self.equations, pieces, self.reach)
+        return NetworkMatrices(self.equations, pieces, self.stencil_radius)
 
     def solve(self, prepared: NetworkMatrices, batch: Batch) -> Complex:
         if not prepared.size:

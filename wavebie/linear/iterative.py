@@ -69,12 +69,14 @@ class IterativeJob(FrequencyJob[SharedSetUp]):
     in memory; one above the top stands for a direct solve in double precision.
     """
 
-    def __init__(self, equations: EdgeSystem, reach: int, steps: float, highest: int) -> None:
-        super().__init__(equations, reach)
+    def __init__(
+        self, equations: EdgeSystem, stencil_radius: int, steps: float, highest: int
+    ) -> None:
+        super().__init__(equations, stencil_radius)
         self.steps, self.highest = steps, highest
 
     def prepare(self, pieces: Pieces) -> SharedSetUp:
-        return SharedSetUp(PackedEquations(self.equations, pieces, self.reach))
+        return SharedSetUp(PackedEquations(self.equations, pieces, self.stencil_radius))
 
     def solve(self, prepared: SharedSetUp, batch: Batch) -> Complex:
         by_row = self.equations.row_scales(batch.modes)

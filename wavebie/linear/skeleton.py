@@ -96,7 +96,7 @@ class SkeletonJob(FrequencyJob[_Scene]):
         alone = (replace(system, edges=(strip.density.on,)) for strip in strips)
         return _Scene(
             replace(layers, value=layers.value * signs, slope=layers.slope * signs),
-            [NetworkMatrices(each, pieces, self.reach) for each in alone],
+            [NetworkMatrices(each, pieces, self.stencil_radius) for each in alone],
             [np.r_[strip.unknowns] for strip in strips],
             merges(np.array([strip.density.on.grid.nodes.points.mean() for strip in strips])),
             _maue_between(region, signs),

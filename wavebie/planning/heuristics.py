@@ -1,7 +1,8 @@
 """The guesses from which a resolution is planned, each with its reason.
 
 None of them is trusted: the error is measured afterwards, and a bad guess only costs time.
-All are free of units. `accuracy` is an error relative to the size of the field on the walls.
+All are free of units. A constant stands above the first function that uses it.
+`accuracy` is an error relative to the size of the field on the walls.
 """
 
 from __future__ import annotations
@@ -31,19 +32,15 @@ from wavebie.planning.setup import Setup
 
 # ---- Space
 
-_SHORT_REACH, _LONG_REACH = 8, 12
-_GRADED_STEP, _HIGHEST_ORDER = 1.3, 8
-_SHORT_STEP, _LARGE = 1.17, 200  # on a curve with that many nodes; it still covers order 2
-_FEW_ARCS = 16
-# At a junction the error depends on the ratios of the first nodes' distances, which go like the
-# eighth power of the counts. Rounding those changes it by half between a solve and its check.
-_JUNCTION_MARGIN = 3.0
-_WRAP_FACTOR = 90  # the wrap-around shows twice over in a difference, and should be a small part
+# The wrap-around is planned this far below the accuracy: it shows twice in the difference of two
+# solves, and should be a small part of that.
+_WRAP_FACTOR = 90
+_MOST_GROWTH = 1e8  # of a signal while it is faded out; the damping allows for no more
 
 
 def planned_accuracy(setup: Setup, plan: Frequencies) -> float:
     """What the damping was chosen for, so that a stored case is treated as its solve was."""
-    growth = min(setup.spectrum.growth(), 1e8)
+    growth = min(setup.spectrum.growth(), _MOST_GROWTH)
     implied = float(f"{_WRAP_FACTOR * growth * math.exp(-plan.damping * plan.period):.6g}")
     return min(max(implied, thresholds.FINEST), setup.tolerance)
 
@@ -53,36 +50,59 @@ def evaluation(setup: Setup, plan: Frequencies) -> float:
     return planned_accuracy(setup, plan) / thresholds.EVALUATION_MARGIN
 
 
-def rule_reach(setup: Setup, plan: Frequencies) -> int:
-    """The reach of the local rule for the logarithm. The short one is a third cheaper."""
-    return _SHORT_REACH if planned_accuracy(setup, plan) >= 1e-5 else _LONG_REACH
+_SHORT_STENCIL, _LONG_STENCIL = 8, 12  # nodes to either side; the short one is a third cheaper
+_FINEST_FOR_SHORT_STENCIL = 1e-5  # the damping amplifies its error too much for a finer accuracy
+
+
+def stencil_radius(setup: Setup, plan: Frequencies) -> int:
+    """The radius, in nodes, of the local rule for the logarithm."""
+    is_loose = planned_accuracy(setup, plan) >= _FINEST_FOR_SHORT_STENCIL
+    return _SHORT_STENCIL if is_loose else _LONG_STENCIL
+
+
+# Relative errors of the matrix, which more nodes do not lessen.
+_SHORT_STENCIL_ERROR, _LONG_STENCIL_ERROR, _LAGUERRE_TABLE_ERROR = 2e-9, 5e-14, 2e-12
 
 
 def rounding(setup: Setup, transform: Transform) -> float:
     """The error of that rule and of the Bessel functions, which both solves share."""
     if not isinstance(transform, Frequencies):
-        return 2e-12  # these solves share their tables too
-    return 2e-9 if rule_reach(setup, transform) == _SHORT_REACH else 5e-14
+        return _LAGUERRE_TABLE_ERROR  # these solves share their tables too
+    is_short = stencil_radius(setup, transform) == _SHORT_STENCIL
+    return _SHORT_STENCIL_ERROR if is_short else _LONG_STENCIL_ERROR
+
+
+_GRADED_STEP = 1.3  # the usual ratio of nodes, which is enough for convergence of order 1.1
+_SHORT_STEP = 1.17  # enough for order 2
+_MANY_NODES = 200  # on a curve, from which the short step saves time that matters
+_MANY_IN_SCENE = 3 * _MANY_NODES
+_MOSTLY_WAVES = 3  # times the nodes that a curve's corners alone need
+# A curve counts as analytic if, of so many Fourier coefficients of its velocity, those from this
+# order on are at the level of rounding.
+_ANALYTIC_SAMPLES, _ANALYTIC_ORDER, _ANALYTIC_LEVEL = 1024, 400, 1e-13
+# On an analytic curve: the e-folds of error to gain by one step, and the longest step.
+_ANALYTIC_STEP, _ANALYTIC_STEP_IF_MANY = (1.7, 1.25), (0.85, 1.12)
 
 
 def node_step(setup: Setup, demand: Demand, index: int, layout: Layout, nodes: float) -> float:
     """The ratio of nodes between two solves, such that the finer has under 3/4 of the error.
 
-    Where the scene has many `nodes`, a longer step than that needs would be dear.
+    Where the scene has many `nodes`, a longer step than that needs would cost much time.
     """
     problem = setup.problem
     if len(layout) == 1 and layout[0].orders == (1, 1):
         (arc,), data = problem.scene.curves[index].arcs, problem.conditions[index].data
         if not arc.knots and not isinstance(data, FormulaData | CoefficientData):
-            spectrum = abs(np.fft.fft(arc.at(np.arange(1024) / 1024, 1)))
-            if spectrum[400:-400].max() < 1e-13 * spectrum.max():
+            spectrum = abs(np.fft.fft(arc.at(np.arange(_ANALYTIC_SAMPLES) / _ANALYTIC_SAMPLES, 1)))
+            if spectrum[_ANALYTIC_ORDER:-_ANALYTIC_ORDER].max() < _ANALYTIC_LEVEL * spectrum.max():
                 # An analytic curve converges exponentially, and has reached exp(-digits) by now.
-                gain, longest = (0.85, 1.12) if nodes > 3 * _LARGE else (1.7, 1.25)
+                gain, longest = _ANALYTIC_STEP_IF_MANY if nodes > _MANY_IN_SCENE else _ANALYTIC_STEP
                 return min(1 + gain / _digits(setup), longest)
     wanted, floor = (sum(getattr(arc, name) for arc in layout) for name in ("wanted", "floor"))
     # If most nodes are for waves and gaps, which converge exponentially, the corners are left with
     # far more than they need, unless an output is within a node or so of one.
-    if wanted <= max(_LARGE, 3 * floor) or setup.exponent < 1 or setup.outputs.frames:
+    few = wanted <= max(_MANY_NODES, _MOSTLY_WAVES * floor)
+    if few or setup.exponent < 1 or setup.outputs.frames:
         return _GRADED_STEP
     # Except at the tip of a wedge: its order of 2 would leave the short step no margin.
     if any(
@@ -93,13 +113,21 @@ def node_step(setup: Setup, demand: Demand, index: int, layout: Layout, nodes: f
     return _SHORT_STEP if _to_corners(setup) * demand.per_length > 1 else _GRADED_STEP
 
 
+_HIGHEST_ORDER = 8  # of the grading towards a corner
+
+
 def known_order(setup: Setup) -> float:
     """The best order of convergence in space that the strongest junction of media allows."""
     return 2 * _HIGHEST_ORDER * setup.exponent
 
 
-def slowness(setup: Setup) -> float:
-    """A factor on the usual safety, where media meet in a singularity that grading barely tames.
+# At a junction the error depends on the ratios of the first nodes' distances, which go like the
+# eighth power of the counts. Rounding those changes it by half between a solve and its check.
+_JUNCTION_MARGIN = 3.0
+
+
+def junction_safety_factor(setup: Setup) -> float:
+    """A factor on the usual safety, where media meet in a singularity too strong for the grading.
 
     A field like `r^α` converges at order `pα` beside its vertex and twice that far from it.
     """
@@ -107,8 +135,29 @@ def slowness(setup: Setup) -> float:
     return max(1.0, _JUNCTION_MARGIN / thresholds.SAFETY / (_GRADED_STEP**order - 1))
 
 
+_FEWEST_E_FOLDS = 4.0  # a looser tolerance saves too few nodes to risk a second attempt
+
+
 def _digits(setup: Setup) -> float:
-    return max(-math.log(setup.tolerance), 4.0) + 1
+    """The e-folds of accuracy that the nodes are planned for: one more than the tolerance has."""
+    return max(-math.log(setup.tolerance), _FEWEST_E_FOLDS) + 1
+
+
+_FEW_ARCS = 16  # or curves; with fewer, spare nodes cost little
+# Factors on each demand, where outputs are close to a wall and so see the density's own error.
+_CLOSE_PER_LENGTH, _CLOSE_PER_RADIAN = 1.2, 1.7
+# The same where all are far. Among many curves a spare node costs more.
+_FAR_PER_RADIAN, _FAR_PER_RADIAN_IF_MANY, _FAR_PER_SOURCE, _FAR_PER_CORNER = 1.3, 1.05, 0.8, 0.75
+_GAP_MARGIN = 1.2  # on the e-folds that the quadrature across a gap must reach
+_FEW_GAPS, _MANY_GAPS_MARGIN = 8, 1.8  # more gaps add up their errors; a factor on those e-folds
+# Nodes at a right angle are `a digits + b exp(digits / c)`, fitted on squares. The second term
+# is there because the error falls only like a power of the nodes.
+_CORNER_PER_DIGIT, _CORNER_FACTOR, _CORNER_RATE = 2.2, 3, 7.5
+_SCREEN_PER_DIGIT = 0.7  # nodes; the grading at free ends gives exponential convergence
+_SPACING_GROWTH, _WARP_SMOOTHING, _WARP_GAIN = 0.15, 3.5, 1.15  # see `Demand`
+# A few corners get a hundred times the accuracy that they need, since that costs little. Among
+# more, each gets a share that falls like this power of their number, down to a least share.
+_CORNER_SHARE_POWER, _LEAST_SHARE_IF_CLOSE, _LEAST_SHARE_IF_FAR = 0.3, 0.7, 0.45
 
 
 def demand(setup: Setup, wavenumber: float) -> Demand:
@@ -118,26 +167,27 @@ def demand(setup: Setup, wavenumber: float) -> Demand:
     close = _outputs_are_close(setup, wavenumber)
     curves = setup.problem.scene.curves
     corners = sum(len(curve.arcs) for curve in curves if not curve.periodic)
+    far_per_radian = _FAR_PER_RADIAN if len(curves) < _FEW_ARCS else _FAR_PER_RADIAN_IF_MANY
+    for_many_gaps = _MANY_GAPS_MARGIN * math.log(max(_gaps_passed(setup) / _FEW_GAPS, 1))
+    per_corner = _CORNER_PER_DIGIT * digits + _CORNER_FACTOR * math.exp(digits / _CORNER_RATE)
+    share = (_FEW_ARCS / max(corners, 1)) ** _CORNER_SHARE_POWER
+    least_share = _LEAST_SHARE_IF_CLOSE if close else _LEAST_SHARE_IF_FAR
     return Demand(
         # Two nodes a wavelength is the limit of the half-step rule; past it the spectrum is weak.
-        per_length=wavenumber / math.pi * (1.2 if close else 1.0),
+        per_length=wavenumber / math.pi * (_CLOSE_PER_LENGTH if close else 1.0),
         # A singularity at distance d costs exp(-2πd/h) in a quadrature, exp(-πd/h) in a density.
-        per_radian=digits
-        / (2 * math.pi)
-        * (1.7 if close else 1.3 if len(curves) < _FEW_ARCS else 1.05),
-        per_gap=(1.2 * digits + 1.8 * math.log(max(_gaps_passed(setup) / 8, 1))) / (2 * math.pi),
-        per_source=digits / math.pi * (1.0 if close else 0.8),
-        # Measured on squares: the error at a corner falls about like n^-(order + 1).
-        per_corner=(2.2 * digits + 3 * math.exp(digits / 7.5)) * (1.0 if close else 0.75),
-        per_screen=0.7 * digits + 2,
+        per_radian=digits / (2 * math.pi) * (_CLOSE_PER_RADIAN if close else far_per_radian),
+        per_gap=(_GAP_MARGIN * digits + for_many_gaps) / (2 * math.pi),
+        per_source=digits / math.pi * (1.0 if close else _FAR_PER_SOURCE),
+        per_corner=per_corner * (1.0 if close else _FAR_PER_CORNER),
+        per_screen=_SCREEN_PER_DIGIT * digits + 2,
         corner_order=_corner_order(setup, digits, close),
         digits=digits,
-        growth=0.15,
-        smoothing=3.5,
-        warp_gain=1.15,
+        growth=_SPACING_GROWTH,
+        smoothing=_WARP_SMOOTHING,
+        warp_gain=_WARP_GAIN,
         sources=tuple(setup.problem.singular_points),
-        # A few corners get a hundred times the accuracy that they need, since that costs little.
-        thrift=float(np.clip((_FEW_ARCS / max(corners, 1)) ** 0.3, 0.7 if close else 0.45, 1)),
+        corner_node_fraction=float(np.clip(share, least_share, 1)),
     )
 
 
@@ -150,6 +200,7 @@ def _gaps_passed(setup: Setup) -> float:
 
 _MOST_CUTS = 64  # of one curve; each takes some thirty nodes
 _FEWEST_PER_ARC = 8  # nodes, below which grading does more harm than good
+_CLOSE_TO_JUMP = 0.05  # of a curve's size; a receiver that near sees the error of even nodes
 
 
 def cuts(setup: Setup) -> tuple[tuple[float, ...], ...]:
@@ -162,7 +213,8 @@ def cuts(setup: Setup) -> tuple[tuple[float, ...], ...]:
     found: list[list[float]] = [[] for _ in case.M]
     for index, outline, side, condition in problem.stretches:
         if isinstance(condition.data, FormulaData) and case.method != "laguerre":
-            close = outputs.frames or _gap(outputs.receivers, outline) < 0.05 * outline.size
+            near = _CLOSE_TO_JUMP * outline.size
+            close = outputs.frames or _gap(outputs.receivers, outline) < near
             if problem.has_whole_curves and not close:
                 continue
             sharp = formula_profile(condition.data.expression, outline, side, setup.end).sharp
@@ -182,19 +234,30 @@ def _gap(points: Complex, outline: Outline) -> float:
     return float(clearance(outline, points - outline.curve.origin)[0].min(initial=math.inf))
 
 
+_ON_CORNER = 1e-3  # of its curve's size; a receiver that near counts as on the corner
+_STRONG_SINGULARITY = 0.5  # an exponent below that of a screen's tip
+_HIGHEST_FROM_IF_CLOSE, _HIGHEST_FROM_IF_FAR = 14, 18  # e-folds that need the highest order
+_CLOSE_ORDER = 6
+_FAR_ORDER, _FINE_FAR_ORDER, _FINE_FROM = 3, 5, 10.5  # the second from so many e-folds on
+
+
 def _corner_order(setup: Setup, digits: float, close: bool) -> int:
     """The field on a corner converges at well under half the order of the far field."""
     # There the error goes with the square root of the distance to the first node.
-    on_corner = _to_corners(setup, relative=True) < 1e-3
-    if on_corner or setup.exponent < 0.5 or digits >= (14 if close else 18):
+    on_corner = _to_corners(setup, relative=True) < _ON_CORNER
+    many_digits = digits >= (_HIGHEST_FROM_IF_CLOSE if close else _HIGHEST_FROM_IF_FAR)
+    if on_corner or setup.exponent < _STRONG_SINGULARITY or many_digits:
         return _HIGHEST_ORDER
     # An odd order makes the nodes' weight smooth through a corner, which a blunt one gains from.
-    return 6 if close else 3 if digits < 10.5 else 5
+    return _CLOSE_ORDER if close else _FAR_ORDER if digits < _FINE_FROM else _FINE_FAR_ORDER
+
+
+_MANY_RECEIVERS = 200  # more are sampled, or assumed to be close, to keep planning quick
 
 
 def _to_corners(setup: Setup, relative: bool = False) -> float:
     """From the nearest receiver to a corner; if `relative`, in sizes of its curve."""
-    receivers = evenly(setup.outputs.receivers, 200)[:, None]
+    receivers = evenly(setup.outputs.receivers, _MANY_RECEIVERS)[:, None]
     gaps = (
         abs(receivers - each.curve.origin - each.curve.corners).min(initial=math.inf)
         / (each.size if relative else 1.0)
@@ -204,55 +267,75 @@ def _to_corners(setup: Setup, relative: bool = False) -> float:
     return min(gaps, default=math.inf)
 
 
+# An output is close to a curve if it is within both this share of its size and a wavelength.
+_CLOSE_SHARE, _CLOSE_RADIANS = 0.1, 6
+
+
 def _outputs_are_close(setup: Setup, wavenumber: float) -> bool:
-    receivers, radians = setup.outputs.receivers, 6 / wavenumber if wavenumber else math.inf
-    if setup.outputs.frames is not None or len(receivers) > 200:
+    receivers = setup.outputs.receivers
+    radians = _CLOSE_RADIANS / wavenumber if wavenumber else math.inf
+    if setup.outputs.frames is not None or len(receivers) > _MANY_RECEIVERS:
         return True
     outlines = setup.problem.scene.outlines
     if setup.problem.ground:
         outlines += tuple(each.outline for each in setup.problem.stretches if each.curve == GROUND)
-    return any(_gap(receivers, each) < min(0.1 * each.size, radians) for each in outlines)
+    return any(_gap(receivers, each) < min(_CLOSE_SHARE * each.size, radians) for each in outlines)
+
+
+# With no rate of convergence to go by, one step is tried if the error is within this factor of the
+# target. Otherwise the nodes grow by at least a factor, which is larger if no digit is right.
+_NEAR_MISS, _LEAST_JUMP = 10, 1.25
+_GROSS_ERROR, _LEAST_JUMP_IF_GROSS = 0.1, 1.5
+_MOST_EXTRAPOLATION = 20  # times the gain that was seen; it keeps the power from overflowing
+_STEPS_ROUNDED_TO_ONE = 1.6  # one step is cheaper, since it reuses a solve that is already done
+_MOST_SCALE = 2.5  # a rate from two attempts is not trusted further
 
 
 def next_scale(history: Sequence[tuple[float, float]], target: float, step: float) -> float:
     """By what to multiply the nodes, given (factor so far, error) of the failed attempts."""
     scale, error = history[-1]
     if len(history) < 2 or error >= history[-2][1]:
-        return step if error < 10 * target else max(step**2, 1.5 if error > 0.1 else 1.25)
+        least = _LEAST_JUMP_IF_GROSS if error > _GROSS_ERROR else _LEAST_JUMP
+        return step if error < _NEAR_MISS * target else max(step**2, least)
     before, worse = history[-2]
     gain = max(math.log(error / target), 0) / math.log(worse / error)
-    # Between exponential and algebraic convergence; one step reuses a solve that is already done.
-    needed = math.sqrt((1 + (1 - before / scale) * gain) * (scale / before) ** min(gain, 20))
-    return step if needed < step**1.6 else min(needed, 2.5)
+    if_exponential = 1 + (1 - before / scale) * gain
+    if_algebraic = (scale / before) ** min(gain, _MOST_EXTRAPOLATION)
+    needed = math.sqrt(if_exponential * if_algebraic)
+    return step if needed < step**_STEPS_ROUNDED_TO_ONE else min(needed, _MOST_SCALE)
 
 
 # ---- The frequency method
 
-_FEWEST_FILTERED = 96  # frequencies that leave room for a filter and the one that checks it
-_FEWEST_RECORDED = 32  # frequencies, for a run that ends after very few samples
-_TAIL_MARGIN = 2.0  # on the tail of a filtered band, for what the scene does to its spectrum
-_LEAST_RESOLVED = 0.4  # of a filtered band; below that the nodes alias its top into its bulk
-# Content that the nodes cannot hold shows at distant outputs with a hundredth of its size
-# (measured on a Hann burst), so that ten times the tolerance of it can be left unresolved.
-_UNRESOLVED = 10.0
-_ROOM_MARGIN = 20.0
-# The noise that residuals leave in the response to an impulse must not pass for ringing. A check
-# is not listened to.
-_QUIET, _UNHEARD = 0.5, 8.0
 _FINEST_ITERATIVE = 1e-9  # its matrix has two digits fewer than the dense solver's
+_FEWEST_FOR_TREE = 8  # curves; with fewer the hierarchical solver has little to compress
 
 
 def solvers(setup: Setup) -> list[str]:
-    """Those worth pricing. With fewer than eight curves there is no tree to speak of."""
+    """Those whose costs are worth comparing."""
     able = ["dense"] if setup.needs_deflation else ["dense", "iterative"]
     able += ["hierarchical"] * (setup.problem.has_whole_curves and not setup.needs_deflation)
     if setup.case.solver != "auto":
         return [setup.case.solver if setup.case.solver in able else "dense"]
     left_out = {
         "iterative": setup.tolerance < _FINEST_ITERATIVE,
-        "hierarchical": len(setup.case.M) < 8,
+        "hierarchical": len(setup.case.M) < _FEWEST_FOR_TREE,
     }
     return [solver for solver in able if not left_out.get(solver)]
+
+
+_SOLVE_ROUNDING = 3e-14  # the relative error after a solve, which exp(damping × span) multiplies
+_LEAST_AMPLIFICATION = 4.0  # e-folds of that are allowed, even at an accuracy near rounding
+# The period over the span of the run. A longer one needs less damping, and more frequencies.
+_LEAST_PERIOD, _LEAST_PERIOD_IF_NOISY, _LEAST_PERIOD_IF_FILTERED = 1.12, 1.28, 1.5
+_MOST_PERIOD = 5.0
+_BAND_MARGIN = 10  # the band that the signal needs ends where it has the accuracy over this
+_SHARP_END_LEVEL = 1.5  # times the accuracy: what the damped signal may have at a sharp end
+# A signal has a steep edge if its band is so many times its bulk, and so many radians over the run.
+_STEEP_OVER_BULK, _STEEP_RADIANS = 20, 6000
+_FIRST_FILTER = 2.5  # times the bulk of the spectrum, at most; refinement widens it if need be
+_FEWEST_SHARP = 12  # frequencies, so that the band has an end whose share can be measured
+_FEWEST_FILTERED = 96  # frequencies that hold a filter and the one that checks it
 
 
 def frequencies(
@@ -265,22 +348,25 @@ def frequencies(
 ) -> Frequencies:
     """The period, damping and band. `noisy` is for a solver whose errors are above rounding."""
     span = end - origin
-    fading = math.log(_WRAP_FACTOR * min(spectrum.growth(), 1e8) / accuracy)
-    # Rounding, some 1e-14 after a solve, is multiplied by exp(damping span).
-    bearable = max(math.log(accuracy / 3e-14), 4.0)
-    ratio = stretch * max(1.28 if noisy else 1.12, min(fading / bearable, 5.0))
+    fading = math.log(_WRAP_FACTOR * min(spectrum.growth(), _MOST_GROWTH) / accuracy)
+    bearable = max(math.log(accuracy / _SOLVE_ROUNDING), _LEAST_AMPLIFICATION)
+    least = _LEAST_PERIOD_IF_NOISY if noisy else _LEAST_PERIOD
+    ratio = stretch * max(least, min(fading / bearable, _MOST_PERIOD))
     plan = Frequencies(origin, end, ratio * span, fading / (ratio * span), 0)
-    needed = spectrum.band(accuracy / 10)
-    sharp = spectrum.band(1.5 * accuracy, plan.damping) / (1 - SPARE)
-    # The check's filter passes half of the band untouched.
-    # A steep edge has an end to its band, but as far out as if it had none.
-    steep = needed > 20 * spectrum.bulk() and needed * span > 6000
+    needed = spectrum.band(accuracy / _BAND_MARGIN)
+    sharp = spectrum.band(_SHARP_END_LEVEL * accuracy, plan.damping) / (1 - SPARE)
+    # The band of a steep edge does end, but so far out that a filter is cheaper.
+    steep = needed > _STEEP_OVER_BULK * spectrum.bulk() and needed * span > _STEEP_RADIANS
+    # A filtered band must be twice what is needed, since the check's filter passes only half.
     if (sharp < 2 * needed and not steep) or needed == 0:
-        return with_band(plan, sharp if needed else 0, 12)
-    period = max(ratio, 1.5 * stretch) * span
+        return with_band(plan, sharp if needed else 0, _FEWEST_SHARP)
+    period = max(ratio, _LEAST_PERIOD_IF_FILTERED * stretch) * span
     plan = replace(plan, period=period, damping=fading / period, filtered=True)
-    plan = with_band(plan, 2 * min(needed, 2.5 * spectrum.bulk()), _FEWEST_FILTERED)
+    plan = with_band(plan, 2 * min(needed, _FIRST_FILTER * spectrum.bulk()), _FEWEST_FILTERED)
     return within_samples(spectrum, plan)
+
+
+_FEWEST_RECORDED = 32  # frequencies, for a run that ends after very few samples
 
 
 def within_samples(spectrum: Spectrum, plan: Frequencies) -> Frequencies:
@@ -298,16 +384,24 @@ def wider(plan: Frequencies, factor: float) -> Frequencies:
     return replace(plan, count=math.ceil(plan.count * factor))
 
 
+_LAST_STRETCH = 0.9  # of a sharp band; what lies above this is compared with what lies beyond
+# Levels and areas of the spectrum below the accuracy over these are taken for noise.
+_NOISE_LEVEL, _NOISE_AREA = 100, 1000
+_TAIL_MARGIN = 2.0  # on the tail of a filtered band, for what the scene does to its spectrum
+_SLOWEST_DECAY = 0.9  # from one stretch to the next, so that their sum stays finite
+
+
 def band_tail_ratio(spectrum: Spectrum, plan: Frequencies, accuracy: float) -> float:
     """By how much the measured error of the band's end may understate what lies beyond it."""
     high = plan.cut_off if plan.filtered else plan.top
-    ratio = spectrum.tail_ratio(high * (LOWER_CUT if plan.filtered else 0.9), high, accuracy / 100)
+    low = high * (LOWER_CUT if plan.filtered else _LAST_STRETCH)
+    ratio = spectrum.tail_ratio(low, high, accuracy / _NOISE_LEVEL)
     if plan.filtered:
         # The measurement allows for a jump. A smoother signal has less beyond the filter.
-        tail = spectrum.tail_area(LOWER_CUT * high, high, accuracy / 1000)
+        tail = spectrum.tail_area(LOWER_CUT * high, high, accuracy / _NOISE_AREA)
         return ratio * min(_TAIL_MARGIN * max(tail, 1.0) / FILTER_SAFETY, 1.0)
     # Stretches as wide as the measured one follow it in a geometric series.
-    decay = min(spectrum.decay(high * (1 - plan.spare / plan.count), high), 0.9)
+    decay = min(spectrum.decay(high * (1 - plan.spare / plan.count), high), _SLOWEST_DECAY)
     return ratio * max(1.0, thresholds.SAFETY * decay / (1 - decay))
 
 
@@ -326,10 +420,16 @@ def filter_error(setup: Setup, cut_off: float) -> float:
     return spectrum.content(LOWER_CUT * cut_off, cut_off) * weakening / 2
 
 
+_HIGHER_CUTS = 8  # that are tried, each the same factor above the last
+
+
 def error_beyond(setup: Setup, cut_off: float) -> float:
     """The largest `filter_error` of this cut-off and higher ones, which therefore never rises."""
-    higher = cut_off / LOWER_CUT ** np.arange(8)
+    higher = cut_off / LOWER_CUT ** np.arange(_HIGHER_CUTS)
     return max(filter_error(setup, each) for each in higher.tolist())
+
+
+_WIDENING_STEP = 1.08  # of the search, and so the most by which the band is too wide
 
 
 def widening(setup: Setup, plan: Frequencies, gain: float) -> float:
@@ -338,8 +438,16 @@ def widening(setup: Setup, plan: Frequencies, gain: float) -> float:
     while factor <= thresholds.HOPELESS_WIDENING:
         if error_beyond(setup, factor * plan.cut_off) <= target:
             break
-        factor *= 1.08
+        factor *= _WIDENING_STEP
     return factor
+
+
+_LEVELS = 12  # at which the spectrum is sampled, in a search over its levels or its frequencies
+_LEAST_RESOLVED = 0.4  # of a filtered band; below that the nodes alias its top into its bulk
+# Content that the nodes cannot hold shows at distant outputs with a hundredth of its size
+# (measured on a Hann burst), so that ten times the tolerance of it can be left unresolved.
+_UNRESOLVED = 10.0
+_ROOM_MARGIN = 20.0  # in a room, what the nodes cannot hold is not radiated away
 
 
 def wavenumber(setup: Setup, plan: Frequencies) -> float:
@@ -349,12 +457,11 @@ def wavenumber(setup: Setup, plan: Frequencies) -> float:
         close = _outputs_are_close(setup, plan.top / setup.problem.c)
         weak = setup.tolerance * (1.0 if close else _UNRESOLVED)
         top = plan.top
-        for lower in np.linspace(plan.cut_off, _LEAST_RESOLVED * plan.top, 12).tolist():
+        for lower in np.linspace(plan.cut_off, _LEAST_RESOLVED * plan.top, _LEVELS).tolist():
             if filter_error(setup, lower) > weak:
                 break
             top = lower
     else:
-        # In a room, what the nodes cannot hold is not radiated away.
         level = _resolved_level(setup) / (1.0 if setup.problem.scene.exterior else _ROOM_MARGIN)
         weak = min(setup.spectrum.band(level), plan.top)
         # A narrow band is strong almost up to its end.
@@ -370,21 +477,37 @@ def remoteness(setup: Setup) -> float:
     return float(abs(outputs.receivers - sum(scene.box) / 2).min() / scene.size)
 
 
+# Beyond so many sizes of the scene, the level falls with the distance, by at most this factor.
+# Measured on a kite, 150 radii away.
+_REMOTE_FROM, _MOST_BEAMING = 8, 3
+
+
 def _resolved_level(setup: Setup) -> float:
     """The tolerance, or less if all outputs are far: high frequencies are beamed there, and weigh
-    more. The factor was measured on a kite, 150 radii away."""
-    return setup.tolerance / float(np.clip(remoteness(setup) / 8, 1, 3))
+    more."""
+    return setup.tolerance / float(np.clip(remoteness(setup) / _REMOTE_FROM, 1, _MOST_BEAMING))
+
+
+_STRONG_LEVEL = 0.3  # of the spectrum's peak
+# The share of the frequency that gains one e-fold is this factor over `radians^(2/3)`, up to a
+# limit. Measured on a kite, with long bursts and chirps.
+_AIRY_FACTOR, _MOST_AIRY_SHARE = 1.6, 0.06
 
 
 def _above_strong(setup: Setup, top: float) -> float:
     """The frequency that nodes must resolve for the sake of the strongest ones up to `top`.
 
     A body's modes die out over a range that is narrower the more radians it has, like Airy's
-    function. The factor was measured on a kite, with long bursts and chirps.
+    function.
     """
-    strong = min(setup.spectrum.band(0.3), top)
+    strong = min(setup.spectrum.band(_STRONG_LEVEL), top)
     radians = max(strong * setup.problem.scene.size / setup.problem.c, 1.0)
-    return strong * (1 - min(1.6 * radians ** (-2 / 3), 0.06) * math.log(setup.tolerance))
+    share = min(_AIRY_FACTOR * radians ** (-2 / 3), _MOST_AIRY_SHARE)
+    return strong * (1 - share * math.log(setup.tolerance))
+
+
+# The share of further nodes that gains one e-fold. Measured on a kite and on an L-shaped room.
+_SHARE_IF_SMOOTH, _SHARE_WITH_CORNERS = 0.022, 0.045
 
 
 def wavenumber_below(setup: Setup, omega: float) -> float:
@@ -393,13 +516,16 @@ def wavenumber_below(setup: Setup, omega: float) -> float:
     Strong frequencies need more than two, and in a room their error grows with every crossing.
     """
     problem = setup.problem
-    # Measured on a kite and an L-shaped room: each of these shares more gains one e-fold.
-    margin = 0.022 if all(curve.periodic for curve in problem.scene.curves) else 0.045
+    smooth = all(curve.periodic for curve in problem.scene.curves)
+    margin = _SHARE_IF_SMOOTH if smooth else _SHARE_WITH_CORNERS
     way = problem.c * (setup.end - setup.origin)
     crossings = 1.0 if problem.scene.exterior else max(way / problem.scene.size, 1.0)
-    levels = np.geomspace(1.0, least := _resolved_level(setup), 12)
+    levels = np.geomspace(1.0, least := _resolved_level(setup), _LEVELS)
     reached = np.minimum([setup.spectrum.band(level) for level in levels.tolist()], omega)
     return float((reached * (1 + margin * np.log(crossings * levels / least))).max()) / problem.c
+
+
+_LAST_WINDOW_MARGIN = 15  # the last window may remove the accuracy over this
 
 
 def last_frequency(setup: Setup, plan: Frequencies, width: float) -> float:
@@ -407,9 +533,15 @@ def last_frequency(setup: Setup, plan: Frequencies, width: float) -> float:
     if plan.filtered:
         return math.inf
     # It takes exp(-x²) of what lies x widths below it, which a narrow band has plenty of.
-    least = planned_accuracy(setup, plan) / 15
-    levels = np.geomspace(1.0, least, 12).tolist()
+    least = planned_accuracy(setup, plan) / _LAST_WINDOW_MARGIN
+    levels = np.geomspace(1.0, least, _LEVELS).tolist()
     return max(setup.spectrum.band(a) + width * math.sqrt(abs(math.log(a / least))) for a in levels)
+
+
+_TINY = 1e-30  # stands for a size of zero in a division
+_FINEST_RESIDUAL = 1e-14  # no solver in double precision does better
+_LOOSEST_COMPRESSION = 1e-2
+_MOST_OVER_WRAP = 100  # the amplified error of compression may be this many times the wrap-around
 
 
 def compression(plan: Frequencies, sizes: Real) -> Real:
@@ -418,12 +550,22 @@ def compression(plan: Frequencies, sizes: Real) -> Real:
     It is not smooth in the frequency, so the damping amplifies it; but weak frequencies can
     bear more of it.
     """
-    share = np.maximum(sizes, 1e-30)
+    share = np.maximum(sizes, _TINY)
     wrap_around = math.exp(-plan.damping * plan.period)
     # At loose tolerances digits are cheap, and a second attempt is not.
-    margin = min(100, (_WRAP_FACTOR * wrap_around) ** -0.5)
+    margin = min(_MOST_OVER_WRAP, (_WRAP_FACTOR * wrap_around) ** -0.5)
     allowed = margin * wrap_around * math.exp(-plan.damping * (plan.end - plan.origin))
-    return np.clip(allowed / share, 1e-14, 1e-2)
+    return np.clip(allowed / share, _FINEST_RESIDUAL, _LOOSEST_COMPRESSION)
+
+
+_RESIDUAL_SHARE, _CHECK_RESIDUAL_SHARE = 0.1, 0.2  # of the accuracy
+_LOOSEST_RESIDUAL = 0.3
+# Factors on those shares for the response to an impulse. A test of its decay must not take the
+# residuals' noise for ringing. The check solve skips that test, so its residual may be larger.
+_IMPULSE_FACTOR, _CHECK_IMPULSE_FACTOR = 0.5, 8.0
+# Outside bodies, little of a small residual is in the late echoes, which the damping amplifies. So
+# it may be larger by this factor over the root of the accuracy, up to a limit. Both were measured.
+_EXTERIOR_FACTOR, _MOST_EXTERIOR_GAIN = 0.2, 8
 
 
 def residuals(
@@ -437,12 +579,12 @@ def residuals(
     # The frequencies of the bulk add up to the peak, and their errors only as random numbers do.
     together = max(setup.spectrum.bulk() * plan.period / (4 * math.pi) / math.sqrt(plan.count), 1)
     if isinstance(plan, Subband) and plan.impulse:
-        together = _UNHEARD if checking else _QUIET
+        together = _CHECK_IMPULSE_FACTOR if checking else _IMPULSE_FACTOR
     elif setup.problem.scene.exterior:
-        # Measured: little of a small residual is in the late echoes, which are amplified.
-        together *= float(np.clip(0.2 / math.sqrt(accuracy), 1, 8))
-    allowed = accuracy * (0.2 if checking else 0.1) * together / amplified
-    return np.clip(allowed / np.maximum(sizes, 1e-30), 1e-14, 0.3)
+        together *= float(np.clip(_EXTERIOR_FACTOR / math.sqrt(accuracy), 1, _MOST_EXTERIOR_GAIN))
+    share = _CHECK_RESIDUAL_SHARE if checking else _RESIDUAL_SHARE
+    allowed = accuracy * share * together / amplified
+    return np.clip(allowed / np.maximum(sizes, _TINY), _FINEST_RESIDUAL, _LOOSEST_RESIDUAL)
 
 
 # ---- The Laguerre method
@@ -455,6 +597,16 @@ LAGUERRE_SPACING = 18.0
 
 On an ellipse it held 1e-11 at 18, and 3e-9 at 27."""
 LAGUERRE_HOPELESS = 80.0
+"""The value of `N γ h` beyond which the recursion is not worth trying."""
+
+
+_E_FOLDS_OF_ROUNDING = 29  # what a solve in double precision holds; the growth may use up the spare
+_LEAST_E_FOLDS_GROWN, _MOST_E_FOLDS_GROWN = 3.0, 16  # by exp(κt/2), over the run
+_KAPPA_OVER_BULK = 4  # at most; a larger κ spends its orders on frequencies that the data lacks
+_FEWEST_ORDERS, _ORDERS_IF_ABRUPT = 20, 60  # first guesses, where the spectrum gives none
+_ORDER_LEVELS = 9  # of the spectrum, at which the order that it needs is worked out
+_ORDER_SHARE = 0.9  # of that order, since the check is longer and shows if it was too few
+_MOST_ORDERS = 1e6  # far more than fit in memory; it keeps the number finite
 
 
 def laguerre(setup: Setup) -> Laguerre:
@@ -464,40 +616,59 @@ def laguerre(setup: Setup) -> Laguerre:
     # Errors grow like exp(κt/2): rounding for smooth data, and truncation itself for abrupt data.
     digits = -math.log(setup.tolerance)
     smooth = _is_smooth(setup)
-    growth = max(min(29 - digits, 16), 3.0) if smooth else 3.0
-    kappa = case.kappa or min(2 * growth / span, max(4 * spectrum.bulk(), 2 / crossing))
+    spare = min(_E_FOLDS_OF_ROUNDING - digits, _MOST_E_FOLDS_GROWN) if smooth else 0.0
+    growth = max(spare, _LEAST_E_FOLDS_GROWN)
+    largest = max(_KAPPA_OVER_BULK * spectrum.bulk(), 2 / crossing)
+    kappa = case.kappa or min(2 * growth / span, largest)
     N = case.N
     if N is None and (setup.problem.is_fundamental or not smooth):
-        N = 20 if setup.problem.is_fundamental else 60
+        N = _FEWEST_ORDERS if setup.problem.is_fundamental else _ORDERS_IF_ABRUPT
     if N is None:
         # Frequency ω at time t lives at order t (ω²/κ + κ/4), and fades like exp(-κt/2).
-        levels = np.linspace(0, digits + 2, 9)[1:]
+        levels = np.linspace(0, digits + 2, _ORDER_LEVELS)[1:]
         lasting = span + 2 * (digits + 2 - levels) / kappa
         omega = np.array([spectrum.band(math.exp(-level)) for level in levels])
-        N = max(20, math.ceil(min(0.9 * (lasting * (omega**2 / kappa + kappa / 4)).max(), 1e6)))
+        highest = (lasting * (omega**2 / kappa + kappa / 4)).max()
+        N = max(_FEWEST_ORDERS, math.ceil(min(_ORDER_SHARE * highest, _MOST_ORDERS)))
     return Laguerre(origin, setup.end, kappa, N)
+
+
+# Data is smooth if its spectrum is down to this level within so many times its bulk, plus so many
+# radians over the run.
+_SMOOTH_LEVEL, _SMOOTH_OVER_BULK, _SMOOTH_RADIANS = 1e-7, 12, 200
 
 
 def _is_smooth(setup: Setup) -> bool:
     spectrum, span = setup.spectrum, setup.end - min(setup.origin, 0.0)
-    return spectrum.band(min(setup.tolerance / 10, 1e-7)) < 12 * spectrum.bulk() + 200 / span
+    band = spectrum.band(min(setup.tolerance / _BAND_MARGIN, _SMOOTH_LEVEL))
+    return band < _SMOOTH_OVER_BULK * spectrum.bulk() + _SMOOTH_RADIANS / span
+
+
+_ORDER_IF_SMOOTH, _ORDER_IF_ABRUPT = 20.0, 1.5  # the first stands for exponential convergence
 
 
 def laguerre_order(setup: Setup) -> float:
     """The order at which the series converges in `N`, over one or two lengthenings."""
-    return 20.0 if _is_smooth(setup) else 1.5
+    return _ORDER_IF_SMOOTH if _is_smooth(setup) else _ORDER_IF_ABRUPT
+
+
+_NEGLIGIBLE_COEFFICIENT = 1e-3  # of the tolerance; a rise among smaller ones does not count
 
 
 def series_tail_ratio(sizes: Real, series: Laguerre, longer: Laguerre, tolerance: float) -> float:
     """By how much the data's coefficients, of these sizes, rise again beyond the check's."""
     seen, beyond = sizes[series.N : longer.N + 1].max(), sizes[longer.N + 1 :].max(initial=0.0)
-    floor = 1e-3 * tolerance * sizes.max()
+    floor = _NEGLIGIBLE_COEFFICIENT * tolerance * sizes.max()
     return max(1.0, beyond / max(seen, floor)) if floor > 0 else 1.0
+
+
+# The check doubles a short series and adds a few orders, up to a limit. It adds half to a long one.
+_FEW_ORDERS_MORE, _MOST_DOUBLED = 10, 70
 
 
 def longer_series(N: int) -> int:
     """The order of the solve that checks one of order `N`."""
-    return N + max(N // 2, min(N + 10, 70))
+    return N + max(N // 2, min(N + _FEW_ORDERS_MORE, _MOST_DOUBLED))
 
 
 def tail_safety(N: int, longer: int) -> float:
@@ -516,6 +687,10 @@ def laguerre_stiffness(series: Laguerre, discretisation: Discretisation) -> floa
     return series.N * series.kappa / discretisation.problem.speeds[0] * spacing
 
 
+# A smooth curve keeps the paper's even steps unless they need so many times the nodes.
+_PAPER_WARP_GAIN = 3.0
+
+
 def laguerre_demand(setup: Setup, series: Laguerre) -> Demand:
     """As `demand`, with nodes close enough for the recursion."""
     c, span = setup.problem.c, series.end - series.origin
@@ -524,22 +699,24 @@ def laguerre_demand(setup: Setup, series: Laguerre) -> Demand:
         setup, max(min(setup.spectrum.band(setup.tolerance), carried), 2 * series.kappa) / c
     )
     stable = 1 / laguerre_spacing(series, c)
-    # A smooth curve keeps the paper's even steps in s unless they are very wasteful.
     smooth = all(curve.periodic for curve in setup.problem.scene.curves)
     return replace(
         asked,
         per_length=max(asked.per_length, stable),
-        warp_gain=3.0 if smooth else asked.warp_gain,
+        warp_gain=_PAPER_WARP_GAIN if smooth else asked.warp_gain,
     )
 
 
-def laguerre_reach(discretisation: Discretisation, series: Laguerre) -> int | None:
+_MOST_KRESS_GROWTH = 12.5  # e-folds of the logarithm's factor, which cancel and so cost digits
+
+
+def laguerre_stencil_radius(discretisation: Discretisation, series: Laguerre) -> int | None:
     """None for the paper's rule, on separate smooth curves with even steps in `s`, where the
-    factor of the logarithm stays below `exp(12.5)`."""
+    factor of the logarithm stays small enough."""
     problem = discretisation.problem
     grids = (grid for grid, _, _ in discretisation.boundaries)
     even = all(grid.curve.periodic and not grid.arcs[0].warp for grid in grids)
     if not (even and problem.network().is_separate):
-        return _LONG_REACH
+        return _LONG_STENCIL
     across = series.kappa / problem.c * max(outline.size for outline in problem.scene.outlines)
-    return None if across + 2 * math.sqrt(series.N * across) < 12.5 else _LONG_REACH
+    return None if across + 2 * math.sqrt(series.N * across) < _MOST_KRESS_GROWTH else _LONG_STENCIL

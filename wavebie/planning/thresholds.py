@@ -31,7 +31,7 @@ PATIENCE = 80.0
 """Seconds of the cost model that refinement may take."""
 PATIENCE_FACTOR, LAGUERRE_PATIENCE_FACTOR = 12.0, 4.0
 """Or this many times the first attempt, if that is more. A Laguerre series gains less by it."""
-CONSOLATION = 5.0
+SECONDS_IF_UNREACHABLE = 5.0
 """Seconds that are spent on a better answer once the tolerance is seen to be out of reach."""
 MOST_ATTEMPTS, LAGUERRE_MOST_ATTEMPTS = 14, 9
 LOOSEST = 0.1

@@ -210,9 +210,9 @@ class FrequencyPlanner(Planner):
 
     def quick_top(self, attempt: Attempt) -> float:
         """The top of a band that takes a few seconds, even if that is below this attempt's."""
-        plan = self.widest(attempt, limits.CONSOLATION)
+        plan = self.widest(attempt, limits.SECONDS_IF_UNREACHABLE)
         while plan.count > limits.FEWEST_QUICK and not self._affordable(
-            self._changed(attempt, plan, attempt.level), limits.CONSOLATION
+            self._changed(attempt, plan, attempt.level), limits.SECONDS_IF_UNREACHABLE
         ):
             plan = heuristics.wider(plan, 1 / limits.LEAST_WIDENING)
         return plan.top
@@ -239,7 +239,7 @@ class FrequencyPlanner(Planner):
             widened(least), attempt.allowance
         )
         # A burst beyond the band follows no order: it has to be reached.
-        attempt = self._consoled(attempt, hopeless and errors.tail_ratio < limits.BURST)
+        attempt = self._limited_if_hopeless(attempt, hopeless and errors.tail_ratio < limits.BURST)
         seconds = min(seconds, attempt.allowance)
         factor = min(max(needed, limits.LEAST_WIDENING), limits.MOST_WIDENING)
         if at_fronts and not hopeless and needed <= limits.MOST_WIDENING**2:
@@ -258,11 +258,11 @@ class FrequencyPlanner(Planner):
                 break
         return following
 
-    def _consoled(self, attempt: Attempt, hopeless: bool) -> Attempt:
+    def _limited_if_hopeless(self, attempt: Attempt, hopeless: bool) -> Attempt:
         """With little time left if the tolerance is out of reach, unless the user sets the time."""
         if not hopeless or attempt.allowance == math.inf:
             return attempt
-        return replace(attempt, allowance=min(attempt.allowance, limits.CONSOLATION))
+        return replace(attempt, allowance=min(attempt.allowance, limits.SECONDS_IF_UNREACHABLE))
 
     def _finer(self, attempt: Attempt, errors: Errors, seconds: float) -> Attempt | Stop:
         case, step, error = self.setup.case, attempt.meshing.step, errors.space
@@ -290,7 +290,9 @@ class FrequencyPlanner(Planner):
         if order < limits.SLOW_ORDER and change > limits.RINGING and error < limits.TRUSTED:
             levels = math.log(error / target, step) / order
             needed = self._changed(attempt, band_of(attempt), attempt.level + levels)
-            attempt = self._consoled(attempt, not self._affordable(needed, attempt.allowance))
+            attempt = self._limited_if_hopeless(
+                attempt, not self._affordable(needed, attempt.allowance)
+            )
             seconds = min(seconds, attempt.allowance)
         factor = heuristics.next_scale(attempt.history, target, step)
         # With the other offset, one step up can take the last solve for its check.

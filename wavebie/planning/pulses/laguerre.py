@@ -52,7 +52,7 @@ class LaguerrePlanner(Planner):
     def first(self, limit: float | None = None) -> Attempt:
         setup, series = self.setup, heuristics.laguerre(self.setup)
         first = self._attempt(series, 0)
-        if self.cost(first).seconds > limits.CONSOLATION and setup.case.fixes_nodes:
+        if self.cost(first).seconds > limits.SECONDS_IF_UNREACHABLE and setup.case.fixes_nodes:
             # A long check of a recursion that has no digits left would tell nothing new.
             stiffness = heuristics.laguerre_stiffness(
                 series, first.meshing.discretise(first.counts)

@@ -53,7 +53,7 @@ def outlook(planner: Planner, first: Attempt) -> Outlook | None:
     plan = band_of(first)
     if not plan.filtered or heuristics.error_beyond(setup, plan.cut_off) <= setup.tolerance:
         return None
-    quick = planner.widest(first, thresholds.CONSOLATION)
+    quick = planner.widest(first, thresholds.SECONDS_IF_UNREACHABLE)
     patient = planner.widest(first, min(first.allowance, _PATIENT * thresholds.PATIENCE))
     if heuristics.error_beyond(setup, patient.cut_off) <= setup.tolerance:
         return None

@@ -174,7 +174,7 @@ class TonePlanner:
             )
             if isinstance(following := self._allowed(task, new), Task):
                 break
-        slow = isinstance(following, Task) and following.seconds > thresholds.CONSOLATION
+        slow = isinstance(following, Task) and following.seconds > thresholds.SECONDS_IF_UNREACHABLE
         return Stop.PATIENCE if slow and _is_out_of_reach(task, history) else following
 
     def _allowed(self, task: Task, new: Task) -> Task | Stop:

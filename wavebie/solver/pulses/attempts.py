@@ -83,7 +83,7 @@ class Attempts:
         series = series_of(attempt)[checking]
         counts = attempt.check_counts if checking else attempt.counts
         problem, discretisation = self._setup.problem, attempt.meshing.discretise(counts)
-        stencil_radius = heuristics.laguerre_reach(discretisation, series)
+        stencil_radius = heuristics.laguerre_stencil_radius(discretisation, series)
         further = _LOOK_AHEAD if checking and not problem.is_fundamental else 1
         done = 0
 

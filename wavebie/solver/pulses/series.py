@@ -128,7 +128,7 @@ class SeriesSolve:
             unknowns[stage.run] += solved
 
         # While the workers solve one stage, the one before is added and the next is set up.
-        engine, stencil_radius = self._engine, heuristics.rule_reach(setup, self._plan)
+        engine, stencil_radius = self._engine, heuristics.stencil_radius(setup, self._plan)
         ahead = attempt.solver == "iterative" and engine.can_work_ahead(self._cost(parts[-1]))
         with background(ahead and len(parts) > 1) as start:
             coming: Callable[[], Any] = partial(self._set_up, parts[0], False)
@@ -167,7 +167,7 @@ class SeriesSolve:
         own = self._discretisation if finest else stage.layouts.discretise(stage.counts)
         guess, job = self._guess(stage.plan, own) if cost.iterates else None, None
         if with_job and own.size:
-            stencil_radius = heuristics.rule_reach(self._setup, self._plan)
+            stencil_radius = heuristics.stencil_radius(self._setup, self._plan)
             job = self._engine.job(self._attempt.solver, own, stencil_radius, cost)
             job.ready(stage.plan.modes(self._setup.problem.c).pieces)
         return own, guess, job
