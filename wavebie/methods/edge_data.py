@@ -47,10 +47,10 @@ class _RightHandSide:
             strength = emitted(source, self._transform, self._of_signal)
             position = source.position - problem.scene.reference
             trace = partial(point_trace, system.media[index], self._transform, position, strength)
-            self._subtract(out, index, partial(self._with_image, index, trace))
+            self._subtract(out, index, partial(system.regions[index].green.incident, trace))
         for bump in problem.bumps:
             trace, index = partial(bump_trace, problem, self._transform, bump), bump.data.region
-            self._subtract(out, index, partial(self._with_image, index, trace))
+            self._subtract(out, index, partial(system.regions[index].green.incident, trace))
         for wave in problem.sources:
             if isinstance(wave, PlaneWave):
                 self._subtract(out, OUTER, partial(self._plane, wave), plane=True)
@@ -77,12 +77,6 @@ class _RightHandSide:
             met = met or (not plane and ignores_point_sources(self._problem, on.edge))
             if lies_on_ground(on.edge) and on.edge.left == index and not met:
                 out[:, unknowns] -= density.data * self._condition_of(density, trace)
-
-    def _with_image(self, index: int, trace: Trace, at: Functionals) -> Values:
-        region = self._system.regions[index]
-        if region.mirror:
-            return trace(at) + region.mirror.parity * trace(at.mirrored(region.mirror.height))
-        return trace(at)
 
     def _plane(self, wave: PlaneWave, at: Functionals) -> Values:
         values = plane_trace(self._problem, self._transform, wave, at)

@@ -62,8 +62,7 @@ class EdgeField(Field):
             if not spots:
                 continue
             sources = np.concatenate(spots)
-            if region.mirror:
-                sources = np.append(sources, sources.conj() + 2j * region.mirror.height)
+            sources = np.concatenate([sources, *(z for _, z in region.green.images_of(sources))])
             disk = sources.mean(), float(abs(sources - sources.mean()).max())
             potential = partial(self._potential, region, images, plain_depth)
             values = self._radiated(potential, region.medium, disk, sides.points, inverse)
@@ -83,14 +82,13 @@ class EdgeField(Field):
     def _jumps(self, region: Region, vertices: Complex, directions: Complex) -> Complex:
         """What the limit at vertices adds to the principal value, `(vertices, diagonal modes)`."""
         factors = np.zeros((len(vertices), region.vertices.stop - region.vertices.start))
+        at = replace(Functionals.at(vertices), slope=directions)
         for strip in (strip for strip in region.strips if len(strip.ends)):
             on = strip.density.on
             rays = np.array([leaving(on.edge, end) for end in (0, 1)])
-            jumps = on.joined.jumps_at_ends(vertices, directions, rays)
-            if mirror := region.mirror:
-                images = vertices.conj() + 2j * mirror.height
-                jumps += mirror.parity * on.joined.jumps_at_ends(images, directions.conj(), rays)
-            factors += jumps @ strip.ends
+            for sign, each in [(1, at), *region.green.images(at)]:
+                jumps = on.joined.jumps_at_ends(each.points, each.slope, rays)
+                factors += sign * jumps @ strip.ends
         return np.tensordot(factors, self.diagonal[:, region.vertices], (1, 1))
 
     @cached_property
@@ -99,9 +97,11 @@ class EdgeField(Field):
         problem, transform = self._problem, self._transform
         images: list[list[tuple[complex, Complex]]] = [[] for _ in problem.media]
         for source, index in problem.sources_by_region:
-            if (mirror := self._system.regions[index].mirror) and (self.images or index != OUTER):
-                place = (source.position - problem.scene.reference).conjugate() + 2j * mirror.height
-                strength = mirror.parity * emitted(source, transform, transform.of_signal)
+            if index == OUTER and not self.images:
+                continue
+            position = np.array([source.position - problem.scene.reference])
+            for sign, (place,) in self._system.regions[index].green.images_of(position):
+                strength = sign * emitted(source, transform, transform.of_signal)
                 if problem.in_turn:
                     strength = strength[..., None] * [each is source for each in problem.sources]
                 images[index].append((place, strength))
@@ -129,15 +129,16 @@ class EdgeField(Field):
             coefficients = by_rows(partial(region.coefficients, strip), self.diagonal[run])
             if factor := strip.coupling.trial_factor:
                 coefficients = (coefficients.T * factor.at(self._transform.labels[run])).T
-            layer = strip.coupling.layer, coefficients
-            if region.mirror and not grounded:
-                both = np.concatenate([targets, targets.conj() + 2j * region.mirror.height])
-                values = layer_potential(*layer, both, table, self._accuracy, inverse, plain_depth)
-                out += values[: len(targets)] + region.mirror.parity * values[len(targets) :]
-            else:
-                out += (1 + grounded) * layer_potential(
-                    *layer, targets, table, self._accuracy, inverse, plain_depth
-                )
+            free = partial(
+                layer_potential,
+                strip.coupling.layer,
+                coefficients,
+                table=table,
+                accuracy=self._accuracy,
+                inverse=inverse,
+                plain_depth=plain_depth,
+            )
+            out += region.green.potential(free, targets, grounded)
         return out
 
 

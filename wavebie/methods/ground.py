@@ -8,6 +8,7 @@ from wavebie.arrays import Values
 from wavebie.errors import CaseError
 from wavebie.geometry.edge_grid import grounded_vertices, lies_on_ground
 from wavebie.geometry.network import OUTER, Edge, Network
+from wavebie.operators.green import MirroredGreen
 from wavebie.operators.media import Absorption
 from wavebie.operators.system import Mirror
 from wavebie.physics.boundary import Condition
@@ -38,8 +39,7 @@ def mirror_of(problem: Problem, network: Network) -> Mirror | None:
     if problem.ground is None:
         return None
     return Mirror(
-        problem.ground.y - network.reference.imag,
-        parity(problem),
+        MirroredGreen(problem.ground.y - network.reference.imag, parity(problem)),
         frozenset({OUTER, *(edge.left for edge in network.edges if lies_on_ground(edge))}),
         frozenset(grounded_vertices(network)),
     )

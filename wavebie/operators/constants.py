@@ -190,6 +190,4 @@ def _potential_of_one(region: Region, strip: Strip, targets: Complex) -> Real:
         steps = rays[:, :-1] * rays[:, 1:].conj()
         return (np.angle(steps) * (steps != 0)).sum(axis=1) / (2 * math.pi)
 
-    if mirror := region.mirror:
-        return turns(targets) + mirror.parity * turns(targets.conj() + 2j * mirror.height)
-    return turns(targets)
+    return region.green.potential(turns, targets)

@@ -68,7 +68,7 @@ class NetworkMatrices:
         self._system, self.size = system, system.size
         regions = [region for region in system.regions if region.strips]
         pairs = sum(
-            (1 + bool(region.mirror)) * sum(strip.count for strip in region.strips) ** 2 / 2
+            (1 + region.green.image_count) * sum(strip.count for strip in region.strips) ** 2 / 2
             for region in regions
         )
         keep = pairs <= HELD_ENTRIES

@@ -121,9 +121,10 @@ class PackedEquations:
             self.points[:, :, rows], self.weights[rows] = _planes(nodes), grid.nodes.weight
             own = np.stack([nodes.value, abs(nodes.slope)], axis=1)
             self.self_coupling[rows] = (1 + grounded) * own**2
-            if region.mirror and not grounded:
-                self.points[1, :, rows] = _planes(nodes.mirrored(region.mirror.height))
-                self.points[1, 4:, rows] *= region.mirror.parity
+            images = [] if grounded else region.green.images(nodes)
+            for plane, (sign, image) in enumerate(images, start=1):
+                self.points[plane, :, rows] = _planes(image)
+                self.points[plane, 4:, rows] *= sign
             if coupling.trial is not None:
                 self.trial[rows], columns = coupling.trial, last
             self.symmetric &= not (over_density or coupling.test_factor) and np.allclose(
@@ -137,7 +138,7 @@ class PackedEquations:
                 self.points[:, :2, top + vertex] = grid.anchors[end].real, grid.anchors[end].imag
         tops = np.arange(top, stop, HEIGHT)
         widths = [padded(min(row + HEIGHT, columns) - top) for row in tops.tolist()]
-        strips = np.broadcast_arrays(tops, top, widths, 0, bool(region.mirror))
+        strips = np.broadcast_arrays(tops, top, widths, 0, region.green.image_count)
         self.strips[tops // HEIGHT] = np.stack(strips, axis=1)
         return int(stop)
 

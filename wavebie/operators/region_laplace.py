@@ -20,8 +20,9 @@ from wavebie.geometry.tracks import near_boxes
 from wavebie.operators import laplace
 from wavebie.operators.couplings import Functionals, couple, laplace_part
 from wavebie.operators.facing import THIN, Face, between
+from wavebie.operators.green import Green
 from wavebie.operators.layers import JoinedDoubleLayer
-from wavebie.operators.system import Mirror, Region, Strip
+from wavebie.operators.system import Region, Strip
 
 _PAIRS = 1 << 15  # in one temporary array
 _FACING = 0.1  # of the larger curve's size
@@ -48,9 +49,9 @@ def blocks(region: Region, by_kress: bool = False) -> Iterator[Block]:
     if region.is_separate:
         yield from _of_separate(dipoles, charges, by_kress)
         return
-    yield Block(0, 0, square := hypersingular(dipoles, region.mirror))
+    yield Block(0, 0, square := hypersingular(dipoles, region.green))
     if charges:
-        yield Block(len(square), 0, double_layer(charges, dipoles, region.mirror))
+        yield Block(len(square), 0, double_layer(charges, dipoles, region.green))
 
 
 def _of_separate(
@@ -89,7 +90,7 @@ def facing_pairs(dipoles: Sequence[Strip]) -> list[tuple[int, int]]:
     return sorted({(min(pair), max(pair)) for pair in near})
 
 
-def hypersingular(dipoles: Sequence[Strip], mirror: Mirror | None) -> Real:
+def hypersingular(dipoles: Sequence[Strip], green: Green) -> Real:
     """Maue's form `Dᵀ (ln r / 2π) D` of `∂K/∂n`. Its rows are as its columns.
 
     The end terms of the integration by parts cancel, by the rule at the vertices.
@@ -106,13 +107,12 @@ def hypersingular(dipoles: Sequence[Strip], mirror: Mirror | None) -> Real:
         faces = (Face(layers[n].grid, 0, np.arange(dipoles[n].count), ends[n]) for n in (i, j))
         for missing in between(*faces):
             missing.add_to(kernel)
-    if mirror:
-        # A mirror reverses the direction of travel. Layers on it, their own images, come last.
-        aloft = sum(strip.count for strip in dipoles if not strip.kind.grounded)
-        kernel[aloft:] *= 2
-        kernel[:aloft, aloft:] *= 2
-        images = nodes[:aloft].mirrored(mirror.height)
-        kernel[:aloft, :aloft] -= mirror.parity * np.log(abs(nodes[:aloft].apart(images)))
+    # Grounded layers come last. An image has the direction of travel reversed.
+    aloft = sum(strip.count for strip in dipoles if not strip.kind.grounded)
+    kernel[aloft:] *= 2
+    kernel[:aloft, aloft:] *= 2
+    for sign, images in green.images(nodes[:aloft]):
+        kernel[:aloft, :aloft] -= sign * np.log(abs(nodes[:aloft].apart(images)))
     for _ in range(2):
         parts = [kernel[:, run] @ each.derivative for each, run in zip(layers, runs, strict=True)]
         kernel = _columns(dipoles, parts).T
@@ -137,7 +137,7 @@ def _thin_wedges(dipoles: Sequence[Strip]) -> set[tuple[int, int]]:
     return {(i, j) for (i, a), (j, b) in pairs if i != j and abs(np.angle(a / b)) < THIN}
 
 
-def double_layer(charges: Sequence[Strip], dipoles: Sequence[Strip], mirror: Mirror | None) -> Real:
+def double_layer(charges: Sequence[Strip], dipoles: Sequence[Strip], green: Green) -> Real:
     """`K` at the nodes of the single layers; on a layer's own edge, its principal value."""
     targets = Functionals.join([strip.coupling.layer.functionals for strip in charges])
     counts = [strip.count for strip in charges]
@@ -147,11 +147,10 @@ def double_layer(charges: Sequence[Strip], dipoles: Sequence[Strip], mirror: Mir
     parts = []
     for strip in dipoles:
         part = _of_layer(targets, _double(strip), rows.get(strip.density.on))
-        if mirror:
-            both = aloft & (not strip.kind.grounded)
-            part[~both] *= 2
-            images = targets[both].mirrored(mirror.height)
-            part[both] += mirror.parity * _of_layer(images, _double(strip), None)
+        both = aloft & (not strip.kind.grounded)
+        part[~both] *= 2
+        for sign, images in green.images(targets[both]):
+            part[both] += sign * _of_layer(images, _double(strip), None)
         parts.append(part)
     return _columns(dipoles, parts)
 

@@ -104,9 +104,9 @@ class _Block:
         laplace = None if columns.charges else static[rows.rows, columns.rows][i, j]
         self._always_whole = rows.charges
         self._sums = [RadialSum(pieces, r, factors, weight[i], laplace, keep)]
-        if region.mirror and self._copies == 1:
-            r, factors = couple_pairs(targets, sources.mirrored(region.mirror.height), i, j)
-            factors = {term: region.mirror.parity * factor for term, factor in factors.items()}
+        for sign, images in region.green.images(sources) if self._copies == 1 else ():
+            r, factors = couple_pairs(targets, images, i, j)
+            factors = {term: sign * factor for term, factor in factors.items()}
             self._sums.append(RadialSum(pieces, r, factors, keep=keep))
         positions = [each.position[entry] for each in self._sums]
         self._halves = [_Half(rows, columns, positions, pieces, reach)]

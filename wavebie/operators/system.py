@@ -15,6 +15,7 @@ from wavebie.geometry.edge_grid import lies_on_ground
 from wavebie.geometry.network import OUTER
 from wavebie.kernels.families import KernelFamily, Wavenumbers
 from wavebie.operators.densities import Coupling, Density, MeshedEdge, densities_on
+from wavebie.operators.green import Green, MirroredGreen
 from wavebie.operators.junctions import EndValues, end_values
 from wavebie.operators.layers import JoinedDoubleLayer
 from wavebie.operators.media import Absorption
@@ -23,13 +24,11 @@ from wavebie.physics.media import Medium
 
 @dataclass(frozen=True)
 class Mirror:
-    """The kernel `G(x, y) + parity G(x, y')`, with `y'` the image of `y` in a level line."""
+    """The ground, as the equations see it."""
 
-    height: float
-    """From the reference point."""
-    parity: int
+    green: MirroredGreen
     regions: frozenset[int]
-    """Those that touch the line, and use that kernel."""
+    """Those that touch its line, and have that Green function."""
     vertices: frozenset[int]
     """Those on the line."""
 
@@ -67,7 +66,7 @@ class Region:
     """The layers of one region, sorted by `kind`."""
 
     medium: Medium
-    mirror: Mirror | None
+    green: Green
     strips: tuple[Strip, ...]
     vertices: slice
     """A run of unknowns that holds all of the region's end values."""
@@ -149,7 +148,7 @@ class EdgeSystem:
     @cached_property
     def _sorted(self) -> list[Density]:
         """Densities that enter the same regions in the same way come together."""
-        parity = self.mirror.parity if self.mirror else 0
+        parity = self.mirror.green.parity if self.mirror else 0
         every = [each for on in self.edges for each in densities_on(on, self.media, parity)]
         materials = {kappa: i for i, kappa in enumerate(dict.fromkeys(d.absorption for d in every))}
         return sorted(
@@ -164,7 +163,7 @@ class EdgeSystem:
 
     @cached_property
     def _end_values(self) -> EndValues:
-        free = self.mirror.vertices if self.mirror and self.mirror.parity > 0 else ()
+        free = self.mirror.vertices if self.mirror and self.mirror.green.parity > 0 else ()
         return end_values(self._sorted, self.media, free)
 
     def _region(self, index: int, members: Sequence[tuple[Density, Coupling]]) -> Region:
@@ -179,6 +178,6 @@ class EdgeSystem:
             for end, unknown, factor in each:
                 ends[end, unknown - first] = factor
             strips.append(Strip(density, coupling, self.densities[density], ends))
-        mirror = self.mirror if self.mirror and index in self.mirror.regions else None
+        green = self.mirror.green if self.mirror and index in self.mirror.regions else Green()
         strips.sort(key=lambda strip: strip.kind)
-        return Region(self.media[index], mirror, tuple(strips), slice(first, last))
+        return Region(self.media[index], green, tuple(strips), slice(first, last))
