@@ -6,18 +6,18 @@ from dataclasses import fields, replace
 import numpy as np
 
 from wavebie.case.load import load_case
-from wavebie.geometry.grid import ArcGrid
-from wavebie.geometry.spacing import Demand
+from wavebie.fields.field import PlaneField
+from wavebie.fields.free_fields import plane_trace, point_trace
+from wavebie.fields.ground import ground_span
+from wavebie.fields.layouts import lay_out
+from wavebie.geometry.nodes.grid import ArcGrid
+from wavebie.geometry.nodes.spacing import Demand
 from wavebie.linear.dense import Batch, DenseJob
-from wavebie.methods.fields import PlaneField
-from wavebie.methods.free_fields import plane_trace, point_trace
-from wavebie.methods.frequency import Frequencies
-from wavebie.methods.ground import ground_span
-from wavebie.methods.layouts import lay_out
 from wavebie.operators.couplings import Functionals
 from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Gaussian
 from wavebie.physics.sources import PlaneWave
+from wavebie.synthesis.frequency import Frequencies
 
 BLIP = {"type": "gaussian", "width": 0.01, "delay": 0.1}
 REACH = 12

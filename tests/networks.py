@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from wavebie.case.load import load_case
-from wavebie.geometry.network import GROUND, SOLID
+from wavebie.geometry.graph.network import GROUND, SOLID
 
 PULSE = {"type": "ricker", "frequency": 1}
 WAVE = {"type": "plane", "direction": -30, "signal": PULSE}

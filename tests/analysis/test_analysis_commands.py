@@ -13,8 +13,8 @@ from cli.command_runs import strict_json, wavebie, write_case
 from scipy.special import jn_zeros
 
 from wavebie import spectrum
-from wavebie.analysis import comparison, resonances
-from wavebie.analysis.mode_files import read_modes
+from wavebie.analysis.modes import comparison, resonances
+from wavebie.analysis.modes.mode_files import read_modes
 from wavebie.plot.draw.field.modes import modes_figure
 
 DRUM = """

@@ -10,7 +10,7 @@ import wavebie
 from benchmarks import decay_cases
 from wavebie.analysis import decay
 from wavebie.analysis.bands import Bands
-from wavebie.analysis.decay import Decays, Record, decay_of, decays
+from wavebie.analysis.decay import DecayRecord, Decays, decay_of, decays
 from wavebie.plot.draw.charts.decay import decay_figure
 
 SIXTY = math.log(1000)  # nepers of amplitude in 60 dB
@@ -27,7 +27,7 @@ def click(t):
 
 
 def recorded(trace, drive=click, noise=1e-6, **keys):
-    return Record(
+    return DecayRecord(
         TIME[1], trace, [drive(np.arange(8 * len(trace) - 7) * TIME[1] / 8)], noise, **keys
     )
 
@@ -192,6 +192,6 @@ def test_the_filters_meet_class_1(per_octave, top):
         ratio = 1 + (edge - 1) / (octave**0.5 - 1) * (octave**octaves - 1)
         for frequency in (f for f in (centre / ratio, centre * ratio) if f < 0.5):
             burst = np.sin(2 * math.pi * frequency * time) * np.hanning(len(time))
-            fine = Record(1.0, burst, []).fine
+            fine = DecayRecord(1.0, burst, []).fine
             loss = 10 * np.log10((fine**2).sum() / (signal.sosfilt(band, fine) ** 2).sum())
             assert least <= loss <= most

@@ -9,7 +9,7 @@ from scipy import special
 from scipy.optimize import linear_sum_assignment
 
 import wavebie
-from wavebie.analysis import contour, free_problem, resonances
+from wavebie.analysis.modes import contour, free_problem, resonances
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import G, H, Table

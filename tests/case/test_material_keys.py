@@ -11,7 +11,7 @@ from wavebie.case.grammar.records import Fields
 from wavebie.case.keys.boundaries import BOUNDARY
 from wavebie.case.load import dump_document, load_case, load_stored_case
 from wavebie.case.materials import require_steady_tones
-from wavebie.case.reporting import Place, Reading
+from wavebie.case.reporting import CaseReading, Place
 from wavebie.case.tree import from_python
 from wavebie.errors import CaseError
 from wavebie.physics.materials import random_incidence
@@ -128,7 +128,7 @@ def test_what_does_not_depend_on_the_frequency_suits_the_laguerre_method():
 
 
 def test_a_complex_constant_is_for_steady_tones_with_a_real_field():
-    place = Place(Reading(), "case")
+    place = Place(CaseReading(), "case")
     keys = BOUNDARY.read(from_python({"type": "impedance", "admittance": "0.1+0.2j"}, place), place)
     wall = BOUNDARY.build(keys).admittance
     assert wall(np.array([-3j, 3j]), 1).tolist() == [0.1 + 0.2j, 0.1 - 0.2j]

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from wavebie.case.load import dump_document, load_case_text
-from wavebie.geometry.smoothing import near_points
+from wavebie.geometry.fits.smoothing import near_points
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=20)

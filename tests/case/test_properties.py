@@ -12,7 +12,7 @@ from wavebie.case.files.text import tidy
 from wavebie.case.formulas.parser import parse
 from wavebie.case.formulas.tokens import FormulaError
 from wavebie.case.load import dump_document, load_case_text
-from wavebie.case.reporting import Place, Reading, gathering
+from wavebie.case.reporting import CaseReading, Place, gathering
 from wavebie.errors import CaseError
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -24,7 +24,7 @@ def jumble(*pieces):
 
 
 def table(text):
-    with gathering(reading := Reading()):
+    with gathering(reading := CaseReading()):
         return read_table(tidy(text), Place(reading, "table"), COORDINATES).values
 
 

@@ -14,9 +14,9 @@ from wavebie.case.load import dump_document, load_case_text
 from wavebie.case.versions import fits_format_1
 from wavebie.enclosure import Ball
 from wavebie.errors import CaseError
-from wavebie.methods.frequency import Frequencies
 from wavebie.physics.drives import switched_on
 from wavebie.physics.filters import Impulse
+from wavebie.synthesis.frequency import Frequencies
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=40)

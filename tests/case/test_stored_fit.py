@@ -14,11 +14,11 @@ from scenes import relative
 
 import wavebie
 from wavebie.case.load import load_case, load_stored_case
-from wavebie.case.reporting import Place, Reading
+from wavebie.case.reporting import CaseReading, Place
 from wavebie.case.stored import is_stored
 from wavebie.case.tree import from_python
 from wavebie.cli import main
-from wavebie.geometry import fit_choice
+from wavebie.geometry.fits import fit_choice
 from wavebie.plot.draw.scene.layout import read_layout
 from wavebie.solver import run
 
@@ -60,7 +60,7 @@ def test_only_a_stored_case_means_the_spline_by_no_fit(old):
 def test_the_stored_case_of_each_method_is_recognised(name):
 
     document = yaml.safe_load(wavebie.load_result(STORED / name).case)
-    assert is_stored(from_python(document, Place(Reading(), name)))
+    assert is_stored(from_python(document, Place(CaseReading(), name)))
 
 
 def test_the_drawn_curve_is_the_one_under_the_nodes():

@@ -8,10 +8,10 @@ from uneven_outlines import COAST, KINDS, THIN_TAIL
 
 from wavebie.case.load import load_case
 from wavebie.errors import GeometryError
-from wavebie.geometry.fit_choice import through_points
-from wavebie.geometry.outline import to_segments
+from wavebie.geometry.curves.outline import to_segments
+from wavebie.geometry.fits.fit_choice import through_points
+from wavebie.geometry.fits.self_contact import near_segments
 from wavebie.geometry.scene import Scene
-from wavebie.geometry.self_contact import near_segments
 
 TURN = 2 * np.pi
 

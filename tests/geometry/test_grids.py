@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scenes import ELL, KITE, circle, polygon, polyline, scene_of
 
-from wavebie.geometry.grid import ArcGrid
-from wavebie.geometry.spacing import Demand
-from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.layouts import lay_out
+from wavebie.fields.discretisation import Discretisation
+from wavebie.fields.layouts import lay_out
+from wavebie.geometry.nodes.grid import ArcGrid
+from wavebie.geometry.nodes.spacing import Demand
 from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
 

@@ -8,7 +8,7 @@ from networks import along, assert_sound, box, case_of, length, problem_of
 from scenes import KITE, circle, polygon, polyline
 
 from wavebie.errors import GeometryError
-from wavebie.geometry.network import GROUND, OUTER, SOLID
+from wavebie.geometry.graph.network import GROUND, OUTER, SOLID
 
 ROOM, FLOOR, GLASS = {"domain": "interior"}, {"ground": {}}, {"inside": {"c": 0.5}}
 PI = np.pi

@@ -6,8 +6,8 @@ from networks import along, assert_sound, problem_of
 from scenes import pairs
 
 from wavebie.errors import GeometryError
-from wavebie.geometry.chambers import LEFT, RIGHT, Chambers
-from wavebie.geometry.network import SOLID
+from wavebie.geometry.graph.chambers import LEFT, RIGHT, Chambers
+from wavebie.geometry.graph.network import SOLID
 
 
 def random_curve(random):

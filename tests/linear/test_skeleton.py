@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scenes import circle, polyline, relative, scene_of
 
-from wavebie.geometry.grid import ArcGrid
+from wavebie.fields.discretisation import Discretisation
+from wavebie.geometry.nodes.grid import ArcGrid
 from wavebie.kernels.families import Wavenumbers
 from wavebie.linear.dense import Batch, DenseJob
 from wavebie.linear.skeleton import SkeletonJob
-from wavebie.methods.discretisation import Discretisation
 from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
 

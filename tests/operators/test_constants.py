@@ -5,10 +5,10 @@ import pytest
 from edge_solves import absorbing, as_wanted, demand, point, problem
 from scenes import circle, polygon, polyline, relative
 
+from wavebie.fields.ground import ground_span
+from wavebie.fields.layouts import lay_out
 from wavebie.kernels.families import Wavenumbers
 from wavebie.linear.dense import Batch, DenseJob
-from wavebie.methods.ground import ground_span
-from wavebie.methods.layouts import lay_out
 from wavebie.operators.network_matrices import NetworkMatrices
 
 LIGHT = {"c": 0.8, "density": 1e-3}

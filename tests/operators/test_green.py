@@ -12,11 +12,11 @@ from networks import box
 from scenes import circle, relative
 from scipy import special
 
+from wavebie.fields.layouts import lay_out
 from wavebie.linear.dense import Batch, DenseJob
 from wavebie.linear.iterative import IterativeJob
 from wavebie.linear.skeleton import SkeletonJob
-from wavebie.methods.layouts import lay_out
-from wavebie.methods.tones import Tones
+from wavebie.synthesis.tones import Tones
 
 S, HIDDEN, LEVEL = 0.5 + 3j, 0.1 + 1.05j, -0.2
 IMAGE = HIDDEN.conjugate() + 2j * LEVEL

@@ -8,7 +8,7 @@ from networks import box
 from scenes import ELL, KITE, circle, polygon, polyline, relative
 from scipy import special
 
-from wavebie.methods.layouts import lay_out
+from wavebie.fields.layouts import lay_out
 
 S = 0.6 + 4j
 BOUNDARIES = pytest.mark.parametrize(

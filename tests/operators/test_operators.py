@@ -6,17 +6,17 @@ from exact_fields import disk, half_plane
 from scenes import KITE, SQUARE, circle, polyline, relative, scene_of
 from scipy import special
 
-from wavebie.geometry.grid import ArcGrid
+from wavebie.fields.discretisation import Discretisation
+from wavebie.geometry.nodes.grid import ArcGrid
 from wavebie.kernels.families import Wavenumbers
 from wavebie.kernels.table import Table
 from wavebie.linear.dense import Batch, DenseJob
-from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.tones import Tones
 from wavebie.operators.logrule import kress_rule, local_rule
 from wavebie.operators.network_matrices import NetworkMatrices
 from wavebie.operators.sums import direct_sum
 from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
+from wavebie.synthesis.tones import Tones
 
 HARD, SOFT, LOSSY = Condition(), Condition("dirichlet"), Condition("impedance", 0.7)
 

@@ -7,7 +7,7 @@ from networks import along
 from scenes import circle, pairs
 
 from wavebie.errors import CaseError, GeometryError
-from wavebie.geometry.network import SOLID
+from wavebie.geometry.graph.network import SOLID
 
 S = 2 + 1.5j
 WALLS = ["hard", "soft", absorbing(0.4), absorbing(1.0)]

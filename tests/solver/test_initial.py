@@ -8,7 +8,7 @@ from numpy.polynomial.legendre import leggauss
 from scipy.special import j0, jv
 
 import wavebie
-from wavebie.methods.free_evolution import _bessel_j
+from wavebie.fields.free_evolution import _bessel_j
 
 CIRCLE = {"domain": "exterior", "curve": {"shape": "circle", "radius": 0.5}}
 

@@ -11,7 +11,7 @@ from exact_tones import assert_contract, places, solve_tones
 from scenes import circle, point, polygon, relative, solve
 
 from benchmarks.jump_cases import jump
-from wavebie.geometry.grid import JUMP_END, ArcGrid
+from wavebie.geometry.nodes.grid import JUMP_END, ArcGrid
 
 DRIVEN = {"type": "soft", "data": 1}
 

@@ -21,9 +21,6 @@ from scenes import (
 )
 
 from wavebie.case.load import load_case, load_case_text
-from wavebie.methods.frequency import Frequencies
-from wavebie.methods.ringing import continued
-from wavebie.methods.subbands import Window, split
 from wavebie.planning import costs
 from wavebie.planning.pulses import stages
 from wavebie.planning.pulses.ringing import longest_flight
@@ -32,6 +29,9 @@ from wavebie.solver import run
 from wavebie.solver.engine import Engine, Options
 from wavebie.solver.pulses.attempts import Attempts
 from wavebie.solver.restore import expansions_of
+from wavebie.synthesis.frequency import Frequencies
+from wavebie.synthesis.ringing import continued
+from wavebie.synthesis.subbands import Window, split
 
 POINTS = np.array([2, -1.5j, -1.2 + 1.2j])
 DISK = {"domain": "exterior", "curve": circle(), "receivers": pairs(POINTS)}

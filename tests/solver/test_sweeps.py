@@ -19,10 +19,9 @@ from scipy.integrate import simpson
 import wavebie
 from wavebie.case.load import load_case
 from wavebie.estimate.tones import measure
+from wavebie.fields.band import Band
+from wavebie.fields.oscillatory import half_turn_rule
 from wavebie.linear.rational import Rational
-from wavebie.methods.band import Band
-from wavebie.methods.oscillatory import half_turn_rule
-from wavebie.methods.tones import Tones
 from wavebie.planning.tones import heuristics as tones
 from wavebie.planning.tones.trapping import may_ring
 from wavebie.solver import run
@@ -30,6 +29,7 @@ from wavebie.solver.engine import Options
 from wavebie.solver.restore import case_of
 from wavebie.solver.tones import simulation
 from wavebie.solver.tones.records import bands_of
+from wavebie.synthesis.tones import Tones
 
 DISK = {"shape": "circle", "radius": 1}
 PLANE = {"type": "plane", "direction": 0}

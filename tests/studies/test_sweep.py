@@ -5,7 +5,7 @@ import pytest
 
 from wavebie import InputError, SolveError
 from wavebie.studies import sweep, tables
-from wavebie.studies.sweep import Sweep
+from wavebie.studies.sweep import ConvergenceSweep
 
 PULSE = {"type": "ricker", "frequency": 0.5}
 ELLIPSE = {
@@ -20,7 +20,7 @@ ELLIPSE = {
 
 
 def study(case, *settings, **lists):
-    return Sweep.plan(case, settings, lists).run()
+    return ConvergenceSweep.plan(case, settings, lists).run()
 
 
 def test_the_fundamental_sequence_converges_exponentially():
@@ -98,7 +98,7 @@ def test_a_run_that_fails_is_left_out(monkeypatch):
 )
 def test_pointless_sweeps_are_refused(settings, lists, cure):
     with pytest.raises(InputError, match=cure):
-        Sweep.plan(ELLIPSE, settings, lists)
+        ConvergenceSweep.plan(ELLIPSE, settings, lists)
 
 
 OPEN_AIR = {
@@ -109,10 +109,10 @@ OPEN_AIR = {
 
 def test_a_scene_that_scatters_nothing_is_refused():
     with pytest.raises(InputError, match="add a curve or a ground"):
-        Sweep.plan(OPEN_AIR, [], {})
+        ConvergenceSweep.plan(OPEN_AIR, [], {})
 
 
 def test_M_is_the_grounds_where_there_is_no_curve():
     ground = {"boundary": {"type": "impedance", "admittance": 1}, "M": 50}
-    planned = Sweep.plan({**OPEN_AIR, "ground": ground}, [], {"M": [8, 16]})
+    planned = ConvergenceSweep.plan({**OPEN_AIR, "ground": ground}, [], {"M": [8, 16]})
     assert [case.M for case in planned.cases] == [(8,), (16,)]

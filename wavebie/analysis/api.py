@@ -9,9 +9,9 @@ from typing import Any
 
 from wavebie.analysis.far_spectra import FarSpectrum
 from wavebie.analysis.levels import Levels
-from wavebie.analysis.mode_files import Modes
+from wavebie.analysis.modes.mode_files import Modes
+from wavebie.analysis.modes.resonances import find_modes
 from wavebie.analysis.quantities import spectrum_of
-from wavebie.analysis.resonances import find_modes
 from wavebie.case.load import load_case
 from wavebie.case.model import Case
 from wavebie.errors import AccuracyWarning

@@ -28,7 +28,7 @@ def exact_centres(frequency: Real, edges: Real | None) -> Real:
     return frequency if edges is None else np.sqrt(edges.prod(axis=1))
 
 
-class Sampled(Protocol):
+class SampledResponse(Protocol):
     """A response that is known at some frequencies, and integrated over a rising `grid`."""
 
     grid: Real
@@ -79,7 +79,7 @@ class Bands:
         return [slice(max(start, 0), stop) for start, stop in zip(starts, stops, strict=True)]
 
 
-def whole_bands(responses: Sequence[Sampled], per_octave: int) -> Bands:
+def whole_bands(responses: Sequence[SampledResponse], per_octave: int) -> Bands:
     low, high = max(each.grid[0] for each in responses), min(each.grid[-1] for each in responses)
     bands = Bands.within(low, high, per_octave)
     for each in responses:
@@ -94,7 +94,7 @@ def whole_bands(responses: Sequence[Sampled], per_octave: int) -> Bands:
     return bands
 
 
-def shared_frequencies(frequency: Real, responses: Sequence[Sampled]) -> Real:
+def shared_frequencies(frequency: Real, responses: Sequence[SampledResponse]) -> Real:
     """Those of them that every response knows."""
     frequency = frequency[np.all([each.knows(frequency) for each in responses], axis=0)]
     if not len(frequency):

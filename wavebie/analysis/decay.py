@@ -15,8 +15,8 @@ import numpy as np
 from scipy import fft, signal
 
 from wavebie.analysis.bands import Bands
+from wavebie.analysis.modes.sector import crossing_time
 from wavebie.analysis.records import KEEPS_MEAN, even_traces, trace_error
-from wavebie.analysis.sector import crossing_time
 from wavebie.analysis.tail import FEWEST, STRETCHES, Tail, tail_of
 from wavebie.analysis.trace_response import COARSE, TraceResponse
 from wavebie.arrays import Real, to_complex
@@ -80,7 +80,7 @@ class Decays:
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class DecayRecord:
     """A trace, with all that is known of it."""
 
     step: float
@@ -138,7 +138,7 @@ def decays(result: Result, receiver: int = 0, per_octave: int = 1) -> Decays:
     bands = bands[np.array([response.knows(response.grid[run]).all() for run in runs], bool)]
     sampled = [each.sampled(time[-1], _FINER * rate) for each in response.emitters]
     since = np.linspace(0, np.ptp(time), _FINER * (len(time) - 1) + 1)
-    record = Record(
+    record = DecayRecord(
         1 / rate,
         trace,
         [np.interp(at[0] + since, at, values, right=0.0) for at, values in sampled],
@@ -188,7 +188,9 @@ def band_pass(edges: Real | None, step: float) -> Real:
     return np.asarray(signal.butter(_ORDER, edges, "bandpass", fs=_FINER / step, output="sos"))
 
 
-def decay_of(record: Record, frequency: float | None = None, edges: Real | None = None) -> Decay:
+def decay_of(
+    record: DecayRecord, frequency: float | None = None, edges: Real | None = None
+) -> Decay:
     """In the band between two `edges`, whose name is `frequency`, or of the whole trace."""
     band, count = band_pass(edges, record.step), _FINER * (len(record.trace) - 1) + 1
     energy, ringing = np.split(_filtered_energy(band, record.fine), [count])
@@ -261,7 +263,7 @@ def _likely_tail(energy: Real) -> float:
     return float(last**2 / max(before - last, last / 10)) if last else 0.0
 
 
-def _folded(record: Record, band: Real) -> float:
+def _folded(record: DecayRecord, band: Real) -> float:
     """The most of a signal's energy in a band that is an alias from above half the trace's rate."""
     size, shares = 2 * _FINER * len(record.trace), [0.0]
     bins, period = np.arange(size // 2 + 1), size // _FINER

@@ -14,7 +14,7 @@ from scipy.special import kv
 from wavebie.analysis.records import transform
 from wavebie.arrays import Complex, Real
 from wavebie.errors import InputError
-from wavebie.geometry.network import OUTER
+from wavebie.geometry.graph.network import OUTER
 from wavebie.physics.boundary import CoefficientData, FormulaData, SignalData
 from wavebie.physics.drives import WallFormula, switched_on
 from wavebie.physics.panels import finite_values

@@ -22,7 +22,7 @@ from wavebie.analysis.records import (
 from wavebie.analysis.responses import Response, Samples, modulus
 from wavebie.arrays import Complex, Mask, Real, to_complex
 from wavebie.errors import InputError
-from wavebie.geometry.network import OUTER
+from wavebie.geometry.graph.network import OUTER
 from wavebie.physics.drives import find_drives
 from wavebie.physics.sources import PlaneWave, PointSource
 from wavebie.physics.spectrum import Spectrum

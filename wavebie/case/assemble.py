@@ -27,7 +27,7 @@ from wavebie.case.shots import check_shots
 from wavebie.case.signal_scale import note_signal_scales
 from wavebie.case.walls import Walls, read_walls
 from wavebie.errors import GeometryError
-from wavebie.geometry.joints import describe_joints
+from wavebie.geometry.graph.joints import describe_joints
 from wavebie.geometry.scene import Scene
 from wavebie.physics.checks import describe_overruled, describe_unused_data
 from wavebie.physics.media import Medium

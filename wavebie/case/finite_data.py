@@ -8,7 +8,7 @@ from wavebie.case.formulas.finite import first_singularity
 from wavebie.case.grammar.records import Fields
 from wavebie.case.reporting import Place, quoted
 from wavebie.case.walls import Stated
-from wavebie.geometry.curve import Curve
+from wavebie.geometry.curves.curve import Curve
 
 # Enough to find a formula that is undefined on a stretch; the solver meets whatever is left.
 _ARCS, _ALONG_CURVE, _TIMES = 16, 48, 61

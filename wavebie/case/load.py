@@ -10,10 +10,10 @@ from wavebie.case.files.text import decode, read_bytes, tidy
 from wavebie.case.files.yaml_reader import parse_yaml
 from wavebie.case.files.yaml_writer import dump_document
 from wavebie.case.model import Case
-from wavebie.case.reporting import Place, Reading, gathering, quoted
+from wavebie.case.reporting import CaseReading, Place, gathering, quoted
 from wavebie.case.settings import Settings, apply_settings
 from wavebie.case.stored import is_stored, migrated
-from wavebie.case.tree import Block, from_python
+from wavebie.case.tree import YamlMapping, from_python
 
 __all__ = ["dump_document", "load_case", "load_case_text", "load_stored_case"]
 
@@ -33,7 +33,7 @@ def load_case(
     Unless `driven`, the case needs no source, and is good only for `modes`.
     Raises `CaseError` with all the problems found, one a line.
     """
-    reading = Reading(driven=driven)
+    reading = CaseReading(driven=driven)
     with gathering(reading):
         if isinstance(source, Mapping):
             place = Place(reading, _NO_FILE)
@@ -48,7 +48,7 @@ def load_case_text(
     text: str, settings: Settings = (), folder: str | os.PathLike[str] | None = None
 ) -> Case:
     """As `load_case`, from YAML text. Paths are relative to `folder`, or the working folder."""
-    reading = Reading(Path(folder or ""))
+    reading = CaseReading(Path(folder or ""))
     with gathering(reading):
         place = Place(reading, _NO_FILE)
         return _from_tree(parse_yaml(tidy(text), place), settings, place)
@@ -56,7 +56,7 @@ def load_case_text(
 
 def load_stored_case(text: str, settings: Settings = (), *, driven: bool = True) -> Case:
     """The case of a result, as it was meant when solved. Paths are from the working folder."""
-    reading = Reading(driven=driven)
+    reading = CaseReading(driven=driven)
     with gathering(reading):
         place = Place(reading, _NO_FILE)
         return _from_tree(migrated(parse_yaml(tidy(text), place)), settings, place)
@@ -65,7 +65,7 @@ def load_stored_case(text: str, settings: Settings = (), *, driven: bool = True)
 def _from_tree(tree: Any, settings: Settings, place: Place, path: Path | None = None) -> Case:
     if tree is None:
         place.fail("the case is empty; 'wavebie init' writes a case to start from")
-    if not isinstance(tree, Block):
+    if not isinstance(tree, YamlMapping):
         place.fail(f"{quoted(tree)} is not a case; write lines of 'key: value', as in 'c: 343'")
     if is_stored(tree):
         tree = migrated(tree)

@@ -4,8 +4,8 @@ import numpy as np
 
 from wavebie.arrays import Complex, to_complex
 from wavebie.case.keys.curves import Body
-from wavebie.geometry import roughness
-from wavebie.geometry.fitting import distinct
+from wavebie.geometry.fits import roughness
+from wavebie.geometry.fits.fitting import distinct
 
 _MANY_POINTS = 40  # fewer are typed or chosen, and their spline is cheap whatever their digits
 _MANY_CORNERS = 16  # each takes some thirty nodes
@@ -25,7 +25,7 @@ def note_outlines(bodies: list[Body], tolerance: float) -> None:
 
 
 def _propose_smoothing(body: Body, points: Complex, tolerance: float) -> None:
-    from wavebie.geometry.smoothing import lasting_corners  # few cases need the fits
+    from wavebie.geometry.fits.smoothing import lasting_corners  # few cases need the fits
 
     curve, is_fitted = body.curve, "points" in body.fields
     points = points[distinct(points, curve.closed)]

@@ -53,7 +53,7 @@ class Invalid(Exception):
 
 
 @dataclass
-class Reading:
+class CaseReading:
     """What the reading of one case has gathered so far."""
 
     folder: Path = field(default_factory=Path)
@@ -78,7 +78,7 @@ class Reading:
 class Place:
     """A file, line and key."""
 
-    reading: Reading
+    reading: CaseReading
     file: str
     line: int | None = None
     key: str = ""
@@ -140,7 +140,7 @@ class Place:
 
 
 @contextmanager
-def gathering(reading: Reading) -> Iterator[None]:
+def gathering(reading: CaseReading) -> Iterator[None]:
     """Raise one `CaseError` at the end of the block if any problem is on record."""
     with suppress(Invalid):
         yield

@@ -8,8 +8,8 @@ from typing import Any
 from wavebie.case import limits
 from wavebie.case.files.text import tidy
 from wavebie.case.files.yaml_reader import parse_yaml
-from wavebie.case.reporting import Invalid, Place, Reading, quoted
-from wavebie.case.tree import Block, Items, fold, from_python, refuse_depth
+from wavebie.case.reporting import CaseReading, Invalid, Place, quoted
+from wavebie.case.tree import Items, YamlMapping, fold, from_python, refuse_depth
 
 Settings = Sequence[str] | Mapping[str, Any]
 
@@ -21,7 +21,7 @@ _SHORTHAND = {"curve": "shape", "curves": "shape", "boundary": "type", "ground":
 _ONE_OR_MANY = ("curve", "curves", "sources")
 
 
-def apply_settings(tree: Block, settings: Settings, reading: Reading) -> Block:
+def apply_settings(tree: YamlMapping, settings: Settings, reading: CaseReading) -> YamlMapping:
     """The case with the settings made, in order. The tree that was given is left as it is."""
     for entry in [settings] if isinstance(settings, str) else settings:
         with suppress(Invalid):
@@ -34,7 +34,7 @@ def apply_settings(tree: Block, settings: Settings, reading: Reading) -> Block:
     return tree
 
 
-def _parse(setting: str, reading: Reading) -> tuple[Place, Any]:
+def _parse(setting: str, reading: CaseReading) -> tuple[Place, Any]:
     key, equals, text = (part.strip() for part in tidy(setting).partition("="))
     if not (key and equals and text):
         Place(reading, _OPTION).fail(
@@ -57,7 +57,7 @@ def _path(place: Place) -> list[str]:
     return path
 
 
-def _apply(tree: Block, path: list[str], value: Any, place: Place) -> Block:
+def _apply(tree: YamlMapping, path: list[str], value: Any, place: Place) -> YamlMapping:
     if path[0] in ("curve", "curves"):
         other = "curves" if path[0] == "curve" else "curve"
         if tree.get(path[0]) is None and tree.get(other) is not None:
@@ -70,7 +70,7 @@ def _apply(tree: Block, path: list[str], value: Any, place: Place) -> Block:
     return _set(tree, "", path, value, place)
 
 
-def _without_own_nodes(tree: Block) -> Block:
+def _without_own_nodes(tree: YamlMapping) -> YamlMapping:
     def stripped(curve: Any) -> Any:
         return _with(curve, "m", None) if isinstance(curve, dict) else curve
 
@@ -86,7 +86,7 @@ def _without_own_nodes(tree: Block) -> Block:
 
 def _copy(node: Any) -> Any:
     """One level of a tree, to be changed without touching the aliases that share it."""
-    copy: Block | Items = Block(node) if isinstance(node, dict) else Items(node)
+    copy: YamlMapping | Items = YamlMapping(node) if isinstance(node, dict) else Items(node)
     copy.origins = dict(getattr(node, "origins", {}))
     return copy
 
@@ -106,11 +106,13 @@ def _set(node: Any, name: str, path: list[str], value: Any, place: Place) -> Any
             place.fail(f"there are {len(node)}; say which, as in {name}.0.{'.'.join(path)}")
         return _set_entry(node, name, ["0", *path], value, place)
     if isinstance(node, str) and name in _SHORTHAND:
-        node = Block({_SHORTHAND[name]: node})
+        node = YamlMapping({_SHORTHAND[name]: node})
     if not isinstance(node, dict):
         if value is None:
             return node
-        node = Block()  # another form of the value gives way, as a list of times does to time.end
+        node = (
+            YamlMapping()
+        )  # another form of the value gives way, as a list of times does to time.end
     key = path[0]
     if len(path) == 1:
         return _with(node, key, value)  # None stays, so that a misspelled key is still reported

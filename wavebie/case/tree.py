@@ -19,7 +19,7 @@ Origins = dict[Any, int | str]
 """By key or index: the line of the file, or the name of the option that gave the value."""
 
 
-class Block(dict[str, Any]):
+class YamlMapping(dict[str, Any]):
     """A mapping whose keys are folded."""
 
     def __init__(self, *items: Any) -> None:
@@ -98,7 +98,7 @@ def _converted(value: Any, place: Place) -> Any:
     if isinstance(value, numbers.Complex):
         return str(complex(value))
     if isinstance(value, Mapping):
-        block = Block()
+        block = YamlMapping()
         for key, part in value.items():
             here = place.child(value, str(key))
             if fold(str(key)) in block:

@@ -9,8 +9,8 @@ from wavebie.case.keys.curves import Body
 from wavebie.case.keys.initial import build_initial
 from wavebie.case.keys.patches import ground_parts
 from wavebie.case.reporting import Invalid
-from wavebie.geometry.curve import Curve
-from wavebie.geometry.tracks import ground_line
+from wavebie.geometry.curves.curve import Curve
+from wavebie.geometry.graph.tracks import ground_line
 from wavebie.physics.boundary import Condition, Ground, Patch
 
 _MAY_DRIVE = {"sources", "initial", "boundary", "curve", "curves", "ground"}

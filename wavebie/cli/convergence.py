@@ -95,11 +95,11 @@ def sweep(
     from wavebie.results.files import replacing
     from wavebie.solver.engine import Options
     from wavebie.studies import tables
-    from wavebie.studies.sweep import Sweep
+    from wavebie.studies.sweep import ConvergenceSweep
 
     with Progress(quiet) as progress:
         path = path or _default_case(progress)
-        planned = Sweep.plan(path, settings, lists)
+        planned = ConvergenceSweep.plan(path, settings, lists)
         table, figure = _files(stem or options.OUTPUTS / f"{path.stem}-convergence")
         with (
             replacing(table, force, planned.case.input_files) as new_table,

@@ -65,8 +65,8 @@ def modes(
     Example:
       wavebie modes case.yaml --from 0.2 --to 1 --min-q 20
     """
-    from wavebie.analysis.mode_files import checked_name, write_modes
-    from wavebie.analysis.resonances import find_modes
+    from wavebie.analysis.modes.mode_files import checked_name, write_modes
+    from wavebie.analysis.modes.resonances import find_modes
     from wavebie.case.load import load_case
     from wavebie.results.files import replacing
 

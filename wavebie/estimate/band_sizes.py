@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real
-from wavebie.methods.band import Band
-from wavebie.methods.sampling import Contour, Sweep
-from wavebie.methods.steady_sources import free_field
+from wavebie.fields.band import Band
+from wavebie.fields.steady_sources import free_field
 from wavebie.planning import thresholds
+from wavebie.synthesis.sampling import Contour, Sweep
 
 ROUNDING = 5e-14
 """Of the field and its unknowns: what both solves may lose alike."""

@@ -20,7 +20,7 @@ from wavebie.estimate.probes import (
 )
 from wavebie.estimate.readings import Reading, Sizes, compare, largest, read, with_data_error
 from wavebie.estimate.rounding import amplified_in_pulse, phase_error
-from wavebie.methods.expansion import Expansion
+from wavebie.fields.expansion import Expansion
 from wavebie.planning import heuristics, thresholds
 from wavebie.planning.errors import Errors
 from wavebie.planning.points import held_at_zero

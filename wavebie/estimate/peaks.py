@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real
-from wavebie.methods.sampling import Sweep
 from wavebie.planning.thresholds import SAFETY
+from wavebie.synthesis.sampling import Sweep
 
 _THIRD = 0.23  # the width of a third of an octave, over its centre
 _ROUNDING = 1e-14  # of a pole's frequency

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from wavebie.arrays import Complex, Index, Real, evenly
-from wavebie.geometry.grid import JUMP_END
-from wavebie.geometry.locate import locate
+from wavebie.fields.expansion import Expansion
+from wavebie.geometry.curves.locate import locate
+from wavebie.geometry.nodes.grid import JUMP_END
 from wavebie.geometry.scene import Scene
-from wavebie.methods.expansion import Expansion
 from wavebie.planning.outputs import Frames, Outputs
 
 _LATTICE, _ALONG_WALLS, _CORNERS = 18, 160, 48

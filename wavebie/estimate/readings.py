@@ -13,11 +13,11 @@ import numpy as np
 from wavebie.arrays import Complex, Real
 from wavebie.estimate.probes import Probes
 from wavebie.estimate.unresolved import unresolved_data
-from wavebie.methods.expansion import Expansion
-from wavebie.methods.frequency import Frequencies
-from wavebie.methods.laguerre import Laguerre
+from wavebie.fields.expansion import Expansion
 from wavebie.planning import heuristics, thresholds
 from wavebie.runtime.workers import LocalWorkers
+from wavebie.synthesis.frequency import Frequencies
+from wavebie.synthesis.laguerre import Laguerre
 
 _VALUES = 1 << 19  # in one temporary array
 

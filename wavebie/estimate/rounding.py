@@ -7,14 +7,14 @@ from fractions import Fraction
 import numpy as np
 
 from wavebie.arrays import Complex, Real, evenly
+from wavebie.fields.band import Band
+from wavebie.fields.expansion import Expansion
 from wavebie.linear.amplification import FAST_ROUNDING, amplification
-from wavebie.methods.band import Band
-from wavebie.methods.expansion import Expansion
-from wavebie.methods.frequency import Frequencies
 from wavebie.operators.constants import HARMLESS, find_constants
 from wavebie.physics.sources import PlaneWave
 from wavebie.planning import heuristics
 from wavebie.planning.setup import Setup
+from wavebie.synthesis.frequency import Frequencies
 
 _NOTICEABLE = 1e-15
 _MOST_POINTS = 200

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from wavebie.estimate.measure import ErrorEstimator, Measurement
-from wavebie.methods.expansion import Expansion
+from wavebie.fields.expansion import Expansion
 
 
 class ShotEstimator:

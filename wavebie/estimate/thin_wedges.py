@@ -13,14 +13,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from wavebie.arrays import Complex, Real, Values
-from wavebie.geometry.approach import sectors_of
-from wavebie.geometry.edge_grid import leaving
-from wavebie.geometry.network import Network
-from wavebie.methods.expansion import Expansion
-from wavebie.methods.tones import Tones
-from wavebie.methods.transform import Transform
+from wavebie.fields.expansion import Expansion
+from wavebie.geometry.graph.approach import sectors_of
+from wavebie.geometry.graph.network import Network
+from wavebie.geometry.nodes.edge_grid import leaving
 from wavebie.operators.densities import Density
 from wavebie.physics.boundary import FormulaData
+from wavebie.synthesis.tones import Tones
+from wavebie.synthesis.transform import Transform
 
 _THIN = math.radians(40)  # on wider wedges the error keeps its sign
 _MARGIN = 0.4  # the sum ignores signs: on wedges of 8° to 30° it was 4 to 45 times the error

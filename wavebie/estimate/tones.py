@@ -19,14 +19,14 @@ from wavebie.estimate.probes import (
 )
 from wavebie.estimate.rounding import amplified_in_tones, phase_error
 from wavebie.estimate.unresolved import unresolved_data
+from wavebie.fields.band import Band
+from wavebie.fields.expansion import Expansion
+from wavebie.fields.far_field import Multipoles
+from wavebie.fields.steady_sources import free_field
 from wavebie.geometry.scene import Scene
-from wavebie.methods.band import Band
-from wavebie.methods.expansion import Expansion
-from wavebie.methods.far_field import Multipoles
-from wavebie.methods.sampling import Contour, Sweep
-from wavebie.methods.steady_sources import free_field
 from wavebie.planning import heuristics, thresholds
 from wavebie.planning.setup import Setup
+from wavebie.synthesis.sampling import Contour, Sweep
 
 _FEW_RECEIVERS, _COMPANIONS, _BESIDE_WALLS, _FEW_TONES = 16, 3, 48, 33
 _OFF_WALLS = 1.5  # node spacings, from which the trapezoid rule has four digits

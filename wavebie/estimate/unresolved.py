@@ -12,10 +12,10 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real
 from wavebie.estimate.thin_wedges import thin_wedge_error
-from wavebie.methods.expansion import Expansion
-from wavebie.methods.laguerre import Laguerre
-from wavebie.methods.projection import Projection
+from wavebie.fields.expansion import Expansion
+from wavebie.fields.projection import Projection
 from wavebie.physics.boundary import CoefficientData, FormulaData
+from wavebie.synthesis.laguerre import Laguerre
 
 _VALUES = 1 << 20  # in one temporary array
 _BETWEEN = 2.0  # the data may be louder between the instants at which it is known

@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from wavebie.errors import GeometryError
-from wavebie.geometry.contact import find_contact
-from wavebie.geometry.curve import Curve
-from wavebie.geometry.locate import locate
-from wavebie.geometry.outline import Outline, place
+from wavebie.geometry.curves.contact import find_contact
+from wavebie.geometry.curves.curve import Curve
+from wavebie.geometry.curves.locate import locate
+from wavebie.geometry.curves.outline import Outline, place
 
 # No grading of nodes resolves a wedge that is sharper than this.
 CUSP = math.radians(0.1)

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebie.arrays import Complex, Index, Mask, Real
-from wavebie.geometry.arrangement import Arrangement
-from wavebie.geometry.locate import Feet, feet, locate, wall_slack
-from wavebie.geometry.network import GROUND, OUTER, SOLID, Edge, Network
-from wavebie.geometry.outline import Outline
-from wavebie.geometry.tracks import Tracks
+from wavebie.geometry.curves.locate import Feet, feet, locate, wall_slack
+from wavebie.geometry.curves.outline import Outline
+from wavebie.geometry.graph.arrangement import Arrangement
+from wavebie.geometry.graph.network import GROUND, OUTER, SOLID, Edge, Network
+from wavebie.geometry.graph.tracks import Tracks
 
 _OFF_END = 1e-9  # at the very end of an arc the velocity may be zero or infinite
 

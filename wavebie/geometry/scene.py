@@ -10,18 +10,18 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real
 from wavebie.errors import GeometryError
-from wavebie.geometry.arrangement import Arrangement
-from wavebie.geometry.contact import find_contact
-from wavebie.geometry.curve import Curve
-from wavebie.geometry.edges import build_network
+from wavebie.geometry.curves.contact import find_contact
+from wavebie.geometry.curves.curve import Curve
+from wavebie.geometry.curves.locate import feet, locate
+from wavebie.geometry.curves.outline import Outline
 from wavebie.geometry.faults import check_simple, inside_solid, outside_room
-from wavebie.geometry.joints import Joint, find_joints
-from wavebie.geometry.locate import feet, locate
-from wavebie.geometry.network import Network
-from wavebie.geometry.outline import Outline
+from wavebie.geometry.graph.arrangement import Arrangement
+from wavebie.geometry.graph.edges import build_network
+from wavebie.geometry.graph.joints import Joint, find_joints
+from wavebie.geometry.graph.network import Network
+from wavebie.geometry.graph.regions import Filling
+from wavebie.geometry.graph.tracks import Tracks, near_boxes
 from wavebie.geometry.placement import Placement, place_among, place_apart
-from wavebie.geometry.regions import Filling
-from wavebie.geometry.tracks import Tracks, near_boxes
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from wavebie.arrays import Complex, Index, Real
-from wavebie.geometry.grid import Nodes
+from wavebie.geometry.nodes.grid import Nodes
 from wavebie.kernels.table import G, H, Term, laplace_h
 
 

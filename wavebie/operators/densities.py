@@ -30,9 +30,9 @@ from functools import cached_property
 import numpy as np
 
 from wavebie.arrays import Real
-from wavebie.geometry.edge_grid import lies_on_ground
-from wavebie.geometry.grid import Grid
-from wavebie.geometry.network import SOLID, Edge
+from wavebie.geometry.graph.network import SOLID, Edge
+from wavebie.geometry.nodes.edge_grid import lies_on_ground
+from wavebie.geometry.nodes.grid import Grid
 from wavebie.operators.layers import DoubleLayer, JoinedDoubleLayer, SingleLayer
 from wavebie.operators.media import Absorption, DensityRatio, Factor
 from wavebie.physics.boundary import Condition

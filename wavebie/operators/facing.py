@@ -16,7 +16,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from wavebie.arrays import Complex, Index, Real
-from wavebie.geometry.grid import Grid
+from wavebie.geometry.nodes.grid import Grid
 
 THIN = math.radians(30)
 """Grading alone serves wider corners as well."""

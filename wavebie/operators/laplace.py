@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from wavebie.arrays import Complex, Real
-from wavebie.geometry.grid import Grid
+from wavebie.geometry.nodes.grid import Grid
 from wavebie.operators.couplings import Functionals, couple, laplace_part
 from wavebie.operators.facing import in_thin_wedges
 from wavebie.operators.logrule import kress_rule

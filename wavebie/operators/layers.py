@@ -10,7 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real, Values
-from wavebie.geometry.grid import FREE_END, Grid
+from wavebie.geometry.nodes.grid import FREE_END, Grid
 from wavebie.operators import laplace
 from wavebie.operators.couplings import Functionals, couple, laplace_part
 

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wavebie.arrays import Real
-from wavebie.geometry.edge_grid import leaving
-from wavebie.geometry.tracks import near_boxes
+from wavebie.geometry.graph.tracks import near_boxes
+from wavebie.geometry.nodes.edge_grid import leaving
 from wavebie.operators import laplace
 from wavebie.operators.couplings import Functionals, couple, laplace_part
 from wavebie.operators.facing import THIN, Face, between

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wavebie.arrays import Real, Values
-from wavebie.geometry.edge_grid import lies_on_ground
-from wavebie.geometry.network import OUTER
+from wavebie.geometry.graph.network import OUTER
+from wavebie.geometry.nodes.edge_grid import lies_on_ground
 from wavebie.kernels.families import KernelFamily, Wavenumbers
 from wavebie.operators.densities import Coupling, Density, MeshedEdge, densities_on
 from wavebie.operators.green import Green, MirroredGreen
@@ -33,7 +33,7 @@ class Mirror:
     """Those on the line."""
 
 
-class Kind(NamedTuple):
+class StripKind(NamedTuple):
     """Strips of one kind have the same kernels. A region's strips are in the order of this."""
 
     tests_only: bool
@@ -56,9 +56,9 @@ class Strip:
         return self.coupling.layer.grid.count
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> StripKind:
         grounded = lies_on_ground(self.density.on.edge)
-        return Kind(self.coupling.trial is None, self.coupling.layer.is_single, grounded)
+        return StripKind(self.coupling.trial is None, self.coupling.layer.is_single, grounded)
 
 
 @dataclass(frozen=True, eq=False)

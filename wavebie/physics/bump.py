@@ -11,7 +11,7 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real
 from wavebie.errors import CaseError
-from wavebie.geometry.outline import place
+from wavebie.geometry.curves.outline import place
 from wavebie.geometry.scene import Scene
 from wavebie.physics.signals import Expression
 from wavebie.physics.support import NEGLIGIBLE, Box

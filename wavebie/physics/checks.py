@@ -8,9 +8,9 @@ import numpy as np
 
 from wavebie.arrays import Complex, evenly
 from wavebie.errors import GeometryError
-from wavebie.geometry.chambers import LEFT, RIGHT, UNBOUNDED, Chambers
-from wavebie.geometry.network import GROUND, OUTER, SOLID, Edge, Span
-from wavebie.geometry.outline import place
+from wavebie.geometry.curves.outline import place
+from wavebie.geometry.graph.chambers import LEFT, RIGHT, UNBOUNDED, Chambers
+from wavebie.geometry.graph.network import GROUND, OUTER, SOLID, Edge, Span
 from wavebie.geometry.placement import edges_at
 from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave

@@ -8,8 +8,8 @@ from collections import defaultdict
 import numpy as np
 
 from wavebie.arrays import Complex
-from wavebie.geometry.edge_grid import leaving
-from wavebie.geometry.network import SOLID
+from wavebie.geometry.graph.network import SOLID
+from wavebie.geometry.nodes.edge_grid import leaving
 from wavebie.physics.problem import Problem
 
 _ELEMENTS = 6  # in each sector, which gives the lowest exponent to 1%, or 5% in a metal

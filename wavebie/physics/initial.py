@@ -11,8 +11,8 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real
 from wavebie.errors import CaseError
-from wavebie.geometry.network import SOLID
-from wavebie.geometry.outline import place, to_segments
+from wavebie.geometry.curves.outline import place, to_segments
+from wavebie.geometry.graph.network import SOLID
 from wavebie.geometry.scene import Scene
 from wavebie.physics.bump import Bump, Flaw, Restricted
 from wavebie.physics.media import Medium

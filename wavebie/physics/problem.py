@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wavebie.arrays import Complex, Index
-from wavebie.geometry.edges import Breaks, build_network, network_of_curves
-from wavebie.geometry.network import GROUND, OUTER, Edge, Network, Span
-from wavebie.geometry.outline import Outline
+from wavebie.geometry.curves.outline import Outline
+from wavebie.geometry.graph.edges import Breaks, build_network, network_of_curves
+from wavebie.geometry.graph.network import GROUND, OUTER, Edge, Network, Span
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import Condition, Ground, Patch, SourceTrace, patch_slack
 from wavebie.physics.bump import Bump

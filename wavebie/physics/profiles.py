@@ -10,7 +10,7 @@ import numpy as np
 
 from wavebie.arrays import Mask, Real, evenly
 from wavebie.enclosure import Ball, partition
-from wavebie.geometry.outline import Outline
+from wavebie.geometry.curves.outline import Outline
 from wavebie.physics.events import find_events
 from wavebie.physics.panels import breaks_at, merged_panels, polynomial_panels, smooth_level
 from wavebie.physics.signals import Expression

@@ -9,7 +9,7 @@ import numpy as np
 
 from wavebie.arrays import Real
 from wavebie.enclosure import Ball
-from wavebie.geometry.curve import Curve
+from wavebie.geometry.curves.curve import Curve
 
 _SPREAD = np.array([0, -1, -0.5, 0.5, 1])
 _NEARBY = 1e-5  # of the range; what is the same over this much of a curve is constant there

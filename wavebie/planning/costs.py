@@ -8,18 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wavebie.fields.bump_trace import sample_count
+from wavebie.fields.layouts import Layouts
 from wavebie.linear.dense import modes_at_once
 from wavebie.linear.iterative_cost import IterativeCost
-from wavebie.methods.bump_trace import sample_count
-from wavebie.methods.frequency import Frequencies
-from wavebie.methods.layouts import Layouts
-from wavebie.methods.transform import Transform
 from wavebie.operators.network_matrices import HELD_ENTRIES
 from wavebie.physics.boundary import FormulaData
 from wavebie.physics.problem import Problem
 from wavebie.planning.outputs import Frames
 from wavebie.planning.pulses.ringing import is_likely_brief, short_series
 from wavebie.planning.setup import Setup
+from wavebie.synthesis.frequency import Frequencies
+from wavebie.synthesis.transform import Transform
 
 BASELINE = 170e6
 """Bytes for Python, its libraries, tables and the temporary arrays of an evaluation."""

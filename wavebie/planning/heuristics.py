@@ -14,21 +14,21 @@ from dataclasses import replace
 import numpy as np
 
 from wavebie.arrays import Complex, Real, evenly
-from wavebie.geometry.clearance import clearance
-from wavebie.geometry.network import GROUND
-from wavebie.geometry.outline import Outline
-from wavebie.geometry.spacing import SHARP, Demand, Layout
-from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.frequency import FILTER_SAFETY, LOWER_CUT, SPARE, Frequencies
-from wavebie.methods.laguerre import Laguerre
-from wavebie.methods.subbands import Subband
-from wavebie.methods.transform import Transform
+from wavebie.fields.discretisation import Discretisation
+from wavebie.geometry.curves.outline import Outline
+from wavebie.geometry.graph.network import GROUND
+from wavebie.geometry.nodes.clearance import clearance
+from wavebie.geometry.nodes.spacing import SHARP, Demand, Layout
 from wavebie.physics.boundary import CoefficientData, FormulaData, SourceTrace
 from wavebie.physics.profiles import formula_profile
 from wavebie.physics.sources import PlaneWave
 from wavebie.physics.spectrum import Spectrum
 from wavebie.planning import thresholds
 from wavebie.planning.setup import Setup
+from wavebie.synthesis.frequency import FILTER_SAFETY, LOWER_CUT, SPARE, Frequencies
+from wavebie.synthesis.laguerre import Laguerre
+from wavebie.synthesis.subbands import Subband
+from wavebie.synthesis.transform import Transform
 
 # ---- Space
 

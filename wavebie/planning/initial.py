@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from wavebie.errors import CaseError, GeometryError
-from wavebie.geometry.outline import place
+from wavebie.geometry.curves.outline import place
 from wavebie.physics.initial import too_rough
 from wavebie.physics.problem import Problem
 

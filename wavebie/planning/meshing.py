@@ -6,10 +6,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from wavebie.geometry.spacing import Demand
-from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.ground import ground_span
-from wavebie.methods.layouts import Layouts, lay_out
+from wavebie.fields.discretisation import Discretisation
+from wavebie.fields.ground import ground_span
+from wavebie.fields.layouts import Layouts, lay_out
+from wavebie.geometry.nodes.spacing import Demand
 from wavebie.planning import heuristics
 from wavebie.planning.setup import Setup
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from wavebie.arrays import Complex
 from wavebie.errors import GeometryError
-from wavebie.geometry.locate import wall_slack
-from wavebie.geometry.network import GROUND
-from wavebie.geometry.outline import place
+from wavebie.geometry.curves.locate import wall_slack
+from wavebie.geometry.curves.outline import place
+from wavebie.geometry.graph.network import GROUND
 from wavebie.geometry.placement import edges_at
 from wavebie.geometry.scene import Scene
 from wavebie.physics.checks import check_edges, check_reached

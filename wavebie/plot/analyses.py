@@ -9,7 +9,7 @@ from wavebie.analysis.bands import PER_OCTAVE
 from wavebie.analysis.decay import decays
 from wavebie.analysis.far_spectra import FarSpectrum
 from wavebie.analysis.levels import Levels
-from wavebie.analysis.mode_files import Modes, read_modes
+from wavebie.analysis.modes.mode_files import Modes, read_modes
 from wavebie.analysis.overlay import Overlay
 from wavebie.analysis.quantities import spectrum_of
 from wavebie.api import run_options
@@ -24,7 +24,7 @@ from wavebie.plot.draw.field.modes import first_modes, modes_figure
 from wavebie.results.files import PathLike
 from wavebie.results.model import Result
 from wavebie.solver.watching import Progress, Watching
-from wavebie.studies.sweep import Sweep
+from wavebie.studies.sweep import ConvergenceSweep
 
 
 @public
@@ -144,6 +144,6 @@ def convergence(
     elif not isinstance(case, Mapping):
         case = path_of(case, "a Case, a mapping with a case's keys, or the path of a case file")
     with Watching(progress, run_options(workers, None, max_memory)) as options:
-        study = Sweep.plan(case, (), lists).run(options)
+        study = ConvergenceSweep.plan(case, (), lists).run(options)
     caller.warn(study.warnings)
     return caller.deliver(convergence_figure(study), dpi)

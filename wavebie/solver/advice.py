@@ -1,6 +1,6 @@
 """What limits the accuracy of pulses and of tones alike, and what the user can change."""
 
-from wavebie.geometry.outline import place
+from wavebie.geometry.curves.outline import place
 from wavebie.planning import heuristics, thresholds
 from wavebie.planning.setup import Setup
 

@@ -21,13 +21,11 @@ from wavebie.compiler import notices
 from wavebie.errors import ResourceError
 from wavebie.estimate.measure import ErrorEstimator, Measurement
 from wavebie.estimate.shots import ShotEstimator
+from wavebie.fields.discretisation import Discretisation
+from wavebie.fields.expansion import Expansion
 from wavebie.linear.dense import Batch, DenseJob, FrequencyJob
 from wavebie.linear.iterative import IterativeJob
 from wavebie.linear.skeleton import SkeletonJob
-from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.expansion import Expansion
-from wavebie.methods.frequency import Frequencies
-from wavebie.methods.tones import Tones
 from wavebie.planning import costs
 from wavebie.planning.compiling import SOLVER_LOOPS, direct_solve_loss
 from wavebie.planning.costs import Cost
@@ -37,6 +35,8 @@ from wavebie.runtime.checkpoint import Checkpoint
 from wavebie.runtime.memory import default_budget, format_size, reuse_freed_memory
 from wavebie.runtime.workers import LocalWorkers, Workers, default_workers, open_workers
 from wavebie.solver.pulses.incident import FreeWaves
+from wavebie.synthesis.frequency import Frequencies
+from wavebie.synthesis.tones import Tones
 from wavebie.version import __version__
 
 

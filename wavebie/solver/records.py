@@ -11,13 +11,13 @@ import numpy as np
 from wavebie.arrays import Real, Values, to_pairs
 from wavebie.case.load import dump_document
 from wavebie.case.versions import fits_format_1
-from wavebie.methods.frequency import Frequencies
-from wavebie.methods.laguerre import Laguerre
-from wavebie.methods.transform import Transform
 from wavebie.physics.problem import Problem
 from wavebie.planning.setup import Setup
 from wavebie.results.model import CurveDensity
 from wavebie.solver.pulses.solution import Solution
+from wavebie.synthesis.frequency import Frequencies
+from wavebie.synthesis.laguerre import Laguerre
+from wavebie.synthesis.transform import Transform
 
 
 def describe(transform: Transform, counts: Sequence[int], solver: str) -> dict[str, Any]:

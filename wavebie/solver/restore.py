@@ -13,16 +13,16 @@ from wavebie.case.load import load_stored_case
 from wavebie.case.model import Case
 from wavebie.case.settings import Settings
 from wavebie.errors import ResultFileError
-from wavebie.geometry.grid import ArcGrid
-from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.expansion import Expansion
-from wavebie.methods.frequency import Frequencies
-from wavebie.methods.laguerre import Laguerre
+from wavebie.fields.discretisation import Discretisation
+from wavebie.fields.expansion import Expansion
+from wavebie.geometry.nodes.grid import ArcGrid
 from wavebie.physics.media import LossyDielectric, LossyMedium
 from wavebie.physics.problem import Problem
 from wavebie.results.model import Result
 from wavebie.results.notes import LOSS_LEFT_OUT
 from wavebie.solver.stored_unknowns import from_densities
+from wavebie.synthesis.frequency import Frequencies
+from wavebie.synthesis.laguerre import Laguerre
 
 DAMAGED = (
     "the densities of this result do not fit its case, so the file is damaged or was edited; "

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar, Generic, NamedTuple
 
 from wavebie.case.model import Case
-from wavebie.methods.discretisation import Discretisation
+from wavebie.fields.discretisation import Discretisation
 from wavebie.planning.costs import Cost
 from wavebie.planning.setup import Setup
 from wavebie.results.model import Result

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wavebie.arrays import Index, Real, Values
-from wavebie.methods.discretisation import Discretisation
+from wavebie.fields.discretisation import Discretisation
 
 
 def to_stored(discretisation: Discretisation, unknowns: Values) -> Values:

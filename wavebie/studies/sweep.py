@@ -26,7 +26,7 @@ _USELESS = 0.1  # an estimate that vouches for not even one digit
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class ConvergenceSweep:
     """A case for each rung. Their receivers are the case's own, and then the region's samples."""
 
     case: Case
@@ -41,7 +41,7 @@ class Sweep:
         source: str | os.PathLike[str] | Mapping[str, Any],
         settings: Sequence[str],
         lists: Mapping[str, Sequence[float]],
-    ) -> Sweep:
+    ) -> ConvergenceSweep:
         """Load every case, so that a bad value is found before anything is solved."""
         case = load_case(source, settings)
         if case.harmonic is not None:

@@ -9,7 +9,7 @@ import yaml
 from wavebie.case import limits
 from wavebie.case.formulas.tokens import UNSIGNED
 from wavebie.case.reporting import Invalid, Place, quoted
-from wavebie.case.tree import Block, Items, fold, refuse_depth, refuse_size
+from wavebie.case.tree import Items, YamlMapping, fold, refuse_depth, refuse_size
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("null", "Null", "NULL", "~")
@@ -144,8 +144,8 @@ class _Builder:
             )
         return items
 
-    def block(self, depth: int) -> Block:
-        block, merged = Block(), []
+    def block(self, depth: int) -> YamlMapping:
+        block, merged = YamlMapping(), []
         lines: dict[str, int] = {}
         while not isinstance(event := self.events.get_event(), yaml.MappingEndEvent):
             line, name = event.start_mark.line, self.value(event, depth)
@@ -156,7 +156,7 @@ class _Builder:
             value = self.value(self.events.get_event(), depth)
             if key == "<<":
                 merged += value if isinstance(value, list) else [value]
-                if not all(isinstance(each, Block) for each in merged):
+                if not all(isinstance(each, YamlMapping) for each in merged):
                     self.at(line).fail("only mappings can be merged; write <<: *anchor")
             elif key in block:
                 self.at(line).report(f"the key is repeated, after line {lines[key]}; keep one")

@@ -8,7 +8,7 @@ from typing import Any
 from wavebie.case.grammar.kind import Kind, Schema, any_of, refuse
 from wavebie.case.grammar.scalars import Choice
 from wavebie.case.reporting import Invalid, Place, closest, listed
-from wavebie.case.tree import Block, fold
+from wavebie.case.tree import YamlMapping, fold
 
 
 @dataclass(frozen=True)
@@ -194,7 +194,7 @@ class Tagged(Kind):
     def read(self, value: Any, place: Place) -> Fields:
         choice = Choice(tuple(self.variants), self.synonyms, self.otherwise)
         if isinstance(value, str):
-            value = Block({self.tag: choice.read(value, place)})
+            value = YamlMapping({self.tag: choice.read(value, place)})
         if not isinstance(value, dict):
             refuse(value, place, f"a mapping whose {self.tag} is {listed(self.variants)}")
         name = self.default if value.get(self.tag) is None else value[self.tag]

@@ -14,10 +14,10 @@ from wavebie.case.keys.patches import StatedPatch, curve_parts, patch_list
 from wavebie.case.keys.points import point_list
 from wavebie.case.keys.shapes import SHAPES, vertices_of
 from wavebie.case.reporting import Invalid, Place
-from wavebie.case.tree import Block
+from wavebie.case.tree import YamlMapping
 from wavebie.errors import GeometryError
-from wavebie.geometry.curve import Curve
-from wavebie.geometry.shapes import edge_ranges
+from wavebie.geometry.curves.curve import Curve
+from wavebie.geometry.curves.shapes import edge_ranges
 
 HALF_NODES = count(2, limits.M)
 
@@ -106,9 +106,9 @@ def _body(value: Any, place: Place, number: int, shift: complex = 0) -> Body:
 
 def _bodies(value: Any, place: Place, before: int) -> list[Body]:
     """The one curve of an entry, or all those of its array."""
-    if not isinstance(value, Block) or value.get("array") is None:
+    if not isinstance(value, YamlMapping) or value.get("array") is None:
         return [_body(value, place, before + 1)]
-    single = Block({**value, "array": None})
+    single = YamlMapping({**value, "array": None})
     single.origins = value.origins
     try:
         sites = _ARRAY.read(value["array"], place.child(value, "array"))

@@ -14,8 +14,8 @@ from wavebie.case.grammar.records import Fields, Key, Record, required
 from wavebie.case.grammar.scalars import REAL, count
 from wavebie.case.keys.boundaries import BOUNDARY
 from wavebie.case.reporting import Invalid, Place, quoted
-from wavebie.case.tree import Block
-from wavebie.geometry.curve import Curve
+from wavebie.case.tree import YamlMapping
+from wavebie.geometry.curves.curve import Curve
 from wavebie.physics.boundary import Patch, patch_slack
 
 _NUMBER = "[0-9]{1,9}"
@@ -78,7 +78,7 @@ class _Ground(Record):
 
     def read(self, value: Any, place: Place) -> Fields:
         bare = isinstance(value, str) and value
-        return super().read(Block({"boundary": value}) if bare else value, place)
+        return super().read(YamlMapping({"boundary": value}) if bare else value, place)
 
     def schema(self, definitions: Schema) -> Schema:
         word = {"type": "string", **BOUNDARY.schema(definitions)}

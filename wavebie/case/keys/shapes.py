@@ -22,9 +22,9 @@ from wavebie.case.grammar.scalars import (
 from wavebie.case.keys.patches import EDGES
 from wavebie.case.keys.points import COLUMNS, point_list, read_points
 from wavebie.case.reporting import Invalid, quoted
-from wavebie.geometry import shapes
-from wavebie.geometry.curve import Curve
-from wavebie.geometry.fillets import filleted
+from wavebie.geometry.curves import shapes
+from wavebie.geometry.curves.curve import Curve
+from wavebie.geometry.curves.fillets import filleted
 
 _IN_S = FormulaIn(("s",))
 _TURN = [0.0, 2 * math.pi]
@@ -32,7 +32,9 @@ _ROUND = Key(NON_NEGATIVE, "the radius of the arcs that replace the corners")
 _CLOSED = Key(Flag(), "whether the curve returns to its start", default=True)
 
 
-def _functions(fields: Fields, names: str, start: float, stop: float) -> list[shapes.Function]:
+def _functions(
+    fields: Fields, names: str, start: float, stop: float
+) -> list[shapes.CoordinateFunction]:
     """The named formulas, once they are known to be finite."""
     valid = True
     for name in names:
@@ -73,8 +75,8 @@ def _rounded(curve: Curve, fields: Fields) -> Curve:
 
 def _points(fields: Fields) -> Curve:
     # No other shape needs the fits, which import SciPy.
-    from wavebie.geometry.fit_choice import through_points
-    from wavebie.geometry.smoothing import near_points
+    from wavebie.geometry.fits.fit_choice import through_points
+    from wavebie.geometry.fits.smoothing import near_points
 
     if ("file" in fields) == ("points" in fields):
         fields.place.fail("the shape needs 'file' or 'points'; give exactly one of them")

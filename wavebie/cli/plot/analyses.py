@@ -56,7 +56,7 @@ def modes(**given: Any) -> None:
     Example:
       wavebie plot modes outputs/case-modes.h5 --mode 3 --mode 4
     """
-    from wavebie.analysis.mode_files import newest_modes
+    from wavebie.analysis.modes.mode_files import newest_modes
 
     given["path"] = given["path"] or newest_modes(options.OUTPUTS)
     job_for("shapes", given).draw(wavebie.plot.modes)

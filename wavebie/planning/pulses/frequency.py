@@ -6,7 +6,6 @@ import math
 from dataclasses import asdict, replace
 
 from wavebie.errors import CaseError
-from wavebie.methods.frequency import Frequencies
 from wavebie.planning import compiling, costs, heuristics
 from wavebie.planning import thresholds as limits
 from wavebie.planning.errors import Errors, Stop
@@ -14,6 +13,7 @@ from wavebie.planning.meshing import Meshing
 from wavebie.planning.pulses.planner import Attempt, Planner
 from wavebie.planning.pulses.ringing import is_likely_brief, short_series
 from wavebie.planning.pulses.stages import stages
+from wavebie.synthesis.frequency import Frequencies
 
 _MOST_GROWTH = 50  # e-folds; far fewer leave no digit above rounding
 

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from wavebie.errors import CaseError
-from wavebie.methods.laguerre import Laguerre
 from wavebie.planning import costs, heuristics
 from wavebie.planning import thresholds as limits
 from wavebie.planning.errors import Errors, Stop
 from wavebie.planning.meshing import Meshing
 from wavebie.planning.pulses.planner import Attempt, Planner
+from wavebie.synthesis.laguerre import Laguerre
 
 OTHER_METHOD = "use method: frequency (leave out kappa and N)"
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebie.methods.frequency import LOWER_CUT
 from wavebie.physics.drives import Emission, WallFormula
 from wavebie.physics.filters import RINGING, STOP_BAND, unprocessed
 from wavebie.physics.signals import FormulaSignal, SampledSignal, Signal
@@ -15,6 +14,7 @@ from wavebie.planning import heuristics, thresholds
 from wavebie.planning.initial import SMOOTHER
 from wavebie.planning.pulses.frequency import FrequencyPlanner, band_of
 from wavebie.planning.pulses.planner import Attempt, Planner
+from wavebie.synthesis.frequency import LOWER_CUT
 
 # Radians of band for each cycle of a `lowpass`, doubled: a long recording's transform and traces
 # take as long again as its solves.

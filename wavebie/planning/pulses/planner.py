@@ -7,13 +7,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from wavebie.geometry.roughness import thin_tip
-from wavebie.methods.transform import Transform
+from wavebie.geometry.fits.roughness import thin_tip
 from wavebie.planning import thresholds
 from wavebie.planning.costs import Cost
 from wavebie.planning.errors import Errors, Stop
 from wavebie.planning.meshing import Meshing
 from wavebie.planning.setup import Setup
+from wavebie.synthesis.transform import Transform
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,12 +7,12 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from wavebie.methods.continuation import CROSSING, Crossover
-from wavebie.methods.frequency import Frequencies
-from wavebie.methods.ringing import spare_blur, spreading
-from wavebie.methods.subbands import Subband
 from wavebie.planning import heuristics
 from wavebie.planning.setup import Setup
+from wavebie.synthesis.continuation import CROSSING, Crossover
+from wavebie.synthesis.frequency import Frequencies
+from wavebie.synthesis.ringing import spare_blur, spreading
+from wavebie.synthesis.subbands import Subband
 
 _FADING = 3.0  # e-folds of damping over the short period, which keep a body's inside from ringing
 _MOST_FADING = 200.0  # on the way from a distant source

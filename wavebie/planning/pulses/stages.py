@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebie.methods.frequency import Frequencies
-from wavebie.methods.layouts import Layouts
-from wavebie.methods.subbands import BLEND, FADE, Window, split, window_width
+from wavebie.fields.layouts import Layouts
 from wavebie.planning import costs, heuristics
 from wavebie.planning.meshing import Meshing
 from wavebie.planning.pulses.ringing import impulse_top
 from wavebie.planning.setup import Setup
+from wavebie.synthesis.frequency import Frequencies
+from wavebie.synthesis.subbands import BLEND, FADE, Window, split, window_width
 
 _MOST, _SHORTEST = 6, 100  # stages; and frequencies in one, which can keep a cluster busy
 _WORTHWHILE = 0.15  # seconds saved in one solve

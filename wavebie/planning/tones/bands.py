@@ -8,8 +8,8 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real, evenly
 from wavebie.case.model import Case
-from wavebie.methods.sampling import Sweep
 from wavebie.physics.problem import Problem
+from wavebie.synthesis.sampling import Sweep
 
 FEWEST_PER_FRINGE = 2
 """With fewer tones in one swing of the interference, leaving some out shows no error."""

@@ -15,12 +15,11 @@ import numpy as np
 from wavebie.arrays import Index, Real, evenly, to_complex
 from wavebie.case.model import Case
 from wavebie.errors import CaseError, ResourceError
-from wavebie.geometry.network import OUTER
+from wavebie.fields.ground import ground_span, has_endless_layer
+from wavebie.fields.ground_window import GroundWindow, Windowed
+from wavebie.fields.layouts import lay_out
+from wavebie.geometry.graph.network import OUTER
 from wavebie.linear.rational import Rational
-from wavebie.methods.ground import ground_span, has_endless_layer
-from wavebie.methods.ground_window import GroundWindow, Windowed
-from wavebie.methods.layouts import lay_out
-from wavebie.methods.sampling import Contour, Sampling, Sweep
 from wavebie.physics.problem import Problem
 from wavebie.physics.spectrum import Spectrum
 from wavebie.planning import heuristics
@@ -29,6 +28,7 @@ from wavebie.planning.meshing import Meshing
 from wavebie.planning.outputs import Frames, Outputs, default_axes
 from wavebie.planning.points import check_sources, place_receivers
 from wavebie.planning.setup import Setup
+from wavebie.synthesis.sampling import Contour, Sampling, Sweep
 
 STENCIL_RADII = (16, 12)
 """Of the rule for the logarithm, in a solve and its check. Its error, 1e-13 and 1e-12, hardly

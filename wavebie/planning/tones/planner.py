@@ -10,8 +10,7 @@ from functools import partial
 import numpy as np
 
 from wavebie.arrays import Index, Mask, Real
-from wavebie.methods.ground import has_endless_layer
-from wavebie.methods.sampling import Contour, Sampling, Sweep
+from wavebie.fields.ground import has_endless_layer
 from wavebie.planning import compiling, costs, heuristics, thresholds
 from wavebie.planning.costs import Cost
 from wavebie.planning.errors import Stop
@@ -19,6 +18,7 @@ from wavebie.planning.setup import Setup
 from wavebie.planning.tones import heuristics as tones
 from wavebie.planning.tones.task import Diagnosis, Task
 from wavebie.planning.tones.trapping import may_ring
+from wavebie.synthesis.sampling import Contour, Sampling, Sweep
 
 _AT_RESONANCE = 1.5  # the most by which nodes are raised, since there they may be of no use
 # A contour that fails may hold a true resonance beside the false one, or pass near it.

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebie.arrays import Mask, Real
-from wavebie.methods.sampling import Contour, Sampling, Sweep
 from wavebie.planning import costs, thresholds
 from wavebie.planning.costs import Cost
 from wavebie.planning.meshing import Meshing
 from wavebie.planning.setup import Setup
+from wavebie.synthesis.sampling import Contour, Sampling, Sweep
 
 
 @dataclass(frozen=True, eq=False)

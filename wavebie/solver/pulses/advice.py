@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 from wavebie.case.model import Case
-from wavebie.methods.laguerre import Laguerre
 from wavebie.planning import heuristics
 from wavebie.planning.errors import Stop
 from wavebie.planning.initial import SMOOTHER
@@ -13,6 +12,7 @@ from wavebie.planning.pulses.laguerre import OTHER_METHOD, stiffness_advice
 from wavebie.planning.setup import Setup
 from wavebie.solver.advice import OUT_OF_MEMORY, OUT_OF_TIME, ROUNDING, junction_advice
 from wavebie.solver.pulses.solution import Solution
+from wavebie.synthesis.laguerre import Laguerre
 
 
 def advice(

@@ -7,10 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from wavebie.arrays import Real
+from wavebie.fields.expansion import Expansion
 from wavebie.linear.recursion import solve_orders
-from wavebie.methods.expansion import Expansion
-from wavebie.methods.frequency import Frequencies
-from wavebie.methods.laguerre import Laguerre
 from wavebie.planning import heuristics, thresholds
 from wavebie.planning.compiling import SNAPSHOT_LOOPS
 from wavebie.planning.pulses.frequency import band_of
@@ -22,6 +20,8 @@ from wavebie.solver.engine import Engine
 from wavebie.solver.pulses.series import Ringing, SeriesSolve, stage_name
 from wavebie.solver.pulses.snapshots import repays_compiling
 from wavebie.solver.pulses.solution import Solution
+from wavebie.synthesis.frequency import Frequencies
+from wavebie.synthesis.laguerre import Laguerre
 
 _LOOK_AHEAD = 3  # times the check's order, up to which the data's coefficients are inspected
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real, evenly
 from wavebie.estimate.probes import wall_probes
-from wavebie.methods.continuation import Crossover
-from wavebie.methods.continued_field import Samples
-from wavebie.methods.expansion import Expansion
-from wavebie.methods.frequency import Frequencies
-from wavebie.methods.ringing import LEAD, WHOLE, continued, ending
+from wavebie.fields.continued_field import BandSamples
+from wavebie.fields.expansion import Expansion
 from wavebie.planning.setup import Setup
+from wavebie.synthesis.continuation import Crossover
+from wavebie.synthesis.frequency import Frequencies
+from wavebie.synthesis.ringing import LEAD, WHOLE, continued, ending
 
 _PROBES = 24
 # E-folds over the period. The damping of a series would hide the end, which the outputs show.
@@ -61,7 +61,7 @@ class Listener:
         # The end and the whole take the place of shots, so that they share their kernels.
         gates = [ending(silence) + LEAD] + [WHOLE] * (not self._loudest)
         stacked = np.dstack([continued(series, response, at, gate) for gate in gates])
-        samples = Samples(self._plan.origin, self._plan.end, tuple(at.tolist()), series.top)
+        samples = BandSamples(self._plan.origin, self._plan.end, tuple(at.tolist()), series.top)
         both = replace(self._first, transform=samples, unknowns=stacked)
         sizes = [
             abs(both.field(points, None, depth)).swapaxes(0, 1) * weights[:, None, None]

@@ -13,16 +13,16 @@ import numpy as np
 from wavebie.arrays import Complex, Mask, Real, evenly
 from wavebie.estimate.probes import Probes
 from wavebie.estimate.readings import largest
-from wavebie.geometry.network import OUTER
-from wavebie.methods.fields import Field, PlaneField, PointField
-from wavebie.methods.frequency import Frequencies
-from wavebie.methods.ground import has_image, parity, reflection_coefficient
+from wavebie.fields.field import Field, PlaneField, PointField
+from wavebie.fields.ground import has_image, parity, reflection_coefficient
+from wavebie.geometry.graph.network import OUTER
 from wavebie.physics.bump import Bump
 from wavebie.physics.drives import Drive, plane_drive
 from wavebie.physics.sources import PlaneWave, PointSource, Source
 from wavebie.physics.spectrum import Spectrum
 from wavebie.planning import heuristics, thresholds
 from wavebie.planning.setup import Setup, window
+from wavebie.synthesis.frequency import Frequencies
 
 Made = TypeVar("Made")
 
@@ -96,7 +96,7 @@ class FreeWaves:
         )
 
     def _evolved(self, bump: Bump, allowed: float) -> tuple[_Wave, float]:
-        from wavebie.methods.free_evolution import FreeEvolution  # few cases need it
+        from wavebie.fields.free_evolution import FreeEvolution  # few cases need it
 
         setup, ground = self._setup, self._setup.problem.ground
         allowed = min(allowed, thresholds.DIRECT_SHARE * setup.tolerance * bump.peak * bump.unit)

@@ -9,11 +9,11 @@ import numpy as np
 
 from wavebie.arrays import evenly
 from wavebie.estimate.probes import pixel_probes, wall_probes
-from wavebie.methods.frequency import Frequencies
 from wavebie.planning import compiling, heuristics, thresholds
 from wavebie.planning.errors import Errors
 from wavebie.planning.pulses.planner import Attempt, Planner
 from wavebie.solver.pulses.attempts import Attempts
+from wavebie.synthesis.frequency import Frequencies
 
 _SECONDS = 4.0  # of the cost model, beyond which a forecast goes without
 _DAMPING = 3.0  # e-folds over the run: few, so that late echoes count

@@ -10,9 +10,9 @@ import numpy as np
 from wavebie.arrays import Real
 from wavebie.errors import SolveError
 from wavebie.estimate.readings import Reading, largest
-from wavebie.geometry.network import OUTER
-from wavebie.methods.expansion import Expansion
-from wavebie.methods.fields import PlaneField
+from wavebie.fields.expansion import Expansion
+from wavebie.fields.field import PlaneField
+from wavebie.geometry.graph.network import OUTER
 from wavebie.physics.sources import PlaneWave
 from wavebie.planning import thresholds
 from wavebie.planning.initial import initial_advice

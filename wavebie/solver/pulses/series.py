@@ -11,14 +11,10 @@ from typing import Any
 import numpy as np
 
 from wavebie.arrays import Complex, Real, column_norms
+from wavebie.fields.discretisation import Discretisation
+from wavebie.fields.expansion import Expansion
+from wavebie.fields.shots import by_rows
 from wavebie.linear.dense import FrequencyJob
-from wavebie.methods.continuation import BOTTOM, TOP, Continuation, Crossover, Part
-from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.expansion import Expansion
-from wavebie.methods.frequency import Frequencies
-from wavebie.methods.ringing import LATER, WHOLE, continued, ending, influence
-from wavebie.methods.shots import by_rows
-from wavebie.methods.subbands import Subband
 from wavebie.planning import costs, heuristics, thresholds
 from wavebie.planning.costs import Cost
 from wavebie.planning.pulses.planner import Attempt
@@ -33,6 +29,10 @@ from wavebie.planning.setup import Setup
 from wavebie.runtime.workers import background
 from wavebie.solver.engine import Engine
 from wavebie.solver.pulses.echoes import Listener, signal_weights
+from wavebie.synthesis.continuation import BOTTOM, TOP, Continuation, Crossover, Part
+from wavebie.synthesis.frequency import Frequencies
+from wavebie.synthesis.ringing import LATER, WHOLE, continued, ending, influence
+from wavebie.synthesis.subbands import Subband
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,8 @@ from typing import Any
 
 from wavebie.case.model import Case
 from wavebie.errors import CaseError
-from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.frequency import Frequencies
-from wavebie.methods.ground import is_cut_short
+from wavebie.fields.discretisation import Discretisation
+from wavebie.fields.ground import is_cut_short
 from wavebie.planning import costs, thresholds
 from wavebie.planning.errors import Errors, Stop
 from wavebie.planning.pulses.frequency import FrequencyPlanner
@@ -31,6 +30,7 @@ from wavebie.solver.pulses.report import report
 from wavebie.solver.pulses.solution import Solution
 from wavebie.solver.restore import expansions_of
 from wavebie.solver.simulation import Prospect, ShotReport, Simulation
+from wavebie.synthesis.frequency import Frequencies
 
 _WORTH_STOPPING = 3.0  # seconds of the cost model; before a longer solve, notes are told at once
 _CLEAR_MISS = 10.0  # times the tolerance

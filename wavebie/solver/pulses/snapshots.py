@@ -8,7 +8,7 @@ import numpy as np
 
 from wavebie.arrays import Complex, Index, Real
 from wavebie.estimate.readings import Reading, largest
-from wavebie.methods.expansion import Expansion
+from wavebie.fields.expansion import Expansion
 from wavebie.planning import costs
 from wavebie.planning.compiling import SNAPSHOT_LOOPS
 from wavebie.planning.costs import Cost

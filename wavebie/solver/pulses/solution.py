@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from wavebie.estimate.measure import Measurement
-from wavebie.methods.expansion import Expansion
+from wavebie.fields.expansion import Expansion
 
 
 @dataclass(frozen=True, eq=False)

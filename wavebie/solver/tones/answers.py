@@ -7,7 +7,7 @@ import numpy as np
 from wavebie.arrays import Index, Real
 from wavebie.estimate.peaks import Peaks
 from wavebie.estimate.tones import ToneMeasurement
-from wavebie.methods.band import Band
+from wavebie.fields.band import Band
 from wavebie.planning import thresholds
 from wavebie.planning.errors import Stop
 from wavebie.planning.setup import Setup

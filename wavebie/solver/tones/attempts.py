@@ -9,12 +9,10 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real, evenly
 from wavebie.estimate.tones import beside_walls, measure_shots
-from wavebie.methods.band import Band, Circle
-from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.expansion import Expansion
-from wavebie.methods.ground import has_endless_layer
-from wavebie.methods.sampling import Contour, Sampling, Sweep
-from wavebie.methods.tones import Tones
+from wavebie.fields.band import Band, Circle
+from wavebie.fields.discretisation import Discretisation
+from wavebie.fields.expansion import Expansion
+from wavebie.fields.ground import has_endless_layer
 from wavebie.planning.tones import bands as band_tones
 from wavebie.planning.tones import heuristics as tones
 from wavebie.planning.tones.task import Task
@@ -23,6 +21,8 @@ from wavebie.solver.tones.outcome import Outcome
 from wavebie.solver.tones.screening import screened, screened_sweep
 from wavebie.solver.tones.solves import GridSolver
 from wavebie.solver.tones.sweeps import Listeners, Sweeper
+from wavebie.synthesis.sampling import Contour, Sampling, Sweep
+from wavebie.synthesis.tones import Tones
 
 _NODES_A_TEST, _TEST_SOURCES = 16, (5, 100)  # a cavity or a body has at least that many nodes
 _LISTENERS = 12  # of each kind: receivers, directions of the far field, and points by the walls

@@ -9,7 +9,7 @@ import numpy as np
 from wavebie.arrays import Complex, Mask, Real
 from wavebie.estimate.peaks import Peaks
 from wavebie.estimate.tones import ToneMeasurement
-from wavebie.methods.band import Band
+from wavebie.fields.band import Band
 from wavebie.planning.tones.task import Diagnosis
 
 

@@ -12,14 +12,12 @@ from wavebie.arrays import Complex, Real
 from wavebie.case.load import dump_document
 from wavebie.errors import ResultFileError
 from wavebie.estimate.peaks import Peaks
-from wavebie.geometry.grid import ArcGrid
+from wavebie.fields.band import Band
+from wavebie.fields.discretisation import Discretisation
+from wavebie.fields.expansion import Expansion
+from wavebie.fields.ground_window import GroundWindow, Windowed
+from wavebie.geometry.nodes.grid import ArcGrid
 from wavebie.linear.rational import Rational
-from wavebie.methods.band import Band
-from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.expansion import Expansion
-from wavebie.methods.ground_window import GroundWindow, Windowed
-from wavebie.methods.sampling import Contour, Sampling, Sweep
-from wavebie.methods.tones import Tones
 from wavebie.physics.problem import Problem
 from wavebie.planning.setup import Setup
 from wavebie.results.model import Result
@@ -27,6 +25,8 @@ from wavebie.solver.records import problem_record
 from wavebie.solver.restore import DAMAGED, shots_last
 from wavebie.solver.stored_unknowns import from_stored, to_stored
 from wavebie.solver.tones.answers import Answers
+from wavebie.synthesis.sampling import Contour, Sampling, Sweep
+from wavebie.synthesis.tones import Tones
 
 _NAMES = {Sampling: "direct", Sweep: "rational", Contour: "contour"}
 _DIGITS = ".3g"  # of a bound on the energy in a peak

@@ -6,8 +6,8 @@ import numpy as np
 
 from wavebie.arrays import Complex
 from wavebie.errors import SolveError
-from wavebie.methods.band import Band
-from wavebie.methods.steady_sources import free_field
+from wavebie.fields.band import Band
+from wavebie.fields.steady_sources import free_field
 from wavebie.planning.errors import Stop
 from wavebie.planning.outputs import Frames
 from wavebie.planning.setup import Setup

@@ -9,8 +9,8 @@ import numpy as np
 from wavebie.arrays import Real
 from wavebie.errors import CaseError
 from wavebie.estimate.tones import measure_shots
-from wavebie.methods.band import Band
-from wavebie.methods.ground_window import Windowed
+from wavebie.fields.band import Band
+from wavebie.fields.ground_window import Windowed
 from wavebie.planning.errors import Stop
 from wavebie.planning.setup import Setup
 from wavebie.planning.tones import heuristics as tones

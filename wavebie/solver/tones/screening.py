@@ -12,11 +12,11 @@ import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real, column_norms
 from wavebie.estimate.tones import beside_walls
-from wavebie.methods.sampling import Sweep
 from wavebie.planning import thresholds
 from wavebie.planning.tones import heuristics as tones
 from wavebie.solver.tones.outcome import Outcome
 from wavebie.solver.tones.solves import GridSolver
+from wavebie.synthesis.sampling import Sweep
 
 _MISMATCH = 1.5  # between the norms of two solves' unknowns, which other nodes alone do not cause
 _GROWTH = 100.0  # unknowns over data, for each node, beyond what a first-kind equation gives

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from wavebie.case.model import Case
-from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.sampling import Sweep
+from wavebie.fields.discretisation import Discretisation
 from wavebie.planning import costs, thresholds
 from wavebie.planning.errors import Stop
 from wavebie.planning.tones import heuristics as tones
@@ -25,6 +24,7 @@ from wavebie.solver.tones.answers import Answers
 from wavebie.solver.tones.attempts import attempt
 from wavebie.solver.tones.report import report
 from wavebie.solver.tones.restore import answers_of, with_stored_tones
+from wavebie.synthesis.sampling import Sweep
 
 _WORTH_A_WORD = 2.0  # seconds of a refinement
 _ROUGHER = 100.0  # the factor on the tolerance, each time that the time limit is too short for it

@@ -13,16 +13,16 @@ from functools import cached_property
 import numpy as np
 
 from wavebie.arrays import Complex
+from wavebie.fields.discretisation import Discretisation
+from wavebie.fields.expansion import Expansion
 from wavebie.linear.amplification import amplification
-from wavebie.methods.discretisation import Discretisation
-from wavebie.methods.expansion import Expansion
-from wavebie.methods.tones import Tones
 from wavebie.operators.constants import HARMLESS
 from wavebie.physics.signals import Tone
 from wavebie.physics.sources import PointSource
 from wavebie.planning.tones import heuristics as tones
 from wavebie.planning.tones.task import Task
 from wavebie.solver.engine import Engine
+from wavebie.synthesis.tones import Tones
 
 _ACCURACY = 1e-4  # of the tolerance, for potentials and compression; outputs may be in a shadow
 _FINEST = 1e-14

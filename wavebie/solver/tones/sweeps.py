@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from wavebie.arrays import Complex, Real, column_norms
+from wavebie.fields.band import Circle
 from wavebie.linear.rational import Rational
-from wavebie.methods.band import Circle
-from wavebie.methods.sampling import Sampling, Sweep
 from wavebie.planning.tones import heuristics as tones
 from wavebie.solver.tones.solves import GridSolver
+from wavebie.synthesis.sampling import Sampling, Sweep
 
 _MIXTURES = 12  # random combinations of the fields that are fitted, of each kind
 _GROWTH = 0.3  # the most by which a round adds to the samples

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from wavebie.arrays import evenly
-from wavebie.geometry.network import SOLID
+from wavebie.geometry.graph.network import SOLID
 from wavebie.physics.problem import Problem
 from wavebie.planning.setup import Setup
 from wavebie.plot.draw.field.frames import FieldFrames

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from matplotlib.figure import Figure
 
-from wavebie.analysis.mode_files import Mode, Modes
+from wavebie.analysis.modes.mode_files import Mode, Modes
 from wavebie.case.load import load_stored_case
 from wavebie.errors import InputError
 from wavebie.plot.draw.field.aliasing import checked_tones

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
 from wavebie.arrays import Complex
-from wavebie.geometry.network import GROUND
+from wavebie.geometry.graph.network import GROUND
 from wavebie.geometry.scene import Scene
 from wavebie.physics.sources import PlaneWave
 from wavebie.plot.draw.scene.strokes import Stroke

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 
 from wavebie.arrays import Complex, to_complex
 from wavebie.errors import CaseError, GeometryError, InputError
-from wavebie.geometry.curve import Curve
+from wavebie.geometry.curves.curve import Curve
 from wavebie.geometry.scene import Scene
 from wavebie.physics.bump import Bump
 from wavebie.physics.problem import Problem

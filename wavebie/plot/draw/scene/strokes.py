@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebie.arrays import Complex
-from wavebie.geometry.network import GROUND
+from wavebie.geometry.graph.network import GROUND
 from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
 from wavebie.plot.draw.scene.walls import smooth_lines

@@ -9,7 +9,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from wavebie.arrays import Complex, Mask, to_pairs
-from wavebie.geometry.outline import Outline
+from wavebie.geometry.curves.outline import Outline
 from wavebie.geometry.scene import Scene
 from wavebie.plot.draw.style.sheet import Box
 from wavebie.plot.draw.style.theme import OUTSIDE

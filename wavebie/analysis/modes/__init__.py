@@ -1,0 +1,1 @@
+"""Resonances: the search for them, their errors and their shapes."""

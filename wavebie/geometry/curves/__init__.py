@@ -1,0 +1,1 @@
+"""Curves as chains of arcs, and the polylines that stand for them."""

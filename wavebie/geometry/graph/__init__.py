@@ -1,0 +1,1 @@
+"""From curves that meet to a network of edges and regions."""

@@ -1,0 +1,1 @@
+"""Where nodes are needed, and the grids that hold them."""

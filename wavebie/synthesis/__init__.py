@@ -1,0 +1,1 @@
+"""Between time and modes: Fourier and Laguerre series, steady tones, and long runs."""

@@ -1,0 +1,66 @@
+"""The modes of steady tones: one complex amplitude at each of some frequencies."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wavebie.arrays import Complex, Real, Values
+from wavebie.kernels.families import Wavenumbers
+from wavebie.kernels.table import Table
+from wavebie.physics.signals import Signal, Tone
+from wavebie.synthesis.frequency import tables_by_run
+from wavebie.synthesis.transform import Transform
+
+
+@dataclass(frozen=True)
+class Tones(Transform):
+    """Fields `Re U exp(st)` that last for all time, with each `s` at or near `-iω`.
+
+    The tables of the kernels are made for `|s|` up to `top`.
+    """
+
+    s: tuple[complex, ...]
+    top: float
+
+    @classmethod
+    def at(cls, s: Complex, top: float) -> Tones:
+        return cls(0.0, 0.0, tuple(s.tolist()), top)
+
+    @cached_property
+    def labels(self) -> Complex:
+        return np.array(self.s, complex)
+
+    @property
+    def count(self) -> int:
+        return len(self.s)
+
+    def modes(self, c: float, run: slice = slice(None)) -> Wavenumbers:
+        return Wavenumbers(self.labels[run] / c, self.top / c)
+
+    def of_signal(self, signal: Signal, lag: float = 0.0) -> Complex:
+        """A signal that is no `Tone` is an amplitude along a wall, and has no time in it."""
+        amplitude = signal.phasor if isinstance(signal, Tone) else signal(np.zeros(1))
+        return self.delays(np.array([lag])) * amplitude
+
+    def delays(self, lags: Real) -> Complex:
+        return np.exp(-np.outer(self.labels, lags))
+
+    def to_diagonal(self, values: Values) -> Complex:
+        return values
+
+    def from_diagonal(self, values: Complex) -> Complex:
+        return values
+
+    def inverse(self, times: Real) -> Complex:
+        return self.delays(-times)
+
+    def tables(self, c: float, reach: float, long: bool) -> Iterator[tuple[slice, Table]]:
+        return tables_by_run(self.modes(c), reach, long)
+
+    def horizon(self, c: float) -> float:
+        return math.inf
