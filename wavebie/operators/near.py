@@ -13,6 +13,7 @@ from numpy.polynomial import legendre
 from wavebie.arrays import Complex, Index, Mask, Real, Values
 from wavebie.kernels.radial import RadialSum
 from wavebie.kernels.table import H, Table, Term
+from wavebie.operators.contraction import add_products
 from wavebie.operators.couplings import Functionals, couple, laplace_part
 from wavebie.operators.layers import DoubleLayer, Layer
 from wavebie.operators.sums import direct_sum
@@ -149,8 +150,6 @@ class PanelRule:
         """The integrals over some panels, each for a target. The targets are sorted."""
         table = self._table
         if table.compiled:
-            from wavebie.operators.contraction import add_products  # loads the compiled loops
-
             sources = _POINTS * panel[:, None] + np.arange(_POINTS)
             flat = densities.reshape(-1, out.shape[1])
             add_products(r, factors, table, flat, sources, target[:, None], out)

@@ -14,6 +14,7 @@ from wavebie.arrays import Complex, Mask, Real, evenly
 from wavebie.estimate.probes import Probes
 from wavebie.estimate.readings import largest
 from wavebie.fields.field import Field, PlaneField, PointField
+from wavebie.fields.free_evolution import FreeEvolution
 from wavebie.fields.ground import has_image, parity, reflection_coefficient
 from wavebie.geometry.graph.network import OUTER
 from wavebie.physics.bump import Bump
@@ -96,8 +97,6 @@ class FreeWaves:
         )
 
     def _evolved(self, bump: Bump, allowed: float) -> tuple[_Wave, float]:
-        from wavebie.fields.free_evolution import FreeEvolution  # few cases need it
-
         setup, ground = self._setup, self._setup.problem.ground
         allowed = min(allowed, thresholds.DIRECT_SHARE * setup.tolerance * bump.peak * bump.unit)
         free = self._once((bump, allowed), partial(FreeEvolution, bump, allowed))
