@@ -23,6 +23,7 @@ from scenes import (
 from wavebie.case.load import load_case, load_case_text
 from wavebie.planning import costs
 from wavebie.planning.pulses import stages
+from wavebie.planning.pulses.frequency import FrequencyPlanner
 from wavebie.planning.pulses.ringing import longest_flight
 from wavebie.planning.setup import Setup
 from wavebie.solver import run
@@ -97,9 +98,7 @@ def test_a_disk_in_stages(kind, solver, solves, always_in_stages):
 
 def test_stages_leave_a_tight_tolerance_to_the_first_attempt(solves, always_in_stages):
     case = {**DISK, "sources": plane(ricker(2, 2)[0]), "time": {"end": 7, "samples": 101}}
-    planner = run.FrequencyPlanner(
-        Setup.of(load_case({**case, "tolerance": 1e-10})), lambda _: True
-    )
+    planner = FrequencyPlanner(Setup.of(load_case({**case, "tolerance": 1e-10})), lambda _: True)
     attempt = planner.first()
     solution = Attempts(planner.setup, Engine(planner.setup.case, Options(workers=1)))(
         attempt, None
@@ -152,7 +151,7 @@ def test_an_m_of_the_users_own_holds_at_every_frequency(solves, always_in_stages
 def test_the_stages_of_a_hurried_solve_have_nodes_and_frequencies(tolerance):
     case = {"domain": "exterior", "curves": [circle(), circle(0.1, 2)], "tolerance": tolerance}
     case |= {"sources": plane(ricker(30, 1)[0]), "receivers": [[-2, 0]], "time": [9]}
-    planner = run.FrequencyPlanner(Setup.of(load_case(case)), lambda cost: True)
+    planner = FrequencyPlanner(Setup.of(load_case(case)), lambda cost: True)
     attempt = planner.first(limit=1e-3)
     for counts in (attempt.check_counts, attempt.meshing.coarser(attempt.check_counts)):
         parts = stages.stages(planner.setup, attempt.meshing, attempt.transform, counts)
@@ -313,7 +312,7 @@ def test_a_wide_cluster_gets_a_batch_for_each_worker():
 
     case = load_case({**DISK, "sources": plane(ricker(3, 2)[0]), "time": [10], "tolerance": 1e-3})
     engine = Engine(case, Options(scheduler="a cluster"), Hundred())
-    planner = run.FrequencyPlanner(Setup.of(case), engine.fits)
-    run.refine(planner, engine)
+    planner = FrequencyPlanner(Setup.of(case), engine.fits)
+    run.refine(run.kind_of(case)(case, engine), engine)
     assert planner.first().transform.count < 160
     assert min(Hundred.batches) >= 100
