@@ -7,7 +7,7 @@ import numpy as np
 import wavebie
 from benchmarks.random_cases import Random, pairs, spread
 from tests.exact_resonances import band_mean, rod_resonances
-from tests.exact_tones import disk_field, point_field, rod_field
+from tests.exact_tones import disk_field, point_field, rod_field, solve_tones
 
 _SHARPEST = 1e9  # Q
 _DISK = {"shape": "circle", "radius": 1}
@@ -36,6 +36,27 @@ def resonance(random: Random) -> tuple:
         "tolerance": spread(random, 1e-6, 1e-2),
     }
     return np.union1d(others, [on]), case, lambda k, at: rod_field(k, at, index, density)
+
+
+def pair(random: Random) -> tuple:
+    """A sweep with a tone on a mode of a rod that is not quite round, so that its modes split.
+
+    The reference is each tone by itself, at a far tighter tolerance.
+    """
+    index, squeeze = random.uniform(2.5, 4), spread(random, 1e-3, 0.15)
+    curve = {"shape": "ellipse", "a": 1, "b": 1 - squeeze, "inside": {"c": 1 / index}}
+    scene, top = {"domain": "exterior", "curve": curve}, 2.3 / index
+    found = wavebie.modes({**scene, "tolerance": 1e-10}, 0.92 * top, top, min_q=300, shapes=False)
+    on = 2 * np.pi * found.modes[random.integers(len(found.modes))].frequency
+    k = np.union1d(on * np.linspace(0.8, random.uniform(1.02, 1.1), 120), [on])
+    case = {**scene, "sources": {"type": "plane", "direction": 20}, "receivers": [[0.7, 0.2]]}
+
+    def alone(k: np.ndarray, at: np.ndarray) -> np.ndarray:
+        tight = {**case, "tolerance": 1e-7}
+        parts = np.array_split(k, len(k) // 5)  # too few tones for a sweep
+        return np.vstack([solve_tones(part, **tight).receivers.scattered for part in parts])
+
+    return k, {**case, "tolerance": spread(random, 1e-3, 1e-2)}, alone
 
 
 def band(random: Random) -> tuple[float, bool]:

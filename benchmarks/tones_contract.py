@@ -20,7 +20,7 @@ from benchmarks.decay_cases import decay
 from benchmarks.jump_cases import jump
 from benchmarks.random_cases import Random, pairs, spread
 from benchmarks.random_scenes import scene
-from benchmarks.resonance_cases import band, resonance
+from benchmarks.resonance_cases import band, pair, resonance
 from tests import exact_tones
 from tests.exact_tones import disk_field, impedance_echo, point_field, rod_field
 
@@ -146,7 +146,20 @@ def junctions(random: Random) -> Drawn:
 
 DERIVED = (band, decay)
 """These judge a number that is derived from a result, and give their own outcome."""
-KINDS = (disk, block, room, rod, sweep, ground, junctions, resonance, jump, contrast, *DERIVED)
+KINDS = (
+    disk,
+    block,
+    room,
+    rod,
+    sweep,
+    ground,
+    junctions,
+    resonance,
+    pair,
+    jump,
+    contrast,
+    *DERIVED,
+)
 
 
 def outcome(seed: int) -> tuple[str, float, bool]:

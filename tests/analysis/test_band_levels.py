@@ -90,6 +90,32 @@ def test_an_echo_whose_fringes_are_as_far_apart_as_the_tones(per_band):
     assert any("raise it to 44" in note for note in result.warnings) == bool(per_band)
 
 
+def room(**keys):
+    case = {"c": 343, "curve": {"shape": "rectangle", "width": 4.9, "height": 2.5}}
+    case.update(sources={"type": "point", "position": [-1, -0.6]}, receivers=[[0.9, -0.4]])
+    harmonic = {"from": 63, "to": 100, "bands": 3}
+    return wavebie.solve({**case, "harmonic": harmonic, "tolerance": 1e-3, **keys}, workers=1)
+
+
+def test_a_mode_just_past_the_end_of_a_sweep_gets_its_tones():
+    walls = {"type": "impedance", "absorption": 0.1}
+    result = room(boundary=walls, harmonic={"from": 50, "to": 125, "bands": 3})
+    assert wavebie.spectrum(result, bands=3).uncertainty.max() < 0.1
+
+
+def test_a_lossless_room_has_no_band_level():
+    with pytest.warns(wavebie.AccuracyWarning, match="absorb a little"):
+        assert np.isinf(wavebie.spectrum(room(boundary="hard"), bands=3).uncertainty).all()
+
+
+def test_a_bare_ground_takes_only_the_tones_of_its_echo():
+    case = {"c": 343, "ground": "hard", "sources": {"type": "point", "position": [0, 1]}}
+    case.update(receivers=[[200, 4]], harmonic={"from": 50, "to": 10000, "bands": 3})
+    result = wavebie.solve(case, workers=1)
+    assert len(result.receivers.frequency) < 2 * len(wavebie.load_case(case).harmonic)
+    assert wavebie.spectrum(result, bands=3).uncertainty.max() < 0.1
+
+
 def test_evaluate_and_shots_keep_the_chosen_tones():
     sources = [{"type": "plane", "direction": each} for each in (0, 90)]
     result = rod(sources=sources, shots="each")

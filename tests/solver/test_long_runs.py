@@ -10,9 +10,9 @@ from scipy import special
 
 import wavebie
 from wavebie.case.load import load_case
+from wavebie.planning.pulses.frequency import FrequencyPlanner
 from wavebie.planning.setup import Setup
 from wavebie.plot.draw.field.frames import lively_window
-from wavebie.solver import run
 from wavebie.solver.engine import Engine, Options
 from wavebie.solver.evaluate import changed_case
 from wavebie.solver.pulses.attempts import Attempts
@@ -32,7 +32,7 @@ FAR = {
 
 def first_solution(**keys):
     setup = Setup.of(load_case(FAR | keys))
-    attempt = run.FrequencyPlanner(setup, lambda _: True).first()
+    attempt = FrequencyPlanner(setup, lambda _: True).first()
     return Attempts(setup, Engine(setup.case, Options(workers=1)))(attempt, None)
 
 

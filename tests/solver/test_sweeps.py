@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from exact_layers import layered_field
 from exact_resonances import rod_resonances
 from exact_tones import (
     assert_contract,
@@ -64,6 +65,26 @@ def test_a_resonance_that_both_solves_miss_is_not_passed_over(count):
     assert errors[count // 2] > result.tolerance
     assert (errors <= result.errors.estimate).all()
     assert (result.errors.estimate > result.tolerance).sum() == 1
+
+
+def test_a_tone_on_two_modes_that_are_closer_than_their_widths():
+    rod = {"shape": "ellipse", "a": 1, "b": 0.85, "inside": {"c": 0.25}}
+    keys = {"curve": rod, "sources": {"type": "plane", "direction": 20}, "receivers": [[0.75, 0.2]]}
+    on = 2 * np.pi * 0.6183631438522436  # as `modes` gives it
+    swept = solve_tones([on, *2 * np.pi * np.linspace(0.48, 0.672, 200)], **keys, tolerance=1e-2)
+    alone = solve_tones(on, **keys, tolerance=1e-6).receivers.scattered[0]
+    row = np.searchsorted(swept.errors.frequency, on / (2 * np.pi) * (1 - 1e-12))
+    error = abs(swept.receivers.scattered[0] - alone) / abs(alone)
+    assert error <= swept.errors.estimate[row] <= swept.tolerance
+
+
+def test_rounding_moves_a_resonance_in_both_solves_and_evaluate_remembers():
+    rod = {**DISK, "inside": {"density": 1e3, "c": 1 / 3.72}}
+    k = 2 * np.pi * 0.6669234025990847
+    result = solve_tones(k, curve=rod, sources=PLANE, receivers=[[1.57, 0.31]], tolerance=1e-3)
+    exact = layered_field(np.array([k]), places(result), [(1, 1 / 3.72, 1e3)])
+    assert_contract(result, exact)
+    assert wavebie.evaluate(result).error_estimate >= result.error_estimate
 
 
 def test_a_sweep_of_a_lossless_room_passes_its_modes():

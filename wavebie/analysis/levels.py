@@ -54,7 +54,7 @@ def levels(result: Result, bands: int | None = None, reference: Result | None = 
         fewest = min(responses, key=lambda each: isinstance(each, TraceResponse))
         frequency = shared_frequencies(fewest.frequencies, responses)
         first, *others = (_by_frequency(result.title, each, frequency) for each in responses)
-        if all(isinstance(each, ToneResponse) and not each.case.fills_bands for each in responses):
+        if all(isinstance(each, ToneResponse) for each in responses):
             first = _noting_unshared(first, min(len(each.frequencies) for each in responses))
     else:
         whole = whole_bands(responses, bands)
@@ -82,7 +82,7 @@ def _noting_unshared(found: Levels, tones: int) -> Levels:
         return found
     note = (
         f"only {len(found.frequency)} of {tones} tones are in both the result and its reference; "
-        "solve both with the same harmonic"
+        "solve both with the same harmonic, and a count or a per_band"
     )
     return replace(found, warnings=(*found.warnings, note))
 

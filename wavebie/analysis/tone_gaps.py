@@ -10,6 +10,7 @@ from wavebie.analysis.bands import SLACK
 from wavebie.arrays import Complex, Mask, Real
 from wavebie.case.model import Case
 from wavebie.planning.tones.bands import FEWEST_PER_FRINGE, echo_spread, steps_needed
+from wavebie.planning.tones.heuristics import is_lossless_room
 from wavebie.planning.tones.trapping import may_ring
 from wavebie.results.model import Result
 
@@ -23,7 +24,10 @@ class ToneGaps:
 
     def __init__(self, result: Result, case: Case, receivers: Complex) -> None:
         self._case, self._spread = case, echo_spread(case.problem, receivers, not len(receivers))
-        self._searched = result.expansion.get("searched", [])
+        self._searched, self._is_old = (
+            result.expansion.get("searched", []),
+            "searched" not in result.expansion,
+        )
         self._peaks = np.array(rows) if (rows := result.expansion.get("peaks")) else None
 
     def missed(self, tones: Real, power: Real, edges: Real, outputs: slice) -> Real:
@@ -36,13 +40,18 @@ class ToneGaps:
             missed += _STANDARD_ERRORS * power.std(axis=0) / math.sqrt(len(tones)) * np.ptp(edges)
         if not self._is_searched(edges):
             return missed + (math.inf if may_ring(self._case.problem, *edges) else 0.0)
-        if self._peaks is not None:
-            missed += self._peaks[self._within(edges, np.diff(tones).max()), 2:][:, outputs].sum(0)
-        return missed
+        if self._peaks is None:
+            return missed
+        peaks = self._peaks[self._within(edges, np.diff(tones).max())]
+        if len(peaks) and is_lossless_room(self._case):
+            return missed + math.inf
+        return missed + peaks[:, 2:][:, outputs].sum(axis=0) + _inflated(tones, power, peaks)
 
     def advice(self, edges: Real, where: str) -> str:
         """For the highest band that is too rough."""
         centre, steps = math.sqrt(edges.prod()), steps_needed(self._spread, edges)
+        if self._is_old and may_ring(self._case.problem, *edges):
+            return "this result was not searched for resonances between its tones; solve it again"
         if self._case.fills_bands:
             return (
                 f"the band at {centre:.3g} has resonances or echoes that are too sharp to be "
@@ -71,3 +80,13 @@ class ToneGaps:
         for low, high in self._searched:
             reached = max(reached, high) if low <= reached * (1 + SLACK) else reached
         return bool(reached >= edges[1] * (1 - SLACK))
+
+
+def _inflated(tones: Real, power: Real, peaks: Real) -> Real:
+    """A tone on a narrow peak counts for its whole step. This is the energy that would have to be
+    added to change the integral by as many decibels as leaving such tones out does."""
+    steps = np.gradient(tones)
+    on_peak = (abs(tones[:, None] - peaks[:, 0]) + peaks[:, 1] < steps[:, None] / 4).any(axis=1)
+    whole, rest = steps @ power, (steps * ~on_peak) @ power
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(whole * (whole / rest - 1), posinf=math.inf)

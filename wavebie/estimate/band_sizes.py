@@ -14,6 +14,8 @@ from wavebie.synthesis.sampling import Contour, Sweep
 
 ROUNDING = 5e-14
 """Of the field and its unknowns: what both solves may lose alike."""
+POLE_SHIFT = 6e-15
+"""Of its frequency: how far rounding may move a resonance in both solves; half of it was seen."""
 _RESIDUE = 3.0  # a residue this many times the two solves' disagreement on it is the field's own
 _SHARED = 1e-11  # the most of that error which was seen in both solves alike
 _VALUES = 1 << 21  # in one temporary array
@@ -24,8 +26,9 @@ class BandSizes:
 
     def __init__(self, band: Band) -> None:
         self._band = band
-        sizes = np.zeros((6, len(band.sampling.frequencies)))
-        self.peak, self.incident, self.difference, self.between, self.residue, self.doubt = sizes
+        sizes = np.zeros((7, len(band.sampling.frequencies)))
+        self.peak, self.incident, self.difference, self.between, self.slope = sizes[:5]
+        self.residue, self.doubt = sizes[5:]
         self.sweep_residues: list[Complex] = []
         """Of each comparison in a complete sweep: `(2, rows, poles)`, for the two solves."""
 
@@ -34,6 +37,7 @@ class BandSizes:
         sampling = self._band.sampling
         first = sampling.combine(values, lags, False)
         raise_to(self.between, sampling.interpolation_error(values, lags)[None])
+        raise_to(self.slope, sampling.slope(values, lags)[None])
         if isinstance(sampling, Sweep) and sampling.complete:
             pair = sampling.residues(values, lags, False), sampling.residues(others, lags, True)
             self.sweep_residues.append(np.array(pair))

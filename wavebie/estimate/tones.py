@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real, evenly
-from wavebie.estimate.band_sizes import ROUNDING, BandSizes, largest_unknown, raise_to
+from wavebie.estimate.band_sizes import POLE_SHIFT, ROUNDING, BandSizes, largest_unknown, raise_to
 from wavebie.estimate.peaks import Peaks
 from wavebie.estimate.probes import (
     Probes,
@@ -92,6 +92,7 @@ def _measure(setup: Setup, band: Band) -> ToneMeasurement:
     error += band.primary.accuracy * radiated * (near.peak > 0)
     amplified = amplified_in_tones(setup, band)
     floor = (ROUNDING * (radiated + 2 * near.peak) + amplified) * (near.peak > 0)
+    floor += POLE_SHIFT * near.slope
     scale, faint = near.scale(error + floor, setup.tolerance)
     space, between, rounding = (_relative(each, scale) for each in (error, near.between, floor))
 
@@ -145,6 +146,7 @@ def _with_far_field(
     root = np.sqrt(np.maximum(problem.c / abs(wanted), problem.scene.size))
     floor = ROUNDING * (root * largest_unknown(band) + 2 * far.peak)
     floor += root * amplified_in_tones(setup, band)
+    floor += POLE_SHIFT * len(series) ** 0.5 * far.slope  # each order of the pattern has its part
     corners = np.array(problem.scene.box) + 1e-3j * problem.scene.size
     raise_to(far.incident, root * np.nan_to_num(free_field(problem, wanted, corners)))
     scale, faint = far.scale(error + floor, setup.tolerance)

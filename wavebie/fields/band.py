@@ -60,6 +60,21 @@ class Band:
         return Circle.round(self.check.discretisation)
 
 
+def echoing_points(problem: Problem) -> Complex:
+    """Those of the curves and the ends of the ground's patches, from where echoes come.
+
+    An absorbing ground with neither answers only below the sources. There are none if the ground's
+    mirror is all there is.
+    """
+    ground, outlines = problem.ground, problem.scene.outlines
+    points = [np.empty(0, complex), *(each.points + each.curve.origin for each in outlines)]
+    if ground:
+        points += [np.array([each.start, each.stop]) + 1j * ground.y for each in ground.patches]
+    if not any(map(len, points)) and has_endless_layer(problem):
+        return np.array(problem.singular_points, complex)
+    return np.concatenate(points)
+
+
 class Circle(NamedTuple):
     """One that holds all nodes and their images in a ground, but for an endless ground's own.
 
@@ -74,8 +89,7 @@ class Circle(NamedTuple):
         problem = discretisation.problem
         points = discretisation.nodes.points + problem.scene.reference
         if has_endless_layer(problem):
-            low, high = problem.scene.box
-            points = np.array([low, high, complex(low.real, high.imag)])
+            points = echoing_points(problem)
         if not len(points):
             return cls(sum(problem.scene.box) / 2, 0.0)
         x, y = ((part.min() + part.max()) / 2 for part in (points.real, points.imag))

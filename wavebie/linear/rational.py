@@ -54,7 +54,7 @@ class Rational:
         )
         loewner = loewner.reshape(-1, loewner.shape[2])
         columns = np.linalg.norm(loewner, axis=0)
-        if columns.all():
+        if columns.all() and np.isfinite(columns).all():
             triangle = qr(loewner / columns, mode="r", check_finite=False)[0][: len(columns)]
             smallest = svd(triangle, check_finite=False)[2][-1].conj()
             weights[~held] = smallest / columns * scales[~held]

@@ -55,6 +55,10 @@ class Sampling:
         """At each frequency, what `combine` is likely to miss in the solve's worst row."""
         return np.zeros(len(self.frequencies))
 
+    def slope(self, values: Complex, lags: Real) -> Real:
+        """`|f ∂/∂f|` of the part that is known to come from poles, in the solve's worst row."""
+        return np.zeros(len(self.frequencies))
+
 
 @dataclass(frozen=True)
 class Sweep(Sampling):
@@ -86,6 +90,10 @@ class Sweep(Sampling):
     def interpolation_error(self, values: Complex, lags: Real) -> Real:
         slow = self.without_lags(values, lags, False)
         return self.fits[0].error(slow, np.array(self.frequencies))
+
+    def slope(self, values: Complex, lags: Real) -> Real:
+        sizes, at = abs(self.residues(values, lags, False)).max(axis=0), np.array(self.frequencies)
+        return at * (sizes / abs(at[:, None] - self.poles[0]) ** 2).sum(axis=1)
 
     def without_lags(self, values: Complex, lags: Real, checking: bool) -> Complex:
         return values * np.exp(np.outer(lags, self.points(checking)))

@@ -8,6 +8,7 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real, evenly
 from wavebie.case.model import Case
+from wavebie.fields.band import echoing_points
 from wavebie.physics.problem import Problem
 from wavebie.synthesis.sampling import Sweep
 
@@ -26,8 +27,7 @@ def echo_spread(problem: Problem, receivers: Complex, far_field: bool) -> float:
     The square of a field swings once in the inverse of that, along the axis of frequency.
     """
     scene, ground = problem.scene, problem.ground
-    lines = [each.outline.points + each.outline.curve.origin for each in problem.stretches]
-    walls = evenly(np.concatenate([np.empty(0, complex), *lines]), _MOST_POINTS)
+    walls = evenly(echoing_points(problem), _MOST_POINTS)
     receivers = evenly(receivers, _MOST_POINTS)
 
     def with_images(points: Complex) -> Complex:

@@ -15,6 +15,7 @@ import numpy as np
 from wavebie.arrays import Index, Real, evenly, to_complex
 from wavebie.case.model import Case
 from wavebie.errors import CaseError, ResourceError
+from wavebie.fields.band import echoing_points
 from wavebie.fields.ground import ground_span, has_endless_layer
 from wavebie.fields.ground_window import GroundWindow, Windowed
 from wavebie.fields.layouts import lay_out
@@ -86,10 +87,13 @@ def setup_of(case: Case) -> Setup:
     return setup
 
 
+def has_nodes(problem: Problem) -> bool:
+    return bool(len(echoing_points(problem))) or has_endless_layer(problem)
+
+
 def _check_size(problem: Problem, case: Case) -> None:
-    patched = problem.ground and problem.ground.patches
-    if not (problem.scene.curves or patched or has_endless_layer(problem)):
-        return  # there are no nodes
+    if not has_nodes(problem):
+        return
     lists = case.harmonic, case.snapshots.frequencies if case.snapshots else None
     top = max(float(each.max()) for each in lists if each is not None)
     if (across := top * problem.scene.size / problem.speeds[0]) > _MOST_WAVELENGTHS:
@@ -116,9 +120,10 @@ def every_frequency(setup: Setup) -> Real:
     return np.union1d(outputs.times, outputs.frames.times if outputs.frames else [])
 
 
-def is_lossless_room(setup: Setup) -> bool:
+def is_lossless_room(case: Case) -> bool:
     """Whether no energy can leave, so that there are resonances at real frequencies."""
-    problem, s = setup.problem, -2j * math.pi * setup.outputs.times[:1]
+    assert case.harmonic is not None
+    problem, s = case.problem, -2j * math.pi * case.harmonic[:1]
     walls = (each.admittance for each in problem.conditions_in_force)
     absorbs = any(beta(s, problem.c).real.any() if callable(beta) else beta for beta in walls)
     return not (problem.scene.exterior or absorbs) and all(m.is_lossless for m in problem.media)
@@ -128,14 +133,14 @@ def crossing(setup: Setup) -> float:
     """The spread of the times in which echoes arrive, which is how fast a response varies."""
     problem = setup.problem
     if not problem.ground:
-        return problem.scene.size / problem.speeds[0]
-    points = np.array(problem.scene.box)
+        return has_nodes(problem) * problem.scene.size / problem.speeds[0]
+    points = echoing_points(problem)
     if has_endless_layer(problem):  # its layer answers a source before the scene does
         points = np.append(points, problem.singular_points)
-    return (
-        math.hypot(np.ptp(points.real), 2 * (points.imag.max() - problem.ground.y))
-        / problem.speeds[0]
-    )
+    if not len(points):
+        return 0.0
+    extent = math.hypot(np.ptp(points.real), 2 * (points.imag.max() - problem.ground.y))
+    return extent / problem.speeds[0]
 
 
 def bands(setup: Setup, frequencies: Real) -> list[Index]:
@@ -189,13 +194,17 @@ def samplings(
     """
     low, high = ends or (float(frequencies[0]), float(frequencies[-1]))
     needed = bool(ends) and setup.case.fills_bands
-    worth = len(frequencies) >= _FEWEST_SWEPT * fewest and setup.tolerance >= _FINEST_SWEEP
+    worth = len(frequencies) >= _FEWEST_SWEPT * fewest
     if not (needed or (worth and _samples(setup, low, high) <= _HOPELESS * len(frequencies))):
         return solved_each(frequencies)
-    count = max(_samples(setup, low, high) / _USUAL_SAMPLES, len(frequencies) / _MOST_SWEPT, fewest)
+    # Where rounding would fail any fit, every tone is a sample, and the fit only finds resonances.
+    each_tone = setup.tolerance < _FINEST_SWEEP and not needed
+    samples = len(frequencies) if each_tone else _samples(setup, low, high)
+    count = max(samples / _USUAL_SAMPLES, len(frequencies) / _MOST_SWEPT, fewest)
     parts = np.array_split(frequencies, min(math.ceil(count), len(frequencies)))
     cuts = [low, *(float(a[-1] + b[0]) / 2 for a, b in pairwise(parts)), high]
-    return [_sweep(setup, part, *each) for part, each in zip(parts, pairwise(cuts), strict=True)]
+    ranges = zip(parts, pairwise(cuts), strict=True)
+    return [_sweep(setup, part, *each, len(part) * each_tone) for part, each in ranges]
 
 
 def again(setup: Setup, sweep: Sweep) -> Sampling:
@@ -243,7 +252,7 @@ def interleaved(samples: Real, tones: Real | None) -> Real:
     between = np.concatenate([samples[:1], (samples[1:] + samples[:-1]) / 2, samples[-1:]])
     if tones is None:
         return between
-    return tones if len(samples) == len(tones) else _nearest(between, tones)
+    return tones if len(samples) >= len(tones) else _nearest(between, tones)
 
 
 def _nearest(ideal: Real, tones: Real) -> Real:
@@ -255,7 +264,7 @@ def _nearest(ideal: Real, tones: Real) -> Real:
 
 def contour(setup: Setup, frequencies: Real) -> Contour:
     """Circles within which a response with no sharp resonance is nearly a constant."""
-    radians = min(1 / crossing(setup), 2 * math.pi * float(frequencies[0]))
+    radians = 1 / max(crossing(setup), 1 / (2 * math.pi * float(frequencies[0])))
     problem = setup.problem
     points = np.array([*problem.singular_points, *setup.outputs.extremes], complex)
     way = abs(points - problem.scene.reference).max(initial=problem.scene.size)

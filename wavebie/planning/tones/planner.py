@@ -136,7 +136,7 @@ class TonePlanner:
 
     def _for_peaks(self, task: Task, found: Diagnosis) -> list[Task]:
         """The whole range again, if its resonances are not known well enough to put tones on."""
-        if not isinstance(sweep := task.sampling, Sweep):
+        if not isinstance(sweep := task.sampling, Sweep) or tones.is_lossless_room(task.setup.case):
             return []
         if not sweep.complete:
             halves = tones.samplings(task.setup, task.frequencies, (sweep.low, sweep.high), 2)
@@ -160,7 +160,7 @@ class TonePlanner:
         stalled = task.stalled_at(error)
         stalls = task.stalls + (stalled and (error < thresholds.RESOLVED or task.resonant))
         # A resonance that radiates has a width, which enough nodes resolve.
-        patient = task.resonant and not tones.is_lossless_room(setup)
+        patient = task.resonant and not tones.is_lossless_room(setup.case)
         if stalls >= thresholds.MOST_STALLS * (1 + patient):
             return Stop.NOISE
         if len(history := (*task.history, (step**task.level, error))) >= thresholds.MOST_ATTEMPTS:

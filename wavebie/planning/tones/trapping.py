@@ -15,6 +15,7 @@ from wavebie.physics.problem import Problem
 
 _MOST_CURVES = 4  # more can form a cage or a crystal, which stops waves and lets rays through
 _REACTIVE, _NEARLY_HARD = 3.0, 0.1  # Im β over Re β, and |β|, above which surface waves last
+_FREQUENCIES = 50  # at which the walls are looked at
 _RAYS, _BOUNCES, _SURVIVING = 160, 12, 0.1  # a ray rings if it keeps that share of its energy
 _WIDEST_ANGLE = 0.3  # radians
 _STEP_OFF = 1e-9  # of the scene's size, so that a ray does not meet the segment that it leaves
@@ -24,7 +25,7 @@ _VALUES = 1 << 18  # in one temporary array
 def may_ring(problem: Problem, low: float, high: float) -> bool:
     """Between these frequencies: whether there is a second medium, a lattice, a wall that guides
     surface waves, or a place that rays do not leave."""
-    scene, s = problem.scene, -2j * math.pi * np.geomspace(low, high, 5)
+    scene, s = problem.scene, -2j * math.pi * np.geomspace(low, high, _FREQUENCIES)
     if problem.media[1:] or len(scene.curves) > _MOST_CURVES:
         return True
     if not scene.curves:
@@ -34,7 +35,10 @@ def may_ring(problem: Problem, low: float, high: float) -> bool:
     for i, wall in enumerate(walls):
         given = wall.condition.admittance
         beta = given(s, problem.c) if callable(given) else np.full(1, given, complex)
-        if (~(abs(beta.imag) <= _REACTIVE * beta.real) & ~(abs(beta) < _NEARLY_HARD)).any():
+        reactive = ~(abs(beta.imag) <= _REACTIVE * beta.real)
+        # A wall that turns from a spring to a mass between two frequencies has a sharp resonance.
+        turns = (np.diff(np.sign(beta.imag)) != 0) & reactive[1:] & reactive[:-1]
+        if turns.any() or (reactive & ~(abs(beta) < _NEARLY_HARD)).any():
             if wall.curve >= 0:  # along the ground a surface wave only runs away
                 return True
             beta = np.zeros(1, complex)

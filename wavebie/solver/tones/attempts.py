@@ -100,12 +100,16 @@ def _swept(task: Task, plan: Sweep, solvers: list[GridSolver], listeners: Listen
         sampling: Sampling = replace(
             plan, frequencies=tuple(frequencies.tolist()), fits=fits, complete=complete
         )
-        if not complete and all(np.array_equal(each.nodes, frequencies) for each in fits):
+        if not (complete or anywhere) and all(
+            np.array_equal(each.nodes, frequencies) for each in fits
+        ):
             sampling = Sampling(sampling.frequencies)
         return _measured(task, sampling, solvers, [each.solutions for each in sweepers])
 
     outcome = outcome_at(wanted)
-    for _ in range(_CLOSER_LOOKS * task.fills_bands):
+    # The modes of a lossless room have no width, and its bands no finite energy.
+    fills = task.fills_bands and not tones.is_lossless_room(task.setup.case)
+    for _ in range(_CLOSER_LOOKS * fills):
         # A sample beside a pole fixes it far better than the fit did from a distance.
         poles, doubts = outcome.missed_poles(task.setup.tolerance, located=False)
         if not len(poles):
@@ -113,8 +117,12 @@ def _swept(task: Task, plan: Sweep, solvers: list[GridSolver], listeners: Listen
         for sweeper, side in zip(sweepers, (1, -1), strict=True):
             sweeper.add((poles.real + side * doubts).clip(plan.low, plan.high))
         outcome = outcome_at(wanted)
-    if task.fills_bands and outcome.peaks:
+    if fills:
         poles, _ = outcome.missed_poles(task.setup.tolerance, located=True)
+        # Broad poles, and those just past the ends, are in no list of peaks but shape the field.
+        sweep, every = outcome.band.sampling, sweepers[False].fit.poles
+        assert isinstance(sweep, Sweep)
+        poles = np.append(poles, np.setdiff1d(every, sweep.poles[0]))
         case, receivers = task.setup.case, task.setup.outputs.receivers
         filled = band_tones.filled(case, receivers, wanted, plan, poles, len(between))
         outcome = outcome_at(filled) if len(filled) > len(wanted) else outcome

@@ -91,7 +91,7 @@ def _warnings(setup: Setup, answers: Answers, shot: int) -> list[str]:
         )
     if answers.resonant.any():
         verb = "is at a resonance" if answers.resonant.sum() == 1 else "are at resonances"
-        room = tones.is_lossless_room(setup)
+        room = tones.is_lossless_room(setup.case)
         notes.append(
             f"{tones_text(answers.frequencies[answers.resonant])} {verb} of "
             + ("this lossless room, where a steady field has no bound" if room else "the scene")

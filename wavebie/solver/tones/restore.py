@@ -46,7 +46,7 @@ def answers_of(result: Result, setup: Setup) -> Answers:
             _check_window(setup, band)
             found = measure_shots(setup, band)
             totals = [shot.total for shot in found]
-            answers.offer(band, found, np.maximum(totals, _unknown(result, band)))
+            answers.offer(band, found, np.maximum(totals, _at_least(result, band)))
     answers.solves = result.resolution["solves"]
     answers.resonant = np.isin(answers.frequencies, result.expansion["resonant"])
     for frequency, why in result.expansion["stops"]:
@@ -54,11 +54,15 @@ def answers_of(result: Result, setup: Setup) -> Answers:
     return answers
 
 
-def _unknown(result: Result, band: Band) -> Real:
-    """1 where no digit was known, since there the two solves may agree and both be wrong."""
+def _at_least(result: Result, band: Band) -> Real:
+    """The stored error at a resonance, and where no digit was known: there the two solves may agree
+    and both be wrong."""
     assert result.errors is not None
-    lost = (result.errors.frequency[shot >= 1] for shot in np.atleast_2d(result.errors.estimate))
-    return np.array([np.isin(band.sampling.frequencies, each) for each in lost], float)
+    frequencies, stored = band.sampling.frequencies, np.atleast_2d(result.errors.estimate)
+    known = np.isin(frequencies, result.errors.frequency)
+    rows = np.searchsorted(result.errors.frequency, frequencies).clip(0, stored.shape[1] - 1)
+    stored = np.minimum(stored[:, rows], 1.0) * known
+    return np.where((stored == 1) | np.isin(frequencies, result.expansion["resonant"]), stored, 0.0)
 
 
 def _check_window(setup: Setup, band: Band) -> None:

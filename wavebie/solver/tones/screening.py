@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from wavebie.arrays import Complex, Mask, Real, column_norms
+from wavebie.estimate.band_sizes import POLE_SHIFT
 from wavebie.estimate.tones import beside_walls
 from wavebie.planning import thresholds
 from wavebie.planning.tones import heuristics as tones
@@ -57,16 +58,20 @@ def screened(outcome: Outcome, check: GridSolver, solutions: list[Complex]) -> O
         return outcome
     first, second = (column_norms(each).T for each in solutions)
     size, unsettled = np.maximum(first, second), _differ(first, second)
-    if task.resonant:
-        return replace(outcome, shot_errors=_lost(_NOISY * errors, unsettled))
-    data = column_norms(np.atleast_3d(check.grid.right_hand_side(outcome.band.check.transform))).T
-    grown = size[: len(data)] > _GROWTH * check.grid.size * data
+    data = column_norms(check.right_hand_side(task.sampling.points(True))).T
+    growth, damping = (
+        _ratio(size, data) * (size > 0),
+        tones.contour(task.setup, task.frequencies).radius,
+    )
+    shift = POLE_SHIFT * abs(task.sampling.wanted) / damping  # an error, for each unit of gain
     # A first attempt that misses narrowly is not worth a third solve.
     missed = ~(errors <= (thresholds.MET if task.history else _STRONG) * task.setup.tolerance)
-    chosen = np.flatnonzero((missed | grown).any(axis=0) | unsettled.any(axis=0))
+    signs = [missed, unsettled, growth[: len(errors)] > _GROWTH * check.grid.size]
+    signs.append(shift * growth[len(errors) :] > errors.min(axis=0))
+    chosen = np.flatnonzero(np.vstack(signs).any(axis=0) | task.resonant)
     if not len(chosen):
         return outcome
-    s, damping = task.sampling.wanted[chosen], tones.contour(task.setup, task.frequencies).radius
+    s = task.sampling.wanted[chosen]
     damped = check.opened()(s + damping)
     gain, louder = np.zeros(size.shape), np.zeros(size.shape[1])
     gain[:, chosen] = _ratio(size[:, chosen], column_norms(damped).T)
@@ -74,9 +79,12 @@ def screened(outcome: Outcome, check: GridSolver, solutions: list[Complex]) -> O
     near = gain > np.where(unsettled | bool(task.history), _MILD, _STRONG)
     if len(check.test_points) and near.any():
         louder[chosen] = _true_gain(check, (s, s + damping), (solutions[True][chosen], damped))
-    singular, resonant = near.any(axis=0) & ~(louder > _MILD), louder > _NOTABLE
-    errors = _lost(errors, near & unsettled) * np.where(resonant, _NOISY, 1.0)
-    return replace(outcome, shot_errors=errors, singular=singular, resonant=resonant)
+    resonant = (louder > _NOTABLE) | task.resonant
+    singular = near.any(axis=0) & ~(louder > _MILD) & ~resonant
+    floor = np.minimum(shift * louder, 1.0)
+    errors = _lost(errors, unsettled & (near | task.resonant)) * np.where(resonant, _NOISY, 1.0)
+    by_shot = [replace(shot, rounding=shot.rounding + floor) for shot in outcome.by_shot]
+    return Outcome(outcome.band, by_shot, errors + floor, singular, resonant, outcome.alone)
 
 
 def _differ(first: Real, second: Real) -> Mask:

@@ -30,7 +30,7 @@ _WORTH_A_WORD = 2.0  # seconds of a refinement
 _ROUGHER = 100.0  # the factor on the tolerance, each time that the time limit is too short for it
 # Times the first attempts: what is likely if none could be tried, and what refining may take.
 _UNTRIED, _REFINED = 1.5, 3.0
-_MOST_SAMPLES = 6.0  # times those that a sweep was planned with
+_MOST_SAMPLES = (1.5, 6.0)  # times those that a sweep was planned with, and if the scene may ring
 
 
 class ToneSimulation(Simulation[Task]):
@@ -128,7 +128,7 @@ class ToneSimulation(Simulation[Task]):
             settled = ~np.isin(answers.frequencies, unsettled)
             error = float(answers.errors[:, settled].max(initial=0.0))
         least = _seconds(untried)
-        most = max(more, _REFINED) * sum(map(_at_worst, untried))
+        most = (_REFINED if error is None else more) * sum(map(_at_worst, untried))
         return Prospect(waiting, (further + least, further + more * least, further + most), error)
 
     def restore(self, result: Result) -> None:
@@ -155,5 +155,5 @@ def _at_worst(task: Task) -> float:
     if not isinstance(sweep := task.sampling, Sweep):
         return task.seconds
     planned = len(sweep.points(False))
-    samples = _MOST_SAMPLES * planned if task.fills_bands else len(sweep.frequencies)
-    return task.seconds * min(max(samples / planned, 1.0), _MOST_SAMPLES)
+    samples = math.inf if task.fills_bands else len(sweep.frequencies)
+    return task.seconds * min(max(samples / planned, 1.0), _MOST_SAMPLES[task.may_ring])

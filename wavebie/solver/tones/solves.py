@@ -48,16 +48,20 @@ class GridSolver:
 
         def solve(s: Complex) -> Complex:
             plan, allowed = self._tones(s), np.full(len(s), self._accuracy)
-            rhs = np.atleast_3d(grid.right_hand_side(plan))
-            if len(self.test_points):
-                tests = np.broadcast_to(self._tests[:, None], (*rhs.shape[:2], 1))
-                rhs = np.concatenate([rhs, tests], axis=2)
+            rhs = self.right_hand_side(s)
             given = rhs[..., 0] if rhs.shape[2] == 1 else rhs
             return engine.solve_frequencies(
                 grid, plan, task.solver, stencil, cost, stage, lambda _: allowed, job=job, rhs=given
             ).reshape(rhs.shape)
 
         return solve
+
+    def right_hand_side(self, s: Complex) -> Complex:
+        rhs = np.atleast_3d(self.grid.right_hand_side(self._tones(s)))
+        if not len(self.test_points):
+            return rhs
+        tests = np.broadcast_to(self._tests[:, None], (*rhs.shape[:2], 1))
+        return np.concatenate([rhs, tests], axis=2)
 
     def expansion(self, s: Complex, solutions: Complex) -> Expansion:
         """Of the case's own sources."""

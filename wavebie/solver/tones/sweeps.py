@@ -21,6 +21,7 @@ from wavebie.synthesis.sampling import Sampling, Sweep
 _MIXTURES = 12  # random combinations of the fields that are fitted, of each kind
 _GROWTH = 0.3  # the most by which a round adds to the samples
 _PATIENCE = 3  # rounds in which the error must halve
+_LOUD, _NEARER = 0.1, 3.0  # a pole's part of the usual field; a tone's distance under a sample's
 _TESTED = 1e-4  # the relative error of a fit from which no resonance hides
 _SURVEYED = 2e-3  # and that of one which still shows where they all are
 
@@ -48,16 +49,16 @@ class Sweeper:
         """Add samples where the fit is worst, among the `wanted` tones or else `anywhere`."""
         task, engine = self.solver.task, self.solver.engine
         solve, history = None, list[float]()
-        new = self._worst(wanted, anywhere) if len(self.samples) else self._first
+        new = self._next(wanted, anywhere, False) if len(self.samples) else np.unique(self._first)
         while len(new):
             solve = solve or self.solver.opened()
             self._add(new, solve)
             history.append(float(np.median(self._errors(self._between(), self._weighted))))
             # The check goes first, and must leave the solve about as much time as it took.
             late = engine.seconds_left < self.solver.checking * task.seconds / 2
-            if late or _has_reached_noise(history):
+            if late:
                 return
-            new = self._worst(wanted, anywhere)
+            new = self._next(wanted, anywhere, _has_reached_noise(history))
 
     def add(self, frequencies: Real) -> None:
         if len(new := np.setdiff1d(frequencies, self.samples)):
@@ -124,14 +125,31 @@ class Sweeper:
         assert isinstance(sweep, Sweep)
         return np.append((self.samples[1:] + self.samples[:-1]) / 2, [sweep.low, sweep.high])
 
+    def _next(self, wanted: Real, anywhere: bool, noisy: bool) -> Real:
+        new = wanted[:0] if noisy else self._worst(wanted, anywhere)
+        new = new if len(new) else self._on_peaks(wanted)
+        return np.sort(new[: max(tones.MOST_SAMPLES - len(self.samples), 0)])
+
+    def _on_peaks(self, wanted: Real) -> Real:
+        """The nearest tone to each pole that is loud there, unless a sample is about as near.
+
+        From further off, two modes that are closer than their widths look like one, in both fits.
+        """
+        poles = self.fit.poles
+        nearest = wanted[abs(wanted[:, None] - poles).argmin(axis=0)]
+        distance = abs(nearest - poles)
+        residues = abs(self._fitted @ self.fit.residue_matrix(poles)).max(axis=0)
+        loud = residues > _LOUD * distance * np.median(abs(self._fitted).max(axis=0))
+        far = abs(self.samples[:, None] - poles).min(axis=0) > _NEARER * distance
+        return np.unique(nearest[loud & far])
+
     def _worst(self, wanted: Real, anywhere: bool) -> Real:
         """The worst frequency in each gap between the samples where the fit is not good enough."""
         at = np.union1d(wanted, self._between()) if anywhere else wanted
         errors = self._errors(at, self._weighted)
         order = np.argsort(-errors)[: (errors > self.solver.task.misfit).sum()]
         _, firsts = np.unique(np.searchsorted(self.samples, at[order]), return_index=True)
-        count = min(1 + int(_GROWTH * len(self.samples)), tones.MOST_SAMPLES - len(self.samples))
-        return np.sort(at[order[np.sort(firsts)]][: max(count, 0)])
+        return at[order[np.sort(firsts)]][: 1 + int(_GROWTH * len(self.samples))]
 
 
 def _mixed(fields: Complex) -> Complex:
