@@ -91,7 +91,8 @@ def test_levels_as_a_table_a_file_and_a_figure():
     assert whole["frequency"] is None and whole["EDT"] is None
     # The slowest resonance of a hard disk has ka = 0.50 - 0.64i.
     assert whole["T20"] == pytest.approx(math.log(1000) * 0.5 / 0.64, rel=0.15)
-    assert 0 < whole["uncertainty"]["T20"] < 0.1 and "signal" in whole["left_out"]["EDT"]
+    assert 0 < whole["uncertainty"]["T20"] < 0.03 * whole["T20"]
+    assert "signal" in whole["left_out"]["EDT"]
     assert "as fast as the signal" in run.stderr and "T30" in Path("decay.svg").read_text()
     assert "no receiver 2" in wavebie("plot", "decay", "disk.h5", "--receiver", 2, status=2).stderr
 

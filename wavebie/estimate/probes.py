@@ -8,6 +8,7 @@ import numpy as np
 
 from wavebie.arrays import Complex, Index, Real, evenly
 from wavebie.fields.expansion import Expansion
+from wavebie.fields.ground import parity
 from wavebie.geometry.curves.locate import locate
 from wavebie.geometry.nodes.grid import JUMP_END
 from wavebie.geometry.scene import Scene
@@ -55,6 +56,12 @@ def neighbour_probes(expansion: Expansion, probes: Probes) -> Probes:
         if condition.kind == "dirichlet" and JUMP_END in grid.arcs[0].orders:
             # On this wall the field is taken from the data, so its error does not swing.
             targets = targets[~locate(grid.outline, targets).on_wall]
+    if (ground := expansion.problem.ground) and parity(expansion.problem) < 0:
+        # On a soft mirror it is zero, but for the patches.
+        on_mirror = targets.imag == ground.y
+        for patch in ground.patches:
+            on_mirror &= (targets.real < patch.start) | (targets.real > patch.stop)
+        targets = targets[~on_mirror]
     targets = targets - scene.reference
     graded = (each for each in expansion.discretisation.boundaries if not each[0].curve.periodic)
     for grid, _, side in graded:
