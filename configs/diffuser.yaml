@@ -18,6 +18,6 @@ curves:
 - {shape: polyline, vertices: [[0.25, -0.098], [0.25, 0]]}
 - {shape: polyline, vertices: [[0.35, -0.098], [0.35, 0]]}
 sources: {type: plane, direction: -90}
-harmonic: {from: 250, to: 4000, bands: 3, per_band: 40}   # the wells resonate sharply
+harmonic: {from: 250, to: 4000, bands: 3}
 far_field: {count: 360}
 tolerance: 1e-3

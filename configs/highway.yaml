@@ -8,5 +8,5 @@ curves:
 - {name: barrier, shape: polyline, vertices: [[0, 0], [0, 3]]}
 sources: {type: point, position: [-5, 0.5]}
 receivers: [[20, 1.5], [50, 1.5], [100, 1.5]]
-harmonic: {from: 100, to: 2500, bands: 3, per_band: 10}
+harmonic: {from: 100, to: 1600, bands: 3}
 tolerance: 1e-2

@@ -56,6 +56,15 @@ def test_fixed_tones_that_miss_a_peak_say_by_how_much(harmonic, cure):
     assert 0.5 < abs(found.level[0, 0] - level_in_rod(2)) <= found.uncertainty[0, 0]
 
 
+def test_a_fixed_tone_on_a_peak_does_not_pass_for_the_whole_band():
+    poles = rod_resonances(2.6, 1, *EDGES)
+    on = poles[abs(poles.imag).argmin()].real / (2 * np.pi)
+    harmonic = np.union1d(np.linspace(0.88, 1.13, 120), [on]).tolist()
+    with pytest.warns(wavebie.AccuracyWarning, match="too far apart"):
+        found = wavebie.spectrum(rod(2.6, harmonic=harmonic, tolerance=1e-2), bands=3)
+    assert 10 < found.level[0, 0] - level_in_rod(2.6) <= found.uncertainty[0, 0]
+
+
 def test_the_cross_section_of_a_band_has_its_peaks():
     chosen, fixed = (
         rod(receivers=[], far_field=[0], harmonic=THIRD | more) for more in ({}, {"per_band": 30})

@@ -18,13 +18,13 @@ PAGE = (ROOT / "docs/how-to.md").read_text(encoding="utf-8").replace("\\\n", "")
 SECTIONS = {text.partition("\n")[0]: text for text in PAGE.split("\n## ")[1:]}
 
 SMALLER = {
-    "highway": ["harmonic={from: 100, to: 100, bands: 3, per_band: 6}", "receivers=[[20, 1.5]]"],
+    "highway": ["harmonic={from: 100, to: 100, bands: 3}", "receivers=[[20, 1.5]]"],
     "studio": [
         "sources.signal={type: impulse, bandwidth: 150, highpass: 30}",
         "snapshots={times: [0.2], x: [-3, 3, 13], y: [-2, 2, 9]}",
         "tolerance=1e-3",
     ],
-    "diffuser": ["harmonic={from: 630, to: 630, bands: 3, per_band: 6}", "tolerance=1e-2"],
+    "diffuser": ["harmonic={from: 630, to: 630, bands: 3}", "tolerance=1e-2"],
     "ultrasound": [
         "sources.signal={type: ricker, frequency: 2.5e5}",
         "snapshots={times: [1e-5], x: [-0.01, 0.01, 9], y: [-0.02, 0, 9]}",

@@ -83,10 +83,13 @@ class ToneGaps:
 
 
 def _inflated(tones: Real, power: Real, peaks: Real) -> Real:
-    """A tone on a narrow peak counts for its whole step. This is the energy that would have to be
-    added to change the integral by as many decibels as leaving such tones out does."""
+    """A tone on a narrow peak counts for its whole step. This is the energy that would raise the
+    integral by as many decibels as their excess over their neighbours."""
     steps = np.gradient(tones)
-    on_peak = (abs(tones[:, None] - peaks[:, 0]) + peaks[:, 1] < steps[:, None] / 4).any(axis=1)
-    whole, rest = steps @ power, (steps * ~on_peak) @ power
+    distance = (abs(tones[:, None] - peaks[:, 0]) + peaks[:, 1]).min(axis=1, initial=np.inf)
+    on_peak = distance < steps / 4
+    padded = np.pad(power, ((1, 1), (0, 0)), mode="reflect")
+    usual = np.minimum(power, (padded[:-2] + padded[2:]) / 2)
+    whole, rest = steps @ power, steps @ np.where(on_peak[:, None], usual, power)
     with np.errstate(all="ignore"):
         return np.nan_to_num(whole * (whole / rest - 1), posinf=math.inf)
