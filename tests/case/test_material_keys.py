@@ -7,10 +7,8 @@ import pytest
 from exact_materials import paris, wavenumber
 from scenes import circle, point
 
-from wavebie.case.grammar.records import Fields
 from wavebie.case.keys.boundaries import BOUNDARY
 from wavebie.case.load import dump_document, load_case, load_stored_case
-from wavebie.case.materials import require_steady_tones
 from wavebie.case.reporting import CaseReading, Place
 from wavebie.case.tree import from_python
 from wavebie.errors import CaseError
@@ -104,7 +102,11 @@ def test_ordinary_materials_get_none(wall):
         ({"absorption": {125: 0.1, "125.0": 0.2}}, {}, "keep one"),
         ({"admittance": "0.1+0.2j"}, {}, "not causal.*flow_resistivity.*harmonic"),
         ({"admittance": 0.1 + 0.2j}, {}, "not causal"),
-        ({"admittance": "-0.1 + 0.2i"}, {}, "feed energy"),
+        (
+            {"admittance": "-0.1 + 0.2i"},
+            {"harmonic": 1, "sources": {"type": "plane", "direction": 0}},
+            "feed energy",
+        ),
         (
             None,
             {"ground": {"y": -2, "boundary": {"type": "impedance", "admittance": "2j"}}},
@@ -128,13 +130,10 @@ def test_what_does_not_depend_on_the_frequency_suits_the_laguerre_method():
 
 
 def test_a_complex_constant_is_for_steady_tones_with_a_real_field():
-    place = Place(CaseReading(), "case")
+    place = Place(CaseReading(steady=True), "case")
     keys = BOUNDARY.read(from_python({"type": "impedance", "admittance": "0.1+0.2j"}, place), place)
     wall = BOUNDARY.build(keys).admittance
     assert wall(np.array([-3j, 3j]), 1).tolist() == [0.1 + 0.2j, 0.1 - 0.2j]
-    steady = Fields({}, place)
-    steady["harmonic"] = [1.0]
-    require_steady_tones(steady, place)
     assert not place.reading.problems
 
 

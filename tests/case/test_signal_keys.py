@@ -11,7 +11,7 @@ from scipy.integrate import quad
 
 from wavebie.case.formulas.parser import parse
 from wavebie.case.load import dump_document, load_case_text
-from wavebie.case.versions import fits_format_1
+from wavebie.case.versions import oldest_format
 from wavebie.enclosure import Ball
 from wavebie.errors import CaseError
 from wavebie.physics.drives import switched_on
@@ -209,7 +209,7 @@ def test_any_keys_are_refused_or_stored_as_they_were_meant(form, keys):
 
 def test_what_format_1_can_hold():
     def fits(text):
-        return fits_format_1(scattering(f"sources.0.signal={text}").document)
+        return oldest_format(scattering(f"sources.0.signal={text}").document) == 1
 
     assert fits("{values: [0, 1], step: 1}") and fits("{type: ricker, frequency: 1, delay: 2}")
     assert not any(map(fits, ["SINC (t)", "{values: [0, 1], step: 1, delay: 1}", "{formula: t}"]))

@@ -10,7 +10,7 @@ import numpy as np
 
 from wavebie.arrays import Real, Values, to_pairs
 from wavebie.case.load import dump_document
-from wavebie.case.versions import fits_format_1
+from wavebie.case.versions import oldest_format
 from wavebie.physics.problem import Problem
 from wavebie.planning.setup import Setup
 from wavebie.results.model import CurveDensity
@@ -117,13 +117,14 @@ def expansion_record(setup: Setup, solution: Solution) -> dict[str, Any]:
     """The grids and transforms themselves, so that no heuristic is needed to read the densities."""
     primary, check, found = solution.primary, solution.check, solution.measurement
     problem, grids = primary.problem, (primary.discretisation.arcs, check.discretisation.arcs)
-    newer = {"format": 2, "cuts": problem.cuts, "ground_span": primary.discretisation.ground_span}
+    version, span = oldest_format(setup.case.document), primary.discretisation.ground_span
+    newer = {"format": max(version, 2), "cuts": problem.cuts, "ground_span": span}
     as_ever = (
         problem.has_whole_curves and not problem.cuts and not _needs_its_check(setup, solution)
     )
     newer |= problem_record(problem)
     return {
-        **({} if as_ever and fits_format_1(setup.case.document) else newer),
+        **({} if as_ever and version == 1 else newer),
         "transforms": [asdict(each.transform) for each in (primary, check)],
         "accuracy": primary.accuracy,
         "plain_depth": [primary.plain_depth, check.plain_depth],

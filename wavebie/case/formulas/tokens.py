@@ -10,6 +10,7 @@ UNSIGNED = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 NUMBER = re.compile(rf"[-+]?{UNSIGNED}")
 MINUS_SIGNS = dict.fromkeys(map(ord, "−–‐‑‒"), "-")
 
+_COMPLEX = re.compile(rf"(?:[-+]?{UNSIGNED}(?=[-+]))?[-+]?{UNSIGNED}j")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _SIGNS = MINUS_SIGNS | dict.fromkeys(map(ord, "×·⋅∙∗"), "*") | dict.fromkeys(map(ord, "÷∕"), "/")
 _WORDS = {"π": "pi", "κ": "kappa", "√": "sqrt", "∞": "inf", "**": "^"}
@@ -49,6 +50,17 @@ def _plain(character: str) -> str:
         return character
     plain = unicodedata.normalize("NFKC", character)
     return (plain if len(plain) == 1 else character).translate(_SIGNS)
+
+
+def parse_complex(value: object) -> complex | None:
+    """The value of text such as `0.1+0.2j`, `(0.1 + 0.2i)` or `0.2*1j`; None for all else."""
+    if not isinstance(value, str):
+        return None
+    text = re.sub(r" ?([-+*()ij]) ?", r"\1", " ".join(value.translate(MINUS_SIGNS).lower().split()))
+    if text.startswith("(") and text.endswith(")"):
+        text = text[1:-1]
+    text = text.replace("i", "j").replace("*1j", "j")
+    return complex(text) if _COMPLEX.fullmatch(text) else None
 
 
 def tokenize(text: str) -> list[Token]:

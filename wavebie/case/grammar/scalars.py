@@ -11,7 +11,7 @@ from wavebie.case import limits
 from wavebie.case.files.text import tidy
 from wavebie.case.formulas.expression import Formula
 from wavebie.case.formulas.parser import parse
-from wavebie.case.formulas.tokens import MINUS_SIGNS, NUMBER, UNSIGNED, FormulaError
+from wavebie.case.formulas.tokens import MINUS_SIGNS, NUMBER, UNSIGNED, FormulaError, parse_complex
 from wavebie.case.grammar.kind import Kind, Schema, refuse
 from wavebie.case.reporting import Place, closest, escaped, listed, quoted
 from wavebie.case.tree import fold
@@ -24,6 +24,8 @@ _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "o
 
 
 def _parsed(text: str, variables: tuple[str, ...], place: Place) -> Formula:
+    if parse_complex(text) is not None and "i" not in variables:  # where 2i may mean 2*i
+        place.fail(f"{quoted(text)} is complex, which this key cannot be; give a real number")
     try:
         return parse(text, variables)
     except FormulaError as error:

@@ -1,51 +1,33 @@
 """What an absorbing wall is made of. A new model is one more entry in `_MODELS`."""
 
-import cmath
 import re
 from collections.abc import Callable
 from dataclasses import astuple
 from typing import Any
 
 from wavebie.case import limits
-from wavebie.case.formulas.tokens import MINUS_SIGNS, UNSIGNED
+from wavebie.case.formulas.tokens import UNSIGNED
+from wavebie.case.grammar.complex_numbers import ComplexNumber
 from wavebie.case.grammar.kind import Either, Kind, Schema
 from wavebie.case.grammar.lists import ListOf, Row, check_length
 from wavebie.case.grammar.records import Fields, Key
 from wavebie.case.grammar.scalars import NON_NEGATIVE, POSITIVE, Number
-from wavebie.case.reporting import Place, listed, quoted
+from wavebie.case.reporting import Place, quoted
 from wavebie.physics.boundary import Admittance
 from wavebie.physics.materials import ComplexConstant, Fitted, Oscillator, Porous
 
-_COMPLEX = re.compile(rf"\(?(?:[-+]?{UNSIGNED}(?=[-+]))?[-+]?(?:{UNSIGNED}[ij]|{UNSIGNED}\*1j)\)?")
 _LOOSEST_POROUS = 1000.0  # Pa·s/m²; fresh snow and the lightest wools have several times this
 _THICKEST_LAYER = 5.0  # metres
 _HIGHEST_RESISTANCE = 200.0  # such a wall is all but hard, and air's own is 415 Pa·s/m
 _NEAREST_BANDS = 1.01  # the ratio of two frequencies of a table
 _HIGHEST_MEASURED = 1.3  # a sample's edges absorb too, so reverberation rooms measure more than 1
 _BAND_NAME = re.compile(rf"({UNSIGNED}) ?(?:(k)([0-9]*))? ?(?:hz)?", re.IGNORECASE)
+_CAUSAL_MODELS = "'flow_resistivity', 'resistance' or 'absorption'"
+_NOT_CAUSAL = (
+    "a complex constant is not causal: such a wall would answer before the wave arrives. "
+    f"Describe the wall by {_CAUSAL_MODELS}, or solve for steady tones with 'harmonic'"
+)
 _STRAY = 0.1  # of the coefficient between bands; tables of common materials stay below this
-
-
-class _ComplexNumber(Kind):
-    """Text such as `0.1+0.2j`, which the document keeps as text."""
-
-    def fits(self, value: Any) -> bool:
-        return isinstance(value, str) and bool(_COMPLEX.fullmatch(self._tidy(value)))
-
-    def read(self, value: Any, place: Place) -> float | str:
-        number = complex(self._tidy(value).replace("*1j", "j").replace("i", "j").strip("()"))
-        if not cmath.isfinite(number) or abs(number) > limits.LARGEST:
-            place.fail(f"{quoted(value)} is past the limit; give at most {limits.LARGEST:g}")
-        if number.real < 0:
-            place.fail(f"{quoted(value)} would feed energy in; give a real part of at least 0")
-        return str(number).strip("()") if number.imag else number.real
-
-    def schema(self, definitions: Schema) -> Schema:
-        return {"type": "string"}
-
-    @staticmethod
-    def _tidy(text: str) -> str:
-        return "".join(text.translate(MINUS_SIGNS).lower().split())
 
 
 class _Coefficient(Number):
@@ -101,7 +83,7 @@ class _Bands(Kind):
 _BRANCH = Row((POSITIVE, NON_NEGATIVE, NON_NEGATIVE), "[resistance, mass, stiffness]")
 MATERIAL_KEYS = {
     "admittance": Key(
-        Either((_ComplexNumber(), NON_NEGATIVE), "a number"),
+        ComplexNumber(NON_NEGATIVE, _NOT_CAUSAL),
         "0 is hard, 1 absorbs a wave that comes head-on",
     ),
     "flow_resistivity": Key(POSITIVE, "of a porous material or a ground, in Pa·s/m²"),
@@ -122,6 +104,10 @@ MATERIAL_KEYS = {
 
 def _constant(fields: Fields) -> float | Admittance:
     value = fields["admittance"]
+    if complex(value).real < 0:
+        fields.at("admittance").fail(
+            f"{quoted(value)} would feed energy in; give a real part of at least 0"
+        )
     return ComplexConstant(complex(value)) if isinstance(value, str) else value
 
 
@@ -194,7 +180,6 @@ _MODELS: dict[str, tuple[Callable[[Fields], float | Admittance], tuple[str, ...]
     "absorption": (_absorbing, ("branches",)),
 }
 """By the key that chooses it: how a model is built, and its optional keys."""
-CAUSAL_MODELS = listed(f"'{name}'" for name in list(_MODELS)[1:])
 
 
 def model_key(fields: Fields) -> str:
@@ -212,7 +197,7 @@ def build_admittance(fields: Fields) -> float | Admittance:
     if not chosen:
         fields.place.fail(
             f"the key 'admittance' is missing; add it ({MATERIAL_KEYS['admittance'].meaning}), or "
-            f"give {CAUSAL_MODELS}"
+            f"give {_CAUSAL_MODELS}"
         )
     if len(chosen) > 1:
         fields.at(chosen[1]).fail(f"'{chosen[0]}' describes this wall too; keep one of them")

@@ -10,6 +10,7 @@ import numpy as np
 
 from wavebie.arrays import Complex, Real
 from wavebie.case.load import dump_document
+from wavebie.case.versions import oldest_format
 from wavebie.errors import ResultFileError
 from wavebie.estimate.peaks import Peaks
 from wavebie.fields.band import Band
@@ -68,7 +69,7 @@ def packed(bands: Sequence[Band]) -> tuple[Complex, tuple[Complex, Complex]]:
 
 
 def expansion_record(
-    bands: Sequence[Band], answers: Answers, shot: int, tones: Real
+    setup: Setup, bands: Sequence[Band], answers: Answers, shot: int, tones: Real
 ) -> dict[str, Any]:
     """The grids and samples themselves, so that no heuristic is needed to read the unknowns.
 
@@ -76,8 +77,9 @@ def expansion_record(
     may miss: the frequency, the half width, and the most energy that is missed at each output.
     """
     peaks = [shots[shot] for shots in answers.peaks]
+    swept = any(isinstance(band.sampling, Sweep) for band in bands)
     return {
-        "format": 3 if any(isinstance(band.sampling, Sweep) for band in bands) else 2,
+        "format": max(oldest_format(setup.case.document), 3 if swept else 2),
         "searched": sorted([each.low, each.high] for each in peaks),
         "peaks": [row for each in peaks for row in _missed(each, tones)],
         **problem_record(bands[0].primary.problem),

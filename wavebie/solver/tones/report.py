@@ -69,7 +69,7 @@ def report(
         resolution=records.describe(
             answers.frequencies, [band.primary.counts for band in bands], answers.solves
         ),
-        expansion=records.expansion_record(bands, answers, shot, np.unique(outputs.times)),
+        expansion=records.expansion_record(setup, bands, answers, shot, np.unique(outputs.times)),
         modes=modes,
         curves=(),
         receivers=receivers,
