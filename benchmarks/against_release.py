@@ -1,30 +1,28 @@
-"""Whole solves of the cases in benchmarks/cases, against those of the first release.
+"""Whole solves of the cases in benchmarks/cases, against those of the latest release.
 
-`python -m benchmarks.against_release [small | large]`; the large ones take twenty minutes.
+`python -m benchmarks.against_release [small | large | cores]`. It fails if a large case takes more
+than 1.25 times the release's time, plus a second for loading SciPy and numba.
 """
 
 import subprocess
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import wavebie
 from benchmarks.harness import CASES, ROOT, Process, publish, python
 
-RELEASE = "0133aeb"
+RELEASE = "0b12a3c"
 SMALL = [
     ROOT / "configs" / "paper-3.yaml",
     ROOT / "configs" / "kite.yaml",
     CASES / "disk-hard.yaml",
     CASES / "room-long.yaml",
 ]
-LARGE = [
-    *((name, ()) for name in ("kite-high", "coast", "duct", "crystal", "array")),
-    ("array", ("tolerance=1e-4",)),
-    *((name, ()) for name in ("hall", "movie", "disk-high")),
-]
-ROUNDS = 9
+PULSES = ["kite-high", "coast", "duct", "crystal", "array", "hall", "movie", "sixteen-shots"]
+TONES = ["long-tone", "berm-bands", "ring-bus"]
+ROUNDS = 5
+SLOWER, LOADING = 1.25, 1.0
 
 
 def install(commit: str, folder: Path) -> Path:
@@ -36,10 +34,17 @@ def install(commit: str, folder: Path) -> Path:
     return target
 
 
-def solve(package: Path, case: Path, *settings: str) -> Process:
+def solve(package: Path, case: Path, all_cores: bool = False) -> Process:
     """`python -m` looks in the working folder first. The result is left there."""
-    changes = [word for setting in settings for word in ("--set", setting)]
-    return python("-m", "wavebie", "solve", case, "-o", "result.h5", "-q", *changes, cwd=package)
+    command = "-m", "wavebie", "solve", case, "-o", "result.h5", "-q"
+    return python(*command, all_cores=all_cores, cwd=package)
+
+
+def warm(packages: tuple[Path, Path]) -> None:
+    """Fill the caches of compiled loops."""
+    for name in ("hall", "movie", "array"):
+        for package in packages:
+            solve(package, CASES / f"{name}.yaml")
 
 
 def small(packages: tuple[Path, Path]) -> None:
@@ -54,29 +59,42 @@ def small(packages: tuple[Path, Path]) -> None:
 
 
 def large(packages: tuple[Path, Path]) -> None:
-    for name in ("hall", "movie", "array"):  # fills the cache of compiled loops
-        solve(packages[1], CASES / f"{name}.yaml")
-    rows = []
-    for name, settings in LARGE:
-        # The short runs stand on both sides of the long one, so that they meet the same machine.
-        before, then, after = (
-            solve(packages[n], CASES / f"{name}.yaml", *settings) for n in (1, 0, 1)
-        )
-        now = replace(after, cpu=(before.cpu + after.cpu) / 2)
+    warm(packages)
+    rows, slow = [], []
+    for name in PULSES + TONES:
+        then, now = (solve(package, CASES / f"{name}.yaml") for package in packages)
         old, new = (wavebie.load_result(package / "result.h5") for package in packages)
         traces = new.receivers.scattered
         apart = abs(traces - old.receivers.scattered).max() / abs(traces).max()
-        cells = [f"{then.cpu:.3g} s", f"{now.cpu:.3g} s", f"{then.cpu / now.cpu:.1f}"]
+        cells = [f"{then.cpu:.3g} s", f"{now.cpu:.3g} s", f"{now.cpu / then.cpu:.2f}"]
         cells += [f"{then.megabytes:.0f} / {now.megabytes:.0f}", f"{new.tolerance:.0e}"]
-        cells += [f"{old.error_estimate:.0e} / {new.error_estimate:.0e}", f"{apart:.0e}"]
-        rows.append([f"`{name}`", *cells])
+        rows.append([f"`{name}`", *cells, f"{apart:.0e}"])
         print(*rows[-1], file=sys.stderr)
-    header = ["case", RELEASE, "now", "times faster", "MB, then / now", "tolerance"]
-    publish("large", [*header, "estimate, then / now", "difference"], rows)
+        slow += [name] * (now.cpu > SLOWER * then.cpu + LOADING)
+    header = ["case", RELEASE, "now", "ratio", "MB, then / now", "tolerance", "difference"]
+    publish("large", header, rows)
+    if slow:
+        raise SystemExit(f"slower than the release: {', '.join(slow)}")
+
+
+def cores(packages: tuple[Path, Path]) -> None:
+    """By the clock, so the machine must be idle."""
+    warm(packages)
+    rows = []
+    for name in ("kite-high", "hall"):
+        runs = [(package, every) for package in packages for every in (False, True)]
+        times = [
+            [solve(package, CASES / f"{name}.yaml", every).seconds for package, every in runs]
+            for _ in range(ROUNDS // 2)
+        ]
+        then, then_both, now, now_both = map(min, zip(*times, strict=True))
+        rows.append([f"`{name}`", f"{then / then_both:.2f}", f"{now / now_both:.2f}"])
+    publish("cores", ["times faster on two cores", RELEASE, "now"], rows)
 
 
 if __name__ == "__main__":
+    parts = {"small": small, "large": large, "cores": cores}
     with tempfile.TemporaryDirectory() as folder:
         both = install(RELEASE, Path(folder)), install("HEAD", Path(folder))
-        for part in sys.argv[1:] or ("small", "large"):
-            {"small": small, "large": large}[part](both)
+        for part in sys.argv[1:] or parts:
+            parts[part](both)

@@ -1,4 +1,4 @@
-"""How time and memory follow the frequency, the cores, the duration, the solver and the size.
+"""How time and memory follow the frequency, the duration, the solver and the size.
 
 `python -m benchmarks.scaling [growth | solvers | huge]`
 """
@@ -8,11 +8,11 @@ from functools import partial
 
 from benchmarks.harness import CASES, Process, publish, python, solve_command
 
-KITE, HALL = CASES / "kite-high.yaml", CASES / "hall.yaml"
+KITE = CASES / "kite-high.yaml"
 HALF = "sources.0.signal.frequency=8"
 CHIRP = "sources.0.signal={{type: chirp, from: 4, to: 16, duration: {}}}"
 FAR = "receivers=[[-300, 0], [300, 100]]", "time.end=325"
-ROUNDS = 3
+ROUNDS = 2
 SCENES = {
     "a T-shaped barrier on absorbing ground": ("barrier-high", ()),
     "a glass prism, 40 wavelengths round": ("prism-high", ()),
@@ -51,20 +51,18 @@ def growth() -> None:
         partial(solve_command, KITE, HALF),
         partial(solve_command, KITE, HALF, *FAR),
         *(partial(without_output, *a, *b) for a in ((), (HALF,)) for b in ((), FAR)),
-        *(partial(solve_command, c, all_cores=a) for c in (KITE, HALL) for a in (False, True)),
+        partial(solve_command, KITE),
         *(
             partial(solve_command, KITE, CHIRP.format(n), f"time={{end: {n + 8}, samples: 2001}}")
             for n in (5, 50)
         ),
     ]
     rounds = [[run() for run in runs] for _ in range(ROUNDS)]
-    best = [min(each, key=lambda process: process.seconds) for each in zip(*rounds, strict=True)]
+    best = [min(each, key=lambda process: process.cpu) for each in zip(*rounds, strict=True)]
     half, written, near, far, half_near, half_far = best[:6]
-    kite, kite_both, hall, hall_both, short, long = best[6:]
+    kite, short, long = best[6:]
     rows = [
         row("`kite-high`", kite.cpu, "at half the frequency", half.cpu),
-        row("`kite-high` on one core", kite.seconds, "on two", kite_both.seconds),
-        row("`hall` on one core", hall.seconds, "on two", hall_both.seconds),
         row("a chirp of length 50 on that kite", long.cpu, "of length 5", short.cpu),
         row("`kite-high` with receivers 300 away, output aside", far.cpu, "3 away", near.cpu),
         row("the same at half the frequency", half_far.cpu, "3 away", half_near.cpu),
