@@ -16,12 +16,38 @@ def wavenumber(s, c=1.0, loss=None, **others):
     return s / c + alpha * np.complex128((z**y - z * np.sin(angle)) / np.cos(angle))
 
 
+def miki(s, sigma):
+    """The impedance and the wavenumber, over those of the outer medium."""
+    z = s / (2 * np.pi * sigma)
+    impedance = 1 + 0.070 * z**-0.632 / np.cos(0.316 * np.pi)
+    return impedance, 1 + 0.109 * z**-0.618 / np.cos(0.309 * np.pi)
+
+
+def index_and_density(s, inside, air=None):
+    """Of a porous body or a metal, relative to the outer medium."""
+    if "drude" in inside:
+        metal = inside["drude"]
+        plasma, damping = 2 * np.pi * metal["plasma"], 2 * np.pi * metal["damping"]
+        permittivity = metal.get("background", 1) + plasma**2 / (s * (s + damping))
+        return np.sqrt(permittivity), permittivity if inside.get("polarization") == "H" else 1
+    sigma = inside["flow_resistivity"]
+    if "porosity" not in inside:
+        impedance, index = miki(s, sigma)
+        return index, impedance * index
+    air = {"density": 1.204, "viscosity": 1.82e-5, "prandtl": 0.71, "gamma": 1.4} | (air or {})
+    rho, eta, gamma = air["density"], air["viscosity"], air["gamma"]
+    phi, alpha = inside["porosity"], inside["tortuosity"]
+    root = np.sqrt(1 + 4 * alpha**2 * eta * rho * s / (sigma * inside["viscous_length"] * phi) ** 2)
+    m = alpha + sigma * phi / (s * rho) * root
+    x = rho * s * air["prandtl"] * inside["thermal_length"] ** 2 / (8 * eta)
+    return np.sqrt(m * (gamma - (gamma - 1) / (1 + np.sqrt(1 + x / 2) / x))), m / phi
+
+
 def admittance(s, wall, c=1.0):
     """Of a boundary as a stored case has it."""
     if "flow_resistivity" in wall:
-        z = s / (2 * np.pi * wall["flow_resistivity"])
-        impedance = 1 + 0.070 * z**-0.632 / np.cos(0.316 * np.pi)
-        q = s / c * (1 + 0.109 * z**-0.618 / np.cos(0.309 * np.pi))
+        impedance, index = miki(s, wall["flow_resistivity"])
+        q = s / c * index
         return (np.tanh(q * wall["thickness"]) if "thickness" in wall else 1) / impedance
     if "resistance" in wall:
         return 1 / (wall["resistance"] + wall.get("mass", 0) * s + wall.get("stiffness", 0) / s)
@@ -57,7 +83,11 @@ def disk_fields(s, points, case):
         values = special.iv(np.arange(len(n) + 1)[:, None], k * a)
         return values[:-1], k * values[1:] + n / a * values[:-1]
 
-    if (inside := curve.get("inside")) and inside.get("polarization") == "H":
+    if (inside := curve.get("inside")) and inside.keys() & {"drude", "flow_resistivity"}:
+        index, density = index_and_density(s, inside, case.get("air"))
+        value, slope = regular(s / case["c"] * index)
+        kappa = slope / value / density
+    elif inside and inside.get("polarization") == "H":
         within = wavenumber(s, case["c"] / inside["index"], inside.get("loss"))
         value, slope = regular(within)
         kappa = slope / value * (k / within) ** 2

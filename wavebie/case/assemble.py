@@ -12,7 +12,7 @@ from wavebie.case.grammar.records import Fields
 from wavebie.case.grammar.scalars import one_line
 from wavebie.case.keys.curves import Body
 from wavebie.case.keys.initial import build_initial
-from wavebie.case.keys.media import build_loss, build_medium, is_h_polarized
+from wavebie.case.keys.media import build_air, build_loss, build_medium, is_h_polarized
 from wavebie.case.keys.sources import SOURCE
 from wavebie.case.keys.times import build_snapshots, build_times, last_output
 from wavebie.case.keys.tones import build_angles, build_harmonic, fills_bands
@@ -119,7 +119,7 @@ def _problem(fields: Fields, bodies: list[Body], walls: Walls, scene: Scene) -> 
     sources = tuple(
         source for entry in fields["sources"] for source in SOURCE.build(entry, scene, outer.c)
     )
-    initial = build_initial(fields)
+    initial, air = build_initial(fields), build_air(fields)
     insides = [body.fields.get("inside") for body in bodies]
     return Problem(
         with_extent(scene, fields, sources, initial),
@@ -128,7 +128,7 @@ def _problem(fields: Fields, bodies: list[Body], walls: Walls, scene: Scene) -> 
         outer.c,
         outer.nominal_density,
         patches=tuple(tuple(part.patch for part in body.parts) for body in bodies),
-        insides=tuple(None if each is None else build_medium(each, outer) for each in insides),
+        insides=tuple(None if each is None else build_medium(each, outer, air) for each in insides),
         ground=walls.ground,
         loss=build_loss(fields),
         h_polarized=any(each is not None and is_h_polarized(each) for each in insides),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from wavebie.case.grammar.records import Fields
 from wavebie.case.keys.curves import Body
 from wavebie.case.keys.materials import model_key
+from wavebie.case.keys.media import dispersive_key
 from wavebie.case.reporting import Place
 from wavebie.case.walls import Walls
 
@@ -13,8 +14,8 @@ def check_materials(fields: Fields, bodies: list[Body], walls: Walls) -> None:
     """Report each key that the case's method cannot take."""
     places = list(_dispersive_walls(fields, walls))
     for medium in (fields, *(body.fields.get("inside") for body in bodies)):
-        if medium and "loss" in medium and medium["loss"]["attenuation"]:
-            places.append(medium.at("loss"))
+        if medium and (name := dispersive_key(medium)):
+            places.append(medium.at(name))
     for place in places if fields.get("method") == "laguerre" else ():
         place.report(
             "this depends on the frequency, which the Laguerre method cannot take; say "

@@ -138,7 +138,7 @@ def _wall(
     on: MeshedEdge, region: int, side: int, medium: Medium, screen: bool, parity: int
 ) -> list[Density]:
     root, weight = math.sqrt(medium.nominal_density), on.grid.nodes.weight
-    kappa = Absorption(on.condition.admittance, medium.c)
+    kappa = Absorption(medium.admittance_of(on.condition.admittance), medium.c)
     if on.condition.kind == "dirichlet":
         single = Coupling(region, on.single, root, on.window / root)
         hard = (1 - on.window) * weight.max() / weight

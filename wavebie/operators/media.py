@@ -8,8 +8,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Protocol
 
-import numpy as np
-
 from wavebie.arrays import Values
 from wavebie.errors import CaseError
 from wavebie.kernels.families import KernelFamily, LaguerreKernels, Wavenumbers
@@ -36,9 +34,8 @@ def kernels_in(medium: Medium, modes: KernelFamily, c: float) -> KernelFamily:
 
 
 def _wavenumber_ratio(medium: Medium, pieces: Pieces, c: float) -> float:
-    """By how much the medium's `|k|` exceeds `|s|/c` at the top of the band."""
-    top = abs(medium.wavenumber(np.array([1j * pieces.rate * c]))[0])
-    return max(float(top) / pieces.rate, c / medium.c)
+    """By how much the medium's `|k|` exceeds the `|s|/c` of the top of the band."""
+    return max(medium.wavenumber_bound(pieces.rate * c) / pieces.rate, c / medium.c)
 
 
 class Factor(Protocol):

@@ -7,13 +7,14 @@ from collections import defaultdict
 
 import numpy as np
 
-from wavebie.arrays import Complex
+from wavebie.arrays import Complex, Mask
 from wavebie.geometry.graph.network import SOLID
 from wavebie.geometry.nodes.edge_grid import leaving
 from wavebie.physics.problem import Problem
 
 _ELEMENTS = 6  # in each sector, which gives the lowest exponent to 1%, or 5% in a metal
 _CONSTANT = 1e-11  # an eigenvalue below this is that of a constant
+_IMAGINARY = 1e-6  # a real part of `α` that is only rounding
 
 Ray = tuple[float, str, int]
 """An edge that leaves a vertex: its angle, its kind, and the region anticlockwise from it."""
@@ -26,8 +27,31 @@ def lowest_exponent(problem: Problem, s: Complex) -> tuple[float, complex]:
     sectors in turn give an `α` that falls like the root of their contrast. Where a density
     depends on the frequency, it is the least real part at these `s`.
     """
+    densities = np.unique(_densities(problem, s), axis=0)
+    found = [(_exponent(rho, fan), vertex) for vertex, fan in _fans(problem) for rho in densities]
+    return min([(1.0, 0j), *found], key=lambda pair: pair[0])
+
+
+def is_critical(problem: Problem, s: Complex) -> Mask:
+    """At each `s`, whether some `α` would be imaginary if the metals had no loss."""
+    densities = _densities(problem, s)
+    lossless = np.where(densities.real < 0, densities.real, abs(densities)) + 0j
+    critical = densities.real.min(axis=1) < 0
+    fans = _fans(problem) if critical.any() else []
+    for row in np.flatnonzero(critical):
+        critical[row] = any(_exponent(lossless[row], fan) < _IMAGINARY for _, fan in fans)
+    return critical
+
+
+def _densities(problem: Problem, s: Complex) -> Complex:
+    """`(frequencies, regions)`."""
+    return np.stack([each.density(s) for each in problem.media], axis=1)
+
+
+def _fans(problem: Problem) -> list[tuple[complex, list[Ray]]]:
+    """Each vertex on an interface, with its rays in order."""
     if not problem.media[1:]:
-        return 1.0, 0j
+        return []
     (low, high), size = problem.scene.box, problem.scene.size
     rays: dict[int, list[Ray]] = defaultdict(list)
     network = problem.network((low.real - size, high.real + size))
@@ -35,14 +59,11 @@ def lowest_exponent(problem: Problem, s: Complex) -> tuple[float, complex]:
         for end, vertex in enumerate(edge.ends or ()):
             angle, kind = float(np.angle(leaving(edge, end))), problem.condition_of(edge).kind
             rays[vertex].append((angle, kind, edge.right if end else edge.left))
-    densities = np.unique(np.stack([each.density(s) for each in problem.media], axis=1), axis=0)
-    found = [
-        (_exponent(rho, sorted(fan)), complex(network.vertices[vertex]) + network.reference)
+    return [
+        (complex(network.vertices[vertex]) + network.reference, sorted(fan))
         for vertex, fan in rays.items()
         if any(kind == "interface" for _, kind, _ in fan)
-        for rho in densities
     ]
-    return min([(1.0, 0j), *found], key=lambda pair: pair[0])
 
 
 def _exponent(densities: Complex, fan: list[Ray]) -> float:

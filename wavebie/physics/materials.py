@@ -37,12 +37,21 @@ class Porous(Material):
     thickness: float | None = None
 
     def __call__(self, s: Complex, c: float) -> Complex:
-        z: Complex = s / (2 * math.pi * self.flow_resistivity)
-        impedance = 1 + 0.070 / math.cos(0.316 * math.pi) * np.power(z, -0.632)
         if self.thickness is None:
-            return np.reciprocal(impedance)
-        q = s / c * (1 + 0.109 / math.cos(0.309 * math.pi) * z**-0.618)
-        return np.tanh(q * self.thickness) / impedance
+            return np.reciprocal(self.impedance(s))
+        return np.tanh(s / c * self.index(s) * self.thickness) / self.impedance(s)
+
+    def impedance(self, s: Complex) -> Complex:
+        """`Z`."""
+        return self._power_law(s, 0.070, 0.632)
+
+    def index(self, s: Complex) -> Complex:
+        """`q c/s`."""
+        return self._power_law(s, 0.109, 0.618)
+
+    def _power_law(self, s: Complex, factor: float, power: float) -> Complex:
+        z: Complex = s / (2 * math.pi * self.flow_resistivity)
+        return np.add(1, factor / math.cos(power / 2 * math.pi) * np.power(z, -power))
 
     def doubt(self, frequency: float) -> str | None:
         ratio = frequency / self.flow_resistivity

@@ -5,16 +5,17 @@ from __future__ import annotations
 import math
 from dataclasses import astuple, dataclass
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 
 from wavebie.arrays import Complex, Real
+from wavebie.physics.boundary import Admittance
 
 DECIBELS_PER_NEPER = 20 / math.log(10)
 
 _SILENT = 32.0  # nepers below a wave's peak, where its precursor is lost in rounding
 _RATES = np.geomspace(1e-12, 1e12, 553)  # real `s/2π frequency`, a tenth apart, for the bounds
+_OPAQUE = 30.0  # decibels a wavelength; tissue has under 1, and rubber a few
 _LONGEST = 100  # periods of the stated frequency: stands for the length of a signal with no end
 
 
@@ -28,7 +29,10 @@ class Medium:
     c: float = 1.0
     nominal_density: float = 1.0
     """What `density` is if it is constant, and about its size if not. It scales the unknowns."""
-    has_constant_density: ClassVar[bool] = True
+
+    @property
+    def has_constant_density(self) -> bool:
+        return True
 
     @property
     def is_lossless(self) -> bool:
@@ -45,6 +49,11 @@ class Medium:
 
     def __str__(self) -> str:
         return f"c = {self.c:.4g}, ρ = {self.nominal_density:.4g}"
+
+    @property
+    def label(self) -> str:
+        """Short enough for a column of a legend."""
+        return Medium.__str__(self) + ", lossy" * (not self.is_lossless)
 
     @property
     def most_damping(self) -> float:
@@ -67,6 +76,22 @@ class Medium:
     def mesh_speed(self, omega: float) -> float:
         """The speed of a lossless medium that needs as many nodes for a band up to `omega`."""
         return self.c
+
+    def wavenumber_bound(self, omega: float) -> float:
+        """The `|k|` up to which the kernels are tabulated for a band up to `omega`."""
+        return float(abs(self.wavenumber(np.array([1j * omega]))[0]))
+
+    def admittance_of(self, wall: float | Admittance) -> float | Admittance:
+        """The `β` in `∂U/∂ν + (s/c) β U = F`, for a wall that faces this medium."""
+        return wall
+
+    def doubt(self, frequency: float) -> str | None:
+        """What the user should know if the signal is mostly at this frequency."""
+        return None
+
+    def objection(self, frequencies: Real) -> str | None:
+        """Why steady tones cannot be solved for at these rising frequencies."""
+        return None
 
 
 @dataclass(frozen=True)
@@ -130,6 +155,15 @@ class LossyMedium(Medium):
         k = self._at(omega)
         return min(self.c, omega / max(abs(k), 2 * k.real))
 
+    def doubt(self, frequency: float) -> str | None:
+        loss = DECIBELS_PER_NEPER * self._at(2 * math.pi * frequency).real * self.c / frequency
+        if loss <= _OPAQUE:
+            return None
+        return (
+            f"the medium with c = {self.c:g} takes {loss:.3g} dB from each wavelength of the "
+            "signal; the attenuation is per unit length, and its frequency per unit time"
+        )
+
     @property
     def _long_time(self) -> float:
         return _LONGEST / self.loss.frequency
@@ -152,7 +186,9 @@ class LossyDielectric(LossyMedium):
     The loss is all in the permittivity, so `ρ = nominal_density (kc/s)²`.
     """
 
-    has_constant_density = False
+    @property
+    def has_constant_density(self) -> bool:
+        return False
 
     def density(self, s: Complex) -> Complex:
         return self.nominal_density * (self.wavenumber(s) * self.c / s) ** 2

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wavebie.arrays import Complex
+from wavebie.arrays import Complex, Real
 from wavebie.errors import CaseError
 from wavebie.physics.drives import plane_path
 from wavebie.physics.materials import Material, normal_incidence
-from wavebie.physics.media import DECIBELS_PER_NEPER
+from wavebie.physics.media import DECIBELS_PER_NEPER, LossyMedium
 from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave
 from wavebie.physics.spectrum import Spectrum
@@ -22,7 +22,6 @@ _FAINT = 1e-10  # of its peak: the top of a narrower band
 _MOST_TILT = math.log(1e9)  # a greater gain of the top over the middle undoes the pulse's decay
 _MOST_GAIN = 200.0  # nepers, which leave room for products in a float
 _MOVE = "move the scene and its outputs downstream of the origin"
-_OPAQUE = 30.0  # decibels a wavelength; tissue has under 1, and rubber a few
 _ACTIVE = -1e-3  # an absorption coefficient that is worth a word
 
 
@@ -37,7 +36,7 @@ def check_media(problem: Problem, spectrum: Spectrum, outputs: Complex, damping:
 def _check_band(problem: Problem, s: Complex, outputs: Complex, damping: float) -> None:
     """`s` has the middle of the band and its top."""
     for medium in problem.media:
-        if medium.wavenumber(s)[1].imag <= 0:
+        if isinstance(medium, LossyMedium) and medium.wavenumber(s)[1].imag <= 0:
             raise CaseError(
                 f"loss: at the frequency {s[1].imag / (2 * math.pi):.3g}, within the signal's "
                 "band, so strong a loss has a negative phase speed and would feed energy in; lower "
@@ -73,9 +72,12 @@ def _way_upstream(problem: Problem, outputs: Complex) -> float:
     return -min(paths, default=0.0)
 
 
-def check_tones(problem: Problem, omega: float, outputs: Complex) -> None:
-    """As `check_media`, for steady tones up to `omega`."""
-    _check_band(problem, np.full(2, 1j * omega), outputs, 0.0)
+def check_tones(problem: Problem, frequencies: Real, outputs: Complex) -> None:
+    """As `check_media`, for steady tones at these rising frequencies."""
+    for medium in problem.media:
+        if objection := medium.objection(frequencies):
+            raise CaseError(objection)
+    _check_band(problem, np.full(2, 2j * math.pi * frequencies[-1]), outputs, 0.0)
 
 
 def material_notes(problem: Problem, bulk: float) -> Iterator[str]:
@@ -96,9 +98,5 @@ def material_notes(problem: Problem, bulk: float) -> Iterator[str]:
                 "in the signal's band, where its model does not hold; use a table of absorption"
             )
     for medium in dict.fromkeys(problem.media):
-        k = medium.wavenumber(np.array([1j * omega]))[0]
-        if (loss := 2 * math.pi * DECIBELS_PER_NEPER * k.real * medium.c / omega) > _OPAQUE:
-            yield (
-                f"the medium with c = {medium.c:g} takes {loss:.3g} dB from each wavelength of the "
-                "signal; the attenuation is per unit length, and its frequency per unit time"
-            )
+        if doubt := medium.doubt(omega / (2 * math.pi)):
+            yield doubt

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from wavebie.arrays import Complex, evenly
 from wavebie.case.model import DEFAULT_TOLERANCE, Case
 from wavebie.linear.amplification import needs_deflation
 from wavebie.physics.drives import Drive, Emission, find_drives
@@ -20,11 +21,13 @@ from wavebie.physics.signals import Pulse
 from wavebie.physics.spectrum import Spectrum
 from wavebie.planning.initial import check_initial
 from wavebie.planning.materials import check_media, material_notes
+from wavebie.planning.metal_corners import MetalCorner, metal_corner
 from wavebie.planning.outputs import Outputs, last_time, resolve_outputs
 from wavebie.planning.points import check_sources
 from wavebie.planning.tones.bands import sparse_tone_notes
 
-_ACROSS_PULSE = np.geomspace(0.1, 2, 5)  # in units of `Spectrum.bulk`, where most of a pulse is
+_ACROSS_PULSE = np.geomspace(0.1, 2, 61)  # in units of `Spectrum.bulk`, where most of a pulse is
+_FEW_FREQUENCIES, _MANY_FREQUENCIES = 5, 200  # at which exponents are found; many for a metal
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,18 +65,28 @@ class Setup:
             steady = self.case.harmonic is not None
             arrival = self.arrival if steady else find_drives(shot)[0].arrival
             shots.append(replace(self, case=replace(self.case, problem=shot), arrival=arrival))
-            vars(shots[-1]).update(singularity=self.singularity, notes=self.notes)
+            shared = "singularity", "metal_corner", "notes"
+            vars(shots[-1]).update({name: getattr(self, name) for name in shared})
         return tuple(shots)
 
     @cached_property
     def singularity(self) -> tuple[float, complex]:
         """The exponent and the place of the strongest one where media meet."""
-        tones = self.case.harmonic
-        if tones is None:
-            omega = (self.emitted.bulk() or 1 / (self.end - self.origin)) * _ACROSS_PULSE
-        else:
-            omega = 2 * math.pi * np.geomspace(tones.min(), tones.max(), len(_ACROSS_PULSE))
-        return lowest_exponent(self.problem, 1j * omega)
+        if corner := self.metal_corner:
+            return corner.exponent, corner.vertex
+        return lowest_exponent(self.problem, evenly(self._across_band, _FEW_FREQUENCIES))
+
+    @cached_property
+    def metal_corner(self) -> MetalCorner | None:
+        return metal_corner(self.problem, self._across_band)
+
+    @property
+    def _across_band(self) -> Complex:
+        """Values of `s`. A run of a pulse cannot tell a decay that is slower than it is long."""
+        if (tones := self.case.harmonic) is not None:
+            return 2j * math.pi * evenly(np.unique(tones), _MANY_FREQUENCIES)
+        rate = 1 / (self.end - self.origin)
+        return rate + 1j * (self.emitted.bulk() or rate) * _ACROSS_PULSE
 
     @property
     def exponent(self) -> float:
@@ -113,6 +126,7 @@ class Setup:
         tones = self.case.harmonic  # a pulse's bulk ends at twice its middle frequency
         bulk = self.emitted.bulk() if tones is None else 4 * math.pi * float(np.median(tones))
         notes = self.case.notes + tuple(material_notes(self.problem, bulk))
+        notes += (self.metal_corner.note,) if self.metal_corner else ()
         notes += () if tones is None else sparse_tone_notes(self.case, self.outputs.receivers)
         if self.case.method == "laguerre" and any(
             isinstance(drive.signal, LowPassed) for drive in find_drives(self.problem)

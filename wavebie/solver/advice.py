@@ -1,7 +1,7 @@
 """What limits the accuracy of pulses and of tones alike, and what the user can change."""
 
 from wavebie.geometry.curves.outline import place
-from wavebie.planning import heuristics, thresholds
+from wavebie.planning import heuristics, metal_corners, thresholds
 from wavebie.planning.setup import Setup
 
 OUT_OF_TIME = "the time limit stopped the refinement; allow more time, or loosen the tolerance"
@@ -17,6 +17,8 @@ def junction_advice(setup: Setup) -> str:
     """Empty unless media meet in a singularity that the nodes barely resolve."""
     if heuristics.known_order(setup) < thresholds.SLOW_ORDER:
         where = place(setup.singularity[1], setup.problem.scene.size)
+        if setup.metal_corner:
+            return f"the metal's corner at {where} limits it; {metal_corners.CURE}"
         return (
             f"the junction at {where} limits it: light and heavy media meet there in a point, "
             "where the field is very singular; let them share a short face, move them apart, or "

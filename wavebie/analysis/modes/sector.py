@@ -187,7 +187,9 @@ def largest_wavenumber(problem: Problem, sector: Sector) -> float:
 def _absorptions(problem: Problem) -> set[Absorption]:
     """Of each wall in each medium."""
     walls = {each.admittance for each in problem.conditions_in_force if each.admittance}
-    return {Absorption(wall, medium.c) for wall in walls for medium in problem.media}
+    return {
+        Absorption(each.admittance_of(wall), each.c) for wall in walls for each in problem.media
+    }
 
 
 def _materials(problem: Problem) -> list[Callable[[Complex], Complex]]:

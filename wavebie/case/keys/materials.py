@@ -111,13 +111,18 @@ def _constant(fields: Fields) -> float | Admittance:
     return ComplexConstant(complex(value)) if isinstance(value, str) else value
 
 
-def _porous(fields: Fields) -> Admittance:
-    sigma, thickness = fields["flow_resistivity"], fields.get("thickness")
-    if sigma < _LOOSEST_POROUS:
+def note_loose_pores(fields: Fields) -> None:
+    """Tables of grounds give the flow resistivity in kPa·s/m²."""
+    if (sigma := fields["flow_resistivity"]) < _LOOSEST_POROUS:
         fields.at("flow_resistivity").note(
             f"{sigma:g} is read as Pa·s/m², far looser than snow; if it is in kPa·s/m², write "
             f"{1000 * sigma:g}"
         )
+
+
+def _porous(fields: Fields) -> Admittance:
+    sigma, thickness = fields["flow_resistivity"], fields.get("thickness")
+    note_loose_pores(fields)
     if thickness and thickness >= _THICKEST_LAYER:
         fields.at("thickness").note(f"{thickness:g} is read as metres, not cm or mm")
     return Porous(sigma, thickness)

@@ -6,7 +6,7 @@ from wavebie.case.grammar.scalars import POSITIVE, Choice, Flag, Number, Text, c
 from wavebie.case.keys.boundaries import BOUNDARY
 from wavebie.case.keys.curves import HALF_NODES, Curves
 from wavebie.case.keys.initial import INITIAL
-from wavebie.case.keys.media import LOSS
+from wavebie.case.keys.media import AIR, LOSS
 from wavebie.case.keys.patches import GROUND
 from wavebie.case.keys.receivers import RECEIVERS
 from wavebie.case.keys.sources import SOURCES
@@ -37,6 +37,7 @@ CASE = Record(
         "c": Key(POSITIVE, "the wave speed", default=1.0),
         "density": Key(POSITIVE, "the density of the outer medium; 1 by default"),
         "loss": Key(LOSS, "the attenuation in the outer medium; none by default"),
+        "air": Key(AIR, "the properties of the air in pores, in SI units"),
         "boundary": Key(BOUNDARY, "the condition on every curve that has none", default="neumann"),
         "sources": Key(SOURCES, "the incident waves", default=[]),
         "initial": Key(INITIAL, "the field at t = 0", for_tones=_IN_TIME),

@@ -83,7 +83,9 @@ def setup_of(case: Case) -> Setup:
     outputs = Outputs(place_receivers(problem, to_complex(case.receivers)), case.harmonic, frames)
     no_signal = Spectrum((), 0.0, 0.0)
     setup = Setup(case, outputs, 0.0, 0.0, 0.0, no_signal, no_signal)
-    check_tones(problem, 2 * math.pi * every_frequency(setup)[-1], outputs.extremes)
+    check_tones(problem, every_frequency(setup), outputs.extremes)
+    if setup.metal_corner:
+        setup.metal_corner.check_tones()
     return setup
 
 

@@ -1,4 +1,4 @@
-"""The absorption of a case's walls, and the attenuation and speed of its media."""
+"""The absorption of a case's walls, and the attenuation and speed or the index of its media."""
 
 import math
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ from wavebie.arrays import Real
 from wavebie.case.model import Case
 from wavebie.errors import InputError
 from wavebie.physics.boundary import Admittance
+from wavebie.physics.dispersive import Optical
 from wavebie.physics.materials import Fitted, normal_incidence, random_incidence
 from wavebie.physics.media import DECIBELS_PER_NEPER, Medium
 from wavebie.planning.setup import Setup
@@ -43,15 +44,17 @@ def band_of(case: Case, asked: Sequence[float] | None = None) -> tuple[float, fl
 
 
 def material_figure(case: Case, band: tuple[float, float] | None = None) -> Figure:
-    """A panel for the walls if any absorbs, and two for the media unless they say nothing."""
+    """A panel for the walls if any absorbs, two for the media unless they say nothing, and two
+    for the index of those that are described by one."""
     problem = case.problem
     frequency = np.geomspace(*(band or band_of(case)), _POINTS)
     walls = list(dict.fromkeys(c.admittance for c in problem.all_conditions if c.admittance))
-    media = list(dict.fromkeys(problem.media))
-    if walls and len(media) == 1 and media[0].is_lossless:
+    optical = [each for each in dict.fromkeys(problem.media) if isinstance(each, Optical)]
+    media = [each for each in dict.fromkeys(problem.media) if not isinstance(each, Optical)]
+    if (walls or optical) and len(media) == 1 and media[0].is_lossless:
         media = []
-    count = bool(walls) + 2 * bool(media)
-    rows = min(max(len(walls) + 3 * bool(walls), len(media)), _MOST_KEYS + 3)
+    count = bool(walls) + 2 * bool(media) + 2 * bool(optical)
+    rows = min(max(len(walls) + 3 * bool(walls), len(media), len(optical)), _MOST_KEYS + 3)
     with styled():
         size = max(_PANEL[0] * count, 5.5), _PANEL[1] + _KEY_ROW * rows
         figure = Figure(figsize=size, layout="constrained")
@@ -60,9 +63,11 @@ def material_figure(case: Case, band: tuple[float, float] | None = None) -> Figu
             axes.set(xscale="log", xlim=frequency[[0, -1]], xlabel="frequency")
             axes.grid(linewidth=0.4, alpha=0.5, which="both")
         if walls:
-            _draw_walls(panels[0], walls, frequency, problem.c)
+            _draw_walls(panels.pop(0), walls, frequency, problem.c)
         if media:
-            _draw_media(panels[-2], panels[-1], media, frequency)
+            _draw_media(panels[0], panels[1], media, frequency)
+        if optical:
+            _draw_indices(panels[-2], panels[-1], optical, frequency)
         add_title(figure, case.title)
     return figure
 
@@ -99,6 +104,19 @@ def _draw_media(loss: Axes, speed: Axes, media: Sequence[Medium], frequency: Rea
     speed.set_ylabel("phase speed")
     speed.ticklabel_format(axis="y", useOffset=False)
     _add_legend(loss, keys)
+
+
+def _draw_indices(real: Axes, imaginary: Axes, media: Sequence[Optical], frequency: Real) -> None:
+    keys = []
+    for number, medium in enumerate(media):
+        index = medium.index(frequency)
+        # Rounding must not be magnified into a curve.
+        n, k = index.real.astype(np.float32), index.imag.astype(np.float32)
+        keys += real.plot(frequency, n, color=f"C{number}", label=str(medium))
+        imaginary.plot(frequency, k, color=f"C{number}")
+    real.set(ylabel="refractive index $n$", ylim=(0, None))
+    imaginary.set(ylabel="extinction coefficient $k$", ylim=(0, None))
+    _add_legend(real, keys)
 
 
 def _add_legend(axes: Axes, keys: list[Line2D], styles: Sequence[Line2D] = ()) -> None:

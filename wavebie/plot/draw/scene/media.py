@@ -5,15 +5,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from wavebie.arrays import Complex, to_pairs
-from wavebie.physics.media import Medium
 from wavebie.physics.problem import Problem
 
 _TINTS = ("#cfe6f5", "#fde5c2", "#d5edcf", "#ecdcf0", "#f8f3b8", "#f9d6d5")
-
-
-def _label(medium: Medium) -> str:
-    """Short enough for a column of the legend."""
-    return str(Medium(medium.c, medium.nominal_density)) + ", lossy" * (not medium.is_lossless)
 
 
 def draw_media(axes: Axes, problem: Problem, lines: list[Complex]) -> list[Patch]:
@@ -28,7 +22,7 @@ def draw_media(axes: Axes, problem: Problem, lines: list[Complex]) -> list[Patch
     fills = PolyCollection([to_pairs(lines[index]) for index in order], linewidths=0, gid="media")
     fills.update({"facecolor": [tints[insides[index]] for index in order], "zorder": 0.5})
     axes.add_collection(fills, autolim=False)
-    labels = {each: _label(each) for each in [outer, *media]}
+    labels = {each: each.label for each in [outer, *media]}
     if len(media) > len(_TINTS):
         labels = {outer: labels[outer], media[0]: f"{len(media)} other media"}
     return [Patch(fc=tints[each], ec="#999999", lw=0.5, label=labels[each]) for each in labels]
