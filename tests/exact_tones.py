@@ -16,7 +16,7 @@ def point_field(k, points, source):
 def disk_field(k, points, wall):
     """What the unit disk scatters of `exp(ikx)`. `wall` is "soft", or an admittance."""
     k, n = np.asarray(k)[:, None, None], np.arange(int(1.3 * np.max(k)) + 30)
-    if wall == "soft":
+    if isinstance(wall, str):
         ratio = jv(n, k) / hankel1(n, k)
     else:
         ratio = (jvp(n, k) + 1j * wall * jv(n, k)) / (h1vp(n, k) + 1j * wall * hankel1(n, k))

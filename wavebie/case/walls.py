@@ -111,4 +111,5 @@ def _under(patch: Patch, curve: Curve) -> Curve:
 def _table_size(value: Any) -> int:
     if not isinstance(value, dict):
         return 0
-    return 2 * len(value.get("times", ())) + sum(map(_table_size, value.values()))
+    rows = len(value.get("times", ())) + sum(key[:1].isdigit() for key in value)
+    return 2 * rows + sum(map(_table_size, value.values()))

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from wavebie.arrays import Complex, Real
+from wavebie.physics.tabulated import FrequencyTable
 
 # Miki's model was fitted for f/σ from 0.01 to 1, and is in common use for ground well below that.
 _MIKI_RANGE = (1e-5, 10.0)
@@ -143,6 +144,26 @@ class ComplexConstant(Material):
 
     def __str__(self) -> str:
         return f"admittance {self.value:g}"
+
+
+@dataclass(frozen=True)
+class Measured(Material):
+    """`β` from a table of admittances, or the inverse of one of impedances. It is not causal."""
+
+    table: FrequencyTable
+    is_impedance: bool = False
+
+    def __call__(self, s: Complex, c: float) -> Complex:
+        values = self.table(s)
+        if not self.is_impedance:
+            return values
+        # Between two lossless rows the impedance may pass through 0, as in `_oscillator`.
+        rounding = np.spacing(abs(self.table.columns[1]).min())
+        return np.reciprocal(np.where(abs(values) < rounding, 1j * rounding, values))
+
+    def __str__(self) -> str:
+        rows, quantity = self.table.frequencies, "impedance" if self.is_impedance else "admittance"
+        return f"{quantity} measured from {rows[0]:g} to {rows[-1]:g}"
 
 
 def _oscillator(

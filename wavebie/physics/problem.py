@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from wavebie.arrays import Complex, Index
+from wavebie.arrays import Complex, Index, Real
 from wavebie.geometry.curves.outline import Outline
 from wavebie.geometry.graph.edges import Breaks, build_network, network_of_curves
 from wavebie.geometry.graph.network import GROUND, OUTER, Edge, Network, Span
@@ -19,6 +19,7 @@ from wavebie.physics.bump import Bump
 from wavebie.physics.initial import InitialData
 from wavebie.physics.media import Loss, Medium, medium_with
 from wavebie.physics.sources import PointSource, Source
+from wavebie.physics.tabulated import FrequencyTable, held_at, table_of
 
 _SOLID_FACE, _THIN_WALL, _INTERFACE = range(3)  # who prevails on a shared edge, first to last
 _SHAPING = ("has_plane_waves", "has_source_on_ground")  # decide the ground's mirror and layer
@@ -180,6 +181,39 @@ class Problem:
         alike = len(materials) == 1 or not any(map(callable, materials))
         simple = alike and self.media[0].is_lossless
         return simple and not lossy_screen and not self._patches and self.scene.has_separate_curves
+
+    @cached_property
+    def tables(self) -> list[FrequencyTable]:
+        """Those of the walls and media that are tabulated."""
+        materials = [*(each.admittance for each in self.all_conditions), *self.insides]
+        return list(dict.fromkeys(filter(None, map(table_of, materials))))
+
+    @cached_property
+    def kinks(self) -> Real:
+        """The rising frequencies at which a table's values change their slope."""
+        return np.unique([row for table in self.tables for row in table.frequencies[1:-1]])
+
+    def held_at(self, frequency: float) -> Problem:
+        """The same problem at this frequency, with tables that are constant round it."""
+        if not self.tables:
+            return self
+        held = self.with_conditions(
+            lambda each: replace(each, admittance=held_at(each.admittance, frequency))
+        )
+        return replace(held, insides=tuple(held_at(each, frequency) for each in self.insides))
+
+    def with_conditions(self, change: Callable[[Condition], Condition]) -> Problem:
+        """With the condition of each curve, of the ground and of every patch changed."""
+
+        def changed(patches: tuple[Patch, ...]) -> tuple[Patch, ...]:
+            return tuple(replace(each, condition=change(each.condition)) for each in patches)
+
+        if ground := self.ground:
+            ground = replace(
+                ground, condition=change(ground.condition), patches=changed(ground.patches)
+            )
+        conditions, patches = tuple(map(change, self.conditions)), tuple(map(changed, self.patches))
+        return replace(self, conditions=conditions, patches=patches, ground=ground)
 
     def cut(self, cuts: Sequence[Sequence[float]]) -> Problem:
         """The same problem, with nodes to be crowded at these values of `s`."""

@@ -9,7 +9,6 @@ from numbers import Real
 from wavebie.analysis.modes.sector import Sector, SingularMaterial, Tile, cover, crossing_time
 from wavebie.errors import CaseError, InputError
 from wavebie.fields.ground import needs_nodes
-from wavebie.physics.boundary import Condition, Patch
 from wavebie.physics.problem import Problem
 from wavebie.runtime.clock import check_time_limit
 
@@ -26,13 +25,11 @@ _SMALLEST_SCENE = 1e-3  # radians; below it rounding in k² hides a hard room fr
 
 def without_drives(problem: Problem) -> Problem:
     """With no source and no data. Refuses a scene that has no discrete resonances to list."""
-
-    def quiet(condition: Condition) -> Condition:
-        return replace(condition, data=None)
-
-    def quiet_patches(patches: tuple[Patch, ...]) -> tuple[Patch, ...]:
-        return tuple(replace(patch, condition=quiet(patch.condition)) for patch in patches)
-
+    if problem.tables:
+        raise CaseError(
+            "a table of measured values says nothing about a field that decays, so it has no "
+            "resonances to list; describe the material by a model, or by a table of 'absorption'"
+        )
     ground = problem.ground
     if ground and ground.condition.admittance:
         raise CaseError(
@@ -40,15 +37,8 @@ def without_drives(problem: Problem) -> Problem:
             "counted over it; make the ground hard, with an absorbing patch under the scene"
         )
     problem.scene.validate()
-    free = replace(
-        problem,
-        sources=(),
-        initial=None,
-        in_turn=False,
-        conditions=tuple(map(quiet, problem.conditions)),
-        patches=tuple(map(quiet_patches, problem.patches)),
-        ground=ground and replace(ground, patches=quiet_patches(ground.patches)),
-    )
+    quiet = problem.with_conditions(lambda condition: replace(condition, data=None))
+    free = replace(quiet, sources=(), initial=None, in_turn=False)
     if not (free.scene.curves or any(needs_nodes(free, edge) for edge in free.network().edges)):
         raise CaseError("there is no curve, and so nothing to resonate; add one")
     return free

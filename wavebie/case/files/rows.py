@@ -28,7 +28,7 @@ _LIKE_NUMBER = re.compile(r"\W*[0-9].*|\w?[.,][0-9]+")
 _RUN_TOGETHER = re.compile(r"-?[0-9]*\.[0-9]+(?:[eEdD][-+]?[0-9]+)?-[0-9]*\.[-+0-9eEdD]+")
 _BLANK = " \t,;|\"'\f"
 # In order of preference: '0,5;1,5' and '0,5 1,5' also give two numbers when split at commas.
-_SEPARATORS = (";", "\t", "|", " ", ",")
+SEPARATORS = (";", "\t", "|", " ", ",")
 _SAMPLED_ROWS = 200
 _FEWEST_COUNTED = 10  # rows; in fewer, the first value may equal their count by chance
 _AXIS = re.compile(r"(?:x|x-axis|t|time|seconds?|index|sample|sequence) ?(?:[(\[].*)?", re.I)
@@ -104,7 +104,7 @@ def find_rows(text: str, place: Place) -> Rows:
     """Sort the lines of a table."""
     lines, comments = content_lines(text, place)
     sample = [line for _, line in lines[:: 1 + len(lines) // _SAMPLED_ROWS] + lines[-1:]]
-    separator = max(_SEPARATORS, key=lambda each: len(_widths(sample, each)))
+    separator = max(SEPARATORS, key=lambda each: len(_widths(sample, each)))
     if not (widths := _widths(sample, separator)):
         problem = "no row has two numbers" if lines else "the table is empty"
         place.fail(f"{problem}; give two columns, set apart by commas, semicolons or spaces")
@@ -158,7 +158,7 @@ def _widths(lines: list[str], separator: str) -> list[int]:
 def _is_data(line: str, separator: str, width: int) -> bool:
     """Whether a line is data for certain, though perhaps with another width or separator."""
     cells = split(line, separator)
-    starts_with_numbers = any(_numbers(split(line, each)[:2]) == 2 for each in _SEPARATORS)
+    starts_with_numbers = any(_numbers(split(line, each)[:2]) == 2 for each in SEPARATORS)
     return starts_with_numbers or (len(cells) == width and _numbers(cells) >= 2)
 
 

@@ -55,7 +55,7 @@ def read_columns(rows: Rows, place: Place, chosen: Sequence[int], names: Names) 
     if bad:
         raise Invalid
     lines = [line for line, _ in rows.data]
-    _check_decimal_marks(cells, lines, rows.separator, place)
+    check_decimal_marks(cells, lines, rows.separator, place)
     values = np.array([to_float(cell) for cell in cells])
     if (huge := np.flatnonzero(abs(values) > limits.LARGEST)).size:
         place.on_line(lines[huge[0] // len(chosen)]).fail(
@@ -83,7 +83,9 @@ def _fault(row: list[str], content: str, width: int, chosen: Sequence[int]) -> s
     return f"{quoted(row[column])} in column {column + 1} is not a plain finite number; {advice}"
 
 
-def _check_decimal_marks(cells: list[str], lines: list[int], separator: str, place: Place) -> None:
+def check_decimal_marks(
+    cells: Sequence[str], lines: Sequence[int], separator: str, place: Place
+) -> None:
     """Refuse commas and points that may set thousands apart."""
     across = len(cells) // len(lines)
     comma, point = (next((n for n, c in enumerate(cells) if mark in c), None) for mark in ",.")

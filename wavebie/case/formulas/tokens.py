@@ -11,6 +11,7 @@ NUMBER = re.compile(rf"[-+]?{UNSIGNED}")
 MINUS_SIGNS = dict.fromkeys(map(ord, "−–‐‑‒"), "-")
 
 _COMPLEX = re.compile(rf"(?:[-+]?{UNSIGNED}(?=[-+]))?[-+]?{UNSIGNED}j")
+_FREQUENCY = re.compile(rf"\+?({UNSIGNED}) ?(?:(k)([0-9]*))? ?(?:hz)?", re.IGNORECASE)
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _SIGNS = MINUS_SIGNS | dict.fromkeys(map(ord, "×·⋅∙∗"), "*") | dict.fromkeys(map(ord, "÷∕"), "/")
 _WORDS = {"π": "pi", "κ": "kappa", "√": "sqrt", "∞": "inf", "**": "^"}
@@ -61,6 +62,15 @@ def parse_complex(value: object) -> complex | None:
         text = text[1:-1]
     text = text.replace("i", "j").replace("*1j", "j")
     return complex(text) if _COMPLEX.fullmatch(text) else None
+
+
+def parse_frequency(text: str) -> float | None:
+    """The value of `1250`, `1250 Hz`, `1.25k`, `1.25 kHz` or `1k25`; None for all else."""
+    if not (found := _FREQUENCY.fullmatch(text)):
+        return None
+    number, kilo, decimals = found.groups()
+    plain = number + (f".{decimals}" if decimals else "") + ("e3" if kilo else "")
+    return float(plain) if NUMBER.fullmatch(plain) else None
 
 
 def tokenize(text: str) -> list[Token]:

@@ -1,32 +1,31 @@
 """What an absorbing wall is made of. A new model is one more entry in `_MODELS`."""
 
-import re
 from collections.abc import Callable
 from dataclasses import astuple
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from wavebie.case import limits
-from wavebie.case.formulas.tokens import UNSIGNED
-from wavebie.case.grammar.complex_numbers import ComplexNumber
-from wavebie.case.grammar.kind import Either, Kind, Schema
-from wavebie.case.grammar.lists import ListOf, Row, check_length
+from wavebie.case.grammar.kind import Either
+from wavebie.case.grammar.lists import ListOf, Row
 from wavebie.case.grammar.records import Fields, Key
 from wavebie.case.grammar.scalars import NON_NEGATIVE, POSITIVE, Number
+from wavebie.case.keys.measured import (
+    CAUSAL_MODELS,
+    HIGHEST_RESISTANCE,
+    build_measured,
+    measured_kind,
+)
+from wavebie.case.keys.tables import ByFrequency, Entry
 from wavebie.case.reporting import Place, quoted
 from wavebie.physics.boundary import Admittance
-from wavebie.physics.materials import ComplexConstant, Fitted, Oscillator, Porous
+from wavebie.physics.materials import Fitted, Oscillator, Porous
 
 _LOOSEST_POROUS = 1000.0  # Pa·s/m²; fresh snow and the lightest wools have several times this
 _THICKEST_LAYER = 5.0  # metres
-_HIGHEST_RESISTANCE = 200.0  # such a wall is all but hard, and air's own is 415 Pa·s/m
 _NEAREST_BANDS = 1.01  # the ratio of two frequencies of a table
 _HIGHEST_MEASURED = 1.3  # a sample's edges absorb too, so reverberation rooms measure more than 1
-_BAND_NAME = re.compile(rf"({UNSIGNED}) ?(?:(k)([0-9]*))? ?(?:hz)?", re.IGNORECASE)
-_CAUSAL_MODELS = "'flow_resistivity', 'resistance' or 'absorption'"
-_NOT_CAUSAL = (
-    "a complex constant is not causal: such a wall would answer before the wave arrives. "
-    f"Describe the wall by {_CAUSAL_MODELS}, or solve for steady tones with 'harmonic'"
-)
 _STRAY = 0.1  # of the coefficient between bands; tables of common materials stay below this
 
 
@@ -43,56 +42,26 @@ class _Coefficient(Number):
 _COEFFICIENT = _Coefficient(0, _HIGHEST_MEASURED)
 
 
-def _band_frequency(key: Any) -> float | None:
-    """From `1250`, `1250 Hz`, `1.25k`, `1.25 kHz` or `1k25`."""
-    if found := _BAND_NAME.fullmatch(str(key)):
-        number, kilo, decimals = found.groups()
-        key = number + (f".{decimals}" if decimals else "") + ("e3" if kilo else "")
-    return POSITIVE.plain(key)
+def _check_bands(entries: list[Entry], place: Place) -> None:
+    for below, entry in pairwise(entries):
+        if entry.frequency < _NEAREST_BANDS * below.frequency:
+            entry.place.fail("another band is within 1% of this frequency; keep one")
 
 
-class _Bands(Kind):
-    """Coefficients by frequency, sorted. The frequencies stay text, as all keys are."""
-
-    def fits(self, value: Any) -> bool:
-        return isinstance(value, dict)
-
-    def read(self, value: Any, place: Place) -> dict[str, float]:
-        given = [key for key in value if value[key] is not None]
-        check_length(len(given), 1, limits.BANDS, place)
-        table: dict[float, float] = {}
-        for key in given:
-            here = place.child(value, key)
-            if (frequency := _band_frequency(key)) is None:
-                here.fail("this is no frequency; give a number above 0, as in {500: 0.4, 1k: 0.5}")
-            if any(1 / _NEAREST_BANDS < frequency / other < _NEAREST_BANDS for other in table):
-                here.fail("another band is within 1% of this frequency; keep one")
-            if frequency < (previous := next(reversed(table), 0)):
-                cure = f"if it is in kHz write {frequency:g}k, or else sort the table"
-                here.note(
-                    f"this band follows {previous:g}, but is read as the lower frequency "
-                    f"{frequency:g}; {cure}"
-                )
-            table[frequency] = _COEFFICIENT.read(value[key], here)
-        return {repr(each).removesuffix(".0"): table[each] for each in sorted(table)}
-
-    def schema(self, definitions: Schema) -> Schema:
-        return {"type": "object", "additionalProperties": _COEFFICIENT.schema(definitions)}
-
-
+_BANDS = ByFrequency("absorption", _COEFFICIENT, limits.BANDS, _check_bands)
 _BRANCH = Row((POSITIVE, NON_NEGATIVE, NON_NEGATIVE), "[resistance, mass, stiffness]")
 MATERIAL_KEYS = {
     "admittance": Key(
-        ComplexNumber(NON_NEGATIVE, _NOT_CAUSAL),
-        "0 is hard, 1 absorbs a wave that comes head-on",
+        measured_kind("admittance"), "0 is hard, 1 absorbs a wave that comes head-on"
     ),
+    "impedance": Key(measured_kind("impedance"), "its inverse: over density times c"),
     "flow_resistivity": Key(POSITIVE, "of a porous material or a ground, in Pa·s/m²"),
     "thickness": Key(POSITIVE, "of a porous layer on a hard backing, in metres"),
     "resistance": Key(NON_NEGATIVE, "the real part of the impedance, over density times c"),
     "mass": Key(NON_NEGATIVE, "the mass per area, over density times c"),
     "stiffness": Key(NON_NEGATIVE, "the stiffness per area, over density times c"),
     "absorption": Key(
-        Either((_Bands(), _COEFFICIENT), "a number, or a table as in {125: 0.2, 250: 0.35}"),
+        Either((_BANDS, _COEFFICIENT), "a number, a table as in {125: 0.2, 250: 0.35}, or {file}"),
         "the random-incidence coefficient, or one for each frequency",
     ),
     "branches": Key(
@@ -100,15 +69,6 @@ MATERIAL_KEYS = {
         "the fit to a table of absorption; filled in by wavebie",
     ),
 }
-
-
-def _constant(fields: Fields) -> float | Admittance:
-    value = fields["admittance"]
-    if complex(value).real < 0:
-        fields.at("admittance").fail(
-            f"{quoted(value)} would feed energy in; give a real part of at least 0"
-        )
-    return ComplexConstant(complex(value)) if isinstance(value, str) else value
 
 
 def note_loose_pores(fields: Fields) -> None:
@@ -132,7 +92,7 @@ def _oscillator(fields: Fields) -> float | Admittance:
     wall = Oscillator(*(fields.get(name, 0.0) for name in ("resistance", "mass", "stiffness")))
     if max(astuple(wall)) < limits.SMALLEST:
         fields.at("resistance").fail("a wall with no impedance is soft; say type: soft")
-    if wall.resistance > _HIGHEST_RESISTANCE:
+    if wall.resistance > HIGHEST_RESISTANCE:
         fields.at("resistance").note(
             f"{wall.resistance:g} makes a nearly hard wall; if it is in Pa·s/m, divide it, the "
             "mass and the stiffness by density times c, which is about 415 in air"
@@ -179,7 +139,8 @@ def _absorbing(fields: Fields) -> float | Admittance:
 
 
 _MODELS: dict[str, tuple[Callable[[Fields], float | Admittance], tuple[str, ...]]] = {
-    "admittance": (_constant, ()),
+    "admittance": (partial(build_measured, "admittance"), ()),
+    "impedance": (partial(build_measured, "impedance"), ()),
     "flow_resistivity": (_porous, ("thickness",)),
     "resistance": (_oscillator, ("mass", "stiffness")),
     "absorption": (_absorbing, ("branches",)),
@@ -202,7 +163,7 @@ def build_admittance(fields: Fields) -> float | Admittance:
     if not chosen:
         fields.place.fail(
             f"the key 'admittance' is missing; add it ({MATERIAL_KEYS['admittance'].meaning}), or "
-            f"give {_CAUSAL_MODELS}"
+            f"give {CAUSAL_MODELS}"
         )
     if len(chosen) > 1:
         fields.at(chosen[1]).fail(f"'{chosen[0]}' describes this wall too; keep one of them")

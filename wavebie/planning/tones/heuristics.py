@@ -44,6 +44,7 @@ FINEST_MISFIT = 1e-13
 """Rounding in the samples keeps a fit from being better than this."""
 
 _MOST_WAVELENGTHS = 1e6  # no machine has the memory, and planning alone would overflow
+_LOSS_PROBES = 9  # tones at which a wall is asked whether it absorbs
 _ALL_DRAWN, _FEW_DRAWN = 9, 6
 _OVERSAMPLING = 1.35  # a tone is at full strength, where the top of a pulse's band is faint
 _SMALL, _LARGE = 6.0, 40.0  # radians across a scene whose nodes follow its shape, or the wave
@@ -125,7 +126,7 @@ def every_frequency(setup: Setup) -> Real:
 def is_lossless_room(case: Case) -> bool:
     """Whether no energy can leave, so that there are resonances at real frequencies."""
     assert case.harmonic is not None
-    problem, s = case.problem, -2j * math.pi * case.harmonic[:1]
+    problem, s = case.problem, -2j * math.pi * evenly(case.harmonic, _LOSS_PROBES)
     walls = (each.admittance for each in problem.conditions_in_force)
     absorbs = any(beta(s, problem.c).real.any() if callable(beta) else beta for beta in walls)
     return not (problem.scene.exterior or absorbs) and all(m.is_lossless for m in problem.media)
@@ -147,6 +148,19 @@ def crossing(setup: Setup) -> float:
 
 def bands(setup: Setup, frequencies: Real) -> list[Index]:
     """Runs of rising frequencies that are worth the same nodes, the highest first."""
+    pieces = reversed(_between_kinks(setup, frequencies))
+    return [piece[run] for piece in pieces for run in _octaves(setup, frequencies[piece])]
+
+
+def _between_kinks(setup: Setup, frequencies: Real) -> list[Index]:
+    """The tones between two rows of a table go together if they are enough for a sweep."""
+    piece = np.searchsorted(setup.problem.kinks, frequencies, side="right")
+    swept = np.bincount(piece)[piece] >= (2 if setup.case.fills_bands else _FEWEST_SWEPT)
+    cuts = (np.diff(piece) > 0) & (swept[1:] | swept[:-1])
+    return np.split(np.arange(len(frequencies)), np.flatnonzero(cuts) + 1)
+
+
+def _octaves(setup: Setup, frequencies: Real) -> list[Index]:
     runs: list[Index] = []
     long = has_endless_layer(setup.problem)
     stop = len(frequencies)
@@ -167,12 +181,17 @@ def bands(setup: Setup, frequencies: Real) -> list[Index]:
 
 
 def ends_of(setup: Setup, frequencies: Real, run: Index) -> tuple[float, float]:
-    """The range that a run answers for. Neighbours meet halfway, so no resonance is left out."""
+    """The range that a run answers for. Neighbours meet halfway, or at a kink between them, so no
+    resonance is left out."""
     tones, every = frequencies[run], setup.outputs.times
-    low = (frequencies[run[0] - 1] + tones[0]) / 2 if run[0] else every.min()
-    high = (
-        (frequencies[run[-1] + 1] + tones[-1]) / 2 if tones[-1] < frequencies[-1] else every.max()
-    )
+    is_first, is_last = not run[0], tones[-1] == frequencies[-1]
+    before = every.min() if is_first else frequencies[run[0] - 1]
+    after = every.max() if is_last else frequencies[run[-1] + 1]
+    low = before if is_first else (before + tones[0]) / 2
+    high = after if is_last else (after + tones[-1]) / 2
+    kinks = setup.problem.kinks
+    low = max(kinks[(before < kinks) & (kinks <= tones[0])], default=low)
+    high = min(kinks[(tones[-1] <= kinks) & (kinks <= after)], default=high)
     reach = _END_STEPS * np.diff(tones).max(initial=0.0)
     return float(max(low, tones[0] - reach, _JOINS * tones[0])), float(min(high, tones[-1] + reach))
 
@@ -197,6 +216,9 @@ def samplings(
     low, high = ends or (float(frequencies[0]), float(frequencies[-1]))
     needed = bool(ends) and setup.case.fills_bands
     worth = len(frequencies) >= _FEWEST_SWEPT * fewest
+    # A fit across a table's row could miss, in both solves, all that the row adds.
+    if ((low < setup.problem.kinks) & (setup.problem.kinks < high)).any():
+        return solved_each(frequencies)
     if not (needed or (worth and _samples(setup, low, high) <= _HOPELESS * len(frequencies))):
         return solved_each(frequencies)
     # Where rounding would fail any fit, every tone is a sample, and the fit only finds resonances.
@@ -274,6 +296,17 @@ def contour(setup: Setup, frequencies: Real) -> Contour:
     return Contour(tuple(frequencies.tolist()), _CONTOUR_RADIANS * radians, _CONTOUR_POINTS)
 
 
+def contours(setup: Setup, frequencies: Real) -> list[Sampling]:
+    """One for all these tones; or one for each, if it must hold the values of tables."""
+    parts = np.split(frequencies, len(frequencies) if setup.problem.tables else 1)
+    return [contour(setup, part) for part in parts]
+
+
+def problem_for(problem: Problem, sampling: Sampling) -> Problem:
+    """What is solved at the points of that sampling."""
+    return problem.held_at(sampling.frequencies[0]) if isinstance(sampling, Contour) else problem
+
+
 def plateau(setup: Setup) -> tuple[float, float]:
     """The range of `x` over which the ground must be as it is, for the outputs to be right.
 
@@ -290,7 +323,7 @@ def plateau(setup: Setup) -> tuple[float, float]:
 
 def meshing(setup: Setup, sampling: Sampling, level: float) -> Meshing:
     """For the highest of the tones, with a window on the ground for the lowest at that level."""
-    problem = setup.problem.cut(heuristics.cuts(setup))
+    problem = problem_for(setup.problem, sampling).cut(heuristics.cuts(setup))
     lowest, highest = np.array(sampling.span) / problem.c
     demand = heuristics.demand(setup, _OVERSAMPLING * highest)
     if not has_endless_layer(problem) or not (held := ground_span(problem, 0.0)):

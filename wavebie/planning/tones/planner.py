@@ -117,7 +117,7 @@ class TonePlanner:
             resample(found.alone | task.stalled_at(errors.max()), tones.solved_each, False)
             rough = found.series > thresholds.MINOR * np.maximum(allowed, found.space)
             resample(rough, partial(_refitted, task, sampling), False)
-        resample(found.singular, lambda f: [tones.contour(setup, f)], False)
+        resample(found.singular, partial(tones.contours, setup), False)
         if isinstance(sampling, Contour):
             widest = tones.contour(setup, frequencies).radius
             # A gross first failure is put down to the circle, and others if nodes do not help.

@@ -25,7 +25,9 @@ _VALUES = 1 << 18  # in one temporary array
 def may_ring(problem: Problem, low: float, high: float) -> bool:
     """Between these frequencies: whether there is a second medium, a lattice, a wall that guides
     surface waves, or a place that rays do not leave."""
-    scene, s = problem.scene, -2j * math.pi * np.geomspace(low, high, _FREQUENCIES)
+    kinks = problem.kinks[(low < problem.kinks) & (problem.kinks < high)]
+    scene = problem.scene
+    s = -2j * math.pi * np.union1d(np.geomspace(low, high, _FREQUENCIES), kinks)
     if problem.media[1:] or len(scene.curves) > _MOST_CURVES:
         return True
     if not scene.curves:

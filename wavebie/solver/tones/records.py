@@ -21,6 +21,7 @@ from wavebie.geometry.nodes.grid import ArcGrid
 from wavebie.linear.rational import Rational
 from wavebie.physics.problem import Problem
 from wavebie.planning.setup import Setup
+from wavebie.planning.tones.heuristics import problem_for
 from wavebie.results.model import Result
 from wavebie.solver.records import problem_record
 from wavebie.solver.restore import DAMAGED, shots_last
@@ -155,10 +156,11 @@ def bands_of(result: Result, problem: Problem) -> list[Band]:
             raise ValueError("the unknowns are missing")
         for record in result.expansion["bands"]:
             sampling, pair = _sampling(record["kind"], record["sampling"]), []
+            solved = problem_for(problem, sampling)
             for which, unknowns in enumerate(result.unknowns):
                 s = sampling.points(bool(which))
                 rows = shots_last(unknowns)[starts[which] : starts[which] + len(s)]
-                pair.append(_expansion(record["solves"][which], problem, s, rows))
+                pair.append(_expansion(record["solves"][which], solved, s, rows))
                 starts[which] += len(s)
             bands.append(Band(sampling, *pair))
     except (KeyError, IndexError, TypeError, ValueError) as error:

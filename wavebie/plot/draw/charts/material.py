@@ -13,7 +13,7 @@ from wavebie.case.model import Case
 from wavebie.errors import InputError
 from wavebie.physics.boundary import Admittance
 from wavebie.physics.dispersive import Optical
-from wavebie.physics.materials import Fitted, normal_incidence, random_incidence
+from wavebie.physics.materials import Fitted, Measured, normal_incidence, random_incidence
 from wavebie.physics.media import DECIBELS_PER_NEPER, Medium
 from wavebie.planning.setup import Setup
 from wavebie.plot.draw.style.theme import INK, add_title, styled
@@ -22,6 +22,7 @@ _POINTS = 600
 _OCTAVE = 2.0  # shown on each side of steady tones
 _BAND = (1 / 20, 2.0)  # in units of `Spectrum.bulk`; a Ricker pulse is above 1e-3 of its peak there
 _MOST_KEYS = 10  # as many as there are colours
+_MOST_MARKS = 60  # rows of a table; more would hide its curve
 _PANEL, _KEY_ROW = (4.2, 3.2), 0.17  # inches
 
 
@@ -73,23 +74,40 @@ def material_figure(case: Case, band: tuple[float, float] | None = None) -> Figu
 
 
 def _draw_walls(axes: Axes, walls: Sequence[float | Admittance], frequency: Real, c: float) -> None:
-    s, keys, lowest = 2j * math.pi * frequency, [], 0.0
+    keys, lowest = [], 0.0
     for index, wall in enumerate(walls):
+        shown = _within(wall, frequency)
+        s = 2j * math.pi * shown
         beta = wall(s, c) if callable(wall) else np.full(len(s), wall, complex)
         label, colour = str(wall) if callable(wall) else f"admittance {wall:.4g}", f"C{index}"
-        keys += axes.plot(frequency, random_incidence(beta), color=colour, label=label)
-        axes.plot(frequency, normal_incidence(beta), "--", color=colour, linewidth=0.9)
-        lowest = min(lowest, random_incidence(beta).min())
-        if isinstance(wall, Fitted):
-            axes.plot(*np.array(wall.table).T, "o", color=colour, markersize=4)
+        keys += axes.plot(shown, random_incidence(beta), color=colour, label=label)
+        axes.plot(shown, normal_incidence(beta), "--", color=colour, linewidth=0.9)
+        lowest = min(lowest, random_incidence(beta).min(initial=0.0))
+        if rows := _rows(wall, c):
+            axes.plot(*np.array(rows).T, "o", color=colour, markersize=4)
     styles = [
         Line2D([], [], color=INK, label="random incidence"),
         Line2D([], [], color=INK, linestyle="--", linewidth=0.9, label="head-on"),
     ]
-    if any(isinstance(wall, Fitted) for wall in walls):
+    if any(_rows(wall, c) for wall in walls):
         styles.append(Line2D([], [], color=INK, ls="", marker="o", ms=4, label="the table"))
     axes.set(ylim=(lowest - 0.02, 1.02), ylabel="absorption coefficient")
     _add_legend(axes, keys, styles)
+
+
+def _within(wall: float | Admittance, frequency: Real) -> Real:
+    """A measured wall is drawn through its rows, and not beyond them."""
+    if not isinstance(wall, Measured):
+        return frequency
+    rows = wall.table.columns[0]
+    return np.union1d(frequency.clip(rows[0], rows[-1]), rows)
+
+
+def _rows(wall: float | Admittance, c: float) -> Sequence[tuple[float, float]]:
+    """The frequencies of its table, each with its random-incidence coefficient."""
+    if isinstance(wall, Measured) and len(rows := wall.table.columns[0]) <= _MOST_MARKS:
+        return list(zip(rows, random_incidence(wall(2j * math.pi * rows, c)), strict=True))
+    return wall.table if isinstance(wall, Fitted) else ()
 
 
 def _draw_media(loss: Axes, speed: Axes, media: Sequence[Medium], frequency: Real) -> None:
