@@ -7,13 +7,13 @@ import numpy as np
 
 from wavebie.case.load import load_case
 from wavebie.fields.field import PlaneField
-from wavebie.fields.free_fields import plane_trace, point_trace
 from wavebie.fields.ground import ground_span
 from wavebie.fields.layouts import lay_out
 from wavebie.geometry.nodes.grid import ArcGrid
 from wavebie.geometry.nodes.spacing import Demand
+from wavebie.green.protocol import Charge
 from wavebie.linear.dense import Batch, DenseJob
-from wavebie.operators.couplings import Functionals
+from wavebie.operators.functionals import Functionals
 from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Gaussian
 from wavebie.physics.sources import PlaneWave
@@ -78,7 +78,7 @@ def as_wanted(layouts, scale=1):
 
 def solve(discretisation, plan):
     batch = Batch(
-        plan.modes(discretisation.problem.c),
+        plan.modes(),
         discretisation.right_hand_side(plan),
         np.zeros(plan.count),
     )
@@ -96,7 +96,7 @@ class Tone:
             # A wave that has travelled for this long is damped to 1e-6, and its echo to 1e-12.
             layouts = lay_out(joined(problem), asked, ground_span(problem, 14 / s.real))
             discretisation = as_wanted(layouts, scale)
-        self.discretisation = discretisation
+        self.discretisation, self.greens = discretisation, discretisation.equations.greens
         strength = self.plan.of_signal(Gaussian(BLIP["width"], BLIP["delay"]))
         self.unknowns = solve(discretisation, self.plan)
         self._field = discretisation.field(self.plan, self.unknowns, 1e-12)
@@ -121,12 +121,10 @@ class Tone:
                 continue
             at = Functionals.at(points[here] - problem.scene.reference)
             if place is None:
-                out[here] += plane_trace(problem, self.plan, source, at)[0] / self.strength
+                out[here] += self.greens[0].direct(source, self.plan, at)[0] / self.strength
             else:
-                place -= problem.scene.reference
-                out[here] += point_trace(
-                    problem.media[region], self.plan, place, np.full((1, 1), source.amplitude), at
-                )[0]
+                charge = Charge(place - problem.scene.reference, np.full((1, 1), source.amplitude))
+                out[here] += self.greens[region].direct(charge, self.plan, at)[0]
         return out
 
 

@@ -10,9 +10,9 @@ from scipy.optimize import linear_sum_assignment
 
 import wavebie
 from wavebie.analysis.modes import contour, free_problem, resonances
-from wavebie.kernels.families import Wavenumbers
-from wavebie.kernels.radial import RadialSum
-from wavebie.kernels.table import G, H, Table
+from wavebie.green.plane.kernels.families import Wavenumbers
+from wavebie.green.plane.kernels.radial import RadialSum
+from wavebie.green.plane.kernels.table import G, H, Table
 
 DISK = {"shape": "circle", "radius": 1}
 L_SHAPE = {"shape": "polygon", "vertices": [[0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2]]}

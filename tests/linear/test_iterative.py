@@ -11,17 +11,17 @@ from scenes import ELL, KITE, SQUARE, WEDGE, circle, plane, point, polygon, poly
 
 from wavebie.case.load import load_case
 from wavebie.errors import SolveError
-from wavebie.kernels.families import Wavenumbers
+from wavebie.green.plane.matrices import laplace
+from wavebie.green.plane.packed.equations import PackedEquations
+from wavebie.green.plane.packed.product import PackedMatrix
 from wavebie.linear import gmres, iterative_cost, refinement, schwarz, tiles
+from wavebie.linear.blocks import TILE, GatherWorkspace, gather, tile_at
 from wavebie.linear.dense import Batch, DenseJob
 from wavebie.linear.iterative import IterativeJob
 from wavebie.linear.iterative_cost import IterativeCost
-from wavebie.operators import laplace
-from wavebie.operators.blocks import TILE, DiagonalBlock, GatherWorkspace, gather, tile_at
-from wavebie.operators.multiplying import product
+from wavebie.linear.multiplying import product
+from wavebie.operators.modes import FrequencyModes
 from wavebie.operators.network_matrices import NetworkMatrices
-from wavebie.operators.packed import PackedEquations
-from wavebie.operators.product import PackedMatrix
 from wavebie.solver import run
 
 PULSE = ricker(0.6, 4)[0]
@@ -70,7 +70,7 @@ SCENES = {
         "sources": point(PULSE, 1 + 0.05j),
     },
 }
-MODES = Wavenumbers(np.array([0.4 + 0.3j, 0.4 + 3j, 0.4 + 3.3j, 5j]), 6.0)
+MODES = FrequencyModes(np.array([0.4 + 0.3j, 0.4 + 3j, 0.4 + 3.3j, 5j]), 6.0)
 
 
 def equations_of(name, level=0):
@@ -118,18 +118,18 @@ def gathered(matrix, block, symmetric):
 @pytest.mark.parametrize("name", SCENES)
 def test_products_and_blocks_are_those_of_the_dense_matrix(name, omits_low):
     equations, size = equations_of(name)
-    dense = NetworkMatrices(equations, MODES.pieces, 8).for_modes(MODES)(slice(None))
-    packed = PackedEquations(equations, MODES.pieces, 8)
+    dense = NetworkMatrices(equations, MODES, 8).for_modes(MODES)(slice(None))
+    packed = PackedEquations(equations, MODES, 8)
     x, some = noise(size), np.flatnonzero(np.arange(size) % 37 < 25)
     matrix = PackedMatrix(packed, omits_low)
-    matrix.tabulate(MODES, np.ones((len(MODES.k), matrix.size)))
+    matrix.tabulate(MODES, np.ones((len(MODES.s), matrix.size)))
     for mode, exact in enumerate(dense):
         matrix.fill(mode)
         assert relative(times(matrix, x), exact @ x) < 1e-11
         rough = np.empty(size, np.complex64)
         product(matrix.rough, 0, len(packed.strips), None, x.astype(np.complex64), rough)
         assert relative(rough, exact @ x) < 1e-5
-        part, block = exact[np.ix_(some, some)], DiagonalBlock.of(packed, some)
+        part, block = exact[np.ix_(some, some)], packed.block(some)
         assert relative(gathered(matrix, block, False), np.tril([part, part.T])) < 1e-6
         if packed.symmetric:
             same_tile = np.equal.outer(*[np.arange(len(some)) // 16] * 2)
@@ -185,7 +185,7 @@ def test_the_derivative_by_fft_holds_for_any_period(curve, count, monkeypatch):
 def test_the_residual_is_within_what_each_frequency_allows():
     equations, size = equations_of("room", level=3)
     batch = Batch(MODES, noise(4, size), np.array([1e-3, 1e-9, 1e-6, 1e-12]))
-    dense = NetworkMatrices(equations, MODES.pieces, 8).for_modes(MODES)(slice(None))
+    dense = NetworkMatrices(equations, MODES, 8).for_modes(MODES)(slice(None))
     left = (dense @ IterativeJob(equations, 8, 1, 9)(batch)[..., None])[..., 0] - batch.rhs
     shares = np.linalg.norm(left, axis=1) / np.linalg.norm(batch.rhs, axis=1)
     assert (shares < batch.allowed + 1e-11).all()
@@ -197,7 +197,7 @@ def test_faint_and_silent_shots_have_their_own_residuals(steps):
     equations, size = equations_of("room", level=3)
     sizes = np.array([1, 1e-30, 0, 1e20, 1e-3, 1, 1])
     rhs = noise(4, size, 7) * sizes
-    dense = NetworkMatrices(equations, MODES.pieces, 8).for_modes(MODES)(slice(None))
+    dense = NetworkMatrices(equations, MODES, 8).for_modes(MODES)(slice(None))
     guess = np.linalg.solve(dense, rhs) * [1, 0.9, 1, 1, 0.5, 1, 1]
     found = IterativeJob(equations, 8, steps, 9)(Batch(MODES, rhs, np.full(4, 1e-8), guess))
     assert (np.linalg.norm(dense @ found - rhs, axis=1) <= 1e-8 * np.linalg.norm(rhs, axis=1)).all()

@@ -6,9 +6,9 @@ from scenes import circle, polyline, relative, scene_of
 
 from wavebie.fields.discretisation import Discretisation
 from wavebie.geometry.nodes.grid import ArcGrid
-from wavebie.kernels.families import Wavenumbers
 from wavebie.linear.dense import Batch, DenseJob
 from wavebie.linear.skeleton import SkeletonJob
+from wavebie.operators.modes import FrequencyModes
 from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
 
@@ -20,7 +20,7 @@ def difference(scene, conditions, count, k, allowed):
     arcs = tuple((ArcGrid(count, (1, 1) if curve.closed else (2, 2)),) for curve in scene.curves)
     system = Discretisation(Problem(scene, tuple(conditions), density=3), arcs).equations
     rhs = np.random.default_rng(0).normal(size=(2, count * len(arcs), 2)) @ [1, 1j]
-    batch = Batch(Wavenumbers(np.array([k - 0.3j, k]), abs(k)), rhs, np.full(2, allowed))
+    batch = Batch(FrequencyModes(np.array([k - 0.3j, k]), abs(k)), rhs, np.full(2, allowed))
     return relative(SkeletonJob(system, 8)(batch), DenseJob(system, 8)(batch))
 
 

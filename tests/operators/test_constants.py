@@ -7,13 +7,13 @@ from scenes import circle, polygon, polyline, relative
 
 from wavebie.fields.ground import ground_span
 from wavebie.fields.layouts import lay_out
-from wavebie.kernels.families import Wavenumbers
 from wavebie.linear.dense import Batch, DenseJob
+from wavebie.operators.modes import FrequencyModes
 from wavebie.operators.network_matrices import NetworkMatrices
 
 LIGHT = {"c": 0.8, "density": 1e-3}
 LOSSY = {"index": 0.05, "polarization": "H", "loss": {"attenuation": 1, "frequency": 1, "power": 1}}
-MODES = Wavenumbers(np.array([0.01 + 0.03j]), 1.0)
+MODES = FrequencyModes(np.array([0.01 + 0.03j]), 1.0)
 
 
 def box(left, right, **keys):
@@ -39,10 +39,10 @@ def test_they_are_the_nearly_null_vectors_and_their_products_are_right(name):
     scene = problem(curves, point(0.7 + 0.5j), **keys)
     layouts = lay_out(scene, demand(scene, 1, per_corner=12), ground_span(scene, 0))
     system = as_wanted(layouts).equations
-    matrices = NetworkMatrices(system, MODES.pieces, 12)
+    matrices = NetworkMatrices(system, MODES, 12)
     constants, (matrix,) = matrices.constants, matrices.for_modes(MODES)(slice(None))
     assert (constants.shares.max(axis=0) > 0.1).sum() == count
-    assert constants.matter(MODES.k) == bool(count)
+    assert constants.matter(MODES.s) == bool(count)
     rhs = np.random.default_rng(0).normal(size=(1, system.size, 2)) + 0j
     unknowns = DenseJob(system, 12)(Batch(MODES, rhs, np.zeros(1)))
     assert relative(unknowns[0], np.linalg.solve(matrix, rhs[0])) < 1e-7

@@ -8,12 +8,12 @@ from scipy import special
 
 from wavebie.fields.discretisation import Discretisation
 from wavebie.geometry.nodes.grid import ArcGrid
-from wavebie.kernels.families import Wavenumbers
-from wavebie.kernels.table import Table
+from wavebie.green.plane.kernels.families import Wavenumbers
+from wavebie.green.plane.kernels.table import Table
+from wavebie.green.plane.matrices.logrule import kress_rule, local_rule
+from wavebie.green.plane.potentials.sums import direct_sum
 from wavebie.linear.dense import Batch, DenseJob
-from wavebie.operators.logrule import kress_rule, local_rule
 from wavebie.operators.network_matrices import NetworkMatrices
-from wavebie.operators.sums import direct_sum
 from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
 from wavebie.synthesis.tones import Tones
@@ -25,8 +25,8 @@ def field(scene, grids, conditions, k, data, points, reach=12):
     """The solution whose boundary values are those of `data(points) -> (value, gradient)`."""
     on_edges = Discretisation(Problem(scene, tuple(conditions)), tuple(grids))
     tone, system = Tones.at(np.array([k]), 2 * abs(k)), on_edges.equations
-    modes, rhs = tone.modes(1.0), np.empty(system.size, complex)
-    matrix = NetworkMatrices(system, modes.pieces, reach).for_modes(modes)(slice(None))[0]
+    modes, rhs = tone.modes(), np.empty(system.size, complex)
+    matrix = NetworkMatrices(system, modes, reach).for_modes(modes)(slice(None))[0]
     for density, rows in system.densities.items():
         nodes, condition = density.on.grid.nodes, density.on.condition
         value, (dx, dy) = data(nodes.points + scene.reference)
@@ -132,6 +132,6 @@ def test_a_tiny_room_with_a_body_in_it_is_compressed_evenly(wall):
     on_edges = Discretisation(Problem(scene, (wall, HARD)), grids)
     tone, system = Tones.at(np.array([k]), 2 * abs(k)), on_edges.equations
     rhs = np.hstack([each.data * (each.on.edge.spans[0].curve == 0) for each in system.densities])
-    unknowns = DenseJob(system, 12)(Batch(tone.modes(1.0), rhs[None] + 0j, np.zeros(1)))
+    unknowns = DenseJob(system, 12)(Batch(tone.modes(), rhs[None] + 0j, np.zeros(1)))
     exact = 8 * np.pi / (k**2 * np.pi * (16 - 0.09) + k * wall.admittance * 8 * np.pi)
     assert on_edges.field(tone, unknowns, 1e-13)(np.array([-2j])) == pytest.approx(exact, 1e-9)

@@ -21,7 +21,7 @@ import wavebie
 from wavebie.case.load import load_case
 from wavebie.estimate.tones import measure
 from wavebie.fields.band import Band
-from wavebie.fields.oscillatory import half_turn_rule
+from wavebie.green.plane.oscillatory import half_turn_rule
 from wavebie.linear.rational import Rational
 from wavebie.planning.tones import heuristics as tones
 from wavebie.planning.tones.trapping import may_ring

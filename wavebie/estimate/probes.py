@@ -8,10 +8,10 @@ import numpy as np
 
 from wavebie.arrays import Complex, Index, Real, evenly
 from wavebie.fields.expansion import Expansion
-from wavebie.fields.ground import parity
 from wavebie.geometry.curves.locate import locate
 from wavebie.geometry.nodes.grid import JUMP_END
 from wavebie.geometry.scene import Scene
+from wavebie.green.mirror import parity
 from wavebie.planning.outputs import Frames, Outputs
 
 _LATTICE, _ALONG_WALLS, _CORNERS = 18, 160, 48

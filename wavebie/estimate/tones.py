@@ -21,7 +21,6 @@ from wavebie.estimate.rounding import amplified_in_tones, phase_error
 from wavebie.estimate.unresolved import unresolved_data
 from wavebie.fields.band import Band
 from wavebie.fields.expansion import Expansion
-from wavebie.fields.far_field import Multipoles
 from wavebie.fields.steady_sources import free_field
 from wavebie.geometry.scene import Scene
 from wavebie.planning import heuristics, thresholds
@@ -133,10 +132,10 @@ def _with_far_field(
 ) -> tuple[ToneMeasurement, list[tuple[Complex, Real]]]:
     """And for a complete sweep, the residues and the moduli of the two outputs that it adds."""
     problem, wanted, far = setup.problem, band.sampling.wanted, BandSizes(band)
-    multipoles = Multipoles(problem, band.circle, abs(band.sampling.points(True)).max())
-    solves = multipoles.of(band.primary), multipoles.of(band.check)
+    multipoles = band.far_field()
+    solves = [multipoles.of(each.field, each.transform) for each in (band.primary, band.check)]
     lags = np.full(len(solves[0]), band.circle.source_lag(problem))
-    series, excess = far.compare(*solves, lags)
+    series, excess = far.compare(solves[0], solves[1], lags)
     far.peak[:] = multipoles.peak(series, wanted)
     cross_section = multipoles.cross_section(series, wanted)
     # The cross-section is a square, so it has twice the relative error of the whole pattern.

@@ -12,6 +12,9 @@ from wavebie.arrays import Complex, Index, Real
 from wavebie.fields.discretisation import Discretisation
 from wavebie.fields.expansion import Expansion
 from wavebie.fields.ground import has_endless_layer
+from wavebie.geometry.graph.network import OUTER
+from wavebie.green.choice import greens_of
+from wavebie.green.protocol import FarField
 from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave
 from wavebie.synthesis.sampling import Sampling
@@ -43,7 +46,7 @@ class Band:
 
         def part(whole: Expansion) -> Expansion:
             assert isinstance(whole.transform, Tones)
-            tones = Tones.at(whole.transform.labels[rows], whole.transform.top)
+            tones = whole.transform.take(rows)
             return replace(whole, transform=tones, unknowns=whole.unknowns[rows], shared=None)
 
         return Band(sampling, part(self.primary), part(self.check))
@@ -51,6 +54,14 @@ class Band:
     def field(self, points: Complex) -> Complex:
         """The field of the layers, `(points, frequencies)`."""
         return self.sampling.combine(self.primary.field(points), self.lags(points), False)
+
+    def far_field(self) -> FarField:
+        problem, (centre, radius) = self.primary.problem, self.circle
+        sources = [source for source, region in problem.sources_by_region if region == OUTER]
+        top = abs(self.sampling.points(True)).max()
+        return greens_of(problem)[OUTER].far_field(
+            (centre, radius or problem.scene.size), top, sources
+        )
 
     def lags(self, points: Complex) -> Real:
         return self.circle.lags(self.primary.problem, points)

@@ -78,7 +78,7 @@ class ContinuedField:
             plan, self.values, self.accuracy, crossing + slack
         )
         labels = np.concatenate([part.interpolant.labels for part in parts])
-        samples = BandSamples(plan.origin, plan.end, tuple(labels.tolist()), plan.modes(1.0).top)
+        samples = BandSamples(plan.origin, plan.end, tuple(labels.tolist()), plan.modes().top)
         field = self.discretisation.field(samples, unknowns, self.accuracy)
         field.compiled = self.compiled
         return parts, field

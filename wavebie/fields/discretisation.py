@@ -17,6 +17,7 @@ from wavebie.fields.ground import mirror_of, needs_nodes
 from wavebie.geometry.graph.network import SOLID, Edge, Network
 from wavebie.geometry.nodes.edge_grid import edge_grids
 from wavebie.geometry.nodes.grid import JUMP_END, ArcGrid, Grid, Nodes
+from wavebie.green.choice import greens_of
 from wavebie.operators.densities import Density, MeshedEdge
 from wavebie.operators.system import EdgeSystem
 from wavebie.physics.boundary import Condition
@@ -82,9 +83,8 @@ class Discretisation:
 
     @cached_property
     def equations(self) -> EdgeSystem:
-        """For any solver, with modes for the speed `problem.c`."""
         edges = tuple(on for curve in self.curves for on in curve)
-        return EdgeSystem(edges, self.problem.media, mirror_of(self.problem, self.network))
+        return EdgeSystem(edges, greens_of(self.problem), mirror_of(self.problem, self.network))
 
     @property
     def size(self) -> int:

@@ -8,19 +8,19 @@ from functools import cache, partial
 import numpy as np
 
 from wavebie.arrays import Values
-from wavebie.fields.bump_trace import bump_trace
-from wavebie.fields.free_fields import emitted, plane_trace, point_trace, reflected_trace
+from wavebie.fields.field import emitted
 from wavebie.fields.ground import ignores_point_sources
 from wavebie.fields.projection import Projection
 from wavebie.geometry.graph.network import OUTER
 from wavebie.geometry.nodes.edge_grid import lies_on_ground
-from wavebie.operators.couplings import Functionals
+from wavebie.green.protocol import Charge, Excitation
 from wavebie.operators.densities import Density
+from wavebie.operators.functionals import Functionals
 from wavebie.operators.system import EdgeSystem
 from wavebie.physics.boundary import SignalData, SourceTrace
 from wavebie.physics.drives import switched_on
 from wavebie.physics.problem import Problem
-from wavebie.physics.sources import PlaneWave
+from wavebie.physics.sources import PlaneWave, PointSource
 from wavebie.synthesis.transform import Transform
 
 Trace = Callable[[Functionals], Values]
@@ -38,36 +38,38 @@ def edge_right_hand_side(problem: Problem, system: EdgeSystem, transform: Transf
 class _RightHandSide:
     def __init__(self, problem: Problem, system: EdgeSystem, transform: Transform) -> None:
         self._problem, self._system, self._transform = problem, system, transform
-        self._modes, self._of_signal = transform.modes(system.c), cache(transform.of_signal)
+        self._modes, self._of_signal = transform.modes(), cache(transform.of_signal)
 
     def values(self) -> Values:
         problem, system = self._problem, self._system
         out = np.zeros((len(self._transform.labels), system.size), self._modes.one.dtype)
         for source, index in problem.sources_by_region:
-            strength = emitted(source, self._transform, self._of_signal)
-            position = source.position - problem.scene.reference
-            trace = partial(point_trace, system.media[index], self._transform, position, strength)
-            self._subtract(out, index, partial(system.regions[index].green.incident, trace))
+            self._subtract(out, index, self._charge(source))
         for bump in problem.bumps:
-            trace, index = partial(bump_trace, problem, self._transform, bump), bump.data.region
-            self._subtract(out, index, partial(system.regions[index].green.incident, trace))
+            self._subtract(out, bump.data.region, bump)
         for wave in problem.sources:
             if isinstance(wave, PlaneWave):
-                self._subtract(out, OUTER, partial(self._plane, wave), plane=True)
+                self._subtract(out, OUTER, wave)
         for density, unknowns in system.densities.items():
             if density.on.condition.data and np.any(density.data):
                 out[:, unknowns] += density.data * self._data(density)
         return out
 
-    def _subtract(self, out: Values, index: int, trace: Trace, plane: bool = False) -> None:
+    def _charge(self, source: PointSource | SourceTrace) -> Charge:
+        strength = emitted(source, self._transform, self._of_signal)
+        return Charge(source.position - self._problem.scene.reference, strength)
+
+    def _subtract(self, out: Values, index: int, source: Excitation) -> None:
         """Take a background field of one region to the right of the equations."""
-        strips = [strip for strip in self._system.regions[index].strips if not strip.kind.grounded]
+        region, plane = self._system.regions[index], isinstance(source, PlaneWave)
+        trace = partial(region.green.incident, source, self._transform)
+        strips = [strip for strip in region.strips if not strip.kind.grounded]
         if strips:
             traces = trace(Functionals.join([strip.coupling.layer.functionals for strip in strips]))
             parts = np.split(traces, np.cumsum([strip.count for strip in strips])[:-1], axis=1)
             for strip, part in zip(strips, parts, strict=True):
                 if factor := strip.coupling.test_factor:
-                    part = factor.times(part, self._modes, self._system.c)
+                    part = factor.times(part, self._modes)
                 out[:, strip.unknowns] -= strip.coupling.test * part
         ground = self._problem.ground
         for density, unknowns in self._system.densities.items() if ground else ():
@@ -78,14 +80,8 @@ class _RightHandSide:
             if lies_on_ground(on.edge) and on.edge.left == index and not met:
                 out[:, unknowns] -= density.data * self._condition_of(density, trace)
 
-    def _plane(self, wave: PlaneWave, at: Functionals) -> Values:
-        values = plane_trace(self._problem, self._transform, wave, at)
-        if self._problem.ground:
-            values += reflected_trace(self._problem, self._transform, wave, at)
-        return values
-
     def _absorbed(self, density: Density, values: Values) -> Values:
-        return density.absorption.times(values, self._modes, self._system.c)
+        return density.absorption.times(values, self._modes)
 
     def _condition_of(self, density: Density, trace: Trace) -> Values:
         """The data `f` that a field leaves on the face of an edge."""
@@ -103,10 +99,9 @@ class _RightHandSide:
             case SignalData():
                 return data.amplitude * self._of_signal(switched_on(data.signal))
             case SourceTrace():
-                medium = self._system.media[density.couplings[0].region]
-                position = data.position - self._problem.scene.reference
-                strength = emitted(data, transform, self._of_signal)
-                trace = partial(point_trace, medium, transform, position, strength)
-                return self._condition_of(density, trace)
+                green = self._system.greens[density.couplings[0].region]
+                return self._condition_of(
+                    density, partial(green.direct, self._charge(data), transform)
+                )
         values = Projection.of(on.condition, on.grid, on.normal_side, transform).modes()
         return values if on.condition.kind == "dirichlet" else values / on.grid.nodes.weight

@@ -9,17 +9,14 @@ from functools import cached_property, partial
 import numpy as np
 
 from wavebie.arrays import Complex, Values
-from wavebie.fields.field import Field
-from wavebie.fields.free_fields import emitted
+from wavebie.fields.field import Field, emitted
 from wavebie.fields.jump_values import JumpValues
 from wavebie.fields.shots import by_rows
 from wavebie.geometry.graph.approach import Approach, approach
 from wavebie.geometry.graph.network import OUTER, Network
 from wavebie.geometry.nodes.edge_grid import leaving
-from wavebie.kernels.table import Table
-from wavebie.operators.couplings import Functionals
-from wavebie.operators.potentials import layer_potential
-from wavebie.operators.sums import direct_sum
+from wavebie.green.protocol import Charge, Potentials
+from wavebie.operators.functionals import Functionals
 from wavebie.operators.system import EdgeSystem, Region
 from wavebie.physics.problem import Problem
 from wavebie.synthesis.transform import Transform
@@ -48,33 +45,32 @@ class EdgeField(Field):
     def __call__(
         self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None
     ) -> Values:
+        radiated = partial(self._radiated, inverse=inverse, plain_depth=plain_depth)
         if self._network.is_separate:
             # Each layer gives its own limit on its edge, so the points need no placing.
             scene, (region,) = self._problem.scene, self._system.regions
-            potential = partial(self._potential, region, [], plain_depth)
+            radiation = partial(self._radiation, region, self._charges[OUTER], inverse)
             disk = sum(scene.box) / 2 - scene.reference, scene.size
-            return self._radiated(potential, region.medium, disk, points - scene.reference, inverse)
+            return radiated(radiation, region.green, disk, points - scene.reference)
         out = self._zeros(len(points), inverse)
         for index, sides in approach(self._problem.scene, self._network, points).items():
-            region, images = self._system.regions[index], self._images[index]
+            region, charges = self._system.regions[index], self._charges[index]
             spots = [strip.coupling.layer.grid.nodes.points for strip in region.strips]
-            spots += [np.array([image]) for image, _ in images]
+            spots += [np.array([charge.position]) for charge in charges]
             if not spots:
                 continue
-            sources = np.concatenate(spots)
-            sources = np.concatenate([sources, *(z for _, z in region.green.images_of(sources))])
+            own = Functionals.at(np.concatenate(spots))
+            sources = np.concatenate([own.points, *(z.points for _, z in region.green.images(own))])
             disk = sources.mean(), float(abs(sources - sources.mean()).max())
-            potential = partial(self._potential, region, images, plain_depth)
-            values = self._radiated(potential, region.medium, disk, sides.points, inverse)
+            radiation = partial(self._radiation, region, charges, inverse)
+            values = radiated(radiation, region.green, disk, sides.points)
             if (on := sides.direction != 0).any():
                 jumps = self._jumps(region, sides.points[on], sides.direction[on])
                 values[on] += jumps if inverse is None else (jumps @ inverse).real
             rows, known = self._known.at(index, sides.points)
             if len(rows):
-                bare = partial(self._potential, replace(region, strips=()), images, plain_depth)
-                values[rows] = self._radiated(
-                    bare, region.medium, disk, sides.points[rows], inverse
-                )
+                bare = partial(self._radiation, replace(region, strips=()), charges, inverse)
+                values[rows] = radiated(bare, region.green, disk, sides.points[rows])
                 values[rows] += known if inverse is None else (known @ inverse).real
             _add_means(out, sides, values)
         return out
@@ -92,53 +88,35 @@ class EdgeField(Field):
         return np.tensordot(factors, self.diagonal[:, region.vertices], (1, 1))
 
     @cached_property
-    def _images(self) -> list[list[tuple[complex, Complex]]]:
-        """For each region, the places and strengths of its point sources' mirror images."""
+    def _charges(self) -> list[list[Charge]]:
+        """For each region, the point sources whose reflections are part of the field."""
         problem, transform = self._problem, self._transform
-        images: list[list[tuple[complex, Complex]]] = [[] for _ in problem.media]
+        charges: list[list[Charge]] = [[] for _ in problem.media]
         for source, index in problem.sources_by_region:
-            if index == OUTER and not self.images:
-                continue
-            position = np.array([source.position - problem.scene.reference])
-            for sign, (place,) in self._system.regions[index].green.images_of(position):
-                strength = sign * emitted(source, transform, transform.of_signal)
+            if self._system.greens[index].reflects and (self.images or index != OUTER):
+                strength = emitted(source, transform, transform.of_signal)
                 if problem.in_turn:
                     strength = strength[..., None] * [each is source for each in problem.sources]
-                images[index].append((place, strength))
-        return images
+                charges[index].append(Charge(source.position - problem.scene.reference, strength))
+        return charges
 
-    def _potential(
+    def _radiation(
         self,
         region: Region,
-        images: Sequence[tuple[complex, Complex]],
-        plain_depth: float | None,
-        targets: Complex,
-        run: slice,
-        table: Table,
+        charges: Sequence[Charge],
         inverse: Complex | None,
+        potentials: Potentials,
+        run: slice,
+        targets: Complex,
     ) -> Values:
         out = self._zeros(len(targets), inverse)[:, run if inverse is None else slice(None)]
-        for place, strength in images:
-            out += direct_sum(
-                Functionals.at(np.array([place])), strength[run], targets, table, inverse
-            )
-        for strip in region.strips:
-            tests_only, _, grounded = strip.kind
-            if tests_only:
-                continue
-            coefficients = by_rows(partial(region.coefficients, strip), self.diagonal[run])
+        for position, strength in charges:
+            out += potentials.of_charge(Charge(position, strength[run]), targets, True)
+        for strip in (strip for strip in region.strips if not strip.kind.tests_only):
+            density = by_rows(partial(region.coefficients, strip), self.diagonal[run])
             if factor := strip.coupling.trial_factor:
-                coefficients = (coefficients.T * factor.at(self._transform.labels[run])).T
-            free = partial(
-                layer_potential,
-                strip.coupling.layer,
-                coefficients,
-                table=table,
-                accuracy=self._accuracy,
-                inverse=inverse,
-                plain_depth=plain_depth,
-            )
-            out += region.green.potential(free, targets, grounded)
+                density = (density.T * factor.at(self._transform.labels[run])).T
+            out += potentials.of_layer(strip.coupling.layer, density, targets, strip.kind.grounded)
         return out
 
 

@@ -30,7 +30,7 @@ class Expansion:
     unknowns: Values
     accuracy: float
     plain_depth: float | None = None
-    """See `layer_potential`."""
+    """See `Evaluation`."""
     compiled: bool = False
     """Whether the compiled loops are loaded anyway, or so many pixels will repay that."""
     shared: Callable[[Complex, float | None], Complex | None] | None = None

@@ -9,20 +9,19 @@ from collections.abc import Callable
 import numpy as np
 
 from wavebie.arrays import Complex, Values
-from wavebie.fields.free_fields import emitted, plane_trace, reflected_trace, tables_in
-from wavebie.kernels.table import Table
-from wavebie.operators.couplings import Functionals
-from wavebie.operators.sums import direct_sum
-from wavebie.physics.media import Medium
+from wavebie.geometry.graph.network import OUTER
+from wavebie.green.choice import greens_of
+from wavebie.green.protocol import Charge, Disk, Evaluation, Green, Potentials
+from wavebie.operators.functionals import Functionals
+from wavebie.physics.boundary import SourceTrace
 from wavebie.physics.problem import Problem
+from wavebie.physics.signals import Signal
 from wavebie.physics.sources import PlaneWave, PointSource
 from wavebie.synthesis.transform import Transform
 
-Potential = Callable[[Complex, slice, Table, Complex | None], Values]
-"""From targets, a run of modes, their table and their rows of `inverse`, to a `direct_sum`."""
+Radiation = Callable[[Potentials, slice, Complex], Values]
+"""From the potentials of a run of modes, that run and some targets, to a field there."""
 
-_FEW_TARGETS, _FEW_CURVES = 200, 10
-_RADIANS = 8.0  # on a piece of a table, at most
 _VALUES = 1 << 20  # in one temporary array
 
 
@@ -38,7 +37,7 @@ class Field(ABC):
         self._problem, self._transform, self._accuracy = problem, transform, accuracy
         self.diagonal = transform.to_diagonal(unknowns)
         self.compiled = False
-        """See `Table`."""
+        """See `Evaluation`."""
         self.images = True
         """Whether it holds what a ground reflects of the outer medium's point sources."""
 
@@ -48,7 +47,7 @@ class Field(ABC):
     ) -> Values:
         """The field `(points, diagonal modes)`; with `inverse`, `(points, times)`.
 
-        For `plain_depth`, see `layer_potential`.
+        For `plain_depth`, see `Evaluation`.
         """
 
     def _zeros(self, count: int, inverse: Complex | None) -> Values:
@@ -58,58 +57,48 @@ class Field(ABC):
 
     def _radiated(
         self,
-        potential: Potential,
-        medium: Medium,
-        disk: tuple[complex, float],
+        radiation: Radiation,
+        green: Green,
+        sources: Disk,
         targets: Complex,
         inverse: Complex | None,
+        plain_depth: float | None,
     ) -> Values:
-        """A potential whose sources are in a disk, at the targets that it reaches in time."""
-        out, (centre, radius) = self._zeros(len(targets), inverse), disk
-        distance = abs(targets - centre)
-        speed = medium.front_speed(self._transform.end - self._transform.origin)
-        within = np.flatnonzero(distance < self._transform.horizon(speed) + radius)
-        if not len(within):
-            return out
-        reach = distance[within].max() + radius
-        if len(within) <= _FEW_TARGETS and not radius:
-            # Each target needs one piece, however far it is.
-            reach = min(reach, _RADIANS * len(within) / self._transform.modes(medium.c).pieces.rate)
-            # The sources of an array then ask for the same runs of modes, and share their tables.
-            reach = 2.0 ** math.frexp(reach)[1]
-        if radius:  # each of a few distant targets needs only the pieces across the sources
-            reach = min(reach, 2 * radius * len(within))
-        long = len(within) > _FEW_TARGETS or len(self._problem.scene.curves) > _FEW_CURVES
-        for run, table in tables_in(medium, self._transform, reach, long):
-            table.compiled = self.compiled
-            part = None if inverse is None else inverse[run]
-            values = potential(targets[within], run, table, part)
+        """A field whose sources are in a disk, over all modes."""
+        out, curves = self._zeros(len(targets), inverse), len(self._problem.scene.curves)
+        how = Evaluation(
+            self._transform, inverse, self._accuracy, plain_depth, self.compiled, curves
+        )
+        for within, run, potentials in green.potentials(how, sources, targets):
+            values = radiation(potentials, run, targets[within])
             # A block of pixels is too large to copy.
             if values.shape == out.shape and not run.start:
                 out = values
             else:
-                out[within, run if part is None else slice(None)] += values
+                out[within, run if inverse is None else slice(None)] += values
         return out
 
 
 class PointField(Field):
-    """Of a point source, in a medium with no end."""
+    """Of a point source: its direct field, or what a Green function that `reflects` sends back."""
 
     def __init__(
-        self, problem: Problem, medium: Medium, source: PointSource, transform: Transform
+        self, problem: Problem, source: PointSource, reflected: bool, transform: Transform
     ) -> None:
         strength = transform.from_diagonal(emitted(source, transform, transform.of_signal))
         super().__init__(problem, transform, strength, 0.0)
-        self._medium, self._position = medium, source.position
+        # Points are measured from the source, so that those close to it lose no digits.
+        region = problem.medium_of(np.array([source.position]))[0]
+        self._green, self._reflected = greens_of(problem, source.position)[region], reflected
 
     def __call__(
         self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None
     ) -> Values:
-        def potential(targets: Complex, run: slice, table: Table, part: Complex | None) -> Values:
-            charge = Functionals.at(np.zeros(1, complex))
-            return direct_sum(charge, self.diagonal[run], targets, table, part)
+        def radiation(potentials: Potentials, run: slice, targets: Complex) -> Values:
+            return potentials.of_charge(Charge(0j, self.diagonal[run]), targets, self._reflected)
 
-        return self._radiated(potential, self._medium, (0j, 0.0), points - self._position, inverse)
+        green = self._green
+        return self._radiated(radiation, green, (0j, 0.0), points - green.reference, inverse, None)
 
 
 class PlaneField(Field):
@@ -119,7 +108,8 @@ class PlaneField(Field):
         self, problem: Problem, wave: PlaneWave, reflected: bool, transform: Transform
     ) -> None:
         super().__init__(problem, transform, np.zeros((len(transform.labels), 0)), 0.0)
-        self._wave, self._trace = wave, reflected_trace if reflected else plane_trace
+        green = greens_of(problem)[OUTER]
+        self._wave, self._trace = wave, green.reflected if reflected else green.direct
 
     def __call__(
         self, points: Complex, inverse: Complex | None = None, plain_depth: float | None = None
@@ -128,6 +118,17 @@ class PlaneField(Field):
         step = max(1, _VALUES // len(self.diagonal))
         for run in (slice(start, start + step) for start in range(0, len(points), step)):
             at = Functionals.at(points[run] - problem.scene.reference)
-            values = transform.to_diagonal(self._trace(problem, transform, self._wave, at)).T
+            values = transform.to_diagonal(self._trace(self._wave, transform, at)).T
             out[run] = values if inverse is None else (values @ inverse).real
         return out
+
+
+def emitted(
+    emitter: PointSource | SourceTrace, transform: Transform, of_signal: Callable[[Signal], Values]
+) -> Complex:
+    """The strength of a point source in the diagonal basis, `(modes, 1)`."""
+    if emitter.signal is None:
+        # Φ_n is 2π times the response to an impulse, whose Laguerre coefficients are all 1.
+        impulse = np.full((len(transform.labels), 1), 2 * math.pi * emitter.amplitude)
+        return transform.to_diagonal(impulse)
+    return emitter.amplitude * transform.to_diagonal(of_signal(emitter.signal))

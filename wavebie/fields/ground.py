@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from wavebie.arrays import Values
 from wavebie.errors import CaseError
 from wavebie.geometry.graph.network import OUTER, Edge, Network
 from wavebie.geometry.nodes.edge_grid import grounded_vertices, lies_on_ground
-from wavebie.operators.green import MirroredGreen
-from wavebie.operators.media import Absorption
+from wavebie.green.mirror import parity
 from wavebie.operators.system import Mirror
 from wavebie.physics.boundary import Condition
 from wavebie.physics.problem import Problem
-from wavebie.physics.sources import PlaneWave
 
 # The end of the layer scatters, so it is kept a little beyond the front.
 _CAUSAL_MARGIN = 1.05
@@ -21,35 +16,10 @@ _SLIVER = 0.02  # of the way to the front, and so within that margin
 _CLEARANCE = 0.1  # of the size of what the layer holds, by which it goes on past that
 
 
-def parity(problem: Problem) -> int:
-    """-1 for a soft mirror and 1 for a hard one.
-
-    A soft patch with data needs the hard one. So does a source on the ground, which its image in a
-    soft one would cancel.
-    """
-    ground = problem.ground
-    assert ground is not None
-    patches = (patch.condition for patch in ground.patches)
-    driven = any(each.kind == "dirichlet" and each.data for each in patches)
-    soft = ground.condition.kind == "dirichlet"
-    return -1 if soft and not driven and not problem.has_source_on_ground else 1
-
-
-def mirror_of(problem: Problem, network: Network) -> Mirror | None:
+def mirror_of(problem: Problem, network: Network) -> Mirror:
     if problem.ground is None:
-        return None
-    return Mirror(
-        MirroredGreen(problem.ground.y - network.reference.imag, parity(problem)),
-        frozenset({OUTER, *(edge.left for edge in network.edges if lies_on_ground(edge))}),
-        frozenset(grounded_vertices(network)),
-    )
-
-
-def has_image(problem: Problem, region: int) -> bool:
-    """Whether a region's kernel holds the mirror image in the ground."""
-    if problem.ground is None or region == OUTER:
-        return problem.ground is not None
-    return any(edge.left == region and lies_on_ground(edge) for edge in problem.network().edges)
+        return Mirror()
+    return Mirror(parity(problem), frozenset(grounded_vertices(network)))
 
 
 def needs_nodes(problem: Problem, edge: Edge) -> bool:
@@ -137,19 +107,3 @@ def _reached(problem: Problem, duration: float) -> tuple[float, float]:
         low, high = outline.box
         ends += [low.real - _CLEARANCE * outline.size, high.real + _CLEARANCE * outline.size]
     return min(ends), max(ends)
-
-
-def reflection_coefficient(problem: Problem, wave: PlaneWave, s: Values) -> Values:
-    """`(k sin θ - κ) / (k sin θ + κ)` for the ground's own condition, at grazing angle `θ`."""
-    assert problem.ground is not None
-    condition, sine = problem.ground.condition, -wave.heading.imag
-    if sine < -1e-12:
-        raise CaseError(
-            f"a plane wave at {wave.direction:g} degrees would come up through the ground; give a "
-            "direction from -180 to 0"
-        )
-    if not condition.admittance:
-        return np.full(s.shape, -1.0 if condition.kind == "dirichlet" else 1.0)
-    normal = problem.media[OUTER].wavenumber(s) * sine
-    kappa = Absorption(condition.admittance, problem.c).at(s)
-    return (normal - kappa) / (normal + kappa)

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from wavebie.arrays import Complex
 from wavebie.fields.field import PlaneField, PointField
-from wavebie.fields.ground import parity
 from wavebie.geometry.graph.network import OUTER
+from wavebie.green.choice import greens_of
 from wavebie.physics.problem import Problem
-from wavebie.physics.sources import PlaneWave, PointSource
+from wavebie.physics.sources import PlaneWave
 from wavebie.synthesis.tones import Tones
 
 _TABLE_MARGIN = 2.0  # tables hold 1e-14 up to half of their band
@@ -24,7 +22,11 @@ def free_field(problem: Problem, s: Complex, points: Complex, reflected: bool = 
     waves, and the mirror images of the point sources.
     """
     out = np.zeros((len(points), len(s)), complex)
-    if not problem.sources or not len(points) or (reflected and not problem.ground):
+    if (
+        not problem.sources
+        or not len(points)
+        or (reflected and not greens_of(problem)[OUTER].reflects)
+    ):
         return out
     tones = Tones.at(s, _TABLE_MARGIN * float(abs(s).max()))
     regions = problem.medium_of(points)
@@ -34,17 +36,11 @@ def free_field(problem: Problem, s: Complex, points: Complex, reflected: bool = 
                 out[here] += PlaneField(problem, source, reflected, tones)(points[here])
             continue
         region = problem.region_of(np.array([source.position]))[0]
-        emitter = image_of(problem, source) if reflected else source
-        here = (regions == region) & (points != emitter.position)
+        # The reflected field is singular at a source that is its own image.
+        regular = reflected and source.position.imag != problem.scene.ground
+        here = (regions == region) & (regular | (points != source.position))
         if not reflected or region == OUTER:
-            out[here] += PointField(problem, problem.media[region], emitter, tones)(points[here])
+            out[here] += PointField(problem, source, reflected, tones)(points[here])
         if not reflected:
             out[points == source.position] = complex(np.nan, np.nan)
     return out
-
-
-def image_of(problem: Problem, source: PointSource) -> PointSource:
-    """In the mirror that stands for the ground."""
-    assert problem.ground is not None
-    place = source.position.conjugate() + 2j * problem.ground.y
-    return replace(source, position=place, amplitude=parity(problem) * source.amplitude)

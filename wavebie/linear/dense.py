@@ -10,10 +10,9 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from wavebie.arrays import Complex, Real
-from wavebie.kernels.families import Wavenumbers
-from wavebie.kernels.pieces import Pieces
 from wavebie.linear.factorise import solve_deflated, solve_system
-from wavebie.operators.network_matrices import NetworkMatrices, tables_of
+from wavebie.operators.modes import FrequencyModes
+from wavebie.operators.network_matrices import NetworkMatrices, Shared
 from wavebie.operators.system import EdgeSystem
 
 Prepared = TypeVar("Prepared")
@@ -24,11 +23,10 @@ _PREPARING = threading.Lock()
 class Batch:
     """Some frequencies, their right-hand sides, and the relative error that each may have.
 
-    `modes` has the wavenumbers `s/c` of the outer medium's nominal speed. `rhs` is
-    `(frequencies, unknowns)`; it may have a last axis for several at once.
+    `rhs` is `(frequencies, unknowns)`; it may have a last axis for several at once.
     """
 
-    modes: Wavenumbers
+    modes: FrequencyModes
     rhs: Complex
     allowed: Real
     guess: Complex | None = None
@@ -44,7 +42,7 @@ class FrequencyJob(ABC, Generic[Prepared]):
 
     def __call__(self, batch: Batch) -> Complex:
         """The unknowns, shaped like `batch.rhs`."""
-        prepared = self.ready(batch.modes.pieces)
+        prepared = self.ready(batch.modes)
         # A grid far too coarse may overflow; the measured error then says so.
         with np.errstate(all="ignore"):
             try:
@@ -52,17 +50,17 @@ class FrequencyJob(ABC, Generic[Prepared]):
             except np.linalg.LinAlgError:
                 return np.full_like(batch.rhs, np.nan)
 
-    def ready(self, pieces: Pieces) -> Prepared:
+    def ready(self, band: FrequencyModes) -> Prepared:
         """Do the set-up, unless it is done. The job is then too large to pickle."""
         if self._prepared is None:
             with _PREPARING:
                 if self._prepared is None:
-                    self._prepared = self.prepare(pieces)
+                    self._prepared = self.prepare(band)
         return self._prepared
 
     @abstractmethod
-    def prepare(self, pieces: Pieces) -> Prepared:
-        """Whatever does not depend on the frequency."""
+    def prepare(self, band: FrequencyModes) -> Prepared:
+        """Whatever serves all batches of the band that this one is from."""
 
     @abstractmethod
     def solve(self, prepared: Prepared, batch: Batch) -> Complex: ...
@@ -71,22 +69,22 @@ class FrequencyJob(ABC, Generic[Prepared]):
 class DenseJob(FrequencyJob[NetworkMatrices]):
     """LU factorisation of the whole matrix."""
 
-    def prepare(self, pieces: Pieces) -> NetworkMatrices:
-        return NetworkMatrices(self.equations, pieces, self.stencil_radius)
+    def prepare(self, band: FrequencyModes) -> NetworkMatrices:
+        return NetworkMatrices(self.equations, band, self.stencil_radius)
 
     def solve(self, prepared: NetworkMatrices, batch: Batch) -> Complex:
         if not prepared.size:
             return batch.rhs
-        tables = tables_of(self.equations, batch.modes)
-        assemble = prepared.for_modes(batch.modes, tables)
+        shared = Shared()
+        assemble = prepared.for_modes(batch.modes, shared)
         null = prepared.constants
-        deflated = null.matter(batch.modes.k * self.equations.c)
+        deflated = null.matter(batch.modes.s)
         scales = self.equations.row_scales(batch.modes)
         unknowns, step = np.empty_like(batch.rhs), modes_at_once(prepared.size)
         for start in range(0, len(unknowns), step):
             run = slice(start, start + step)
             matrices = assemble(run)
-            exact = prepared.of_constants(batch.modes, tables, run) if deflated[run].any() else ()
+            exact = prepared.of_constants(batch.modes, shared, run) if deflated[run].any() else ()
             for i, (matrix, rhs) in enumerate(zip(matrices, batch.rhs[run], strict=True)):
                 if deflated[start + i]:
                     products = (each[i] for each in exact)

@@ -10,8 +10,8 @@ import numpy as np
 from wavebie.arrays import Complex, aligned
 from wavebie.compiler.loops import compiled, inlined
 from wavebie.compiler.vectors import LANES, Floats, load, padded, store, times_i, total, zeros
+from wavebie.linear.multiplying import Matrix, product
 from wavebie.linear.schwarz import BlockFactors, precondition
-from wavebie.operators.multiplying import Matrix, product
 
 
 class Krylov(NamedTuple):

@@ -13,13 +13,13 @@ import numpy as np
 
 from wavebie.arrays import Complex, Index, column_norms, to_pairs
 from wavebie.errors import SolveError
-from wavebie.kernels.pieces import Pieces
+from wavebie.geometry.graph.network import OUTER
+from wavebie.linear.blocks import DiagonalBlock
 from wavebie.linear.dense import Batch, FrequencyJob
 from wavebie.linear.iterative_cost import GAIN, IterativeCost
-from wavebie.linear.refinement import ThreadWorkspace
+from wavebie.linear.refinement import PackedForm, ThreadWorkspace
 from wavebie.linear.schwarz import Subdomain, neighbours, subdomains
-from wavebie.operators.blocks import DiagonalBlock
-from wavebie.operators.packed import PackedEquations
+from wavebie.operators.modes import FrequencyModes
 from wavebie.operators.system import EdgeSystem
 
 # Frequencies share a preconditioner if they differ from its own by less than this share of the
@@ -30,9 +30,9 @@ _SHARED, _RADIANS, _MOST_SHARED = 0.8, 2.0, 2
 class SharedSetUp:
     """What all threads share: the packed equations, and the subdomains of each level in use."""
 
-    def __init__(self, equations: PackedEquations) -> None:
+    def __init__(self, equations: PackedForm) -> None:
         self.equations = equations
-        self.cost = IterativeCost(equations.size, len(equations.laplace), equations.symmetric)
+        self.cost = IterativeCost(equations.size, equations.entries, equations.symmetric)
         self.diameter = math.hypot(*np.ptp(to_pairs(equations.positions), axis=0))
         self._levels: dict[int, tuple[list[Subdomain], list[DiagonalBlock]]] = {}
         self._links: Index | None = None
@@ -50,7 +50,7 @@ class SharedSetUp:
                 parts = self._subdomains(level)
                 self._levels[level] = (
                     parts,
-                    [DiagonalBlock.of(self.equations, p.unknowns) for p in parts],
+                    [self.equations.block(p.unknowns) for p in parts],
                 )
         return self._levels[level]
 
@@ -75,8 +75,10 @@ class IterativeJob(FrequencyJob[SharedSetUp]):
         super().__init__(equations, stencil_radius)
         self.steps, self.highest = steps, highest
 
-    def prepare(self, pieces: Pieces) -> SharedSetUp:
-        return SharedSetUp(PackedEquations(self.equations, pieces, self.stencil_radius))
+    def prepare(self, band: FrequencyModes) -> SharedSetUp:
+        packed = self.equations.greens[OUTER].packed
+        assert packed
+        return SharedSetUp(packed(self.equations, band, self.stencil_radius))
 
     def solve(self, prepared: SharedSetUp, batch: Batch) -> Complex:
         by_row = self.equations.row_scales(batch.modes)
@@ -93,7 +95,7 @@ class IterativeJob(FrequencyJob[SharedSetUp]):
         for mode in stalled:
             workspace.free_preconditioner()
             workspace.matrix.fill(mode)
-            unknowns[mode] = np.linalg.solve(workspace.matrix.whole(), columns[mode])
+            unknowns[mode] = np.linalg.solve(workspace.whole_matrix(), columns[mode])
         return unknowns.reshape(batch.rhs.shape)
 
     def _iterate(
@@ -108,7 +110,8 @@ class IterativeJob(FrequencyJob[SharedSetUp]):
 
         Returns the modes that are left for a direct solve.
         """
-        cost, groups = shared.cost, _groups(batch.modes.k, shared.diameter)
+        k = batch.modes.s / self.equations.media[OUTER].c
+        cost, groups = shared.cost, _groups(k, shared.diameter)
         steps, lowest, stalled = self.steps, 0, []
         # The first group is solved alone, and its steps choose the level for the others.
         for some in filter(None, (groups[:1], groups[1:])):

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from wavebie.arrays import Real
-from wavebie.kernels.families import LaguerreKernels
+from wavebie.operators.modes import LaguerreModes
 from wavebie.operators.network_matrices import NetworkMatrices
 from wavebie.operators.system import EdgeSystem
 
@@ -16,7 +16,7 @@ _BLOCK = 16  # orders whose effect on all later ones is one matrix product
 
 def solve_orders(
     equations: EdgeSystem,
-    orders: LaguerreKernels,
+    orders: LaguerreModes,
     stencil_radius: int | None,
     rhs: Real,
     advance: Callable[[int], None] = lambda count: None,
@@ -25,7 +25,7 @@ def solve_orders(
     count, size = rhs.shape[:2]
     if not size:
         return rhs
-    matrices = NetworkMatrices(equations, orders.pieces, stencil_radius).of_orders(orders)
+    matrices = NetworkMatrices(equations, orders, stencil_radius).of_orders(orders)
     inverse = np.linalg.inv(matrices[0])
 
     x = np.atleast_3d(rhs).copy()

@@ -8,15 +8,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
-from wavebie.arrays import Complex
+from wavebie.arrays import Complex, Index, Real
+from wavebie.linear.blocks import DiagonalBlock
 from wavebie.linear.gmres import Krylov, gmres
+from wavebie.linear.multiplying import Matrix
 from wavebie.linear.schwarz import Schwarz, Subdomain
-from wavebie.operators.blocks import DiagonalBlock
-from wavebie.operators.packed import PackedEquations
-from wavebie.operators.product import PackedMatrix
+from wavebie.operators.modes import FrequencyModes
 
 _CYCLE = 120  # steps before a restart, or half as many where larger blocks are cheap
 _SINGLE_PRECISION = 2e-6  # the smallest share of the residual that one cycle can leave
@@ -25,11 +26,39 @@ _STALLED = 0.2  # a cycle that leaves this share of the residual calls for large
 _ROUNDING = 2e-14  # of the unknowns' norm: the residual that the matrix's own rounding leaves
 
 
+class PackedOperator(Protocol):
+    """One thread's matrix, filled anew for each mode. `rough` is it in single precision."""
+
+    rough: Matrix
+
+    def tabulate(self, modes: FrequencyModes, row_scales: Real) -> None:
+        """Prepare for these modes, with the equations times `row_scales (modes, size)`."""
+
+    def fill(self, mode: int) -> None: ...
+
+    def multiply(self, x: Complex, out: Complex) -> None:
+        """`out = matrix @ x`, in double precision."""
+
+
+class PackedForm(Protocol):
+    """A system of `size` unknowns at `positions`, as a `Matrix` that stores so many `entries`."""
+
+    size: int
+    entries: int
+    positions: Complex
+    symmetric: bool
+
+    def operator(self, omits_low: bool) -> PackedOperator:
+        """If it `omits_low`, it stores its entries in single precision only."""
+
+    def block(self, unknowns: Index) -> DiagonalBlock: ...
+
+
 class ThreadWorkspace:
     """One thread's matrix, preconditioner and Krylov basis."""
 
-    def __init__(self, equations: PackedEquations, omits_low: bool) -> None:
-        self.matrix, self._symmetric = PackedMatrix(equations, omits_low), equations.symmetric
+    def __init__(self, equations: PackedForm, omits_low: bool) -> None:
+        self.matrix, self._symmetric = equations.operator(omits_low), equations.symmetric
         self._krylov = Krylov.of(equations.size, _CYCLE if omits_low else _CYCLE // 2)
         self._residual, self._step, self._image = np.zeros((3, equations.size), complex)
         self._schwarz: Schwarz | None = None
@@ -86,6 +115,13 @@ class ThreadWorkspace:
                 x += step
                 left = now
         return True
+
+    def whole_matrix(self) -> Complex:
+        """As it is filled now, in double precision, and slowly."""
+        out = np.eye(len(self._image), dtype=complex)
+        for row in out:
+            self.matrix.multiply(row.copy(), row)
+        return out.T
 
     def _subtract_image(self, step: Complex) -> float:
         """Subtract `matrix @ step` from the residual, and return the norm of the rest."""

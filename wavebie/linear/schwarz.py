@@ -12,10 +12,10 @@ from wavebie.arrays import Complex, Index, aligned, to_pairs
 from wavebie.compiler.loops import compiled
 from wavebie.compiler.pairs import PAIR, place_of, scalar
 from wavebie.compiler.vectors import LANES, Floats
+from wavebie.linear.blocks import TILE, DiagonalBlock, GatherWorkspace, gather, tile_at
+from wavebie.linear.multiplying import Matrix
 from wavebie.linear.tiles import factorise, substitute
 from wavebie.linear.tree import lengthwise
-from wavebie.operators.blocks import TILE, DiagonalBlock, GatherWorkspace, gather, tile_at
-from wavebie.operators.multiplying import Matrix
 
 _NEIGHBOURS = 8
 

@@ -8,31 +8,44 @@ scheme of Martinsson and Rokhlin, with proxy circles.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
 from wavebie.arrays import Complex, Index, Real
-from wavebie.kernels.pieces import Pieces
-from wavebie.kernels.radial import RadialSum
-from wavebie.kernels.table import H, Table
 from wavebie.linear.dense import Batch, FrequencyJob
 from wavebie.linear.factorise import solve_system
 from wavebie.linear.tree import merges
-from wavebie.operators.couplings import Functionals, couple, laplace_part
-from wavebie.operators.laplace import hypersingular_between
-from wavebie.operators.network_matrices import NetworkMatrices, tables_of
-from wavebie.operators.region_laplace import facing_pairs
+from wavebie.operators.functionals import Functionals
+from wavebie.operators.modes import FrequencyModes
+from wavebie.operators.network_matrices import NetworkMatrices, Shared
 from wavebie.operators.system import EdgeSystem, Region, Strip
 
 _WORTHWHILE = 48  # nodes; fewer are nearly all in the skeleton
 _MARGIN = 1.4  # the radius of the proxy circle, in radii of the cluster
 
 
+Between = Callable[[Functionals, Functionals, slice, Real | float], Complex]
+"""From targets, sources, a run of modes and a correction, to the trapezoid rule plus that
+correction, `(modes, targets, sources)`."""
+
+
+class SkeletonForm(Protocol):
+    """The entries between separate edges."""
+
+    def corrections(self, region: Region) -> Iterator[tuple[Strip, Strip, Real]]:
+        """A target, a source close by, and what the trapezoid rule misses of them in every mode."""
+
+    def between(self, modes: FrequencyModes, shared: Shared) -> Between: ...
+
+
 @dataclass(frozen=True, eq=False)
 class _Scene:
+    form: SkeletonForm
     functionals: Functionals
     """The charge or dipole of each unknown. With no absorbing wall they couple to the matrix."""
     own_blocks: list[NetworkMatrices]
@@ -40,14 +53,14 @@ class _Scene:
     """The unknowns of each edge."""
     merges: list[list[list[int]]]
     """For each level, which clusters of the level below make each new one."""
-    maue: sparse.csr_array
-    """What Maue's form adds to the trapezoid rule between close walls. One more row and column,
+    corrections: sparse.csr_array
+    """What is added to the trapezoid rule between close walls. One more row and column,
     which are empty, stand for the points of a proxy circle."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Points:
-    """Some nodes, and perhaps a proxy circle, with their rows of `_Scene.maue`."""
+    """Some nodes, and perhaps a proxy circle, with their rows of `_Scene.corrections`."""
 
     functionals: Functionals
     nodes: Index
@@ -87,26 +100,27 @@ class SkeletonJob(FrequencyJob[_Scene]):
     All frequencies of a batch share their skeletons, so they share the work on geometry too.
     """
 
-    def prepare(self, pieces: Pieces) -> _Scene:
+    def prepare(self, band: FrequencyModes) -> _Scene:
         system, (region,) = self.equations, self.equations.regions
-        assert region.is_separate and len(system.densities) == len(system.edges)
+        form = region.green.skeleton
+        assert form and region.is_separate and len(system.densities) == len(system.edges)
         strips = [strip for strip in region.strips if not strip.kind.tests_only]
         layers = Functionals.join([strip.coupling.layer.functionals for strip in strips])
         signs = np.concatenate([_scale(region, strip) for strip in strips])
         alone = (replace(system, edges=(strip.density.on,)) for strip in strips)
         return _Scene(
+            form,
             replace(layers, value=layers.value * signs, slope=layers.slope * signs),
-            [NetworkMatrices(each, pieces, self.stencil_radius) for each in alone],
+            [NetworkMatrices(each, band, self.stencil_radius) for each in alone],
             [np.r_[strip.unknowns] for strip in strips],
             merges(np.array([strip.density.on.grid.nodes.points.mean() for strip in strips])),
-            _maue_between(region, signs),
+            _corrections(form, region, signs),
         )
 
     def solve(self, prepared: _Scene, batch: Batch) -> Complex:
-        system, tables = self.equations, tables_of(self.equations, batch.modes)
-        work = _Sweep(prepared, batch, tables[system.media[0]][0], system)
+        work = _Sweep(prepared, batch, self.equations)
         clusters = [
-            _Cluster(nodes, own.for_modes(batch.modes, tables)(slice(None)))
+            _Cluster(nodes, own.for_modes(batch.modes, work.shared)(slice(None)))
             for nodes, own in zip(prepared.nodes, prepared.own_blocks, strict=True)
         ]
         for cluster in clusters:
@@ -120,10 +134,11 @@ class SkeletonJob(FrequencyJob[_Scene]):
 class _Sweep:
     """One pass up the tree and down again, for a batch."""
 
-    def __init__(self, scene: _Scene, batch: Batch, table: Table, system: EdgeSystem) -> None:
-        functionals = scene.functionals
-        self.functionals, self.maue, self.table = functionals, scene.maue, table
-        self.k, self.allowed = batch.modes.k, batch.allowed
+    def __init__(self, scene: _Scene, batch: Batch, system: EdgeSystem) -> None:
+        functionals, (green,) = scene.functionals, system.greens
+        self.functionals, self.corrections, self.shared = functionals, scene.corrections, Shared()
+        self.between = scene.form.between(batch.modes, self.shared)
+        self.k, self.allowed = green.wavenumbers(batch.modes), batch.allowed
         self.points = functionals.points
         self.active = np.ones(len(functionals), bool)
         self.steps: list[_Elimination] = []
@@ -132,32 +147,25 @@ class _Sweep:
         scales = np.pad(system.row_scales(batch.modes), ((0, 0), (0, 1)), constant_values=1)
         self.scales, self.absorbed = scales[..., None], np.zeros((*scales.shape, 1), complex)
         for strip in (strip for strip in system.regions[0].strips if strip.kind.tests_only):
-            kappa = strip.density.absorption.at(self.k * system.c)
+            kappa = strip.density.absorption.at(batch.modes.s)
             self.absorbed[:, strip.unknowns, 0] = np.outer(kappa, _scale(system.regions[0], strip))
         self.absorbed *= self.scales
-        self.symmetric = not self.absorbed.any()
+        self.symmetric = green.symmetric and not self.absorbed.any()
         self.x = np.atleast_3d(batch.rhs) * self.scales[:, :-1]
 
     def entries(self, targets: _Points, sources: _Points, run: slice = slice(None)) -> Complex:
         """The matrix between different edges, `(frequencies, targets, sources)`."""
-        maue = self.maue[targets.nodes][:, sources.nodes].toarray() if self.maue.nnz else 0.0
-        values = self._coupled(targets.functionals, sources.functionals, run, maue)
+        added = self.corrections
+        added = added[targets.nodes][:, sources.nodes].toarray() if added.nnz else 0.0
+        values = self.between(targets.functionals, sources.functionals, run, added)
         if self.symmetric:
             return values
         values *= self.scales[run, targets.nodes]
         absorbed = self.absorbed[run, targets.nodes]
         if len(rows := np.flatnonzero(absorbed.any(axis=(0, 2)))):
             at = Functionals.at(targets.functionals.points[rows])
-            values[:, rows] += absorbed[:, rows] * self._coupled(at, sources.functionals, run)
+            values[:, rows] += absorbed[:, rows] * self.between(at, sources.functionals, run, 0.0)
         return values
-
-    def _coupled(
-        self, targets: Functionals, sources: Functionals, run: slice, maue: Real | float = 0.0
-    ) -> Complex:
-        r, factors = couple(targets[:, None], sources)
-        laplace = laplace_part(r, factors) + maue if H in factors else None
-        sums = RadialSum(self.table.pieces, r, factors, laplace=laplace)
-        return sums.values(self.table, run).transpose(2, 0, 1)
 
     def merge(self, parts: list[_Cluster]) -> _Cluster:
         nodes = np.concatenate([part.nodes for part in parts])
@@ -248,8 +256,8 @@ class _Sweep:
         others = self.active.copy()
         others[nodes] = False
         near = abs(self.points - centre) < _MARGIN * radius
-        # What Maue's form adds is no field, so the circle cannot stand for it.
-        near[self.maue[nodes].indices] = True
+        # A correction is no field, so the circle cannot stand for it.
+        near[self.corrections[nodes].indices] = True
         near &= others
         # A field is fixed outside a circle by its values on it, and they have this many modes.
         decay = -math.log(self.allowed.min()) / math.log(_MARGIN)
@@ -268,19 +276,15 @@ def _scale(region: Region, strip: Strip) -> Real:
     return np.broadcast_to(strip.coupling.test, strip.count) * region.medium.nominal_density**0.5
 
 
-def _maue_between(region: Region, signs: Real) -> sparse.csr_array:
-    dipoles = [strip for strip in region.strips if not strip.kind.charges]
+def _corrections(form: SkeletonForm, region: Region, signs: Real) -> sparse.csr_array:
     parts = [(np.empty(0), np.empty(0, int), np.empty(0, int))]
-    for pair in facing_pairs(dipoles):
-        a, b = (dipoles[each].coupling.layer for each in pair)
-        plain = laplace_part(*couple(a.functionals[:, None], b.functionals))
-        change = hypersingular_between(a.grid, b.grid) - plain
-        rows, columns = np.meshgrid(*(np.r_[dipoles[n].unknowns] for n in pair), indexing="ij")
-        change *= signs[rows] * signs[columns]
-        parts.append((change.ravel(), rows.ravel(), columns.ravel()))
+    for *pair, change in form.corrections(region):
+        rows, columns = np.meshgrid(*(np.r_[strip.unknowns] for strip in pair), indexing="ij")
+        parts.append(
+            ((change * signs[rows] * signs[columns]).ravel(), rows.ravel(), columns.ravel())
+        )
     values, rows, columns = map(np.concatenate, zip(*parts, strict=True))
-    upper = sparse.csr_array((values, (rows, columns)), shape=(len(signs) + 1,) * 2)
-    return upper + upper.T
+    return sparse.csr_array((values, (rows, columns)), shape=(len(signs) + 1,) * 2)
 
 
 def _interpolative_decomposition(view: Complex, allowed: float) -> tuple[Index, Index]:

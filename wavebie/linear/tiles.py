@@ -25,7 +25,7 @@ from wavebie.compiler.pairs import (
     zero_pair,
 )
 from wavebie.compiler.vectors import LANES, Floats, load, store, zeros
-from wavebie.operators.blocks import TILE, tile_at
+from wavebie.linear.blocks import TILE, tile_at
 
 _UNIT = np.eye(1, 2 * LANES - 1, LANES - 1, np.float32)
 

@@ -1,1 +1,1 @@
-"""Singular quadrature, boundary matrices and potentials, for any family of kernels."""
+"""The densities on a network of edges and their one system, for any Green function."""

@@ -19,6 +19,7 @@ import numpy as np
 
 from wavebie.arrays import Complex, Index, Mask, Real
 from wavebie.operators.densities import Density
+from wavebie.operators.functionals import Functionals
 from wavebie.operators.media import Absorption
 from wavebie.operators.system import EdgeSystem, Region, Strip
 
@@ -190,4 +191,5 @@ def _potential_of_one(region: Region, strip: Strip, targets: Complex) -> Real:
         steps = rays[:, :-1] * rays[:, 1:].conj()
         return (np.angle(steps) * (steps != 0)).sum(axis=1) / (2 * math.pi)
 
-    return region.green.potential(turns, targets)
+    images = region.green.images(Functionals.at(targets))
+    return sum((sign * turns(image.points) for sign, image in images), turns(targets))

@@ -1,4 +1,4 @@
-"""The single and the double layer on an edge, with the kernel `G = K₀(kr)/2π`."""
+"""The single and the double layer on an edge, and the interpolation of their densities."""
 
 from __future__ import annotations
 
@@ -8,13 +8,11 @@ from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from wavebie.arrays import Complex, Mask, Real, Values
-from wavebie.geometry.nodes.grid import FREE_END, Grid
-from wavebie.operators import laplace
-from wavebie.operators.couplings import Functionals, couple, laplace_part
-
-_PAIRS = 1 << 15  # of targets and nodes, in one temporary array
+from wavebie.geometry.nodes.grid import Grid
+from wavebie.operators.functionals import Functionals
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +39,6 @@ class Layer:
         """The coefficients `(..., n)` at the nodes of another grid on the same curve."""
         positions, ratios = grid.positions_on(self.grid)
         return self.interpolate(coefficients, positions) * (ratios if self.is_single else 1.0)
-
-    def missed_of_one(self, targets: Complex) -> Real | None:
-        """What the trapezoid rule misses of `potential_of_one`, if the layer corrects for that."""
-        return None
 
 
 class SingleLayer(Layer):
@@ -74,10 +68,10 @@ class DoubleLayer(Layer):
         """
         if self.grid.curve.closed:
             return self.on_closed
-        turns = self._subtended(targets) + 0.5 * on_wall
+        turns = self.subtended(targets) + 0.5 * on_wall
         return turns + np.rint(measured - turns)
 
-    def _subtended(self, targets: Complex) -> Real:
+    def subtended(self, targets: Complex) -> Real:
         """The angle from the last point to the first as each target sees it, in turns."""
         first, last = self.grid.anchors[[0, -1]]
         return np.angle((first - targets) * (last - targets).conj()) / (2 * math.pi)
@@ -115,7 +109,7 @@ class JoinedDoubleLayer(DoubleLayer):
     def derivative(self) -> Real:
         """`dμ/dξ` at the nodes, `(n, coefficients)`."""
         slopes = np.diff(self.hats(np.arange(2.0)), axis=0)
-        return self.with_ends(laplace.derivative(self.grid), slopes)
+        return self.with_ends(derivative(self.grid), slopes)
 
     @cached_property
     def end_functions(self) -> Real:
@@ -137,7 +131,7 @@ class JoinedDoubleLayer(DoubleLayer):
 
         At an end of the edge it is the principal value, which `jumps_at_ends` completes.
         """
-        turns = self._subtended(targets)
+        turns = self.subtended(targets)
         turns += np.rint(measured + 0.5 * np.sign(across) * on_wall - turns)
         at_end = np.isin(targets, self.grid.anchors) & (not self.grid.curve.periodic)
         return np.where(at_end, measured, turns)
@@ -150,13 +144,17 @@ class JoinedDoubleLayer(DoubleLayer):
         turns = np.angle(-rays * directions[:, None].conj()) / (2 * math.pi)
         return turns * np.array([-1, 1]) * (targets[:, None] == self.grid.anchors)
 
-    def missed_of_one(self, targets: Complex) -> Real | None:
-        if FREE_END in self.grid.arcs[0].orders:
-            return None  # the density vanishes at a free tip, so it is nothing like a constant
-        measured = np.empty(len(targets))
-        step = max(1, _PAIRS // self.grid.count)
-        for rows in (slice(start, start + step) for start in range(0, len(targets), step)):
-            pairs = couple(Functionals.at(targets[rows, None]), self.functionals)
-            measured[rows] = laplace_part(*pairs).sum(axis=1)
-        excess = measured - self._subtended(targets)
-        return np.rint(excess) - excess
+
+def fold(grid: Grid, column: Real, odd: bool, rows: slice = slice(None)) -> Real:
+    """The matrix of a convolution in `ξ` that acts on nodal values, even or odd if mirrored."""
+    count = grid.count
+    matrix = sliding_window_view(column[np.arange(count - 1, -count, -1)], count)[::-1][rows]
+    if grid.curve.closed:
+        return matrix.copy()
+    return matrix + (-1) ** odd * sliding_window_view(column[1:], count)[rows]
+
+
+def derivative(grid: Grid) -> Real:
+    """`d/dξ` of the trigonometric interpolant of nodal values that are odd if mirrored."""
+    symbol = 2j * math.pi * np.fft.rfftfreq(grid.period)
+    return fold(grid, np.fft.irfft(symbol, grid.period), odd=True)

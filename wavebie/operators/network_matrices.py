@@ -1,33 +1,43 @@
 """The matrices of a network of edges, `Σ_regions Qᵀ M P` plus a diagonal.
 
 `M` is a region's Calderón matrix, `P` maps the unknowns to its layers, and `Q` their traces to the
-equations. With no absorbing edge `Q = P/ρ`, which is the symmetric form of Costabel and Stephan.
+equations. With no absorbing edge `Q = P/ρ`, which is the form of Costabel and Stephan.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from wavebie.arrays import Real, Values
-from wavebie.kernels.families import KernelFamily, Wavenumbers
-from wavebie.kernels.pieces import Pieces
-from wavebie.kernels.table import Table
 from wavebie.operators.constants import Constants, find_constants
-from wavebie.operators.media import DensityRatio, Factor, kernels_in, pieces_in
-from wavebie.operators.region_matrix import RegionMatrix
+from wavebie.operators.media import DensityRatio, Factor
+from wavebie.operators.modes import FrequencyModes, LaguerreModes, ModeBatch
 from wavebie.operators.system import EdgeSystem, Region
-from wavebie.physics.media import Medium
 
 HELD_ENTRIES = 1 << 20  # a held basis takes 256 bytes an entry or more
 _ORDERS = 16  # Laguerre orders that are assembled together
 
-Tables = dict[Medium, tuple[Table, Table]]
-"""For each medium, its kernels and their factors of `ln r`."""
+Shared = dict[Hashable, Any]
+"""Where Green functions keep what serves several regions or runs of one batch, such as tables."""
+
+
+class Calderon(Protocol):
+    """The traces of a region's layers on its own edges, `[[∂K/∂n, Kᵀ], [K, S]]`.
+
+    Rows are the region's vertex unknowns and then its strips' nodes; columns omit those that only
+    test. Each trace is the mean of its two limits.
+    """
+
+    def assemble(self, modes: ModeBatch, run: slice, shared: Shared, whole: bool) -> Values:
+        """`(run of modes, rows, columns)`, in a new array.
+
+        Unless `whole`, it may omit a part of `∂K/∂n` that takes constants to 0 from both sides.
+        """
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +53,7 @@ class _Run:
 class _Part(NamedTuple):
     """A region's `M`, `Q` and `P`."""
 
-    medium: Medium
-    matrix: RegionMatrix
+    matrix: Calderon
     tests: list[_Run]
     trials: list[_Run]
 
@@ -53,18 +62,10 @@ Multiply = Callable[[_Run, Factor, Values], None]
 """Multiplies the entries of a run by its factor, in place. Modes run along the first axis."""
 
 
-def tables_of(system: EdgeSystem, modes: KernelFamily) -> Tables:
-    families = {medium: kernels_in(medium, modes, system.c) for medium in set(system.media)}
-    return {m: (Table(each), Table(each, log_factors=True)) for m, each in families.items()}
-
-
 class NetworkMatrices:
-    """`pieces` are those of the families to come, and `reach` is that of the logarithm's rule.
+    """For any batch of one `band`. See `Green.calderon`, also for the `stencil_radius`."""
 
-    With `reach` None the rule is Kress's, for separate periodic edges with no warp.
-    """
-
-    def __init__(self, system: EdgeSystem, pieces: Pieces, reach: int | None) -> None:
+    def __init__(self, system: EdgeSystem, band: ModeBatch, stencil_radius: int | None) -> None:
         self._system, self.size = system, system.size
         regions = [region for region in system.regions if region.strips]
         pairs = sum(
@@ -74,8 +75,7 @@ class NetworkMatrices:
         keep = pairs <= HELD_ENTRIES
         self._parts = [
             _Part(
-                region.medium,
-                RegionMatrix(region, pieces_in(region.medium, pieces, system.c), reach, keep),
+                region.green.calderon(region, band, stencil_radius, keep),
                 _runs(region, testing=True),
                 _runs(region, testing=False),
             )
@@ -83,28 +83,29 @@ class NetworkMatrices:
         ]
 
     def for_modes(
-        self, modes: Wavenumbers, tables: Tables | None = None
+        self, modes: FrequencyModes, shared: Shared | None = None
     ) -> Callable[[slice], Values]:
         """A function from a run of these modes to their matrices, `(modes, size, size)`."""
-        s, diagonal = modes.k * self._system.c, self._system.diagonal(modes)
-        tables = tables or tables_of(self._system, modes)
+        diagonal, shared = self._system.diagonal(modes), {} if shared is None else shared
 
         def multiply(run: slice, _: _Run, factor: Factor, values: Values) -> None:
-            values *= factor.at(s[run])[:, None, None]
+            values *= factor.at(modes.s[run])[:, None, None]
 
-        return lambda run: self._assemble(tables, diagonal, run, partial(multiply, run))
+        return lambda run: self._assemble(modes, shared, diagonal, run, partial(multiply, run))
 
     @cached_property
     def constants(self) -> Constants:
         return find_constants(self._system)
 
-    def of_constants(self, modes: Wavenumbers, tables: Tables, run: slice) -> tuple[Values, Values]:
+    def of_constants(
+        self, modes: FrequencyModes, shared: Shared, run: slice
+    ) -> tuple[Values, Values]:
         """`A Z` and `Aᵀ Z`, each `(modes, size, constants)`, for a run's matrices and `constants`.
 
         Where one is constant, the Laplace part of `∂K/∂n` would add only rounding, and is left out.
         """
         system, vectors = self._system, self.constants.vectors
-        s, images = modes.k[run] * system.c, system.diagonal(modes)[run, :, None] * vectors
+        s, images = modes.s[run], system.diagonal(modes)[run, :, None] * vectors
         sums = images.copy()
 
         def scale(each: _Run) -> Values:
@@ -113,12 +114,12 @@ class NetworkMatrices:
             ]
 
         flags = self.constants.is_constant[[bool(region.strips) for region in system.regions]]
-        for (medium, matrix, tests, trials), flat in zip(self._parts, flags, strict=True):
+        for (matrix, tests, trials), flat in zip(self._parts, flags, strict=True):
             touched = np.any([vectors[each.unknowns].any(axis=0) for each in trials], axis=0)
             for whole in (False, True):
                 if not len(chosen := np.flatnonzero(touched & (flat != whole))):
                     continue
-                local = matrix.assemble(*tables[medium], run, whole)
+                local = matrix.assemble(modes, run, shared, whole)
                 sides = (images, local, trials, tests), (sums, local.mT, tests, trials)
                 for out, operator, given, taken in sides:
                     layers = [scale(each) * vectors[each.unknowns, chosen] for each in given]
@@ -127,26 +128,28 @@ class NetworkMatrices:
                         out[:, each.unknowns, chosen] += scale(each) * traces[:, each.local]
         return images, sums
 
-    def of_orders(self, orders: KernelFamily) -> Real:
+    def of_orders(self, orders: LaguerreModes) -> Real:
         """The matrices of all Laguerre orders."""
         system, last = self._system, dict[_Run, Values]()
-        tables, diagonal = tables_of(system, orders), system.diagonal(orders)
+        shared, diagonal = Shared(), system.diagonal(orders)
 
         def multiply(run: _Run, factor: Factor, values: Values) -> None:
             # A product with κ is a running sum over the orders, which goes on from the last block.
-            values[:] = factor.times(values, orders, system.c) + last.get(run, 0.0)
+            values[:] = factor.times(values, orders) + last.get(run, 0.0)
             last[run] = values[-1].copy()
 
         out = np.empty((len(diagonal), self.size, self.size))
         for run in (slice(first, first + _ORDERS) for first in range(0, len(out), _ORDERS)):
-            out[run] = self._assemble(tables, diagonal, run, multiply)
+            out[run] = self._assemble(orders, shared, diagonal, run, multiply)
         return out
 
-    def _assemble(self, tables: Tables, diagonal: Values, run: slice, multiply: Multiply) -> Values:
+    def _assemble(
+        self, modes: ModeBatch, shared: Shared, diagonal: Values, run: slice, multiply: Multiply
+    ) -> Values:
         alone = len(self._parts) == 1
         out = np.zeros((len(diagonal[run]), *[0 if alone else self.size] * 2), diagonal.dtype)
-        for medium, matrix, tests, trials in self._parts:
-            local = matrix.assemble(*tables[medium], run, whole=True)
+        for matrix, tests, trials in self._parts:
+            local = matrix.assemble(modes, run, shared, whole=True)
             local *= np.outer(_scales(tests), _scales(trials))
             views = [(each, local[:, each.local]) for each in tests]
             for each, view in views + [(each, local[..., each.local]) for each in trials]:

@@ -6,31 +6,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from wavebie.arrays import Real, Values
-from wavebie.geometry.graph.network import OUTER
 from wavebie.geometry.nodes.edge_grid import lies_on_ground
-from wavebie.kernels.families import KernelFamily, Wavenumbers
 from wavebie.operators.densities import Coupling, Density, MeshedEdge, densities_on
-from wavebie.operators.green import Green, MirroredGreen
 from wavebie.operators.junctions import EndValues, end_values
 from wavebie.operators.layers import JoinedDoubleLayer
 from wavebie.operators.media import Absorption
+from wavebie.operators.modes import FrequencyModes, ModeBatch
 from wavebie.physics.media import Medium
 
+if TYPE_CHECKING:
+    from wavebie.green.protocol import Green
 
-@dataclass(frozen=True)
-class Mirror:
-    """The ground, as the equations see it."""
 
-    green: MirroredGreen
-    regions: frozenset[int]
-    """Those that touch its line, and have that Green function."""
-    vertices: frozenset[int]
-    """Those on the line."""
+class Mirror(NamedTuple):
+    """The ground's sign, which is 1 if hard, -1 if soft and 0 if absent, and its vertices."""
+
+    parity: int = 0
+    vertices: frozenset[int] = frozenset()
 
 
 class StripKind(NamedTuple):
@@ -65,11 +62,14 @@ class Strip:
 class Region:
     """The layers of one region, sorted by `kind`."""
 
-    medium: Medium
     green: Green
     strips: tuple[Strip, ...]
     vertices: slice
     """A run of unknowns that holds all of the region's end values."""
+
+    @property
+    def medium(self) -> Medium:
+        return self.green.medium
 
     @property
     def is_separate(self) -> bool:
@@ -87,16 +87,15 @@ class EdgeSystem:
     """The unknowns are the end values, then the dipole densities, then the others."""
 
     edges: tuple[MeshedEdge, ...]
-    media: tuple[Medium, ...]
-    mirror: Mirror | None
+    greens: tuple[Green, ...]
+    mirror: Mirror
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return EdgeSystem, (self.edges, self.media, self.mirror)
+        return EdgeSystem, (self.edges, self.greens, self.mirror)
 
-    @property
-    def c(self) -> float:
-        """Families of kernels that go with this system have the wavenumbers `s/c`."""
-        return self.media[OUTER].c
+    @cached_property
+    def media(self) -> tuple[Medium, ...]:
+        return tuple(green.medium for green in self.greens)
 
     @cached_property
     def densities(self) -> dict[Density, slice]:
@@ -118,23 +117,23 @@ class EdgeSystem:
                 members[coupling.region].append((density, coupling))
         return tuple(self._region(index, each) for index, each in enumerate(members))
 
-    def diagonal(self, modes: KernelFamily) -> Values:
+    def diagonal(self, modes: ModeBatch) -> Values:
         """What each equation adds of its own unknown, `(modes, size)`."""
         one = modes.one
         out = np.zeros((len(one), self.size), one.dtype)
-        kappas = {each: each.times(one, modes, self.c) for each in self._absorptions}
+        kappas = {each: each.times(one, modes) for each in self._absorptions}
         for density, unknowns in self.densities.items():
             if np.any(density.own) or density.absorption.admittance:
                 absorbed = kappas[density.absorption][:, None] * density.own_absorbed
                 out[:, unknowns] = one[:, None] * density.own + absorbed
         return out
 
-    def row_scales(self, modes: Wavenumbers) -> Real:
+    def row_scales(self, modes: FrequencyModes) -> Real:
         """What to multiply each equation by, `(modes, size)`: `1/|β|` where that is below 1.
 
         The rows of a nearly soft wall would otherwise swamp all others, in pivoting and residuals.
         """
-        s, scales = modes.k * self.c, np.ones((len(modes.k), self.size))
+        s, scales = modes.s, np.ones((len(modes.s), self.size))
         betas = {each: abs(each.at(s) * each.speed / s)[:, None] for each in self._absorptions}
         for density, rows in self.densities.items():
             if density.absorption.admittance:
@@ -148,7 +147,7 @@ class EdgeSystem:
     @cached_property
     def _sorted(self) -> list[Density]:
         """Densities that enter the same regions in the same way come together."""
-        parity = self.mirror.green.parity if self.mirror else 0
+        parity = self.mirror.parity
         every = [each for on in self.edges for each in densities_on(on, self.media, parity)]
         materials = {kappa: i for i, kappa in enumerate(dict.fromkeys(d.absorption for d in every))}
         return sorted(
@@ -163,7 +162,7 @@ class EdgeSystem:
 
     @cached_property
     def _end_values(self) -> EndValues:
-        free = self.mirror.vertices if self.mirror and self.mirror.green.parity > 0 else ()
+        free = self.mirror.vertices if self.mirror.parity > 0 else ()
         return end_values(self._sorted, self.media, free)
 
     def _region(self, index: int, members: Sequence[tuple[Density, Coupling]]) -> Region:
@@ -178,6 +177,5 @@ class EdgeSystem:
             for end, unknown, factor in each:
                 ends[end, unknown - first] = factor
             strips.append(Strip(density, coupling, self.densities[density], ends))
-        green = self.mirror.green if self.mirror and index in self.mirror.regions else Green()
         strips.sort(key=lambda strip: strip.kind)
-        return Region(self.media[index], green, tuple(strips), slice(first, last))
+        return Region(self.greens[index], tuple(strips), slice(first, last))

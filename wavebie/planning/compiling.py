@@ -15,9 +15,9 @@ from typing import Any
 from wavebie.compiler.cache import holds_code
 from wavebie.compiler.loops import cache_of
 from wavebie.compiler.notices import always_compiles
+from wavebie.green.plane.packed.filling import fill
+from wavebie.green.plane.potentials.frames import add_sources
 from wavebie.linear.gmres import gmres
-from wavebie.operators.filling import fill
-from wavebie.operators.frames import add_sources
 
 _TALLY = "seconds-lost.txt"
 # From about so many unknowns, the iterative solver saves about this share of a direct solve.

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebie.fields.bump_trace import sample_count
 from wavebie.fields.layouts import Layouts
+from wavebie.green.plane.bump_trace import sample_count
 from wavebie.linear.dense import modes_at_once
 from wavebie.linear.iterative_cost import IterativeCost
 from wavebie.operators.network_matrices import HELD_ENTRIES

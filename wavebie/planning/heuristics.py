@@ -313,8 +313,7 @@ _FEWEST_FOR_TREE = 8  # curves; with fewer the hierarchical solver has little to
 
 def solvers(setup: Setup) -> list[str]:
     """Those whose costs are worth comparing."""
-    able = ["dense"] if setup.needs_deflation else ["dense", "iterative"]
-    able += ["hierarchical"] * (setup.problem.has_whole_curves and not setup.needs_deflation)
+    able = setup.able_solvers
     if setup.case.solver != "auto":
         return [setup.case.solver if setup.case.solver in able else "dense"]
     left_out = {

@@ -12,6 +12,7 @@ import numpy as np
 
 from wavebie.arrays import Complex, evenly
 from wavebie.case.model import DEFAULT_TOLERANCE, Case
+from wavebie.green.choice import greens_of
 from wavebie.linear.amplification import needs_deflation
 from wavebie.physics.drives import Drive, Emission, find_drives
 from wavebie.physics.exponents import lowest_exponent
@@ -99,10 +100,19 @@ class Setup:
         omega = self.spectrum.bulk() if tones is None else 2 * math.pi * float(tones.min())
         return needs_deflation(self.problem, omega or 1 / (self.end - self.origin), self.tolerance)
 
+    @cached_property
+    def able_solvers(self) -> list[str]:
+        """The dense solver, and those for which every Green function has a form."""
+        able, greens = ["dense"], greens_of(self.problem)
+        if not self.needs_deflation:
+            able += ["iterative"] * all(green.packed for green in greens)
+            able += ["hierarchical"] * bool(self.problem.has_whole_curves and greens[0].skeleton)
+        return able
+
     @property
     def _solver_notes(self) -> tuple[str, ...]:
         solver = self.case.solver
-        if solver == "hierarchical" and (self.needs_deflation or not self.problem.has_whole_curves):
+        if solver == "hierarchical" and solver not in self.able_solvers:
             return (
                 "solver: hierarchical takes only separate walls in one medium with no loss, of one "
                 "material or with constant admittances, and no room that is far smaller than the "
@@ -113,6 +123,8 @@ class Setup:
                 "solver: iterative would lose too many digits in a room or a very light body that "
                 "is far smaller than the wavelength; the dense solver is used",
             )
+        if solver == "iterative" and solver not in self.able_solvers:
+            return ("solver: iterative is not made for this space; the dense solver is used",)
         return ()
 
     @cached_property

@@ -176,7 +176,6 @@ class Engine:
         `accuracy` gives, from the right-hand sides, the relative error that each solve may have.
         `job` is the one for these arguments, if it was set up ahead. `rhs` replaces the problem's.
         """
-        problem = self.case.problem
         rhs = discretisation.right_hand_side(plan) if rhs is None else rhs
         unknowns, allowed = np.zeros(rhs.shape, complex), accuracy(rhs)
         if not rhs.any():
@@ -188,9 +187,10 @@ class Engine:
         indices, batch = np.arange(plan.count), min(cost.batch, max(plan.count // self.width, 1))
         runs = [slice(start, start + batch) for start in indices[::batch]]
         runs = [run for run in runs if not all(index in saved for index in indices[run].tolist())]
+        modes = plan.modes()
         batches = [
             Batch(
-                plan.modes(problem.c, run),
+                modes[run],
                 rhs[run],
                 allowed[run],
                 None if guess is None else guess[run],

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from wavebie.arrays import Complex, Real
-from wavebie.kernels.families import LaguerreKernels
+from wavebie.green.plane.kernels.families import LaguerreKernels
 from wavebie.physics.boundary import SourceTrace
 from wavebie.physics.problem import Problem
 from wavebie.physics.signals import Signal

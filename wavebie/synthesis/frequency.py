@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,8 +10,7 @@ import numpy as np
 from scipy.special import erfc
 
 from wavebie.arrays import Complex, Real, Values
-from wavebie.kernels.families import Wavenumbers
-from wavebie.kernels.table import Table
+from wavebie.operators.modes import FrequencyModes
 from wavebie.physics.panels import fade, finite_values, gauss_rule, smooth_panels
 from wavebie.physics.signals import Pulse, Signal
 from wavebie.synthesis.transform import Transform
@@ -23,16 +21,7 @@ LOWER_CUT = 0.8
 FILTER_SAFETY = 7.0
 SPARE = 0.04
 """The error of a sharp cut is measured by dropping this share of the band."""
-_TABLE_CELLS = 1 << 14, 1 << 16  # modes times pieces in a table: 8 MB, and 32 MB for a long run
 _VALUES = 1 << 18  # in one temporary array
-
-
-def tables_by_run(modes: Wavenumbers, reach: float, long: bool) -> Iterator[tuple[slice, Table]]:
-    """Tables for runs of the modes, each small enough to span `reach`."""
-    step = max(8, _TABLE_CELLS[long] // modes.pieces.count(reach))
-    for start in range(0, len(modes.k), step):
-        run = slice(start, start + step)
-        yield run, Table(replace(modes, k=modes.k[run]))
 
 
 @dataclass(frozen=True)
@@ -85,10 +74,10 @@ class Frequencies(Transform):
         """The middle of the erfc, which is down to 1e-10 at the end of the band."""
         return self.top - 4.5 * self.roll_off
 
-    def modes(self, c: float, run: slice = slice(None)) -> Wavenumbers:
+    def modes(self) -> FrequencyModes:
         # The two offsets get different tables, so that a check shows their error too.
         top = math.hypot(self.top, self.damping) * (1.0 if self.offset else 1.06)
-        return Wavenumbers(self.labels[run] / c, top / c)
+        return FrequencyModes(self.labels, top)
 
     def of_signal(self, signal: Signal, lag: float = 0.0) -> Complex:
         origin, needed, span = self.origin - lag, self.end - lag, self.end - self.origin
@@ -139,9 +128,6 @@ class Frequencies(Transform):
             cut_off = share * self.cut_off
             lost = FILTER_SAFETY * (self._filter(cut_off) - self._filter(LOWER_CUT * cut_off))
         return abs(self._sum(spectra * self._weights(lost), times))
-
-    def tables(self, c: float, reach: float, long: bool) -> Iterator[tuple[slice, Table]]:
-        return tables_by_run(self.modes(c), reach, long)
 
     def horizon(self, c: float) -> float:
         return c * (self.end - self.origin)

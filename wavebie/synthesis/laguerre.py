@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from wavebie.arrays import Complex, Real, Values
-from wavebie.kernels.families import LaguerreKernels
-from wavebie.kernels.table import Table
+from wavebie.operators.modes import LaguerreModes
 from wavebie.physics.panels import finite_values, gauss_rule, smooth_panels
 from wavebie.physics.signals import Signal
 from wavebie.synthesis.transform import Transform
@@ -44,8 +42,8 @@ class Laguerre(Transform):
     def labels(self) -> Values:
         return np.arange(self.N + 1)
 
-    def modes(self, c: float) -> LaguerreKernels:
-        return LaguerreKernels(self.kappa / c, self.N)
+    def modes(self) -> LaguerreModes:
+        return LaguerreModes(self.kappa, self.N)
 
     def of_signal(self, signal: Signal, lag: float = 0.0) -> Real:
         origin, needed = self.origin - lag, self.end - lag
@@ -83,9 +81,6 @@ class Laguerre(Transform):
     def inverse(self, times: Real) -> Complex:
         weights = np.r_[0.5, np.ones(self.N), 0.5] / (self.N + 1)
         return weights[:, None] * self.to_diagonal(self.polynomials(times)).conj()
-
-    def tables(self, c: float, reach: float, long: bool) -> Iterator[tuple[slice, Table]]:
-        yield slice(None), Table(self.modes(c), transform=self.to_diagonal)
 
     def horizon(self, c: float) -> float:
         return c * (self.end - self.origin + _FORGOTTEN / self.kappa)

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from wavebie.arrays import Complex, Real, Values
-from wavebie.kernels.families import Wavenumbers
-from wavebie.kernels.table import Table
+from wavebie.arrays import Complex, Index, Real, Values
+from wavebie.operators.modes import FrequencyModes
 from wavebie.physics.signals import Signal, Tone
-from wavebie.synthesis.frequency import tables_by_run
 from wavebie.synthesis.transform import Transform
 
 
@@ -21,15 +18,18 @@ from wavebie.synthesis.transform import Transform
 class Tones(Transform):
     """Fields `Re U exp(st)` that last for all time, with each `s` at or near `-iω`.
 
-    The tables of the kernels are made for `|s|` up to `top`.
+    The tables of the kernels are made for `|s|` up to `top`. For `index`, see `FrequencyModes`.
     """
 
     s: tuple[complex, ...]
     top: float
+    index: tuple[complex, ...] | None = None
 
     @classmethod
-    def at(cls, s: Complex, top: float) -> Tones:
-        return cls(0.0, 0.0, tuple(s.tolist()), top)
+    def at(cls, s: Complex, top: float, index: Complex | None = None) -> Tones:
+        return cls(
+            0.0, 0.0, tuple(s.tolist()), top, None if index is None else tuple(index.tolist())
+        )
 
     @cached_property
     def labels(self) -> Complex:
@@ -39,8 +39,13 @@ class Tones(Transform):
     def count(self) -> int:
         return len(self.s)
 
-    def modes(self, c: float, run: slice = slice(None)) -> Wavenumbers:
-        return Wavenumbers(self.labels[run] / c, self.top / c)
+    def modes(self) -> FrequencyModes:
+        index = None if self.index is None else np.array(self.index, complex)
+        return FrequencyModes(self.labels, self.top, index)
+
+    def take(self, rows: Index | slice) -> Tones:
+        modes = self.modes()[rows]
+        return Tones.at(modes.s, modes.top, modes.index)
 
     def of_signal(self, signal: Signal, lag: float = 0.0) -> Complex:
         """A signal that is no `Tone` is an amplitude along a wall, and has no time in it."""
@@ -58,9 +63,6 @@ class Tones(Transform):
 
     def inverse(self, times: Real) -> Complex:
         return self.delays(-times)
-
-    def tables(self, c: float, reach: float, long: bool) -> Iterator[tuple[slice, Table]]:
-        return tables_by_run(self.modes(c), reach, long)
 
     def horizon(self, c: float) -> float:
         return math.inf

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from wavebie.arrays import Complex, Real, Values
-from wavebie.kernels.families import KernelFamily
-from wavebie.kernels.table import Table
+from wavebie.operators.modes import ModeBatch
 from wavebie.physics.signals import Signal
 
 
@@ -25,8 +25,8 @@ class Transform(ABC):
     end: float
 
     @abstractmethod
-    def modes(self, c: float) -> KernelFamily:
-        """The kernels for wave speed `c`."""
+    def modes(self) -> ModeBatch:
+        """All of them, as one batch."""
 
     @property
     @abstractmethod
@@ -52,19 +52,12 @@ class Transform(ABC):
         """`(diagonal modes, times)`: the real part of a product with it is the sum in time."""
 
     @abstractmethod
-    def tables(self, c: float, reach: float, long: bool) -> Iterator[tuple[slice, Table]]:
-        """Tables in the diagonal basis, each for a run of modes, small enough to span `reach`.
-
-        `long` runs take more memory, and fewer passes over the targets.
-        """
-
-    @abstractmethod
     def horizon(self, c: float) -> float:
         """The distance beyond which a source adds nothing up to `end`."""
 
     @cached_property
-    def kept_tables(self) -> dict[Hashable, Table]:
-        """By medium and run of modes, tables that are worth keeping; see `tables_in`."""
+    def kept(self) -> dict[Hashable, Any]:
+        """Where Green functions keep what will serve the next field or shot, such as tables."""
         return {}
 
     def convolve(self, kernel: Values, data: Values) -> Values:

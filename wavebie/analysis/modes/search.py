@@ -21,8 +21,8 @@ from wavebie.arrays import Complex, Index, Mask, Real
 from wavebie.fields.discretisation import Discretisation
 from wavebie.fields.field import Field
 from wavebie.geometry.graph.network import SOLID
-from wavebie.kernels.families import Wavenumbers
 from wavebie.linear.dense import modes_at_once
+from wavebie.operators.modes import FrequencyModes
 from wavebie.operators.network_matrices import NetworkMatrices
 from wavebie.planning.tones.heuristics import STENCIL_RADII, TABLE_MARGINS
 from wavebie.synthesis.tones import Tones
@@ -58,14 +58,14 @@ def search(
     progress: Callable[[int, int], None],
 ) -> Search:
     """Searches with consecutive seeds share no contour, probe or table."""
-    c, size = discretisation.problem.c, discretisation.size
-    top = max(abs(tile.centre) + tile.radius for tile in tiles) / c * TABLE_MARGINS[seed % 2]
+    size = discretisation.size
+    top = max(abs(tile.centre) + tile.radius for tile in tiles) * TABLE_MARGINS[seed % 2]
     prepared = NetworkMatrices(
-        discretisation.equations, Wavenumbers(np.zeros(0, complex), top).pieces, min(STENCIL_RADII)
+        discretisation.equations, FrequencyModes(np.zeros(0, complex), top), min(STENCIL_RADII)
     )
 
     def matrices(s: Complex) -> Iterator[Complex]:
-        assemble, step = prepared.for_modes(Wavenumbers(s / c, top)), modes_at_once(size)
+        assemble, step = prepared.for_modes(FrequencyModes(s, top)), modes_at_once(size)
         for start in range(0, len(s), step):
             yield from assemble(slice(start, start + step))
 

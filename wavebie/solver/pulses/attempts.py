@@ -95,9 +95,12 @@ class Attempts:
         advance(0)
         with np.errstate(all="ignore"):  # an unstable recursion overflows, and measures as infinite
             rhs = discretisation.right_hand_side(replace(series, N=further * series.N))
-            kernels = series.modes(problem.c)
             unknowns = solve_orders(
-                discretisation.equations, kernels, stencil_radius, rhs[: series.N + 1], advance
+                discretisation.equations,
+                series.modes(),
+                stencil_radius,
+                rhs[: series.N + 1],
+                advance,
             )
         # The sum in time multiplies the errors of the coefficients, so they get every digit.
         expansion = Expansion(discretisation, series, unknowns, thresholds.FINEST)

@@ -15,8 +15,9 @@ from wavebie.estimate.probes import Probes
 from wavebie.estimate.readings import largest
 from wavebie.fields.field import Field, PlaneField, PointField
 from wavebie.fields.free_evolution import FreeEvolution
-from wavebie.fields.ground import has_image, parity, reflection_coefficient
 from wavebie.geometry.graph.network import OUTER
+from wavebie.green.choice import greens_of
+from wavebie.green.mirror import parity, reflection_coefficient
 from wavebie.physics.bump import Bump
 from wavebie.physics.drives import Drive, plane_drive
 from wavebie.physics.sources import PlaneWave, PointSource, Source
@@ -55,10 +56,10 @@ class FreeWaves:
     ) -> None:
         problem = setup.problem
         self._setup, self._probes, self._reflected = setup, probes, reflected
-        sources = problem.sources
+        greens, sources = greens_of(problem), problem.sources
         if reflected:
             sources = tuple(s for s in sources if problem.ground and isinstance(s, PlaneWave))
-        bumps = [b for b in problem.bumps if not reflected or has_image(problem, b.data.region)]
+        bumps = [b for b in problem.bumps if not reflected or greens[b.data.region].reflects]
         share = allowed / max(len(sources) + len(bumps), 1)
         made = [self._wave(source, share) for source in sources]
         evolved = [self._evolved(bump, share) for bump in bumps]
@@ -85,7 +86,7 @@ class FreeWaves:
         problem = self._setup.problem
         if isinstance(source, PointSource):
             region = int(problem.medium_of(np.array([source.position]))[0])
-            field = partial(PointField, problem, problem.media[region], source)
+            field = partial(PointField, problem, source, False)
             return self._series(source, region, Drive(source.signal), field, allowed)
         ground = problem.ground.condition if self._reflected and problem.ground else None
         if problem.media[OUTER].is_lossless and not (ground and callable(ground.admittance)):
@@ -112,7 +113,8 @@ class FreeWaves:
         problem, factor = self._setup.problem, wave.amplitude
         if self._reflected and problem.ground:
             points = points.conj() + 2j * problem.ground.y
-            factor *= reflection_coefficient(problem, wave, np.ones(1))[0]
+            condition, medium = problem.ground.condition, problem.media[OUTER]
+            factor *= reflection_coefficient(condition, medium, wave, np.ones(1))[0]
         return factor * wave.signal(times - wave.path(points)[:, None] / problem.c)
 
     def _series(

@@ -169,7 +169,7 @@ class SeriesSolve:
         if with_job and own.size:
             stencil_radius = heuristics.stencil_radius(self._setup, self._plan)
             job = self._engine.job(self._attempt.solver, own, stencil_radius, cost)
-            job.ready(stage.plan.modes(self._setup.problem.c).pieces)
+            job.ready(stage.plan.modes())
         return own, guess, job
 
     def _guess(self, series: Frequencies, nodes: Discretisation) -> Complex | None:

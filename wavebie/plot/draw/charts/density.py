@@ -11,10 +11,10 @@ from scipy.interpolate import Akima1DInterpolator
 
 from wavebie.arrays import Real
 from wavebie.errors import InputError
-from wavebie.fields.ground import parity
 from wavebie.geometry.curves.outline import Outline
 from wavebie.geometry.graph.network import GROUND
 from wavebie.geometry.nodes.edge_grid import lies_on_ground
+from wavebie.green.mirror import parity
 from wavebie.physics.problem import Problem
 from wavebie.plot.draw.field.frames import last_output_time
 from wavebie.plot.draw.style.colours import colour_scale

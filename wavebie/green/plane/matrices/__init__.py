@@ -1,0 +1,1 @@
+"""Singular quadrature, and the dense matrices between layers."""

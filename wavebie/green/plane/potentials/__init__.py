@@ -1,0 +1,1 @@
+"""The fields of layers and charges at any points."""
