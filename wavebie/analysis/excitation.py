@@ -36,11 +36,10 @@ class Emitter:
     amplitude: float
     source: Source | None = None
 
-    @property
-    def phasor(self) -> complex:
+    def phasor(self, frequency: Real) -> Complex:
         """Of a steady tone."""
         assert isinstance(self.signal, Tone)
-        return self.amplitude * self.signal.phasor
+        return self.amplitude * self.signal.phasor(-2j * math.pi * frequency)
 
     def spectrum(self, frequency: Real, end: float) -> tuple[Complex, Real]:
         """Of the signal up to the time `end`, and the error of that."""

@@ -82,13 +82,13 @@ class ToneResponse(Response):
     @property
     def strength(self) -> float:
         """The modulus of the signals, by which `at` divides the fields."""
-        return float(modulus([np.array(each.phasor) for each in self.references]))
+        return float(modulus([np.array(each.amplitude) for each in self.references]))
 
     def knows(self, frequency: Real) -> Mask:
         return nearest_rows(self.grid, frequency)[1]
 
     def at(self, frequency: Real) -> Samples:
-        phasors = [np.full(len(frequency), each.phasor) for each in self.references]
+        phasors = [each.phasor(frequency) for each in self.references]
         rows, size = nearest_rows(self.grid, frequency)[0], self.strength
         total = (self._total[rows] / size).astype(complex)
         free = self._free(phasors, frequency) / size

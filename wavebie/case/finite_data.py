@@ -17,7 +17,7 @@ _ARCS, _ALONG_CURVE, _TIMES = 16, 48, 61
 def check_formulas(fields: Fields, stated: list[Stated], end: float) -> None:
     """Report the formulas of sources and boundaries that fail between `t = 0` and `end`."""
     for source in fields.get("sources", ()):
-        _check_signal(source, "signal", end)
+        _check_signal(source, "signal", _before_delay(source, end))
     problems, failed = fields.place.reading.problems, set()
     for each in stated:
         boundary, before = each.boundary, len(problems)
@@ -28,11 +28,16 @@ def check_formulas(fields: Fields, stated: list[Stated], end: float) -> None:
                 failed.add(boundary.place.key)
 
 
+def _before_delay(fields: Fields, end: float) -> float:
+    """How much of a signal that these keys delay is used by the time `end`."""
+    return max(end - fields.get("delay", 0.0), 0.0)
+
+
 def _check_signal(fields: Fields, name: str, end: float) -> None:
     """Report where `fields[name]`, if it is a formula in `t`, fails between 0 and `end`."""
     formula = fields.get(name)
     if isinstance(formula, Fields):
-        _check_signal(formula, "formula", max(end - formula.get("delay", 0.0), 0.0))
+        _check_signal(formula, "formula", _before_delay(formula, end))
     if isinstance(formula, Formula) and formula.variables == {"t"}:
         where = first_singularity(formula, "t", 0.0, end)
         if where is not None:
@@ -40,7 +45,7 @@ def _check_signal(fields: Fields, name: str, end: float) -> None:
 
 
 def _check_data(boundary: Fields, curve: Curve, end: float, kappa: float | None, N: int) -> None:
-    data = boundary.get("data")
+    data, end = boundary.get("data"), _before_delay(boundary, end)
     if isinstance(data, Fields) and isinstance(data.get("amplitude"), Formula):
         data = data["amplitude"]
     if isinstance(data, Formula) and data.variables - {"t"}:
@@ -49,7 +54,7 @@ def _check_data(boundary: Fields, curve: Curve, end: float, kappa: float | None,
     elif not isinstance(data, Fields) or "formula" in data:
         _check_signal(boundary, "data", end)
     elif "laguerre" not in data:
-        _check_signal(data, "signal", end)
+        _check_signal(data, "signal", _before_delay(data, end))
     elif kappa is not None or "kappa" not in data["laguerre"].variables:
         orders = {"n": np.arange(N + 1.0)[:, None], "kappa": np.array(kappa or 1.0)}
         _check_on_curve(data["laguerre"], curve, orders, data.at("laguerre"))

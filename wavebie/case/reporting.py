@@ -83,7 +83,7 @@ class Place:
     line: int | None = None
     key: str = ""
     indices: Mapping[str, float] = field(default_factory=dict)
-    """The values of `i`, `j` and `k`, within one body of an array."""
+    """`x`, `y` and the indices, within one body of an array or one of many sources."""
     in_table: bool = False
 
     def child(self, container: Any, key: str | int, name: str | None = None) -> Place:
@@ -105,7 +105,8 @@ class Place:
     def _say(self, message: str) -> str:
         where = self.file if self.line is None else f"{self.file}:{self.line}"
         if self.indices:
-            message += f" (in the body k = {self.indices['k']:.0f})"
+            owner = "body" if "i" in self.indices else "source"
+            message += f" (in the {owner} k = {self.indices['k']:.0f})"
         return escaped(": ".join(part for part in (where, self.key, message) if part))
 
     def report(self, message: str) -> None:

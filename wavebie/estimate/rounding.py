@@ -58,7 +58,7 @@ def _longest_travel(setup: Setup) -> float:
         abs(np.asarray(points, complex) - problem.scene.reference).max(initial=0.0)
         for points in (problem.singular_points, setup.outputs.extremes)
     )
-    travel = float(sources + outputs) / problem.c
+    travel = float(sources + outputs) / problem.c + max(map(abs, problem.tone_delays))
     return travel if setup.case.harmonic is not None else min(travel, setup.end - setup.origin)
 
 

@@ -123,7 +123,8 @@ class Circle(NamedTuple):
             else self._way(np.array(source.position))
             for source in problem.sources
         ]
-        return float(min(ways, default=0.0) + max(ways, default=0.0)) / (2 * problem.c)
+        travel = float(min(ways, default=0.0) + max(ways, default=0.0)) / (2 * problem.c)
+        return travel + sum(problem.tone_delays) / 2
 
     def _way(self, points: Complex) -> Real:
         """Halfway between the least and the greatest distance from each point to the disk."""

@@ -39,7 +39,7 @@ class Projection:
     profile: Profile
     soft: bool
     transform: Transform
-    phasor: complex | float = 1.0
+    phasor: Values | float = 1.0
 
     @classmethod
     def of(cls, condition: Condition, grid: Grid, side: int, transform: Transform) -> Projection:
@@ -48,7 +48,7 @@ class Projection:
         assert isinstance(data, FormulaData | CoefficientData)
         wall = data.expression, grid.outline, side
         if isinstance(data, FormulaData):
-            phasor = data.tone.phasor if data.tone else 1.0
+            phasor = transform.of_signal(data.tone) if data.tone else 1.0
             return cls(grid, formula_profile(*wall, transform.end), soft, transform, phasor)
         assert isinstance(transform, Laguerre), "a case with coefficients has the Laguerre method"
         return cls(grid, coefficient_profile(*wall, transform.kappa, transform.N), soft, transform)

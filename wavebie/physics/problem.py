@@ -14,10 +14,19 @@ from wavebie.geometry.curves.outline import Outline
 from wavebie.geometry.graph.edges import Breaks, build_network, network_of_curves
 from wavebie.geometry.graph.network import GROUND, OUTER, Edge, Network, Span
 from wavebie.geometry.scene import Scene
-from wavebie.physics.boundary import Condition, Ground, Patch, SourceTrace, patch_slack
+from wavebie.physics.boundary import (
+    Condition,
+    FormulaData,
+    Ground,
+    Patch,
+    SignalData,
+    SourceTrace,
+    patch_slack,
+)
 from wavebie.physics.bump import Bump
 from wavebie.physics.initial import InitialData
 from wavebie.physics.media import Loss, Medium, medium_with
+from wavebie.physics.signals import Signal, Tone
 from wavebie.physics.sources import PointSource, Source
 from wavebie.physics.tabulated import FrequencyTable, held_at, table_of
 
@@ -132,6 +141,21 @@ class Problem:
     def traces(self) -> list[SourceTrace]:
         """The boundary data that comes from sources beyond the walls."""
         return [each.data for each in self.all_conditions if isinstance(each.data, SourceTrace)]
+
+    @cached_property
+    def tone_delays(self) -> tuple[float, float]:
+        """The least and the greatest, of the sources and the data; 0 if there are no tones."""
+        data = [each.data for each in self.all_conditions]
+        signals: list[Signal | None] = [source.signal for source in self.sources]
+        signals += [each.signal for each in data if isinstance(each, SignalData | SourceTrace)]
+        signals += [each.tone for each in data if isinstance(each, FormulaData)]
+        delays = [each.delay for each in signals if isinstance(each, Tone)] or [0.0]
+        return min(delays), max(delays)
+
+    @property
+    def delay_spread(self) -> float:
+        """The longest time between tones that sound together."""
+        return max(shot.tone_delays[1] - shot.tone_delays[0] for shot in self.shots or (self,))
 
     @property
     def singular_points(self) -> list[complex]:

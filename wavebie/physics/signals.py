@@ -71,9 +71,10 @@ class Signal(ABC):
 
 @dataclass(frozen=True)
 class Tone(Signal):
-    """`cos(ωt - phase)` for all time, at each frequency of a case. `phase` is in degrees."""
+    """`cos(ω(t - delay) - phase)` for all time, at each tone. `phase` is in degrees."""
 
     phase: float = 0.0
+    delay: float = 0.0
 
     def __call__(self, t: Real) -> Real:
         raise TypeError("a tone has values in time only at a given frequency")
@@ -82,11 +83,10 @@ class Tone(Signal):
     def support(self) -> tuple[float, float]:
         return -math.inf, math.inf
 
-    @property
-    def phasor(self) -> complex:
-        """`U`, where the tone is `Re U exp(-iωt)`."""
+    def phasor(self, s: Complex) -> Complex:
+        """`U`, where the tone is `Re U exp(st)` with `s` at or near `-iω`."""
         angle = math.radians(self.phase % 360)
-        return complex(math.cos(angle), math.sin(angle))
+        return complex(math.cos(angle), math.sin(angle)) * np.exp(-s * self.delay)
 
 
 class Pulse(Signal):

@@ -49,7 +49,8 @@ class Tones(Transform):
 
     def of_signal(self, signal: Signal, lag: float = 0.0) -> Complex:
         """A signal that is no `Tone` is an amplitude along a wall, and has no time in it."""
-        amplitude = signal.phasor if isinstance(signal, Tone) else signal(np.zeros(1))
+        s = self.labels[:, None]
+        amplitude = signal.phasor(s) if isinstance(signal, Tone) else signal(np.zeros(1))
         return self.delays(np.array([lag])) * amplitude
 
     def delays(self, lags: Real) -> Complex:

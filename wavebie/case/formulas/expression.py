@@ -66,6 +66,17 @@ class Formula:
         )
         return first, second
 
+    def delayed(self, delay: float) -> "Formula":
+        """`f(t - delay)`, which is zero before `t = delay`."""
+        since = ("t", float(delay), "-")
+        shifted = [
+            part
+            for step in self.steps
+            for part in ((*since, 0.0, "max") if step == "t" else (step,))
+        ]
+        steps = (*since, "step", *shifted, "*")
+        return replace(self, steps=steps, variables=self.variables | {"t"})
+
     def without_constant(self) -> tuple[float, "Formula"]:
         """`(a, g)` with `a + g` this formula: `a` gathers the constant terms of its outer sums."""
         split = self._interpret(

@@ -11,7 +11,14 @@ from wavebie.case import limits
 from wavebie.case.files.text import tidy
 from wavebie.case.formulas.expression import Formula
 from wavebie.case.formulas.parser import parse
-from wavebie.case.formulas.tokens import MINUS_SIGNS, NUMBER, UNSIGNED, FormulaError, parse_complex
+from wavebie.case.formulas.tokens import (
+    MINUS_SIGNS,
+    NUMBER,
+    UNSIGNED,
+    FormulaError,
+    parse_complex,
+    tokenize,
+)
 from wavebie.case.grammar.kind import Kind, Schema, refuse
 from wavebie.case.reporting import Place, closest, escaped, listed, quoted
 from wavebie.case.tree import fold
@@ -34,7 +41,7 @@ def _parsed(text: str, variables: tuple[str, ...], place: Place) -> Formula:
 
 @dataclass(frozen=True)
 class Number(Kind):
-    """A finite number or a constant formula; within an array, a formula in `i`, `j` and `k`."""
+    """A finite number or a constant formula; within an array, a formula in the `Place.indices`."""
 
     low: float = -limits.LARGEST
     high: float = limits.LARGEST
@@ -122,11 +129,21 @@ class FormulaIn(Kind):
     """A formula in the given variables. The document keeps its text."""
 
     variables: tuple[str, ...]
+    indexed: bool = False
+    """Whether it may have an array's indices too, which are replaced by their values."""
 
     def read(self, value: Any, place: Place) -> Formula:
         if isinstance(value, bool | dict | list) or value in ("", None):
             refuse(value, place, f"a formula in {listed(self.variables, 'and')}")
-        return _parsed(" ".join(tidy(str(value)).split()), self.variables, place)
+        text = " ".join(tidy(str(value)).split())
+        indices = [name for name in place.indices if self.indexed and name not in self.variables]
+        formula = _parsed(text, (*self.variables, *indices), place)
+        if formula.variables.isdisjoint(indices):
+            return formula
+        for token in reversed(tokenize(text)):
+            if (name := token.text.lower()) in indices:
+                text = f"{text[: token.start]}{place.indices[name]:.0f}{text[token.stop :]}"
+        return _parsed(text, self.variables, place)
 
     def schema(self, definitions: Schema) -> Schema:
         return {"type": ["string", "number"]}

@@ -57,7 +57,7 @@ _CURVE = Tagged(
         "patches": patch_list("s"),
         "inside": Key(INSIDE, "the medium in a closed curve, which is then an interface"),
         "M": Key(HALF_NODES, "half the number of nodes on this curve"),
-        "array": Key(_ARRAY, "repeats the curve, whose numbers may then be formulas in i, j, k"),
+        "array": Key(_ARRAY, "repeats the curve, whose numbers may be formulas in x, y, i, j, k"),
     },
     name="curve",
 )
@@ -75,6 +75,10 @@ class Body:
 
 def _body(value: Any, place: Place, number: int, shift: complex = 0) -> Body:
     """The curve that comes at `number` in the scene, counted from 1."""
+    if place.indices:
+        given = value.get("center")
+        x, y = (0, 0) if given is None else PAIR.read(given, place.child(value, "center"))
+        place = replace(place, indices={**place.indices, "x": x + shift.real, "y": y + shift.imag})
     fields = _CURVE.read(value, place)
     if not fields.get("name"):
         fields["name"] = f"curve {number} ({fields['shape']})"
@@ -113,7 +117,7 @@ def _bodies(value: Any, place: Place, before: int) -> list[Body]:
     try:
         sites = _ARRAY.read(value["array"], place.child(value, "array"))
     except Invalid:
-        _CURVE.read(single, replace(place, indices=dict.fromkeys("ijk", 0.0)))
+        _CURVE.read(single, replace(place, indices=dict.fromkeys("ijkxy", 0.0)))
         raise
     check_length(before + len(sites), 1, limits.CURVES, place.child(value, "array"))
     return [

@@ -1,20 +1,28 @@
 """Signals. A new type is one more entry in `_TYPES`."""
 
-from collections.abc import Callable
+import cmath
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from wavebie.case.formulas.expression import Formula
+from wavebie.case.grammar.complex_numbers import ComplexNumber
 from wavebie.case.grammar.kind import Either
 from wavebie.case.grammar.records import Fields, Key, Record, Tagged, Variant, required
 from wavebie.case.grammar.scalars import DEGREES, NON_NEGATIVE, POSITIVE, REAL, Choice, FormulaIn
 from wavebie.case.keys.samples import build_samples, sample_forms
 from wavebie.physics.filters import Delayed, Impulse, LowPassed
-from wavebie.physics.signals import FormulaSignal, Gaussian, Pulse, Ricker, Signal
+from wavebie.physics.signals import FormulaSignal, Gaussian, Pulse, Ricker, Signal, Tone
 from wavebie.physics.tones import WINDOWS, Burst, Chirp, Sine
 
-AMPLITUDE = Key(REAL, "a factor on the signal")
+COMPLEX_IN_TIME = (
+    "a complex amplitude is for steady tones ('harmonic'), since a signal in time is real; give a "
+    "real number, and shift the signal with 'delay'"
+)
+AMPLITUDE = Key(ComplexNumber(REAL, COMPLEX_IN_TIME), "a factor on the signal; complex for tones")
 PHASE = Key(DEGREES, "the degrees by which a steady tone lags", only_tones=True)
+DELAY = Key(REAL, "the time by which it comes later")
 NO_SIGNAL = "remove it, and give 'amplitude' and 'phase' if they are not 1 and 0"
 
 _COMMON = {
@@ -94,13 +102,25 @@ DESCRIBED_SIGNAL = Either(
 SIGNAL = Either((DESCRIBED_SIGNAL, _IN_T), f"a formula in t, {DESCRIBED_SIGNAL.expected}")
 
 
-def build_signal(value: Any, travel: Callable[[], float] = lambda: 0.0) -> tuple[Signal, float]:
-    """The signal and its amplitude. A pulse's missing `delay` is filled in, in `value` too.
+def build_tone(keys: Mapping[str, Any], later: float = 0.0) -> tuple[Tone, float]:
+    """The tone and its amplitude. The angle of a complex `amplitude` is added to the phase."""
+    amplitude, phase = keys.get("amplitude", 1.0), keys.get("phase", 0.0)
+    if isinstance(amplitude, str):
+        amplitude, angle = cmath.polar(complex(amplitude))
+        phase += math.degrees(angle)
+    return Tone(phase, keys.get("delay", 0.0) + later), amplitude
+
+
+def build_signal(
+    value: Any, later: float = 0.0, travel: Callable[[], float] = lambda: 0.0
+) -> tuple[Signal, float]:
+    """The signal, so much `later`, and its amplitude. A pulse's missing `delay` is filled in, in
+    `value` too.
 
     `travel()` is how much later than the signal its wave first meets the scene.
     """
     if isinstance(value, Formula):
-        return FormulaSignal(value), 1.0
+        value = {"formula": value}
     signal: Signal
     delay = value.get("delay", 0.0)
     if "type" in value:
@@ -113,9 +133,9 @@ def build_signal(value: Any, travel: Callable[[], float] = lambda: 0.0) -> tuple
     if isinstance(signal, Pulse):
         if "delay" not in value:
             value["delay"] = REAL.read(signal.half_duration - travel(), value.at("delay"))
-        signal = replace(signal, delay=value["delay"])  # type: ignore[type-var]
-    elif delay:
-        signal = Delayed(signal, delay)
+        signal = replace(signal, delay=value["delay"] + later)  # type: ignore[type-var]
+    elif delay + later:
+        signal = Delayed(signal, delay + later)
     if "lowpass" in value:
         signal = LowPassed(signal, value["lowpass"])
     return signal, value.get("amplitude", 1.0)

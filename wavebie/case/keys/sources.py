@@ -1,27 +1,42 @@
 """Incident waves."""
 
+import re
+from collections.abc import Callable
 from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wavebie.case import limits
-from wavebie.case.grammar.kind import Either, Then
+from wavebie.case.grammar.kind import Either, Kind, Schema, Then
 from wavebie.case.grammar.lists import PAIR, ListOf, check_length
 from wavebie.case.grammar.records import Fields, Key, Record, Tagged, Variant, required
 from wavebie.case.grammar.scalars import DEGREES, count
 from wavebie.case.keys.receivers import RECEIVERS
-from wavebie.case.keys.signals import AMPLITUDE, NO_SIGNAL, PHASE, SIGNAL, build_signal
+from wavebie.case.keys.signals import (
+    AMPLITUDE,
+    DELAY,
+    NO_SIGNAL,
+    PHASE,
+    SIGNAL,
+    build_signal,
+    build_tone,
+)
 from wavebie.case.reporting import Place
+from wavebie.case.tree import YamlMapping
 from wavebie.geometry.scene import Scene
-from wavebie.physics.signals import Ricker, Tone
+from wavebie.physics.signals import Ricker, Signal
 from wavebie.physics.sources import PlaneWave, PointSource
 
 _LEVEL = 1e-12  # the sine of 180 degrees is not quite 0 in floating point
 
 
-def _tone(fields: Fields) -> tuple[Tone, float]:
-    return Tone(fields.get("phase", 0.0)), 1.0
+def _emitted(fields: Fields, travel: Callable[[], float] = lambda: 0.0) -> tuple[Signal, float]:
+    if "signal" not in fields:
+        return build_tone(fields)
+    signal, factor = build_signal(fields["signal"], fields.get("delay", 0.0), travel)
+    return signal, factor * fields.get("amplitude", 1.0)
 
 
 def _plane(fields: Fields, scene: Scene, c: float) -> list[PlaneWave]:
@@ -29,8 +44,7 @@ def _plane(fields: Fields, scene: Scene, c: float) -> list[PlaneWave]:
         any_wave = PlaneWave(fields["direction"], Ricker(1.0))
         return float(any_wave.path(scene.outline_points).min()) / c
 
-    signal, factor = build_signal(fields["signal"], travel) if "signal" in fields else _tone(fields)
-    wave = PlaneWave(fields["direction"], signal, factor * fields.get("amplitude", 1.0))
+    wave = PlaneWave(fields["direction"], *_emitted(fields, travel))
     if scene.ground is not None and wave.heading.imag > _LEVEL:
         fields.at("directions" if fields.source.get("directions") else "direction").fail(
             f"a wave at {wave.direction:g} degrees travels up out of the ground; give a direction "
@@ -40,8 +54,7 @@ def _plane(fields: Fields, scene: Scene, c: float) -> list[PlaneWave]:
 
 
 def _points(fields: Fields, scene: Scene, c: float) -> list[PointSource]:
-    signal, factor = build_signal(fields["signal"]) if "signal" in fields else _tone(fields)
-    amplitude = factor * fields.get("amplitude", 1.0)
+    signal, amplitude = _emitted(fields)
     return [PointSource(complex(*pair), signal, amplitude) for pair in positions_of(fields)]
 
 
@@ -71,6 +84,8 @@ _DIRECTIONS = Either(
     (ListOf(DEGREES, "a list of degrees", 1, limits.SOURCES), Then(Record(_FAN), _fan)),
     "a list of degrees in brackets, {from, to, count} or {count}",
 )
+_SITES = {"position": PAIR, "positions": RECEIVERS, "direction": DEGREES, "directions": _DIRECTIONS}
+_OWN_VARIABLE = re.compile(r"\b[xyk]\b", re.IGNORECASE)
 
 SOURCE = Tagged(
     "type",
@@ -98,10 +113,45 @@ SOURCE = Tagged(
         "signal": Key(SIGNAL, "its course in time", required=True, for_tones=NO_SIGNAL),
         "amplitude": AMPLITUDE,
         "phase": PHASE,
+        "delay": DELAY,
     },
     synonyms={"line": "point"},
     name="source",
 )
+
+
+class _Entry(Kind):
+    """An entry of `sources`; or one for each of its sources, if formulas tell those apart."""
+
+    def fits(self, value: Any) -> bool:
+        return SOURCE.fits(value)
+
+    def read(self, value: Any, place: Place) -> list[Fields]:
+        given = [name for name in _SITES if isinstance(value, dict) and value.get(name) is not None]
+        if len(given) != 1 or not _varies(value):
+            return [SOURCE.read(value, place)]
+        name, one = given[0], given[0].removesuffix("s")
+        sites = _SITES[name].read(value[name], place.child(value, name))
+        sites = [sites] if name == one else sites
+        check_length(len(sites), 1, limits.SOURCES, place.child(value, name))
+        entries = []
+        for k, site in enumerate(sites):
+            single = YamlMapping({**value, name: None, one: site})
+            single.origins = value.origins
+            indices = {"x": site[0], "y": site[1], "k": k} if one == "position" else {"k": k}
+            entries.append(SOURCE.read(single, replace(place, indices=indices)))
+        return entries
+
+    def schema(self, definitions: Schema) -> Schema:
+        return SOURCE.schema(definitions)
+
+
+def _varies(value: Any) -> bool:
+    """Whether a source or its signal has a formula in the source's place or index."""
+    if not isinstance(value, dict):
+        return False
+    texts = (str(value.get(name)) for name in ("amplitude", "delay", "phase"))
+    return any(map(_OWN_VARIABLE.search, texts)) or _varies(value.get("signal"))
 
 
 def _by_direction(entry: Fields) -> list[Fields]:
@@ -118,8 +168,8 @@ def _by_direction(entry: Fields) -> list[Fields]:
     return waves
 
 
-def _canonical(entries: list[Fields], place: Place) -> list[Fields]:
-    total = 0
+def _canonical(given: list[list[Fields]], place: Place) -> list[Fields]:
+    entries, total = [entry for each in given for entry in each], 0
     for entry in entries:
         if entry.get("positions") == []:
             entry.at("positions").fail("the list is empty; give a point, or remove this source")
@@ -131,8 +181,8 @@ def _canonical(entries: list[Fields], place: Place) -> list[Fields]:
 SOURCES = Then(
     Either(
         (
-            ListOf(SOURCE, "a list of sources", 0, limits.SOURCES),
-            Then(SOURCE, lambda source, place: [source]),
+            ListOf(_Entry(), "a list of sources", 0, limits.SOURCES),
+            Then(_Entry(), lambda source, place: [source]),
         ),
         "a list of sources, each with type: plane or type: point",
     ),

@@ -120,7 +120,7 @@ class Multipoles:
         out = np.zeros((len(angles), len(s)), complex)
         for image in self.images:
             assert isinstance(image.signal, Tone)
-            size = image.amplitude * image.signal.phasor / np.sqrt(8 * math.pi * s / self.c)
+            size = image.amplitude * image.signal.phasor(s) / np.sqrt(8 * math.pi * s / self.c)
             out += size * self._shift(image.position - origin, s, angles)
         return out
 

@@ -46,7 +46,8 @@ def echo_spread(problem: Problem, receivers: Complex, far_field: bool) -> float:
         if far_field:
             emitters = np.append(walls, with_images(shot.source_positions) if ground else [])
             longest = max(longest, 2 * abs(emitters - emitters[:1]).max(initial=0.0))
-    return max(longest / problem.c, bool(scene.curves) * scene.size / problem.speeds[0])
+    crossing = bool(scene.curves) * scene.size / problem.speeds[0]
+    return max(longest / problem.c, crossing) + problem.delay_spread
 
 
 def steps_needed(spread: float, edges: Real) -> int:

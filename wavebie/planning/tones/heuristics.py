@@ -248,7 +248,8 @@ def again(setup: Setup, sweep: Sweep) -> Sampling:
 
 def _samples(setup: Setup, low: float, high: float) -> int:
     """For the radians that the latest echo turns in half the range, or else for the resonances."""
-    radians, digits = math.pi * (high - low) * crossing(setup), -math.log10(misfit(setup))
+    spread = crossing(setup) + has_nodes(setup.problem) * setup.problem.delay_spread
+    radians, digits = math.pi * (high - low) * spread, -math.log10(misfit(setup))
     problem, scene = setup.problem, setup.problem.scene
     insides = dict(enumerate(problem.insides)) | {scene.enclosure: problem.media[OUTER]}
     areas = (
@@ -288,10 +289,12 @@ def _nearest(ideal: Real, tones: Real) -> Real:
 
 def contour(setup: Setup, frequencies: Real) -> Contour:
     """Circles within which a response with no sharp resonance is nearly a constant."""
-    radians = 1 / max(crossing(setup), 1 / (2 * math.pi * float(frequencies[0])))
     problem = setup.problem
+    spread = crossing(setup) + problem.delay_spread
+    radians = 1 / max(spread, 1 / (2 * math.pi * float(frequencies[0])))
     points = np.array([*problem.singular_points, *setup.outputs.extremes], complex)
     way = abs(points - problem.scene.reference).max(initial=problem.scene.size)
+    way += problem.c * max(map(abs, problem.tone_delays))
     radians = min(radians, _CONTOUR_GROWTH / _CONTOUR_RADIANS * problem.c / way)
     return Contour(tuple(frequencies.tolist()), _CONTOUR_RADIANS * radians, _CONTOUR_POINTS)
 
