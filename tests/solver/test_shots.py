@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import wavebie
-from wavebie.linear.factorise import solve_system
 from wavebie.planning.meshing import Meshing
 
 PULSE = {"type": "ricker", "frequency": 0.7}
@@ -147,13 +146,6 @@ def test_an_interrupted_run_resumes_every_shot(tmp_path, monkeypatch, caplog):
     resumed = wavebie.solve(case, output=tmp_path / "run.h5", workers=1)
     assert "resuming" in caplog.text
     assert np.array_equal(resumed.receivers.scattered, wavebie.solve(case).receivers.scattered)
-
-
-def test_mixed_precision_gives_a_faint_column_all_its_digits():
-    random = np.random.default_rng(0)
-    matrix = random.normal(size=(300, 300, 2)) @ [1, 1j]
-    exact = random.normal(size=(300, 3)) * [1, 1e-60, 0] + 0j
-    assert (abs(solve_system(matrix, matrix @ exact) - exact) <= [1e-11, 1e-71, 0]).all()
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,6 @@ import pytest
 
 from wavebie.case.load import load_case
 from wavebie.errors import CaseError
-from wavebie.linear.factorise import solve_system
 from wavebie.physics.signals import Gaussian, Ricker, SwitchedOn
 from wavebie.synthesis.frequency import Frequencies
 from wavebie.synthesis.laguerre import Laguerre
@@ -51,11 +50,3 @@ def test_jumps_are_integrated_wherever_they_are():
 def test_a_formula_that_is_not_finite_in_the_window_is_refused(text):
     with pytest.raises(CaseError, match=r"not finite at t = 3\.14"):
         SERIES[0].of_signal(formula(text))
-
-
-@pytest.mark.parametrize("condition", [10, 1e4, 1e9])
-def test_mixed_precision_is_as_good_as_double(condition):
-    random = np.random.default_rng(2)
-    u, v = (np.linalg.qr(random.normal(size=(300, 300, 2)) @ [1, 1j])[0] for _ in "uv")
-    matrix, x = u * np.geomspace(1, condition, 300) @ v, random.normal(size=300) + 1j
-    assert abs(solve_system(matrix, matrix @ x) - x).max() < 1e-14 * condition + 1e-13

@@ -10,7 +10,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from wavebie.arrays import Complex, Real
-from wavebie.linear.factorise import solve_deflated, solve_system
+from wavebie.linear.deflation import solve_deflated
 from wavebie.operators.modes import FrequencyModes
 from wavebie.operators.network_matrices import NetworkMatrices, Shared
 from wavebie.operators.system import EdgeSystem
@@ -95,7 +95,7 @@ class DenseJob(FrequencyJob[NetworkMatrices]):
                 if (scale := scales[start + i]).min() < 1:
                     matrix *= scale[:, None]
                     rhs = (rhs.T * scale).T
-                unknowns[start + i] = solve_system(matrix, rhs)
+                unknowns[start + i] = np.linalg.solve(matrix, rhs)
         return unknowns
 
 

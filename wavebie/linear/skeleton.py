@@ -18,7 +18,6 @@ from scipy.linalg import lapack
 
 from wavebie.arrays import Complex, Index, Real
 from wavebie.linear.dense import Batch, FrequencyJob
-from wavebie.linear.factorise import solve_system
 from wavebie.linear.tree import merges
 from wavebie.operators.functionals import Functionals
 from wavebie.operators.modes import FrequencyModes
@@ -210,7 +209,7 @@ class _Sweep:
 
     def finish(self, root: _Cluster) -> Complex:
         for x, block in zip(self.x, root.block, strict=True):
-            x[root.nodes] = solve_system(block, x[root.nodes])
+            x[root.nodes] = np.linalg.solve(block, x[root.nodes])
         for step in reversed(self.steps):
             self.x[:, step.redundant] = redundant = (
                 step.free - step.response @ self.x[:, step.skeleton]

@@ -12,9 +12,9 @@ import math
 
 import numpy as np
 from numpy.polynomial import chebyshev
+from scipy import special
 
 from wavebie.arrays import Complex, Index, Mask, Real, Values
-from wavebie.green.plane.kernels.continuation import continued_k
 
 _SWITCH = 2.0  # the |kr| at which the power series gives way to the rational function
 _TERMS = 13  # of the power series; the next is below 1e-17
@@ -45,8 +45,9 @@ _RATIONAL = np.array(
 
 def bessel_k(k: Complex, r: Real) -> Complex:
     """`K₀(kr)` and `kr K₁(kr)`, shaped `(2, wavenumbers, radii)`."""
-    if (k.real < 0).any():
-        return continued_k(k, r)
+    if (k.real < 0).any():  # as at a resonance; the rational function does not hold there
+        z = np.outer(k, r)
+        return np.stack([special.kv(0, z), z * special.kv(1, z)])
     size = abs(k)
     top, bottom = size.max(), size.min()
     values = np.empty((2, len(r), len(k)), complex)

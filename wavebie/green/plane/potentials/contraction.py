@@ -1,6 +1,7 @@
 """A compiled loop for sums of kernels times strengths, mode by mode.
 
-Against NumPy, it saves 7 to 20% of a whole solve of `benchmarks/cases/movie.yaml`.
+Against NumPy, it saves 7 to 20% of a whole solve of `benchmarks/cases/movie.yaml`. That is
+little, but the case is the nearest to the limit that `benchmarks.against_release` sets.
 """
 
 from __future__ import annotations
