@@ -15,10 +15,11 @@ from wavebie.cli.progress import Progress
 )
 @click.option(
     "--field",
-    type=click.Choice(["total", "scattered", "pattern"], case_sensitive=False),
+    type=click.Choice(["total", "scattered", "pattern", "total-pattern"], case_sensitive=False),
     default="total",
     show_default=True,
-    help="The field to write; pattern is the far field of steady tones.",
+    help="The field to write; pattern is the far field of steady tones, and total-pattern has "
+    "that of the point sources too.",
 )
 @click.option(
     "--rate",

@@ -73,6 +73,9 @@ class FarField(Protocol):
 
     def pattern(self, coefficients: Complex, s: Complex, degrees: Real) -> Complex: ...
 
+    def of_sources(self, sources: Sequence[PointSource], s: Complex, degrees: Real) -> Complex:
+        """As `pattern`, for the direct field of these sources."""
+
     def peak(self, coefficients: Complex, s: Complex | None = None) -> Real: ...
 
     def cross_section(self, coefficients: Complex, s: Complex | None = None) -> Real: ...

@@ -6,10 +6,10 @@ from pathlib import Path
 from wavebie.errors import InputError
 from wavebie.results.files import PathLike, replacing
 from wavebie.results.model import Result
-from wavebie.results.traces import write_csv, write_far_field, write_wav
+from wavebie.results.traces import write_csv, write_far_field, write_total_pattern, write_wav
 from wavebie.results.xdmf import companion, write_xdmf
 
-FIELDS = ("total", "scattered", "pattern")
+FIELDS = ("total", "scattered", "pattern", "total-pattern")
 SUFFIXES = (".csv", ".wav", ".xdmf")
 
 
@@ -37,20 +37,28 @@ def export(
             "or in .xdmf for snapshots"
         )
     if field not in FIELDS:
-        raise InputError(f"there is no field {field!r}: choose total or scattered, or pattern")
+        raise InputError(
+            f"there is no field {field!r}: choose total or scattered, or pattern or total-pattern"
+        )
     if rate is not None and resample is not None:
         raise InputError("--rate changes the speed and --resample keeps it: give one of the two")
     if (rate, resample) != (None, None) and suffix != ".wav":
         raise InputError("a rate applies only to a .wav file")
 
-    if field == "pattern":
+    if field in ("pattern", "total-pattern"):
         if result.far_field is None or suffix != ".csv":
             raise InputError(
                 "the pattern is the far field of steady tones, and goes to a .csv file: solve a "
                 "case with 'harmonic' and 'far_field', and end the name in .csv"
             )
+        if field == "total-pattern" and result.far_field.total is None:
+            raise InputError(
+                "this result is from a version that did not store the sources' own pattern; "
+                "`wavebie evaluate` writes a copy that has it"
+            )
+        write = write_far_field if field == "pattern" else write_total_pattern
         with replacing(path, force, inputs) as temporary:
-            write_far_field(temporary, result.far_field)
+            write(temporary, result.far_field)
         return [path]
 
     if suffix == ".xdmf":

@@ -14,9 +14,14 @@ from wavebie.results.model import Result
 if TYPE_CHECKING:
     import xarray
 
-_GROUPS = {"receivers": ("receiver",), "snapshots": ("y", "x"), "far_field": (), "errors": ()}
+_GROUPS = {
+    "receivers": ("receiver",),
+    "snapshots": ("y", "x"),
+    "far_field": ("angle",),
+    "errors": (),
+}
 """For each, the dimensions of its arrays that follow time or frequency."""
-_OWN_DIMENSIONS = {"pattern": ("frequency", "angle"), "coefficients": ("order", "receiver")}
+_OWN_DIMENSIONS = {"cross_section": ("frequency",), "coefficients": ("order", "receiver")}
 _AXES = ("time", "frequency", "x", "y", "angle")
 _COUNTED = ("shot", "receiver", "order")
 _IN_EVERY_NODE = ("title", "error_estimate")  # so that they stay with a dataset that is taken out

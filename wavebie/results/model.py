@@ -84,6 +84,8 @@ class FarField(ShortRepr):
     pattern: Complex
     cross_section: Real
     """`(frequency,)`: the integral of `|pattern|²` over all directions."""
+    total: Complex | None = None
+    """`pattern`, plus that of the point sources themselves. Older results lack it."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -59,9 +59,9 @@ def _shots(group: h5py.Group) -> Shots:
 def _far_field(group: h5py.Group, lead: Lead) -> FarField:
     frequency, angle = (_dataset(group, name, None)[()] for name in ("frequency", "angle"))
     pattern = _dataset(group, "pattern", *lead, len(frequency), len(angle))[()]
-    return FarField(
-        frequency, angle, pattern, _dataset(group, "cross_section", *lead, len(frequency))[()]
-    )
+    cross_section = _dataset(group, "cross_section", *lead, len(frequency))[()]
+    total = _dataset(group, "total", *pattern.shape)[()] if "total" in group else None
+    return FarField(frequency, angle, pattern, cross_section, total)
 
 
 def _errors(group: h5py.Group, lead: Lead) -> ToneErrors:

@@ -19,7 +19,7 @@ from wavebie.results.notes import MISSED, ON_SOURCE
 
 _BY_SHOT = {
     "receivers": ("total", "scattered", "coefficients"),
-    "far_field": ("pattern", "cross_section"),
+    "far_field": ("pattern", "cross_section", "total"),
     "errors": ("estimate", "scale"),
 }
 _DENSITIES = ("density", "check_density")

@@ -44,6 +44,14 @@ def write_far_field(path: Path, far: FarField) -> None:
     _write_table(path, ["frequency", "cross_section", *names], far.frequency, table)
 
 
+def write_total_pattern(path: Path, far: FarField) -> None:
+    """The same for the far field with the point sources' own, which has no cross-section."""
+    assert far.total is not None
+    names = [f"total_{i} (degrees={angle!r})" for i, angle in enumerate(far.angle.tolist())]
+    names, values = _in_parts(names, far.total)
+    _write_table(path, ["frequency", *names], far.frequency, values)
+
+
 def _in_parts(names: list[str], values: Complex) -> tuple[list[str], Real]:
     """Two columns for each: the real part, and the imaginary one."""
     parts = [f"{part}_{name}" for name in names for part in ("re", "im")]

@@ -90,6 +90,8 @@ def _write_tones(file: h5py.File, result: Result, shot: list[Scale]) -> None:
         group = file.create_group("far_field")
         scales = [_coordinate(group, name, getattr(far, name)) for name in ("frequency", "angle")]
         _array(group, "pattern", far.pattern, shot + scales)
+        if far.total is not None:
+            _array(group, "total", far.total, shot + scales)
         _array(group, "cross_section", far.cross_section, shot + scales[:1])
     if errors := result.errors:
         group = file.create_group("errors")

@@ -75,6 +75,10 @@ class Multipoles:
         whole = self._summed(coefficients, angles) + self._of_images(s, angles, self.centre)
         return whole * self._shift(self.centre, s, angles)
 
+    def of_sources(self, sources: Sequence[PointSource], s: Complex, degrees: Real) -> Complex:
+        """As `pattern`, for the direct field of these sources."""
+        return self._of_points(sources, s, np.radians(degrees % 360), 0j)
+
     def peak(self, coefficients: Complex, s: Complex | None = None) -> Real:
         """The largest `|pattern|` above any ground, at each frequency; given `s`, with the images.
 
@@ -116,12 +120,17 @@ class Multipoles:
         return np.exp(np.outer((way * np.exp(-1j * angles)).real, s) / self.c)
 
     def _of_images(self, s: Complex, angles: Real, origin: complex) -> Complex:
+        return self._of_points(self.images, s, angles, origin)
+
+    def _of_points(
+        self, sources: Sequence[PointSource], s: Complex, angles: Real, origin: complex
+    ) -> Complex:
         """Their pattern `(angles, frequencies)`, with `r` measured from that origin."""
         out = np.zeros((len(angles), len(s)), complex)
-        for image in self.images:
-            assert isinstance(image.signal, Tone)
-            size = image.amplitude * image.signal.phasor(s) / np.sqrt(8 * math.pi * s / self.c)
-            out += size * self._shift(image.position - origin, s, angles)
+        for source in sources:
+            assert isinstance(source.signal, Tone)
+            size = source.amplitude * source.signal.phasor(s) / np.sqrt(8 * math.pi * s / self.c)
+            out += size * self._shift(source.position - origin, s, angles)
         return out
 
 

@@ -8,6 +8,7 @@ from wavebie.arrays import Complex
 from wavebie.errors import SolveError
 from wavebie.fields.band import Band
 from wavebie.fields.steady_sources import free_field
+from wavebie.geometry.graph.network import OUTER
 from wavebie.planning.errors import Stop
 from wavebie.planning.outputs import Frames
 from wavebie.planning.setup import Setup
@@ -20,6 +21,7 @@ from wavebie.solver.engine import Engine
 from wavebie.solver.snapshots import FrameGroup, fill
 from wavebie.solver.tones import records
 from wavebie.solver.tones.answers import Answers
+from wavebie.synthesis.sampling import Sampling
 
 _ADVICE = {
     Stop.TIME_LIMIT: advice.OUT_OF_TIME,
@@ -51,12 +53,11 @@ def report(
         if np.isnan(total).any():
             notes.append(ON_SOURCE)
     if case.far_field is not None:
-        far_field = FarField(
-            outputs.times,
-            case.far_field,
-            answers.pattern[shot, rows],
-            answers.cross_section[shot, rows],
-        )
+        pattern, section = answers.pattern[shot, rows], answers.cross_section[shot, rows]
+        sources = [each for each, region in setup.problem.sources_by_region if region == OUTER]
+        s = Sampling(tuple(outputs.times)).wanted
+        direct = bands[0].far_field().of_sources(sources, s, case.far_field).T
+        far_field = FarField(outputs.times, case.far_field, pattern, section, pattern + direct)
     if outputs.frames:
         snapshots = _snapshots(bands, outputs.frames, engine, notes)
     modes, unknowns = records.packed(bands)
