@@ -1,4 +1,4 @@
-"""A porous wall against a constant admittance, on the same nodes and frequencies."""
+"""Walls and media that depend on the frequency against constant ones, on the same nodes."""
 
 import time
 from collections.abc import Callable
@@ -14,6 +14,15 @@ from wavebie.solver.engine import Options
 Keys = dict[str, Any]
 CONSTANT = {"type": "impedance", "admittance": 0.3}
 POROUS = {"type": "impedance", "flow_resistivity": 12000, "thickness": 0.05}
+FLUID = {"c": 280, "density": 1.5}
+FOAM = {
+    "flow_resistivity": 10000,
+    "porosity": 0.97,
+    "tortuosity": 1.1,
+    "viscous_length": 1e-4,
+    "thermal_length": 2e-4,
+}
+METAL = {"drude": {"plasma": 600, "damping": 20}, "polarization": "H"}
 REPEATS = 5
 
 
@@ -35,6 +44,15 @@ SCENES: dict[str, Callable[[Keys], Keys]] = {
         "curves": [post(wall, -0.6, 0.5), post(CONSTANT, 0.6, 0.5)]
     },
 }
+BODIES = {
+    "a post of Miki's material": {"flow_resistivity": 10000},
+    "a post of foam": FOAM,
+    "a post of metal": METAL,
+}
+
+
+def body(inside: Keys) -> Keys:
+    return {"curves": [{"shape": "circle", "radius": 1, "inside": inside}]}
 
 
 def case(scene: Keys) -> Keys:
@@ -50,13 +68,13 @@ def case(scene: Keys) -> Keys:
     }
 
 
-def row(name: str) -> list[str]:
+def row(name: str, scene: Callable[[Keys], Keys], constant: Keys, varying: Keys) -> list[str]:
     options = Options(workers=1)
-    stored = yaml.safe_load(run.solve(load_case(case(SCENES[name](POROUS))), options).case)
+    stored = yaml.safe_load(run.solve(load_case(case(scene(varying))), options).case)
     seconds: list[list[float]] = [[], []]
     for _ in range(REPEATS):
-        for times, wall in zip(seconds, (CONSTANT, POROUS), strict=True):
-            keys = case(SCENES[name](wall)) | {"frequencies": stored["frequencies"]}
+        for times, material in zip(seconds, (constant, varying), strict=True):
+            keys = case(scene(material)) | {"frequencies": stored["frequencies"]}
             for curve, solved in zip(keys["curves"], stored["curves"], strict=True):
                 curve["M"] = solved["M"]
             if "ground" in keys:
@@ -64,9 +82,11 @@ def row(name: str) -> list[str]:
             start = time.process_time()
             run.solve(load_case(keys | {"check": "coarser"}), options)
             times.append(time.process_time() - start)
-    constant, porous = map(min, seconds)
-    return [name, f"{constant:.2f} s", f"{porous:.2f} s", f"{porous / constant:.2f}"]
+    first, second = map(min, seconds)
+    return [name, f"{first:.2f} s", f"{second:.2f} s", f"{second / first:.2f}"]
 
 
 if __name__ == "__main__":
-    publish("materials", ["scene", "constant", "porous", "ratio"], [row(name) for name in SCENES])
+    rows = [row(name, scene, CONSTANT, POROUS) for name, scene in SCENES.items()]
+    rows += [row(name, body, FLUID, inside) for name, inside in BODIES.items()]
+    publish("materials", ["scene", "constant", "varying", "ratio"], rows)

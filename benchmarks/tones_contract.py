@@ -18,6 +18,7 @@ from benchmarks.contract import conclude
 from benchmarks.contrast_cases import contrast
 from benchmarks.decay_cases import decay
 from benchmarks.jump_cases import jump
+from benchmarks.media_cases import medium
 from benchmarks.random_cases import Random, pairs, spread
 from benchmarks.random_scenes import scene
 from benchmarks.resonance_cases import band, pair, resonance
@@ -158,6 +159,7 @@ KINDS = (
     pair,
     jump,
     contrast,
+    medium,
     *DERIVED,
 )
 

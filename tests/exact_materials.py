@@ -2,6 +2,7 @@
 
 import numpy as np
 from exact_fields import inverted, ricker_spectrum
+from exact_media import index_and_density, miki
 from scipy import special
 
 
@@ -14,33 +15,6 @@ def wavenumber(s, c=1.0, loss=None, **others):
         return s / c - 2 * alpha / np.pi * z * np.log(z)
     z, angle = np.clongdouble(z), np.arccos(np.longdouble(0)) * y  # it cancels near y = 1
     return s / c + alpha * np.complex128((z**y - z * np.sin(angle)) / np.cos(angle))
-
-
-def miki(s, sigma):
-    """The impedance and the wavenumber, over those of the outer medium."""
-    z = s / (2 * np.pi * sigma)
-    impedance = 1 + 0.070 * z**-0.632 / np.cos(0.316 * np.pi)
-    return impedance, 1 + 0.109 * z**-0.618 / np.cos(0.309 * np.pi)
-
-
-def index_and_density(s, inside, air=None):
-    """Of a porous body or a metal, relative to the outer medium."""
-    if "drude" in inside:
-        metal = inside["drude"]
-        plasma, damping = 2 * np.pi * metal["plasma"], 2 * np.pi * metal["damping"]
-        permittivity = metal.get("background", 1) + plasma**2 / (s * (s + damping))
-        return np.sqrt(permittivity), permittivity if inside.get("polarization") == "H" else 1
-    sigma = inside["flow_resistivity"]
-    if "porosity" not in inside:
-        impedance, index = miki(s, sigma)
-        return index, impedance * index
-    air = {"density": 1.204, "viscosity": 1.82e-5, "prandtl": 0.71, "gamma": 1.4} | (air or {})
-    rho, eta, gamma = air["density"], air["viscosity"], air["gamma"]
-    phi, alpha = inside["porosity"], inside["tortuosity"]
-    root = np.sqrt(1 + 4 * alpha**2 * eta * rho * s / (sigma * inside["viscous_length"] * phi) ** 2)
-    m = alpha + sigma * phi / (s * rho) * root
-    x = rho * s * air["prandtl"] * inside["thermal_length"] ** 2 / (8 * eta)
-    return np.sqrt(m * (gamma - (gamma - 1) / (1 + np.sqrt(1 + x / 2) / x))), m / phi
 
 
 def admittance(s, wall, c=1.0):

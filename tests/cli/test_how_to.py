@@ -31,6 +31,7 @@ SMALLER = {
         "tolerance=1e-2",
     ],
     "glass-rod": ["harmonic.count=5", "snapshots={x: [-2, 2, 21], y: [-2, 2, 21]}"],
+    "nanowire": ["harmonic.wavelengths.count=29"],
     "muffler": ["harmonic={from: 70, to: 430, count: 6}"],
     "ripple-tank": [
         "sources.signal.frequency=0.4",
@@ -124,6 +125,13 @@ def test_a_rod_scatters_as_its_series_says():
     inner, slope = jv(n, 1.5 * k), 1.5 * jvp(n, 1.5 * k)
     terms = (inner * jvp(n, k) - slope * jv(n, k)) / (inner * h1vp(n, k) - slope * hankel1(n, k))
     np.testing.assert_allclose(found.value[:, 0], (4 / k * abs(terms) ** 2).sum(axis=1), rtol=1e-4)
+
+
+def test_a_silver_wire_has_its_plasmon_where_the_permittivity_is_about_minus_one():
+    run("A silver wire")
+    found = spectrum("outputs/nanowire.h5", quantity="cross-section")
+    assert found.wavelength[found.value.argmax()] == pytest.approx(122 * 7.5**0.5, abs=10)
+    assert found.value.max() == pytest.approx(3 * 50, rel=0.05)
 
 
 def test_a_chamber_follows_the_plane_wave_formula_at_low_frequencies():

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from exact_materials import admittance, disk_errors, index_and_density
+from exact_materials import admittance, disk_errors
+from exact_media import index_and_density
 from exact_tones import assert_contract, places, rod_field
 from scenes import circle, plane
 from scipy import special

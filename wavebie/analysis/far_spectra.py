@@ -38,6 +38,8 @@ class FarSpectrum(ShortRepr):
     edges: Real | None
     """Of the bands, `(bands, 2)`."""
     warnings: tuple[str, ...]
+    wavelength: Real | None = None
+    """For each tone, if the case states them by wavelength."""
 
 
 def cross_sections(result: Result, bands: int | None, reference: Result | None) -> FarSpectrum:

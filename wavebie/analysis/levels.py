@@ -42,6 +42,8 @@ class Levels(ShortRepr):
     edges: Real | None
     """Of the bands, `(bands, 2)`."""
     warnings: tuple[str, ...]
+    wavelength: Real | None = None
+    """For each tone, if the case states them by wavelength."""
 
 
 def levels(result: Result, bands: int | None = None, reference: Result | None = None) -> Levels:

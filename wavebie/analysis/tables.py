@@ -17,6 +17,8 @@ def write_table(found: Levels | FarSpectrum, path: Path, formula: Real | None = 
     columns = _levels(found) if isinstance(found, Levels) else _far_spectrum(found)
     if found.edges is not None:
         columns.update(lower_edge=found.edges[:, :1], upper_edge=found.edges[:, 1:])
+    if found.wavelength is not None:
+        columns.update(wavelength=found.wavelength[:, None])
     if formula is not None:
         columns.update(formula=formula[:, None])
     spread = np.broadcast_arrays(*columns.values())

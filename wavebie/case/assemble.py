@@ -17,7 +17,7 @@ from wavebie.case.keys.sources import SOURCE
 from wavebie.case.keys.times import build_snapshots, build_times, last_output
 from wavebie.case.keys.tones import build_angles, build_harmonic, fills_bands
 from wavebie.case.keys.top import CASE
-from wavebie.case.materials import check_materials, check_wall_tables
+from wavebie.case.materials import check_materials, check_tables
 from wavebie.case.method import choose_method
 from wavebie.case.model import DEFAULT_TOLERANCE, Case, FixedFrequencies
 from wavebie.case.outline_notes import note_outlines
@@ -71,9 +71,9 @@ def assemble(tree: Any, place: Place, path: Path | None) -> Case:
         fields.setdefault("tolerance", DEFAULT_TOLERANCE)
     fields["title"] = fields.get("title") or (one_line(path.stem) if path else "") or "case"
     fixed = fields.get("frequencies")
-    harmonic = build_harmonic(fields["harmonic"], _crossing(problem)) if steady else None
+    harmonic = build_harmonic(fields["harmonic"], problem.c, _crossing(problem)) if steady else None
     if harmonic is not None:
-        check_wall_tables(fields, walls, harmonic)
+        check_tables(fields, bodies, walls, harmonic)
     return Case(
         title=fields["title"],
         problem=problem,

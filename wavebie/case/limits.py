@@ -43,4 +43,4 @@ BRANCHES = 2_000
 BANDS = 40
 """Of a table of absorption. The thirds of an octave over all that is audible are 31."""
 MEASURED = 20_000
-"""Rows of a table of admittance or impedance: one a hertz over all that is audible."""
+"""Rows of a table of admittance, impedance or index: one a hertz over all that is audible."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from wavebie.arrays import Real
 from wavebie.case.grammar.records import Fields
 from wavebie.case.keys.curves import Body
+from wavebie.case.keys.indices import check_wavelengths
 from wavebie.case.keys.materials import model_key
 from wavebie.case.keys.media import dispersive_key
 from wavebie.case.keys.tables import check_coverage
@@ -27,7 +28,7 @@ def check_materials(fields: Fields, bodies: list[Body], walls: Walls) -> None:
         )
 
 
-def check_wall_tables(fields: Fields, walls: Walls, harmonic: Real) -> None:
+def check_tables(fields: Fields, bodies: list[Body], walls: Walls, harmonic: Real) -> None:
     """Report each table that lacks some of the tones, or of those that are drawn."""
     snapshots = fields["snapshots"]
     drawn = snapshots.get("frequencies", []) if isinstance(snapshots, dict) else []
@@ -35,6 +36,9 @@ def check_wall_tables(fields: Fields, walls: Walls, harmonic: Real) -> None:
     for admittance, place in _dispersive_walls(fields, walls):
         if table := table_of(admittance):
             check_coverage(table.frequencies, low, high, place)
+    for inside in filter(None, (body.fields.get("inside") for body in bodies)):
+        if isinstance(index := inside.get("index"), Fields):
+            check_wavelengths(index, fields["c"] / high, fields["c"] / low, inside.at("index"))
 
 
 def _dispersive_walls(fields: Fields, walls: Walls) -> Iterator[tuple[Admittance, Place]]:

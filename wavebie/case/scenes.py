@@ -11,6 +11,7 @@ from wavebie.case.grammar.records import Fields
 from wavebie.case.keys.curves import Body
 from wavebie.case.keys.sources import positions_of
 from wavebie.case.keys.times import last_output
+from wavebie.case.keys.tones import shortest_period
 from wavebie.errors import CaseError
 from wavebie.geometry.scene import Scene
 from wavebie.physics.boundary import Ground
@@ -103,7 +104,7 @@ def _widened(scene: Scene, length: float) -> Scene:
 def _time_scale(fields: Fields, sources: tuple[Source, ...]) -> float:
     """The shortest period of the tones, the rise of a sine, or the run; 0 if there is none."""
     if (tones := fields.get("harmonic")) is not None:
-        return 1 / (max(tones) if isinstance(tones, list) else tones["to"])
+        return shortest_period(tones, fields["c"])
     signals = (unprocessed(source.signal) for source in sources)
     rises = [max(each.ramp, 1.0) / each.frequency for each in signals if isinstance(each, Sine)]
     return max(rises, default=max(last_output(fields) or 0.0, 0.0))

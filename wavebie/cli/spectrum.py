@@ -108,6 +108,8 @@ def spectrum(
 
 def _facts(found: Levels | FarSpectrum) -> dict[str, Any]:
     facts = {name: value for name, value in vars(found).items() if name != "warnings"}
+    if found.wavelength is None:
+        del facts["wavelength"]
     if (transfer := facts.pop("transfer", None)) is not None:
         facts.update(real=transfer.real, imaginary=transfer.imag)
     return facts
@@ -127,6 +129,9 @@ def _say_table(found: Levels | FarSpectrum, formula: Real | None) -> None:
     rows = zip(found.frequency, values.tolist(), found.uncertainty.tolist(), strict=True)
     table = [["frequency" if found.edges is None else "band", *names]]
     table += [[f"{f:.8g}", *map(cell, *row)] for f, *row in rows]
+    if found.wavelength is not None:
+        lengths = ["wavelength", *(f"{each:.8g}" for each in found.wavelength)]
+        table = [[length, *row] for length, row in zip(lengths, table, strict=True)]
     if formula is not None:
         for row, text in zip(table, ["formula", *(f"{v:#.5g}" for v in formula)], strict=True):
             row.append(text)

@@ -32,8 +32,11 @@ class FrequencyTable:
         frequency = abs(np.imag(s)) / (2 * math.pi)
         if self.held is not None:
             frequency = np.full(frequency.shape, self.held)
-        values = np.interp(frequency, *self.columns)
+        values = self.between_rows(frequency)
         return np.where(np.imag(s) > 0, np.conj(values), values)
+
+    def between_rows(self, frequency: Real) -> Complex:
+        return np.interp(frequency, *self.columns)
 
     @cached_property
     def columns(self) -> tuple[Real, Complex]:

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from wavebie.arrays import Values
+from wavebie.arrays import Real, Values
+from wavebie.case.keys.tones import has_wavelengths
 from wavebie.case.load import load_stored_case
 from wavebie.case.model import Case
 from wavebie.case.settings import Settings
@@ -42,6 +43,14 @@ def case_of(result: Result, settings: Settings = ()) -> Case:
     problem = replace(case.problem, scene=replace(case.problem.scene, apart=True))
     notes = tuple(note for note in case.notes if "is joined to it" not in note)
     return replace(case, problem=problem, notes=notes)
+
+
+def wavelengths_of(result: Result, frequencies: Real) -> Real | None:
+    """In the outer medium, if the case states its tones by wavelength."""
+    if "wavelengths" not in result.case:  # which saves loading it
+        return None
+    case = case_of(result)
+    return case.problem.c / frequencies if has_wavelengths(case.document.get("harmonic")) else None
 
 
 def _with_nominal_densities(case: Case) -> Case:

@@ -7,10 +7,12 @@ from wavebie.case import limits
 from wavebie.case.grammar.kind import Then
 from wavebie.case.grammar.records import Fields, Key, Record, required
 from wavebie.case.grammar.scalars import NON_NEGATIVE, POSITIVE, Choice, Number
+from wavebie.case.keys.indices import INDEX, build_table
 from wavebie.case.keys.materials import note_loose_pores
 from wavebie.case.reporting import Place, listed
 from wavebie.physics.air import Air
 from wavebie.physics.dispersive import Drude, Electrons, JohnsonChampouxAllard, Miki, Optical, Pores
+from wavebie.physics.indices import ComplexIndex
 from wavebie.physics.media import Loss, Medium, medium_with
 
 _WIDEST_PORE = 0.01  # metres; the characteristic lengths of foams and wools are below 0.001
@@ -47,7 +49,7 @@ _KEYS = {
     "c": Key(POSITIVE, "the wave speed; by default the outer medium's"),
     "density": Key(POSITIVE, "the density; by default the outer medium's"),
     "loss": Key(LOSS, "the attenuation; by default none"),
-    "index": Key(POSITIVE, "the refractive index relative to the outer medium, in place of both"),
+    "index": Key(INDEX, "the refractive index relative to the outer medium, in place of both"),
     "drude": Key(_DRUDE, "a metal, by Drude's model"),
     "polarization": Key(
         Choice(("E", "H"), {"e": "E", "h": "H"}), "the field along the axis; E by default"
@@ -65,6 +67,10 @@ def _fluid(fields: Fields, outer: Medium, air: Air) -> Medium:
 def _dielectric(fields: Fields, outer: Medium, air: Air) -> Medium:
     """With `H` along the axis `(1/ε) ∂H/∂ν` is continuous, so `ε = index²` acts as the density."""
     index, magnetic = fields["index"], is_h_polarized(fields)
+    if isinstance(index, Fields):
+        return build_table(index, outer, magnetic)
+    if isinstance(index, str):
+        return ComplexIndex.of(outer, complex(index), magnetic)
     return medium_with(*Optical.nominal(outer, index, magnetic), build_loss(fields), magnetic)
 
 
@@ -109,6 +115,8 @@ def _one_form(fields: Fields, place: Place) -> Fields:
         owners = listed(f"'{key}'" for key, model in _MODELS.items() if name in model.options)
         cure = "remove it" if chosen else "add that, or remove it"
         fields.at(name).fail(f"this key goes with {owners}; {cure}")
+    if "loss" in fields and isinstance(fields.get("index"), str | Fields):
+        fields.at("loss").fail("the index has its own loss; remove this key, or give a real index")
     if chosen == "flow_resistivity":
         _check_pores(fields, place)
     return fields

@@ -30,7 +30,7 @@ _QUANTITIES = {
     "admittance": re.compile(r"\b(?:admittance|conductance|susceptance|beta|β|y)\b"),
     "impedance": re.compile(r"\b(?:impedance|resistance|reactance|zeta|ζ|zs?)\b"),
 }
-_ROUNDING = 1e-12  # by which the end of a range of tones may pass the row that it means
+ROUNDING = 1e-12  # by which the end of a range of tones may pass the row that it means
 _MOST_NAMED = 8  # rows or headings in one message
 
 
@@ -184,7 +184,7 @@ class ByFrequency(Kind):
 
 def check_coverage(rows: Sequence[float], low: float, high: float, place: Place) -> None:
     """Report tones from `low` to `high` that lie beyond a table with rows at these frequencies."""
-    first, last = rows[0] * (1 - _ROUNDING), rows[-1] * (1 + _ROUNDING)
+    first, last = rows[0] * (1 - ROUNDING), rows[-1] * (1 + ROUNDING)
     faults = [f"the tone {low:.10g} is below its first row, {rows[0]:.10g}"] * bool(low < first)
     faults += [f"the tone {high:.10g} is above its last row, {rows[-1]:.10g}"] * bool(high > last)
     if faults:

@@ -18,9 +18,14 @@ _PER_THIRD = (12, 200)
 _PER_FRINGE = 4  # frequencies in one swing of the interference across the scene
 
 
-def _one_form(fields: Fields, place: Place) -> Fields:
+def _rising(fields: Fields, place: Place) -> Fields:
     if fields["from"] > fields["to"] or (fields["from"] == fields["to"] and "count" in fields):
         fields.at("to").fail("the range does not rise; give a 'to' above 'from'")
+    return fields
+
+
+def _one_form(fields: Fields, place: Place) -> Fields:
+    _rising(fields, place)
     if ("count" in fields) == ("bands" in fields):
         place.fail("give either 'count', or 'bands: 1' for octaves or 'bands: 3' for thirds")
     for name, other in (("spacing", "count"), ("per_band", "bands")):
@@ -42,9 +47,28 @@ _RANGE = {
     ),
 }
 FREQUENCY_LIST = ListOf(POSITIVE, "a list of frequencies", 1, limits.SAMPLES)
+_ONE = Then(POSITIVE, lambda value, _: [value])
+_WAVELENGTH_RANGE = {
+    "from": required(POSITIVE, "the shortest wavelength"),
+    "to": required(POSITIVE, "the longest wavelength"),
+    "count": required(count(2, limits.SAMPLES), "how many wavelengths, both ends included"),
+    "spacing": _RANGE["spacing"],
+}
+_WAVELENGTHS = Either(
+    (
+        ListOf(POSITIVE, "a list of wavelengths", 1, limits.SAMPLES),
+        Then(Record(_WAVELENGTH_RANGE), _rising),
+        _ONE,
+    ),
+    "a list of wavelengths, or {from, to, count}",
+)
+_BY_WAVELENGTH = Record(
+    {"wavelengths": required(_WAVELENGTHS, "in the outer medium, in place of frequencies")},
+    marks=("wavelengths", "wavelength"),
+)
 HARMONIC = Either(
-    (FREQUENCY_LIST, Then(Record(_RANGE), _one_form), Then(POSITIVE, lambda value, _: [value])),
-    "a list of frequencies, {from, to, count} or {from, to, bands}",
+    (FREQUENCY_LIST, _BY_WAVELENGTH, Then(Record(_RANGE), _one_form), _ONE),
+    "a list of frequencies, {from, to, count}, {from, to, bands} or {wavelengths}",
 )
 FAR_FIELD = Either(
     (
@@ -55,8 +79,10 @@ FAR_FIELD = Either(
 )
 
 
-def build_harmonic(value: Any, crossing: float) -> Real:
+def build_harmonic(value: Any, c: float, crossing: float) -> Real:
     """The frequencies, for a scene that a wave crosses in that time."""
+    if has_wavelengths(value):
+        return c / build_harmonic(value["wavelengths"], c, crossing)
     if isinstance(value, list):
         return np.array(value, float)
     low, high = value["from"], value["to"]
@@ -71,6 +97,18 @@ def build_harmonic(value: Any, crossing: float) -> Real:
     if (total := (last - first + 1) * steps + 1) > limits.SAMPLES:
         value.place.fail(f"{total:,} frequencies are past the limit; give fewer bands or steps")
     return _REFERENCE * ratio ** np.linspace(first - 0.5, last + 0.5, total)
+
+
+def has_wavelengths(value: Any) -> bool:
+    return isinstance(value, dict) and "wavelengths" in value
+
+
+def shortest_period(value: Any, c: float) -> float:
+    """Of the tones, as they are stated."""
+    if has_wavelengths(value):
+        lengths = value["wavelengths"]
+        return float(min(lengths) if isinstance(lengths, list) else lengths["from"]) / c
+    return 1 / float(max(value) if isinstance(value, list) else value["to"])
 
 
 def fills_bands(value: Any) -> bool:

@@ -12,6 +12,7 @@ from wavebie.plot.draw.style.colours import SizeScale, colour_scale
 from wavebie.plot.draw.style.history import cell_edges, pooled
 from wavebie.plot.draw.style.theme import add_title, styled
 from wavebie.plot.draw.style.ticks import label_axis
+from wavebie.plot.draw.style.tone_axis import ToneAxis
 from wavebie.results.model import Result
 
 _SIZE = (7.5, 5.4)  # inches
@@ -41,7 +42,8 @@ def gather_figure(
 ) -> Figure:
     """All traces, shot after shot; or of each shot those at one `receiver`, or its `echo`."""
     receivers, field = receivers_of(result), field or default_field(result)
-    along, order = np.unique(receivers.axis[1], return_index=True)
+    axis = None if receivers.frequency is None else ToneAxis.of_result(result, receivers.frequency)
+    along, order = np.unique(axis.values if axis else receivers.axis[1], return_index=True)
     values, across = _chosen(result, getattr(receivers, field)[..., order, :], receiver, echo)
     steady = receivers.time is None
     traces = np.hstack(list(values)) if values.ndim == 3 else values
@@ -58,7 +60,7 @@ def gather_figure(
         add_title(figure, result.title)
         axes = figure.add_subplot(facecolor=_UNKNOWN)
         axes.pcolorfast(columns, rows, traces.T, **scale.mapping)
-        _label(axes, rows, steady, across)
+        _label(axes, rows, axis, across)
         if values.ndim == 3 and count <= _MOST_DIVIDED:
             axes.vlines(
                 np.arange(1, count) - 0.5,
@@ -99,8 +101,8 @@ def _chosen(result: Result, values: Values, receiver: int | None, echo: bool) ->
     return values[..., receiver].T, f"shot, at receiver {receiver}"
 
 
-def _label(axes: Axes, rows: Real, steady: bool, across: str) -> None:
-    axes.set_ylim(*rows[[0, -1] if steady else [-1, 0]])
-    label_axis(axes.yaxis, _SIZE[1] - 1, *(("f", "frequency") if steady else ("t", "time")))
+def _label(axes: Axes, rows: Real, tones: ToneAxis | None, across: str) -> None:
+    axes.set_ylim(*rows[[0, -1] if tones else [-1, 0]])
+    label_axis(axes.yaxis, _SIZE[1] - 1, *((tones.symbol, tones.name) if tones else ("t", "time")))
     axes.set_xlabel(across)
     axes.xaxis.set_major_locator(MaxNLocator(20, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))

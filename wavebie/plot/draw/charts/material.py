@@ -9,18 +9,21 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from wavebie.arrays import Real
+from wavebie.case.keys.tones import has_wavelengths
 from wavebie.case.model import Case
 from wavebie.errors import InputError
 from wavebie.physics.boundary import Admittance
 from wavebie.physics.dispersive import Optical
 from wavebie.physics.materials import Fitted, Measured, normal_incidence, random_incidence
 from wavebie.physics.media import DECIBELS_PER_NEPER, Medium
+from wavebie.physics.tabulated import table_of
 from wavebie.planning.setup import Setup
 from wavebie.plot.draw.style.theme import INK, add_title, styled
 
 _POINTS = 600
 _OCTAVE = 2.0  # shown on each side of steady tones
 _BAND = (1 / 20, 2.0)  # in units of `Spectrum.bulk`; a Ricker pulse is above 1e-3 of its peak there
+_WIDE = 20.0  # the ratio of wavelengths from which their axis is logarithmic
 _MOST_KEYS = 10  # as many as there are colours
 _MOST_MARKS = 60  # rows of a table; more would hide its curve
 _PANEL, _KEY_ROW = (4.2, 3.2), 0.17  # inches
@@ -69,8 +72,19 @@ def material_figure(case: Case, band: tuple[float, float] | None = None) -> Figu
             _draw_media(panels[0], panels[1], media, frequency)
         if optical:
             _draw_indices(panels[-2], panels[-1], optical, frequency)
+        for axes in figure.axes if has_wavelengths(case.document.get("harmonic")) else ():
+            _show_wavelengths(axes, problem.c)
         add_title(figure, case.title)
     return figure
+
+
+def _show_wavelengths(axes: Axes, c: float) -> None:
+    """In place of the frequencies that have been drawn."""
+    low, high = axes.get_xlim()
+    for line in axes.lines:
+        line.set_xdata(c / np.asarray(line.get_xdata()))
+    scale = "log" if high > _WIDE * low else "linear"
+    axes.set(xscale=scale, xlim=(c / high, c / low), xlabel="wavelength")
 
 
 def _draw_walls(axes: Axes, walls: Sequence[float | Admittance], frequency: Real, c: float) -> None:
@@ -95,12 +109,13 @@ def _draw_walls(axes: Axes, walls: Sequence[float | Admittance], frequency: Real
     _add_legend(axes, keys, styles)
 
 
-def _within(wall: float | Admittance, frequency: Real) -> Real:
-    """A measured wall is drawn through its rows, and not beyond them."""
-    if not isinstance(wall, Measured):
+def _within(material: float | Admittance | Medium, frequency: Real) -> Real:
+    """A table is drawn through its rows, and not beyond them."""
+    if (table := table_of(material)) is None:
         return frequency
-    rows = wall.table.columns[0]
-    return np.union1d(frequency.clip(rows[0], rows[-1]), rows)
+    rows = table.columns[0]
+    shown = np.union1d(frequency, rows)
+    return shown[(max(rows[0], frequency[0]) <= shown) & (shown <= min(rows[-1], frequency[-1]))]
 
 
 def _rows(wall: float | Admittance, c: float) -> Sequence[tuple[float, float]]:
@@ -127,11 +142,12 @@ def _draw_media(loss: Axes, speed: Axes, media: Sequence[Medium], frequency: Rea
 def _draw_indices(real: Axes, imaginary: Axes, media: Sequence[Optical], frequency: Real) -> None:
     keys = []
     for number, medium in enumerate(media):
-        index = medium.index(frequency)
+        shown = _within(medium, frequency)
+        index = medium.index(shown)
         # Rounding must not be magnified into a curve.
         n, k = index.real.astype(np.float32), index.imag.astype(np.float32)
-        keys += real.plot(frequency, n, color=f"C{number}", label=str(medium))
-        imaginary.plot(frequency, k, color=f"C{number}")
+        keys += real.plot(shown, n, color=f"C{number}", label=str(medium))
+        imaginary.plot(shown, k, color=f"C{number}")
     real.set(ylabel="refractive index $n$", ylim=(0, None))
     imaginary.set(ylabel="extinction coefficient $k$", ylim=(0, None))
     _add_legend(real, keys)

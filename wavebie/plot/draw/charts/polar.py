@@ -13,9 +13,10 @@ from wavebie.analysis.diffusion import UPWARDS
 from wavebie.analysis.far_response import Rows, far_responses, shared_rows
 from wavebie.arrays import Real
 from wavebie.errors import InputError
-from wavebie.plot.draw.field.tones import decibels, few_of, frequency_label, solved_frequencies
+from wavebie.plot.draw.field.tones import decibels, few_of, solved_frequencies
 from wavebie.plot.draw.style.colours import DECIBELS_SHOWN
 from wavebie.plot.draw.style.theme import MOST_DOTS, VERBATIM, add_title, shortened, styled
+from wavebie.plot.draw.style.tone_axis import ToneAxis
 from wavebie.results.model import Result
 from wavebie.results.shots import one_shot
 
@@ -40,7 +41,7 @@ def polar_figure(
     """
     result, reference = one_shot(result), reference and one_shot(reference)
     responses = far_responses(result, reference)
-    rows, labels = _chosen(shared_rows(responses, bands), frequencies)
+    rows, labels = _chosen(result, shared_rows(responses, bands), frequencies)
     panels = []
     for each in responses:
         half = UPWARDS if facing is None and each.problem.ground else facing
@@ -100,11 +101,11 @@ def _spread_half_disk(figure: Figure, axes: Any, number: int) -> None:
     axes.set_position([left / width, -0.55 / height, _HALF_DISK / width, _HALF_DISK / height])
 
 
-def _chosen(rows: Rows, asked: Sequence[float]) -> tuple[Rows, list[str]]:
+def _chosen(result: Result, rows: Rows, asked: Sequence[float]) -> tuple[Rows, list[str]]:
     """Those that are asked for, or else a few, and their labels."""
     if not isinstance(rows, Bands):
         shown = solved_frequencies(rows, asked) or few_of(rows)
-        return np.array(shown), list(map(frequency_label, shown))
+        return np.array(shown), ToneAxis.of_result(result, np.array(shown)).captions
     names, (low, high) = rows.nominal, rows.edges.T
     wanted = np.array(asked or few_of(names))[:, None]
     held = (low <= wanted) & (wanted < high)

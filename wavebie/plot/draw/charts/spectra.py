@@ -22,6 +22,7 @@ from wavebie.plot.draw.style.theme import (
     styled,
 )
 from wavebie.plot.draw.style.ticks import label_axis, label_whole_numbers
+from wavebie.plot.draw.style.tone_axis import ToneAxis
 
 _MOST_LABELS = 12
 _SIZE = (7.5, 4.2)
@@ -33,7 +34,9 @@ _LABEL = 60  # characters
 
 def spectrum_figure(found: Levels | FarSpectrum, overlay: Overlay | None = None) -> Figure:
     """Lines within their uncertainty, or an image of the levels at many receivers."""
-    x = exact_centres(found.frequency, found.edges)
+    frequency = exact_centres(found.frequency, found.edges)
+    axis = ToneAxis.of(frequency, found.wavelength)
+    x = axis.values
     with styled():
         figure = Figure(_SIZE, layout="constrained", facecolor="white")
         add_title(figure, found.title)
@@ -54,15 +57,15 @@ def spectrum_figure(found: Levels | FarSpectrum, overlay: Overlay | None = None)
                 "`wavebie evaluate RESULT --set receivers=... -o FILE`"
             )
         if overlay is not None:
-            _draw_formula(axes, x, overlay)
+            _draw_formula(axes, frequency, axis, overlay)
         if axes.lines:
             _add_legend(figure, axes)
         if found.edges is not None:
             _mark_bands(axes, found.edges, found.frequency)
-        elif x[-1] > _WIDE * x[0] and np.ptp(np.diff(x)) > np.diff(x).min():
-            axes.set(xscale="log", xlabel="frequency")
+        elif x.max() > _WIDE * x.min() and np.ptp(np.diff(x)) > abs(np.diff(x)).min():
+            axes.set(xscale="log", xlabel=axis.name)
         else:
-            label_axis(axes.xaxis, _SIZE[0], "f", "frequency")
+            label_axis(axes.xaxis, _SIZE[0], axis.symbol, axis.name)
     return figure
 
 
@@ -104,14 +107,14 @@ def _draw_lines(axes: Axes, x: Real, values: Real, errors: Real, names: list[str
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _draw_formula(axes: Axes, x: Real, overlay: Overlay) -> None:
+def _draw_formula(axes: Axes, x: Real, axis: ToneAxis, overlay: Overlay) -> None:
     """The scale widens for it, but only so far that a pole does not flatten the rest."""
     low, high = axes.get_ylim()
     ends = (x[0], x[-1]) if len(x) > 1 else (0.99 * x[0], 1.01 * x[0])
     fine = np.union1d(np.linspace(*ends, _FORMULA_POINTS), np.geomspace(*ends, _FORMULA_POINTS))
     fine = np.union1d(fine, x)
     values = overlay(fine)
-    axes.plot(fine, values, "--", c=INK, lw=0.9, label=f" {overlay.formula.text}")
+    axes.plot(axis.at(fine), values, "--", c=INK, lw=0.9, label=f" {overlay.formula.text}")
     middle, span = float(np.nanmedian(values)), high - low
     least = max(float(np.nanmin(values)), min(low, middle) - span)
     most = min(float(np.nanmax(values)), max(high, middle) + span)

@@ -12,6 +12,7 @@ from wavebie.plot.draw.style.colours import colour_scale
 from wavebie.plot.draw.style.history import Abscissa, draw_history
 from wavebie.plot.draw.style.theme import BLUE, MOST_DOTS, MOST_LINES, add_title, styled
 from wavebie.plot.draw.style.ticks import Ruler, label_whole_numbers
+from wavebie.plot.draw.style.tone_axis import ToneAxis
 from wavebie.results.model import Result
 from wavebie.results.shots import one_shot
 from wavebie.solver.restore import case_of
@@ -26,7 +27,8 @@ def traces_figure(result: Result, field: str = "total", limit: float | None = No
     if receivers.frequency is not None:
         from wavebie.plot.draw.charts.responses import response_figure  # which imports this module
 
-        return response_figure(result.title, receivers, field, limit)
+        axis = ToneAxis.of_result(result, receivers.frequency)
+        return response_figure(result.title, receivers, axis, field, limit)
     if receivers.coefficients is not None and case_of(result).problem.is_fundamental:
         values, name = receivers.coefficients, ("u_n", "coefficient")
         abscissa = Abscissa(np.arange(len(values), dtype=float), by_order=True)

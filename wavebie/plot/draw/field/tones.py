@@ -14,6 +14,7 @@ from wavebie.errors import InputError
 from wavebie.plot.draw.field.frames import FieldFrames, evaluated_frames, frames_of
 from wavebie.plot.draw.limits import ALL_SHOWN, FEW_SHOWN
 from wavebie.plot.draw.style.colours import ColourScale, SizeScale, colour_scale
+from wavebie.plot.draw.style.tone_axis import ToneAxis
 from wavebie.results.model import Result
 from wavebie.solver.engine import Options
 
@@ -28,17 +29,14 @@ def decibels(values: Values) -> Real:
     return 20 * np.log10(np.maximum(abs(values), _FAINTEST))
 
 
-def frequency_label(frequency: float) -> str:
-    mantissa, _, exponent = f"{frequency:.6g}".partition("e")
-    return f"$f = {mantissa}" + (rf" \times 10^{{{int(exponent)}}}$" if exponent else "$")
-
-
 @dataclass(frozen=True, eq=False)
 class ToneFrames(FieldFrames):
     """Its `times` are frequencies. With `turns`, each frame is that share of a period later."""
 
     part: str = "real"
     turns: tuple[float, ...] = ()
+    speed: float | None = None
+    """As in `ToneAxis`."""
 
     def __getitem__(self, number: int) -> Real:
         values = super().__getitem__(number)
@@ -49,7 +47,7 @@ class ToneFrames(FieldFrames):
     @property
     def captions(self) -> list[str]:
         phases = [rf",  $\omega t$ = {360 * turn:.0f}°" for turn in self.turns]
-        labels = [frequency_label(frequency) for frequency in self.times]
+        labels = ToneAxis(np.array(self.times), self.speed).captions
         return [a + b for a, b in zip(labels, phases, strict=True)] if phases else labels
 
     @property
@@ -106,7 +104,7 @@ def tone_frames(
     else:
         request = {"snapshots.frequencies": wanted, "harmonic": wanted, "far_field": None}
         frames = evaluated_frames(result, field, {}, options, request)
-    return ToneFrames(**vars(frames), part=part)
+    return ToneFrames(**vars(frames), part=part, speed=ToneAxis.of_result(result, solved).speed)
 
 
 def period_frames(
