@@ -53,6 +53,23 @@ def test_false_resonances_on_a_row_and_beside_one(tmp_path):
     assert_contract(again, exact(places(again)))
 
 
+def test_band_levels_of_a_room_with_more_rows_than_first_tones():
+    def levels(admittance):
+        wall = {"type": "impedance", "admittance": admittance}
+        case = {
+            "c": 343,
+            "curve": {"shape": "circle", "radius": 1, "boundary": wall},
+            "sources": {"type": "point", "position": [-0.5, 0.2]},
+            "receivers": [[0.6, 0.3]],
+            "harmonic": {"from": 100, "to": 100, "bands": 3},
+            "tolerance": 1e-3,
+        }
+        return wavebie.spectrum(wavebie.solve(case, workers=1), bands=3)
+
+    table, constant = levels(dict.fromkeys(range(85, 116), "0.01-0.02j")), levels("0.01-0.02j")
+    assert abs(table.level - constant.level) <= table.uncertainty + constant.uncertainty < 0.1
+
+
 def test_resonances_are_not_sought_with_a_table():
     case = {"curve": "kite", "boundary": {"type": "impedance", "admittance": {1: 0.1, 2: 0.2}}}
     with pytest.raises(CaseError, match="no resonances to list"):

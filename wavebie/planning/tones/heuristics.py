@@ -81,13 +81,26 @@ def setup_of(case: Case) -> Setup:
             drawn = drawn if len(drawn) <= _ALL_DRAWN else evenly(drawn, _FEW_DRAWN)
         x, y = default_axes(problem, 2 * math.pi * drawn.max() / problem.speeds[0])
         frames = Frames(drawn, np.linspace(*(request.x or x)), np.linspace(*(request.y or y)))
-    outputs = Outputs(place_receivers(problem, to_complex(case.receivers)), case.harmonic, frames)
+    outputs = Outputs(
+        place_receivers(problem, to_complex(case.receivers)), _first_tones(case), frames
+    )
     no_signal = Spectrum((), 0.0, 0.0)
     setup = Setup(case, outputs, 0.0, 0.0, 0.0, no_signal, no_signal)
     check_tones(problem, every_frequency(setup), outputs.extremes)
     if setup.metal_corner:
         setup.metal_corner.check_tones()
     return setup
+
+
+def _first_tones(case: Case) -> Real:
+    """Bands need a sweep between each two rows of a table, and so a tone there."""
+    assert case.harmonic is not None
+    tones, kinks = case.harmonic, case.problem.kinks
+    if not case.fills_bands:
+        return tones
+    kinks = kinks[(tones[0] < kinks) & (kinks < tones[-1])]
+    is_empty = np.diff(np.searchsorted(tones, kinks)) == 0
+    return np.union1d(tones, ((kinks[1:] + kinks[:-1]) / 2)[is_empty])
 
 
 def has_nodes(problem: Problem) -> bool:
@@ -155,7 +168,7 @@ def bands(setup: Setup, frequencies: Real) -> list[Index]:
 def _between_kinks(setup: Setup, frequencies: Real) -> list[Index]:
     """The tones between two rows of a table go together if they are enough for a sweep."""
     piece = np.searchsorted(setup.problem.kinks, frequencies, side="right")
-    swept = np.bincount(piece)[piece] >= (2 if setup.case.fills_bands else _FEWEST_SWEPT)
+    swept = np.bincount(piece)[piece] >= (1 if setup.case.fills_bands else _FEWEST_SWEPT)
     cuts = (np.diff(piece) > 0) & (swept[1:] | swept[:-1])
     return np.split(np.arange(len(frequencies)), np.flatnonzero(cuts) + 1)
 
@@ -193,6 +206,8 @@ def ends_of(setup: Setup, frequencies: Real, run: Index) -> tuple[float, float]:
     low = max(kinks[(before < kinks) & (kinks <= tones[0])], default=low)
     high = min(kinks[(tones[-1] <= kinks) & (kinks <= after)], default=high)
     reach = _END_STEPS * np.diff(tones).max(initial=0.0)
+    if setup.case.fills_bands and len(kinks):  # a run may have a single tone
+        reach = math.inf
     return float(max(low, tones[0] - reach, _JOINS * tones[0])), float(min(high, tones[-1] + reach))
 
 
