@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from exact_materials import admittance, disk_errors
 from exact_media import index_and_density
-from exact_tones import assert_contract, places, rod_field
+from exact_tones import assert_contract, places, rod_field, true_errors
 from scenes import circle, plane
 from scipy import special
 
@@ -95,6 +95,16 @@ def test_a_metal_that_the_wave_hardly_enters_keeps_ten_digits():
     assert 2 * np.pi * 20 / medium.mesh_speed(2 * np.pi * 20) > 2 * np.pi * 400 / 343
     result = wavebie.solve(case, workers=1)
     assert_contract(result, mie(result, inside))
+
+
+@pytest.mark.parametrize("solver", ["auto", "iterative"])
+@pytest.mark.filterwarnings("ignore::wavebie.AccuracyWarning")
+def test_the_estimate_has_the_rounding_of_a_tiny_rod_at_its_plasma_frequency(solver):
+    inside = metal(plasma=0.05 * (1 + 1e-6), damping=0)
+    case = rod(inside, sources=WAVE, harmonic=0.05, receivers=AROUND, solver=solver)
+    result = wavebie.solve(case | {"tolerance": 1e-7}, workers=1)
+    assert true_errors(result, mie(result, inside))[0] <= result.error_estimate < 1e-2
+    assert any("rounding limits it" in note for note in result.warnings)
 
 
 def test_nodes_follow_the_largest_wavenumber_below_the_top_of_the_band():

@@ -9,7 +9,7 @@ import numpy as np
 from wavebie.arrays import Complex, Real, evenly
 from wavebie.fields.band import Band
 from wavebie.fields.expansion import Expansion
-from wavebie.linear.amplification import FAST_ROUNDING, amplification
+from wavebie.linear.amplification import FAST_ROUNDING, amplification, of_lightened_bodies
 from wavebie.operators.constants import HARMLESS, find_constants
 from wavebie.physics.sources import PlaneWave
 from wavebie.planning import heuristics
@@ -27,6 +27,7 @@ _ROUNDINGS = 3.0
 _DEFLATED = 1e-14
 _LAGUERRE = 1e-13
 _RESIDUAL = 0.5
+_UNDEFLATED = 5e-14  # the same where a permittivity is nearly zero; disks lost up to 0.4 of it
 _SLOWEST = 20.0  # radians in a run, of the lowest frequencies that count in it
 
 
@@ -80,12 +81,14 @@ def amplified_in_tones(setup: Setup, band: Band) -> Real:
     expansion, wanted = band.primary, abs(band.sampling.wanted)
     solved = abs(expansion.transform.labels)
     if (gain := amplification(setup.problem, solved)).max() <= HARMLESS:
-        return np.zeros(len(wanted))
-    if heuristics.solvers(setup) == ["dense"]:
+        error: Real = np.zeros(len(solved))
+    elif heuristics.solvers(setup) == ["dense"]:
         error = _after_deflation(expansion)
     else:
         lost = FAST_ROUNDING + _RESIDUAL * expansion.accuracy
         error = lost * gain * (gain > HARMLESS) * _largest_value(expansion)
+    if (gain := of_lightened_bodies(setup.problem, expansion.transform.labels)).any():
+        error = error + _UNDEFLATED * gain * _largest_value(expansion)
     rising = np.argsort(solved)
     return np.interp(wanted, solved[rising], error[rising])
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from wavebie.arrays import Real
+from wavebie.arrays import Complex, Real
 from wavebie.operators.constants import HARMLESS
 from wavebie.physics.problem import Problem
 
@@ -30,6 +30,24 @@ def needs_deflation(problem: Problem, omega: float, tolerance: float) -> bool:
     """Whether the other solvers would lose too much at this angular frequency."""
     bearable = np.clip(_SHARE * tolerance / FAST_ROUNDING, HARMLESS, _MOST)
     return bool(_of_room(problem, omega) > _ROOM or amplification(problem, omega) > bearable)
+
+
+def of_lightened_bodies(problem: Problem, s: Complex) -> Real:
+    """The same at these `s` where a body is far lighter than its nominal density, and else 0.
+
+    That is a metal whose permittivity passes through zero. Its constant is not deflated, and only
+    the dense solver bears that.
+    """
+    largest = np.zeros(len(s))
+    if problem.has_constant_densities:
+        return largest
+    heaviest = np.max([abs(medium.density(s)) for medium in problem.media], axis=0)
+    for medium, outline in zip(problem.insides, problem.scene.outlines, strict=False):
+        if medium:
+            density = abs(medium.density(s))
+            left = density / heaviest + abs(outline.area * medium.wavenumber(s) ** 2)
+            largest = np.maximum(largest, (HARMLESS * density < medium.nominal_density) / left)
+    return largest * (largest > HARMLESS)
 
 
 def _of_room(problem: Problem, omega: Real | float) -> Real:

@@ -13,7 +13,7 @@ import numpy as np
 from wavebie.arrays import Complex, evenly
 from wavebie.case.model import DEFAULT_TOLERANCE, Case
 from wavebie.green.choice import greens_of
-from wavebie.linear.amplification import needs_deflation
+from wavebie.linear.amplification import needs_deflation, of_lightened_bodies
 from wavebie.physics.drives import Drive, Emission, find_drives
 from wavebie.physics.exponents import lowest_exponent
 from wavebie.physics.filters import LowPassed
@@ -97,6 +97,8 @@ class Setup:
     def needs_deflation(self) -> bool:
         """Whether a room or a light body is so small that only the dense solver will do."""
         tones = self.case.harmonic
+        if tones is not None and of_lightened_bodies(self.problem, 2j * math.pi * tones).any():
+            return True
         omega = self.spectrum.bulk() if tones is None else 2 * math.pi * float(tones.min())
         return needs_deflation(self.problem, omega or 1 / (self.end - self.origin), self.tolerance)
 
