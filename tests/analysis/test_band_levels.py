@@ -1,5 +1,6 @@
 """The energy of tones in a band, against integrals of exact solutions."""
 
+import time
 from functools import cache
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from exact_tones import point_field, rod_field
 import wavebie
 from wavebie.case.load import load_case_text
 from wavebie.solver import run
+from wavebie.solver.engine import Options
 
 STORED = Path(__file__).parents[1] / "stored"
 EDGES = 2 * np.pi * 10 ** np.array([-0.05, 0.05])
@@ -97,6 +99,15 @@ def test_an_echo_whose_fringes_are_as_far_apart_as_the_tones(per_band):
     assert abs(found.level[0] - 10 * np.log10(total / free)) <= found.uncertainty[0] < np.inf
     assert (found.uncertainty[0] <= 0.1) == (per_band is None)
     assert any("raise it to 44" in note for note in result.warnings) == bool(per_band)
+
+
+def test_a_time_limit_that_stops_the_choice_of_tones_is_named():
+    case = load_case_text(wavebie.load_result(STORED / "format-3-sweep.h5").case)
+    result = run.solve(case, Options(workers=1, deadline=time.monotonic()))
+    assert any("stopped the choice of tones" in note for note in result.warnings)
+    with pytest.warns(wavebie.AccuracyWarning, match="allow more time"):
+        found = wavebie.spectrum(result, bands=3)
+    assert abs(found.level[0, 0] - level_in_rod(2)) <= found.uncertainty[0, 0]
 
 
 def room(**keys):

@@ -125,3 +125,11 @@ def test_a_first_attempt_is_made_rougher_to_fit_a_time_limit():
 def test_a_time_limit_must_be_a_positive_number(limit):
     with pytest.raises(wavebie.InputError, match="positive number of seconds"):
         wavebie.solve(SMOOTH, time_limit=limit)
+
+
+def test_a_forecast_lists_its_warning_and_does_not_also_announce_it():
+    abrupt = {"type": "dirichlet", "data": "exp(-t)"}
+    case, said = load_case({**DISK, "boundary": abrupt, "tolerance": 1e-8}), []
+    (warning,) = run.forecast(case, Options(workers=1, notify=said.append))[1].warnings
+    assert "a signal jumps" in warning
+    assert warning not in said

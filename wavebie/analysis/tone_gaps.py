@@ -13,6 +13,7 @@ from wavebie.planning.tones.bands import FEWEST_PER_FRINGE, echo_spread, steps_n
 from wavebie.planning.tones.heuristics import is_lossless_room
 from wavebie.planning.tones.trapping import may_ring
 from wavebie.results.model import Result
+from wavebie.results.notes import TOO_FEW_TONES
 
 _STANDARD_ERRORS = 4.0  # of a mean whose samples fall at unrelated places of the interference
 _STEPS_A_PEAK = 2.0  # in its half width
@@ -28,6 +29,7 @@ class ToneGaps:
             result.expansion.get("searched", []),
             "searched" not in result.expansion,
         )
+        self._hurried = TOO_FEW_TONES in result.warnings
         self._peaks = np.array(rows) if (rows := result.expansion.get("peaks")) else None
 
     def missed(self, tones: Real, power: Real, edges: Real, outputs: slice) -> Real:
@@ -52,6 +54,8 @@ class ToneGaps:
         centre, steps = math.sqrt(edges.prod()), steps_needed(self._spread, edges)
         if self._is_old and may_ring(self._case.problem, *edges):
             return "this result was not searched for resonances between its tones; solve it again"
+        if self._hurried:
+            return TOO_FEW_TONES
         if self._case.fills_bands:
             return (
                 f"the band at {centre:.3g} has resonances or echoes that are too sharp to be "

@@ -23,7 +23,7 @@ from wavebie.synthesis.transform import Transform
 
 BASELINE = 170e6
 """Bytes for Python, its libraries, tables and the temporary arrays of an evaluation."""
-START = 0.25
+START = 0.65
 """Seconds for imports, planning and writing."""
 COMPILER, LOADING = 110e6, 0.45
 """Bytes and seconds to import numba and load compiled loops from its cache."""

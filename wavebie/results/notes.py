@@ -16,3 +16,6 @@ UNREACHED = (
     "the scattered wave reaches no output with a millionth of its peak on the walls; "
     "the error is relative to that peak"
 )
+TOO_FEW_TONES = (
+    "the time limit stopped the choice of tones, so band levels may be rough; allow more time"
+)

@@ -41,6 +41,10 @@ class Refinement(ABC, Generic[Step]):
         """What the outputs will take once these attempts are made."""
         return 0.0
 
+    def forewarnings(self) -> tuple[str, ...]:
+        """What the user is told before the first attempts, since it may be a reason to stop."""
+        return ()
+
     def announcement(self, step: Step, pace: float, limit: float | None) -> str:
         """What the user is told before a further attempt; `pace` is clock time over model time."""
         return ""
@@ -58,6 +62,8 @@ def refine(work: Refinement[Step], engine: Engine) -> None:
         return engine.seconds_left / pace - work.output_seconds(made)
 
     first = work.first(None if engine.deadline is None else engine.seconds_left / pace)
+    for warning in work.forewarnings():
+        engine.options.notify(warning)
     needed = pace * sum(work.cost(step).seconds for step in first)
     if needed > max(engine.seconds_left, PRIOR_SECONDS):
         engine.options.notify(

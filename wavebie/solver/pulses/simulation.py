@@ -53,9 +53,6 @@ class PulseSimulation(Simulation[Attempt]):
     def first(self, limit: float | None) -> list[Attempt]:
         planner = self._planner
         self._first = first = planner.first(limit)
-        if self.cost(first).seconds > _WORTH_STOPPING:
-            for note in self.setup.notes:
-                self.engine.options.notify(note)
         self.engine.require(self.cost(first), planner.describe(first), planner.cure())
         return [first]
 
@@ -63,8 +60,6 @@ class PulseSimulation(Simulation[Attempt]):
         return self._planner.cost(step)
 
     def run(self, step: Attempt) -> float:
-        if not self._made and self._outlook:
-            self.engine.options.notify(self._outlook.warning)
         self._latest = latest = self._attempts(step, self._latest)
         if not (self._made and self._best.measurement.total < latest.measurement.total):
             self._best = latest
@@ -83,6 +78,10 @@ class PulseSimulation(Simulation[Attempt]):
 
     def output_seconds(self, steps: list[Attempt]) -> float:
         return sum(costs.outputs(self.setup, sum(a.counts), a.transform) for a in steps[-1:])
+
+    def forewarnings(self) -> tuple[str, ...]:
+        notes = self.setup.notes if self.cost(self._first).seconds > _WORTH_STOPPING else ()
+        return (*notes, self._outlook.warning) if self._outlook else notes
 
     def announcement(self, step: Attempt, pace: float, limit: float | None) -> str:
         expected = self._planner.expect(*self._made[-1], step)

@@ -36,6 +36,8 @@ class Answers:
         """Why refinement ended, at the frequencies where it fell short."""
         self.peaks: list[list[Peaks]] = []
         """For each range in which all resonances were found, those of each shot."""
+        self.unfilled = False
+        """Whether the time limit kept some band from getting the tones that it needs."""
         self.solves = 0
         """Systems that were solved, those of checks and failed attempts included."""
         self._owners = np.full(count, -1)

@@ -15,7 +15,7 @@ from wavebie.planning.setup import Setup
 from wavebie.planning.tones import heuristics as tones
 from wavebie.planning.tones.task import tones_text
 from wavebie.results.model import FarField, Receivers, Result, Snapshots, ToneErrors
-from wavebie.results.notes import MISSED, NO_PIXEL, ON_SOURCE
+from wavebie.results.notes import MISSED, NO_PIXEL, ON_SOURCE, TOO_FEW_TONES
 from wavebie.solver import advice
 from wavebie.solver.engine import Engine
 from wavebie.solver.snapshots import FrameGroup, fill
@@ -84,7 +84,7 @@ def report(
 
 def _warnings(setup: Setup, answers: Answers, shot: int) -> list[str]:
     errors, faint = answers.errors[shot], answers.faint[shot]
-    notes, missed = [], ~(errors <= setup.tolerance)
+    notes, missed = [TOO_FEW_TONES] * answers.unfilled, ~(errors <= setup.tolerance)
     if faint.any() and (setup.problem.scene.curves or setup.problem.ground):
         notes.append(
             f"at {tones_text(answers.frequencies[faint])} the scattered field is below a "

@@ -15,6 +15,7 @@ from wavebie.planning.errors import Stop
 from wavebie.planning.setup import Setup
 from wavebie.planning.tones import heuristics as tones
 from wavebie.results.model import Result
+from wavebie.results.notes import TOO_FEW_TONES
 from wavebie.solver.restore import case_of
 from wavebie.solver.tones.answers import Answers
 from wavebie.solver.tones.records import bands_of
@@ -48,6 +49,7 @@ def answers_of(result: Result, setup: Setup) -> Answers:
             totals = [shot.total for shot in found]
             answers.offer(band, found, np.maximum(totals, _at_least(result, band)))
     answers.solves = result.resolution["solves"]
+    answers.unfilled = TOO_FEW_TONES in result.warnings
     answers.resonant = np.isin(answers.frequencies, result.expansion["resonant"])
     for frequency, why in result.expansion["stops"]:
         answers.stop(np.intersect1d([frequency], answers.frequencies), Stop[why])

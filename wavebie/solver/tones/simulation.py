@@ -71,6 +71,8 @@ class ToneSimulation(Simulation[Task]):
         answers.offer(outcome.band, outcome.by_shot, outcome.shot_errors)
         answers.resonant[answers.rows(outcome.band.sampling.frequencies)] |= outcome.resonant
         answers.solves += len(outcome.band.primary.unknowns) + len(outcome.band.check.unknowns)
+        late = self.engine.seconds_left < step.seconds  # a sweep then takes no further samples
+        answers.unfilled |= step.fills_bands and late and not outcome.peaks
         self._diagnosis = outcome.diagnosis(step.setup.tolerance)
         seconds = replace(step, sampling=outcome.band.sampling).seconds
         self._modelled += seconds
@@ -87,6 +89,7 @@ class ToneSimulation(Simulation[Task]):
 
     def drop(self, step: Task) -> None:
         self._answers.stop(step.frequencies, Stop.TIME_LIMIT)
+        self._answers.unfilled |= step.fills_bands
 
     def output_seconds(self, steps: list[Task]) -> float:
         drawn = (task for task in self._planned if task.setup.outputs.frames)
