@@ -20,7 +20,7 @@ from wavebie.physics.sources import PlaneWave
 from wavebie.synthesis.frequency import Frequencies
 
 BLIP = {"type": "gaussian", "width": 0.01, "delay": 0.1}
-REACH = 12
+STENCIL_RADIUS = 12
 
 
 def point(position):
@@ -82,7 +82,7 @@ def solve(discretisation, plan):
         discretisation.right_hand_side(plan),
         np.zeros(plan.count),
     )
-    return DenseJob(discretisation.equations, REACH)(batch)
+    return DenseJob(discretisation.equations, STENCIL_RADIUS)(batch)
 
 
 class Tone:

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from edge_solves import (
     BLIP,
-    REACH,
+    STENCIL_RADIUS,
     Tone,
     absorbing,
     as_wanted,
@@ -89,7 +89,7 @@ def test_laguerre_orders_are_the_taylor_coefficients_of_the_frequency_response()
     discretisation, points = discretised(scene, 10, 0.4), np.array([1.5 + 0.3j, 0.7 + 0.3j, 0.6j])
     series, z = Laguerre(0.0, 8.0, kappa=2.0, N=20), 0.25j
     rhs = discretisation.right_hand_side(series)
-    unknowns = solve_orders(discretisation.equations, series.modes(), REACH, rhs)
+    unknowns = solve_orders(discretisation.equations, series.modes(), STENCIL_RADIUS, rhs)
     reflected = PlaneField(scene, scene.sources[1], True, series)(points)
     reflected *= scene.region_of(points)[:, None] == 0
     layers = discretisation.field(series, unknowns, 1e-12)(points)
@@ -125,7 +125,10 @@ def test_a_record_or_a_pickle_gives_the_same_unknowns(curves, keys):
     unknowns = Tone(first.problem, S, discretisation=first).unknowns
     stored = Discretisation(first.problem, first.arcs, first.ground_span)
     sent = pickle.dumps(first)
-    assert len(sent) < 50_000 and len(pickle.dumps(DenseJob(first.equations, REACH))) < 200_000
+    assert (
+        len(sent) < 50_000
+        and len(pickle.dumps(DenseJob(first.equations, STENCIL_RADIUS))) < 200_000
+    )
     for again in (stored, pickle.loads(sent)):
         assert again.counts == first.counts and again.size == unknowns.shape[1]
         np.testing.assert_array_equal(
@@ -148,7 +151,7 @@ def test_results_show_the_field_on_hard_walls_and_interfaces_and_the_flux_on_sof
 
 def test_several_right_hand_sides_share_one_factorisation():
     discretisation = discretised(problem([GLASS], SOURCE), 34)
-    modes, job = PLAN.modes()[3:5], DenseJob(discretisation.equations, REACH)
+    modes, job = PLAN.modes()[3:5], DenseJob(discretisation.equations, STENCIL_RADIUS)
     rhs = np.random.default_rng(0).standard_normal((2, discretisation.size, 3)) + 0j
     matrices = job.ready(modes).for_modes(modes)(slice(None))
     assert relative(matrices @ job(Batch(modes, rhs, np.zeros(2))), rhs) < 1e-9

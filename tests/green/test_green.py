@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from edge_solves import REACH, absorbing, as_wanted, demand, point, problem
+from edge_solves import STENCIL_RADIUS, absorbing, as_wanted, demand, point, problem
 from networks import box
 from scenes import circle, relative
 from scipy import special
@@ -82,7 +82,7 @@ def test_the_layers_give_back_hidden_sources(green, solver, wall, monkeypatch):
             normals = on.normal_side * np.sign(on.grid.nodes.normal)
             data = exact(sources, places, normals) + S * on.condition.admittance * data
         rhs[0, rows] = density.data * data
-    unknowns = SOLVERS[solver](system, REACH)(Batch(tone.modes(), rhs, np.array([1e-11])))
+    unknowns = SOLVERS[solver](system, STENCIL_RADIUS)(Batch(tone.modes(), rhs, np.array([1e-11])))
     points = np.array([-1 + 0.5j, 0.5 + 1j, 1.4 + 0.2999j, 3 + 2j])
     assert relative(nodes.field(tone, unknowns, 1e-12)(points)[:, 0], exact(sources, points)) < 1e-7
 

@@ -21,12 +21,12 @@ from wavebie.synthesis.tones import Tones
 HARD, SOFT, LOSSY = Condition(), Condition("dirichlet"), Condition("impedance", 0.7)
 
 
-def field(scene, grids, conditions, k, data, points, reach=12):
+def field(scene, grids, conditions, k, data, points, stencil_radius=12):
     """The solution whose boundary values are those of `data(points) -> (value, gradient)`."""
     on_edges = Discretisation(Problem(scene, tuple(conditions)), tuple(grids))
     tone, system = Tones.at(np.array([k]), 2 * abs(k)), on_edges.equations
     modes, rhs = tone.modes(), np.empty(system.size, complex)
-    matrix = NetworkMatrices(system, modes, reach).for_modes(modes)(slice(None))[0]
+    matrix = NetworkMatrices(system, modes, stencil_radius).for_modes(modes)(slice(None))[0]
     for density, rows in system.densities.items():
         nodes, condition = density.on.grid.nodes, density.on.condition
         value, (dx, dy) = data(nodes.points + scene.reference)
@@ -80,13 +80,13 @@ def test_the_field_is_right_at_every_distance_from_the_wall(condition):
     assert relative(values, disk(k, points, condition.kind, condition.admittance)) < 1e-11
 
 
-@pytest.mark.parametrize("reach", [None, 12])
+@pytest.mark.parametrize("stencil_radius", [None, 12])
 @pytest.mark.parametrize("outer", [HARD, SOFT, LOSSY])
 @pytest.mark.parametrize("inner", [HARD, SOFT, LOSSY])
-def test_every_pair_of_conditions_reproduces_a_hidden_source(outer, inner, reach):
+def test_every_pair_of_conditions_reproduces_a_hidden_source(outer, inner, stencil_radius):
     scene, k = scene_of(circle(2.6), KITE, domain="interior"), 0.5 + 2j
     data, points = monopole(k, 0.1j), np.array([1.8, -2j, 2.6j])
-    values = field(scene, [(ArcGrid(120),)] * 2, [outer, inner], k, data, points, reach)
+    values = field(scene, [(ArcGrid(120),)] * 2, [outer, inner], k, data, points, stencil_radius)
     assert relative(values, data(points)[0]) < 1e-9
 
 

@@ -55,7 +55,7 @@ def test_a_receiver_on_a_soft_wall_whose_data_jumps(curve, receiver):
 
 
 def test_more_jumps_than_can_be_cut_are_measured_and_blamed(monkeypatch):
-    monkeypatch.setattr("wavebie.planning.thresholds.PATIENCE", 0.5)
+    monkeypatch.setattr("wavebie.planning.thresholds.REFINEMENT_SECONDS", 0.5)
     monkeypatch.setattr("wavebie.planning.thresholds.PATIENCE_FACTOR", 1)
     boundary = {"type": "soft", "data": "(1 + step(cos(40*s)) / 50) * exp(-(t - 6)^2)"}
     result = solve(curve=circle(), boundary=boundary, receivers=[[1, 0]], time=[5, 6, 7])
@@ -82,7 +82,7 @@ def test_a_flash_too_short_to_solve_for_is_refused_and_not_taken_for_silence(fla
 
 
 def test_a_flash_on_top_of_a_pulse_counts_in_the_estimate(monkeypatch):
-    monkeypatch.setattr("wavebie.planning.thresholds.PATIENCE", 0.5)
+    monkeypatch.setattr("wavebie.planning.thresholds.REFINEMENT_SECONDS", 0.5)
     monkeypatch.setattr("wavebie.planning.thresholds.PATIENCE_FACTOR", 1)
     signal = "exp(-(2*t - 6)^2) + 1e-3 * exp(-((t - 3.3)/1e-8)^2)"
     result = solve(**DISK, sources=plane(signal), time={"end": 5})

@@ -46,7 +46,7 @@ def test_the_stored_case_solves_again_to_the_same_result(keys):
 
 def test_a_stored_miss_stays_a_miss(monkeypatch):
     """A fixed M is checked on more nodes, which here would show it to be good enough."""
-    monkeypatch.setattr("wavebie.planning.thresholds.PATIENCE", 0)
+    monkeypatch.setattr("wavebie.planning.thresholds.REFINEMENT_SECONDS", 0)
     monkeypatch.setattr("wavebie.planning.thresholds.PATIENCE_FACTOR", 1)
     first = run.solve(load_case(STORED.parent / "cases" / "half-disk.yaml", ["tolerance=3e-5"]))
     again = run.solve(load_case_text(first.case))

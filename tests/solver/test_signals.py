@@ -14,7 +14,7 @@ SAMPLES = np.linspace(0, 4, 641)
 
 @pytest.fixture(autouse=True)
 def _little_patience(monkeypatch):
-    monkeypatch.setattr(thresholds, "PATIENCE", 3.0)
+    monkeypatch.setattr(thresholds, "REFINEMENT_SECONDS", 3.0)
     monkeypatch.setattr(thresholds, "SECONDS_IF_UNREACHABLE", 0.3)
 
 

@@ -14,7 +14,7 @@ from wavebie.fields.expansion import Expansion
 from wavebie.fields.ground import has_endless_layer
 from wavebie.geometry.graph.network import OUTER
 from wavebie.green.choice import greens_of
-from wavebie.green.protocol import FarField
+from wavebie.green.protocol import FarFieldSeries
 from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave
 from wavebie.synthesis.sampling import Sampling
@@ -55,7 +55,7 @@ class Band:
         """The field of the layers, `(points, frequencies)`."""
         return self.sampling.combine(self.primary.field(points), self.lags(points), False)
 
-    def far_field(self) -> FarField:
+    def far_field(self) -> FarFieldSeries:
         problem, (centre, radius) = self.primary.problem, self.circle
         sources = [source for source, region in problem.sources_by_region if region == OUTER]
         top = abs(self.sampling.points(True)).max()

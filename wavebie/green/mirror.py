@@ -10,7 +10,15 @@ import numpy as np
 
 from wavebie.arrays import Complex, Index, Values
 from wavebie.errors import CaseError
-from wavebie.green.protocol import Charge, Disk, Evaluation, Excitation, FarField, Green, Potentials
+from wavebie.green.protocol import (
+    Charge,
+    Disk,
+    Evaluation,
+    Excitation,
+    FarFieldSeries,
+    Green,
+    Potentials,
+)
 from wavebie.operators.functionals import Functionals
 from wavebie.operators.layers import Layer
 from wavebie.operators.media import Absorption
@@ -67,7 +75,7 @@ class MirroredGreen(Green):
         s = transform.labels if np.iscomplexobj(transform.labels) else np.ones(1)
         return reflection_coefficient(self._condition, self.medium, source, s)[:, None] * image
 
-    def far_field(self, walls: Disk, top: float, sources: Sequence[PointSource]) -> FarField:
+    def far_field(self, walls: Disk, top: float, sources: Sequence[PointSource]) -> FarFieldSeries:
         images = [
             replace(
                 each,

@@ -62,7 +62,7 @@ class Potentials(Protocol):
         """The direct field or, if the Green function `reflects`, the reflected one."""
 
 
-class FarField(Protocol):
+class FarFieldSeries(Protocol):
     """The pattern of steady tones, as a series whose `coefficients` are `(terms, frequencies)`.
 
     Given `s`, a method includes what the Green function reflects of the point sources.
@@ -80,7 +80,7 @@ class FarField(Protocol):
 
     def cross_section(self, coefficients: Complex, s: Complex | None = None) -> Real: ...
 
-    def over_ground(self, parity: int, images: Sequence[PointSource]) -> FarField:
+    def over_ground(self, parity: int, images: Sequence[PointSource]) -> FarFieldSeries:
         """The same above a mirror through the centre, with the sources' `images` in it."""
 
 
@@ -141,5 +141,5 @@ class Green(ABC):
         return values + self.reflected(source, transform, at) if self.reflects else values
 
     @abstractmethod
-    def far_field(self, walls: Disk, top: float, sources: Sequence[PointSource]) -> FarField:
+    def far_field(self, walls: Disk, top: float, sources: Sequence[PointSource]) -> FarFieldSeries:
         """Of walls within a disk, whose centre is absolute, for `|s|` up to `top`."""

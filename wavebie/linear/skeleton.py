@@ -223,9 +223,9 @@ class _Sweep:
         The highest frequency picks the nodes, and as many points outside from which to watch them.
         """
         own, outside = self._chosen(nodes), self._outside(nodes)
-        heard = outside[: len(outside) * (not self.symmetric)]
+        sources = outside[: len(outside) * (not self.symmetric)]
         order, rows = _interpolative_decomposition(
-            self._view(own, outside, heard, slice(-1, None))[0], self.allowed.min()
+            self._view(own, outside, sources, slice(-1, None))[0], self.allowed.min()
         )
         if len(rows) == len(nodes):
             return order, np.empty((len(self.k), len(nodes), 0), complex)
@@ -234,11 +234,11 @@ class _Sweep:
         return order, np.linalg.solve(view[..., : len(rows)], view[..., len(rows) :])
 
     def _view(
-        self, own: _Points, hearing: _Points, heard: _Points, run: slice = slice(None)
+        self, own: _Points, targets: _Points, sources: _Points, run: slice = slice(None)
     ) -> Complex:
         """A column for each own node: what it sends to some points, and receives from others."""
-        sent = [self.entries(hearing, own, run)] if len(hearing) else []
-        received = [self.entries(own, heard, run).mT] if len(heard) else []
+        sent = [self.entries(targets, own, run)] if len(targets) else []
+        received = [self.entries(own, sources, run).mT] if len(sources) else []
         return np.concatenate(sent + received, axis=1)
 
     def _chosen(self, nodes: Index) -> _Points:

@@ -32,7 +32,10 @@ CONTINUED_VALUE = 1e-7
 EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
 _BUMP_PAIR = 400e-9  # seconds for one sample of initial data at one node
-_LISTENING, _FITTING = 3e-6, 2e-7  # seconds for a node of a sample, and for a cube of the samples
+_SAMPLING_SECONDS, _FITTING = (
+    3e-6,
+    2e-7,
+)  # seconds for a node of a sample, and for a cube of the samples
 _INCIDENT_VALUE, _PATTERN_VALUE = 3e-7, 1e-7  # seconds for one at one tone
 _SUBSTITUTION = 1.2e-9  # seconds for each entry of a dense matrix, for a further right-hand side
 _SAMPLED_MODES = 1500  # at which the field of a long run is evaluated; the rest are interpolated
@@ -238,7 +241,7 @@ def measuring_modes(setup: Setup, nodes: int, modes: int, times: int) -> float:
 
 def sweeping(measuring: float, nodes: int, samples: int) -> float:
     """Seconds for the fits of two solves and for `measuring` them, which the fit does once more."""
-    return 2 * measuring + samples * (_LISTENING * nodes + _FITTING * samples**2)
+    return 2 * measuring + samples * (_SAMPLING_SECONDS * nodes + _FITTING * samples**2)
 
 
 def tone_outputs(setup: Setup, tones: int) -> float:

@@ -27,7 +27,7 @@ DIRECT_SHARE = 0.05
 
 MET = 0.9
 """An attempt is good enough at this share, which leaves room for the direct wave and the pixels."""
-PATIENCE = 80.0
+REFINEMENT_SECONDS = 80.0
 """Seconds of the cost model that refinement may take."""
 PATIENCE_FACTOR, LAGUERRE_PATIENCE_FACTOR = 12.0, 4.0
 """Or this many times the first attempt, if that is more. A Laguerre series gains less by it."""

@@ -1,4 +1,4 @@
-"""A job as it travels to a cluster's worker, and lives there."""
+"""A job that is pickled once, and unpickled once in each of a cluster's workers."""
 
 import pickle
 import threading
@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 
 class Parcel:
-    """A pickled job that unpickles itself on first use. What the job then caches never travels."""
+    """A pickled job that unpickles itself on first use. What it then caches is never pickled."""
 
     def __init__(self, token: str, payload: bytes) -> None:
         self._token = token

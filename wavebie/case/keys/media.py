@@ -84,16 +84,16 @@ def _porous(fields: Fields, outer: Medium, air: Air) -> Medium:
     return Miki.of(outer, fields["flow_resistivity"])
 
 
-class _Model(NamedTuple):
+class _MediumModel(NamedTuple):
     build: Callable[[Fields, Medium, Air], Medium]
     options: tuple[str, ...]
 
 
-_FLUID = _Model(_fluid, ("c", "density", "loss"))
+_FLUID = _MediumModel(_fluid, ("c", "density", "loss"))
 _MODELS = {
-    "index": _Model(_dielectric, ("polarization", "loss")),
-    "drude": _Model(_metal, ("polarization",)),
-    "flow_resistivity": _Model(_porous, tuple(_PORES)),
+    "index": _MediumModel(_dielectric, ("polarization", "loss")),
+    "drude": _MediumModel(_metal, ("polarization",)),
+    "flow_resistivity": _MediumModel(_porous, tuple(_PORES)),
 }
 """By the key that chooses it. With none of these keys, the medium is a fluid."""
 

@@ -43,9 +43,9 @@ def bump_trace(green: Green, transform: Transform, bump: Bump, at: Functionals) 
     out = np.zeros((len(s), len(at)), complex)
     if not len(points):
         return out
-    reach = float(abs(at.points + green.reference - bump.centre).max()) + 2 * bump.radius
+    max_distance = float(abs(at.points + green.reference - bump.centre).max()) + 2 * bump.radius
     rows = max(1, _PAIRS // max(len(points), ORDER))
-    for run, table in tables_by_run(green, transform, reach, long=True):
+    for run, table in tables_by_run(green, transform, max_distance, long=True):
         for start in range(0, len(at), rows):
             part = slice(start, start + rows)
             out[run, part] = _charges(table, at[part], points, weights).T

@@ -54,16 +54,16 @@ class PlaneGreen(Green):
         within = np.flatnonzero(distance < transform.horizon(speed) + radius)
         if not len(within):
             return
-        reach = distance[within].max() + radius
+        max_distance = distance[within].max() + radius
         if len(within) <= _FEW_TARGETS and not radius:
             # Each target needs one piece, however far it is.
             rate = kernels_of(self, transform.modes()).pieces.rate
             # The sources of an array then ask for the same runs of modes, and share their tables.
-            reach = 2.0 ** math.frexp(min(reach, _RADIANS * len(within) / rate))[1]
+            max_distance = 2.0 ** math.frexp(min(max_distance, _RADIANS * len(within) / rate))[1]
         if radius:  # each of a few distant targets needs only the pieces across the sources
-            reach = min(reach, 2 * radius * len(within))
+            max_distance = min(max_distance, 2 * radius * len(within))
         long = len(within) > _FEW_TARGETS or how.curves > _FEW_CURVES
-        for run, table in tables_by_run(self, transform, reach, long):
+        for run, table in tables_by_run(self, transform, max_distance, long):
             table.compiled = how.compiled
             inverse = None if how.inverse is None else how.inverse[run]
             yield within, run, _Tabulated(table, inverse, how)

@@ -36,9 +36,9 @@ def tables_of(green: Green, modes: ModeBatch, shared: Shared) -> tuple[Table, Ta
 
 
 def tables_by_run(
-    green: Green, transform: Transform, reach: float, long: bool = False
+    green: Green, transform: Transform, max_distance: float, long: bool = False
 ) -> Iterator[tuple[slice, Table]]:
-    """Tables in the diagonal basis, each for a run of modes, small enough to span `reach`.
+    """Tables in the diagonal basis, each for a run of modes, small enough to span `max_distance`.
 
     `long` runs take more memory, and fewer passes over the targets. For the next field or shot, the
     transform keeps a table that holds all modes, and others that are asked for again, as long as
@@ -55,7 +55,7 @@ def tables_by_run(
             kept.setdefault(green.medium, Table(family, transform=transform.to_diagonal)),
         )
         return
-    step = max(8, _TABLE_CELLS[long] // family.pieces.count(reach))
+    step = max(8, _TABLE_CELLS[long] // family.pieces.count(max_distance))
     for run in (slice(start, start + step) for start in range(0, count, step)):
         key, part = (green.medium, run.indices(count)), replace(family, k=family.k[run])
         if step >= count:

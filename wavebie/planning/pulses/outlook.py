@@ -28,17 +28,18 @@ _LONGEST_QUOTE = 80  # characters of a formula
 
 @dataclass(frozen=True)
 class Outlook:
-    """`reach` is roughly the error that a few seconds give, and `cure` a change to the signal."""
+    """`attainable_error` is roughly what a few seconds give; `cure` is a change to the signal."""
 
     tolerance: float
-    reach: float
+    attainable_error: float
     cure: str
 
     @property
     def warning(self) -> str:
         gain = "no digit at its wavefronts"
-        if self.reach <= _LOOSEST:
-            gain = f"about {self.reach:g} at its wavefronts ('tolerance: {self.reach:g}')"
+        if self.attainable_error <= _LOOSEST:
+            error = self.attainable_error
+            gain = f"about {error:g} at its wavefronts ('tolerance: {error:g}')"
         return (
             f"a signal jumps, has a kink or is noisy, so the tolerance {self.tolerance:g} will "
             f"probably be missed; a few seconds can reach {gain}. To meet it, {self.cure}"
@@ -54,16 +55,18 @@ def outlook(planner: Planner, first: Attempt) -> Outlook | None:
     if not plan.filtered or heuristics.error_beyond(setup, plan.cut_off) <= setup.tolerance:
         return None
     quick = planner.widest(first, thresholds.SECONDS_IF_UNREACHABLE)
-    patient = planner.widest(first, min(first.allowance, _PATIENT * thresholds.PATIENCE))
+    patient = planner.widest(first, min(first.allowance, _PATIENT * thresholds.REFINEMENT_SECONDS))
     if heuristics.error_beyond(setup, patient.cut_off) <= setup.tolerance:
         return None
     span, spectrum = setup.end - setup.origin, setup.spectrum
     # High enough to keep the signal and to ring for no longer than the run, if that is quick.
     lowpass = max(spectrum.bulk() / math.pi, RINGING / span)
     lowpass = min(lowpass, planner.quick_top(first) / _FILTER_ROOM)
-    reach = heuristics.error_beyond(setup, quick.cut_off)
+    attainable_error = heuristics.error_beyond(setup, quick.cut_off)
     rough = spectrum.loudest_above(LOWER_CUT * patient.cut_off)
-    return Outlook(setup.tolerance, _rounded_up(reach), _cure(rough, lowpass, setup.tolerance))
+    return Outlook(
+        setup.tolerance, _rounded_up(attainable_error), _cure(rough, lowpass, setup.tolerance)
+    )
 
 
 def _rounded_up(value: float) -> float:

@@ -102,7 +102,7 @@ class Planner(ABC):
         return self.fits(cost) and cost.seconds <= seconds
 
     def _patient(self, first: Attempt, factor: float, limit: float | None) -> Attempt:
-        patience = max(thresholds.PATIENCE, factor * self.cost(first).seconds)
+        patience = max(thresholds.REFINEMENT_SECONDS, factor * self.cost(first).seconds)
         return replace(first, allowance=patience if limit is None else math.inf)
 
     def _expected_space(self, attempt: Attempt, errors: Errors, following: Attempt) -> float:

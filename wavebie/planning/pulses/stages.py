@@ -105,9 +105,13 @@ def _edges(
         return solves + sum(costs.extra_stage(n, nodes, arcs) for n in lower)
 
     # Above this, every frequency needs all the nodes.
-    reach = min(highest * setup.problem.c, last, series.top)
+    top_frequency = min(highest * setup.problem.c, last, series.top)
     counts = range(
-        1, int(np.clip(reach / max((BLEND + FADE) * width, _SHORTEST * spacing), 1, _MOST)) + 1
+        1,
+        int(np.clip(top_frequency / max((BLEND + FADE) * width, _SHORTEST * spacing), 1, _MOST))
+        + 1,
     )
-    best = min(([reach * n / count for n in range(1, count)] for count in counts), key=seconds)
+    best = min(
+        ([top_frequency * n / count for n in range(1, count)] for count in counts), key=seconds
+    )
     return best if seconds(best) < costs.roughly(series.count, nodes) - _WORTHWHILE else None

@@ -83,7 +83,9 @@ class TonePlanner:
                         setup, sampling, tones.FIRST_LEVEL, rings, tones.misfit(setup)
                     )
                     fills = setup.case.fills_bands and isinstance(sampling, Sweep)
-                    patience = max(thresholds.PATIENCE, thresholds.PATIENCE_FACTOR * task.seconds)
+                    patience = max(
+                        thresholds.REFINEMENT_SECONDS, thresholds.PATIENCE_FACTOR * task.seconds
+                    )
                     patience = math.inf if self._patient else patience
                     tasks.append(replace(task, allowance=patience, fills_bands=fills))
         # All tasks share the time that the iterative solver takes to load.

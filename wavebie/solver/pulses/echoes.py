@@ -32,7 +32,7 @@ def signal_weights(setup: Setup, omega: Real) -> Real:
     return np.max([found[:-2], found[1:-1], found[2:]], axis=0)
 
 
-class Listener:
+class DecayTest:
     """Holds responses against `first`, which has the whole band and is the first to be heard."""
 
     def __init__(self, setup: Setup, plan: Frequencies, first: Expansion) -> None:
@@ -55,8 +55,8 @@ class Listener:
         weights = signal_weights(self._setup, s.imag) * abs(crossover.below(s)) / series.period
         starts = np.arange(0, series.count, _STRIDE)
         weights = np.add.reduceat(weights, starts)
-        heard = weights >= _WEAK * self._first.accuracy * weights.max()
-        starts, weights = starts[heard], weights[heard]
+        significant = weights >= _WEAK * self._first.accuracy * weights.max()
+        starts, weights = starts[significant], weights[significant]
         at = s[np.minimum(starts + _STRIDE // 2, series.count - 1)]
         # The end and the whole take the place of shots, so that they share their kernels.
         gates = [ending(silence) + LEAD] + [WHOLE] * (not self._loudest)

@@ -28,7 +28,7 @@ from wavebie.planning.pulses.stages import Stage, low_stages, stages
 from wavebie.planning.setup import Setup
 from wavebie.runtime.workers import background
 from wavebie.solver.engine import Engine
-from wavebie.solver.pulses.echoes import Listener, signal_weights
+from wavebie.solver.pulses.echoes import DecayTest, signal_weights
 from wavebie.synthesis.continuation import BOTTOM, TOP, Continuation, Crossover, Part
 from wavebie.synthesis.frequency import Frequencies
 from wavebie.synthesis.ringing import LATER, WHOLE, continued, ending, influence
@@ -193,14 +193,14 @@ class SeriesSolve:
         """
         setup, plan = self._setup, self._plan
         responses, lower = [self._response(short)], list[tuple[float, float]]()
-        listener = Listener(setup, plan, self._expansion(short, responses[0].unknowns))
+        decay_test = DecayTest(setup, plan, self._expansion(short, responses[0].unknowns))
         # More nodes also bring more silence, in case that was at fault.
         meshing = self._attempt.meshing
         refined = min((1 + sum(meshing.counts(1))) / (1 + sum(self._counts)), 1.0) ** 4
         left = thresholds.RUNG * ringing_accuracy(setup, plan) * refined
         while (series := (last := responses[-1]).series).impulse:
             silence, gathered = self._silence(series)
-            omega, end = listener.end(series, last.unknowns, silence, last.crossover)
+            omega, end = decay_test.end(series, last.unknowns, silence, last.crossover)
             # What the end has at each of these frequencies and above it.
             above = gathered * np.cumsum(end[::-1], axis=0)[::-1].max(axis=1)
             if (excess := float(above[0]) / left) <= 1:

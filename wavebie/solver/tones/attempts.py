@@ -20,12 +20,12 @@ from wavebie.solver.engine import Engine
 from wavebie.solver.tones.outcome import Outcome
 from wavebie.solver.tones.screening import screened, screened_sweep
 from wavebie.solver.tones.solves import GridSolver
-from wavebie.solver.tones.sweeps import Listeners, Sweeper
+from wavebie.solver.tones.sweeps import FitPoints, Sweeper
 from wavebie.synthesis.sampling import Contour, Sampling, Sweep
 from wavebie.synthesis.tones import Tones
 
 _NODES_A_TEST, _TEST_SOURCES = 16, (5, 100)  # a cavity or a body has at least that many nodes
-_LISTENERS = 12  # of each kind: receivers, directions of the far field, and points by the walls
+_FIT_POINTS = 12  # of each kind: receivers, directions of the far field, and points by the walls
 _FAR = 4.0  # radii of the scene, at which its field varies with the frequency as the far field does
 _NEAR = 1.2  # radii of the scene
 _CLOSER_LOOKS = 2  # rounds of samples beside the poles that a band's energy depends on
@@ -40,7 +40,7 @@ def attempt(task: Task, engine: Engine) -> Outcome:
     solvers = [GridSolver(task, engine, grids[each], each, tests) for each in (False, True)]
     if isinstance(task.sampling, Sweep):
         return _swept(
-            task, task.sampling, solvers, _listeners(task, coarse, Circle.round(grids[True]))
+            task, task.sampling, solvers, _fit_points(task, coarse, Circle.round(grids[True]))
         )
     check, solve = (each.opened()(task.sampling.points(each.checking)) for each in solvers[::-1])
     outcome = _measured(task, task.sampling, solvers, [solve, check])
@@ -62,13 +62,13 @@ def _by_walls(task: Task, grid: Discretisation, count: int) -> Complex:
     return evenly(points[abs(points - circle.centre) < _NEAR * circle.radius], 2 * count)
 
 
-def _listeners(task: Task, coarse: Discretisation, circle: Circle) -> Listeners:
-    outputs = evenly(task.setup.outputs.receivers, _LISTENERS)
+def _fit_points(task: Task, coarse: Discretisation, circle: Circle) -> FitPoints:
+    outputs = evenly(task.setup.outputs.receivers, _FIT_POINTS)
     if task.setup.case.far_field is not None:
         turn = math.pi if task.setup.problem.ground else 2 * math.pi
-        angles = turn * (np.arange(_LISTENERS) + 0.3) / _LISTENERS
+        angles = turn * (np.arange(_FIT_POINTS) + 0.3) / _FIT_POINTS
         outputs = np.append(outputs, circle.centre + _FAR * circle.radius * np.exp(1j * angles))
-    return Listeners(outputs, _by_walls(task, coarse, _LISTENERS), circle)
+    return FitPoints(outputs, _by_walls(task, coarse, _FIT_POINTS), circle)
 
 
 def _measured(
@@ -84,13 +84,13 @@ def _measured(
     return Outcome(band, found, errors, none, none | task.resonant, none)
 
 
-def _swept(task: Task, plan: Sweep, solvers: list[GridSolver], listeners: Listeners) -> Outcome:
+def _swept(task: Task, plan: Sweep, solvers: list[GridSolver], fit_points: FitPoints) -> Outcome:
     """The check goes first. The solve starts between its samples, so that their errors differ."""
     anywhere, wanted = task.setup.case.fills_bands, task.frequencies
-    check = Sweeper(solvers[True], listeners, plan.fits[True].nodes)
+    check = Sweeper(solvers[True], fit_points, plan.fits[True].nodes)
     check.cover(wanted, anywhere)
     between = tones.interleaved(check.samples, None if anywhere else wanted)
-    sweepers = [Sweeper(solvers[False], listeners, between), check]
+    sweepers = [Sweeper(solvers[False], fit_points, between), check]
 
     def outcome_at(frequencies: Real) -> Outcome:
         for each in sweepers:

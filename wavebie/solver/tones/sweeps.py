@@ -20,13 +20,13 @@ from wavebie.synthesis.sampling import Sampling, Sweep
 
 _MIXTURES = 12  # random combinations of the fields that are fitted, of each kind
 _GROWTH = 0.3  # the most by which a round adds to the samples
-_PATIENCE = 3  # rounds in which the error must halve
+_STALLED_ROUNDS = 3  # rounds in which the error must halve
 _LOUD, _NEARER = 0.1, 3.0  # a pole's part of the usual field; a tone's distance under a sample's
 _TESTED = 1e-4  # the relative error of a fit from which no resonance hides
 _SURVEYED = 2e-3  # and that of one which still shows where they all are
 
 
-class Listeners(NamedTuple):
+class FitPoints(NamedTuple):
     """Where the field is fitted. Those by the walls hear every resonance, and give the fit enough
     equations however few the outputs are."""
 
@@ -38,8 +38,8 @@ class Listeners(NamedTuple):
 class Sweeper:
     """The `samples` of one grid, their `solutions`, and the `fit` through them."""
 
-    def __init__(self, solver: GridSolver, listeners: Listeners, first: Real) -> None:
-        self.solver, self._listeners, self._first = solver, listeners, first
+    def __init__(self, solver: GridSolver, fit_points: FitPoints, first: Real) -> None:
+        self.solver, self._fit_points, self._first = solver, fit_points, first
         self.samples: Real = np.empty(0)
         self.solutions: Complex
         self.fit: Rational
@@ -79,7 +79,7 @@ class Sweeper:
         s = Sampling(tuple(new)).points(self.solver.checking)
         solutions = solve(s)
         with np.errstate(all="ignore"):
-            fields = self._heard(s, solutions)
+            fields = self._fields_at(s, solutions)
         if len(self.samples):
             solutions = np.concatenate([self.solutions, solutions])
             fields = [
@@ -91,10 +91,10 @@ class Sweeper:
         self._fitted = np.vstack([_mixed(each) for each in self._fields])
         self.fit = Rational.fit(self.samples, self._weighted, 1 + self.solver.checking)
 
-    def _heard(self, s: Complex, solutions: Complex) -> list[Complex]:
+    def _fields_at(self, s: Complex, solutions: Complex) -> list[Complex]:
         """Without their lags, `(points, samples, shots)`: the fields at the outputs and by the
         walls, and that of the test sources."""
-        solver, (outputs, by_walls, circle) = self.solver, self._listeners
+        solver, (outputs, by_walls, circle) = self.solver, self._fit_points
         problem, points = solver.grid.problem, np.append(outputs, by_walls)
         # The trapezoid rule is as smooth in `s` as a better one, and much quicker.
         own = np.atleast_3d(solver.expansion(s, solutions).field(points, plain_depth=0.0))
@@ -163,5 +163,5 @@ def _mixed(fields: Complex) -> Complex:
 
 def _has_reached_noise(errors: list[float]) -> bool:
     """From the typical error after each round. More samples of noise only add false poles."""
-    earlier = min(errors[:-_PATIENCE], default=np.inf)
-    return earlier < _TESTED and min(errors[-_PATIENCE:]) > earlier / 2
+    earlier = min(errors[:-_STALLED_ROUNDS], default=np.inf)
+    return earlier < _TESTED and min(errors[-_STALLED_ROUNDS:]) > earlier / 2

@@ -41,11 +41,13 @@ class _Group:
 class RegionMatrix:
     """The plane's `Calderon`.
 
-    `reach` is that of the local rule for the logarithm, or None for Kress's rule. With `keep`, the
-    bases of the kernels are held from one assembly to the next.
+    `stencil_radius` is that of the local rule for the logarithm, or None for Kress's rule. With
+    `keep`, the bases of the kernels are held from one assembly to the next.
     """
 
-    def __init__(self, region: Region, pieces: Pieces, reach: int | None, keep: bool) -> None:
+    def __init__(
+        self, region: Region, pieces: Pieces, stencil_radius: int | None, keep: bool
+    ) -> None:
         self._green = region.green
         self._vertices = start = region.vertices.stop - region.vertices.start
         groups = []
@@ -59,12 +61,12 @@ class RegionMatrix:
         self.shape = start, max(group.rows.stop for group in groups if not group.tests_only)
         dipoles = [group.rows.stop for group in groups if not group.charges]
         static = np.zeros((start, max(dipoles, default=0)))
-        for row, column, values in region_laplace.blocks(region, by_kress=reach is None):
+        for row, column, values in region_laplace.blocks(region, by_kress=stencil_radius is None):
             static[row : row + len(values), column : column + values.shape[1]] = values
         self._border = static[:, : self._vertices].copy()
         self._are_values = np.arange(start) >= static.shape[1]
         self._blocks = [
-            _Block(rows, columns, region, static, pieces, reach, keep)
+            _Block(rows, columns, region, static, pieces, stencil_radius, keep)
             for columns, rows in combinations_with_replacement(groups, 2)
             if not columns.tests_only
         ]
@@ -92,7 +94,7 @@ class _Block:
         region: Region,
         static: Real,
         pieces: Pieces,
-        reach: int | None,
+        stencil_radius: int | None,
         keep: bool,
     ) -> None:
         targets, sources = rows.functionals, columns.functionals
@@ -115,10 +117,10 @@ class _Block:
             factors = {term: sign * factor for term, factor in factors.items()}
             self._sums.append(RadialSum(pieces, r, factors, keep=keep))
         positions = [each.position[entry] for each in self._sums]
-        self._halves = [_Half(rows, columns, positions, pieces, reach)]
+        self._halves = [_Half(rows, columns, positions, pieces, stencil_radius)]
         if rows is not columns and not rows.tests_only:
             positions = [np.ascontiguousarray(each.T) for each in positions]
-            self._halves.append(_Half(columns, rows, positions, pieces, reach))
+            self._halves.append(_Half(columns, rows, positions, pieces, stencil_radius))
 
     def fill(
         self, out: Values, kernels: Table, log_factors: Table, run: slice, whole: bool
@@ -137,7 +139,7 @@ class _Half:
         columns: _Group,
         positions: Sequence[Index],
         pieces: Pieces,
-        reach: int | None,
+        stencil_radius: int | None,
     ) -> None:
         self._rows, self._columns, self._positions = rows, columns, positions
         self._slab = slab_rows(len(columns.functionals))
@@ -147,7 +149,10 @@ class _Half:
             source = sources.get(on := strip.density.on)
             if source and (rows.charges == columns.charges or not on.grid.is_straight):
                 layers = strip.coupling.layer, source.coupling.layer
-                self._corrections[strip] = source, LogCorrection(*layers, pieces, reach, self._slab)
+                self._corrections[strip] = (
+                    source,
+                    LogCorrection(*layers, pieces, stencil_radius, self._slab),
+                )
 
     def fill(
         self, out: Values, entries: Sequence[Values], log_factors: Table, run: slice, copies: int

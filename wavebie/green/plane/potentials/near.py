@@ -40,7 +40,7 @@ class _Panels:
     start: Real
     width: Real
     functionals: Functionals
-    reach: Real
+    min_distance: Real
     """How close a target may come to each point."""
     density: Values
     clear: float
@@ -86,7 +86,7 @@ class PanelRule:
         clear, of_one = np.empty((len(targets), len(panels.start)), bool), np.zeros(len(targets))
         for rows in _runs(len(targets), _VALUES // 4 // len(functionals)):
             r, factors = couple(Functionals.at(targets[rows, None, None]), panels.functionals)
-            clear[rows] = (r >= panels.reach).all(axis=2)
+            clear[rows] = (r >= panels.min_distance).all(axis=2)
             if H in factors:
                 of_one[rows] = (laplace_part(r, factors).sum(axis=2) * clear[rows]).sum(axis=1)
         strengths = panels.density.reshape(-1, modes).T
@@ -116,7 +116,7 @@ class PanelRule:
             underfoot[target[nearest]] = panels.density[foot]
             if H in factors:
                 across[target[nearest]] = factors[H][nearest, foot[1]]
-            clear = (r >= panels.reach[panel]).all(axis=1)
+            clear = (r >= panels.min_distance[panel]).all(axis=1)
             # What is left of a logarithm is better integrated roughly than not at all.
             clear |= depth == self._depth and self._layer.is_single
             if clear.any():
