@@ -20,8 +20,8 @@ from wavebie.green.plane.potentials.frames import add_sources
 from wavebie.linear.gmres import gmres
 
 _TALLY = "seconds-lost.txt"
-# From about so many unknowns, the iterative solver saves about this share of a direct solve.
-_ITERATIVE_FROM, _ITERATIVE_SAVING = 200, 0.6
+_ITERATIVE_FROM = 200  # Unknowns from which the iterative solver is quicker than a direct solve.
+_ITERATIVE_SAVING = 0.6  # Rough fraction of a direct solve's time that the iterative solver saves.
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class LoopGroup:
         return max(self.compile_seconds - self._lost(), 0.0)
 
     def record_loss(self, seconds: float) -> None:
-        """A run took so much longer without them."""
+        """Note that a run took `seconds` longer without these loops."""
         if self.seconds_to_repay() and (folder := cache_of(self.loops[0]).create()):
             # Runs that end at the same moment may overwrite each other, which only delays it.
             with suppress(OSError):
@@ -61,5 +61,5 @@ def solver_seconds(solver: str) -> float:
 
 
 def direct_solve_loss(size: int, seconds: float) -> float:
-    """Roughly what the iterative solver would have saved of a direct solve that took so long."""
+    """Roughly what the iterative solver would have saved of a direct solve of `seconds`."""
     return _ITERATIVE_SAVING * seconds if size >= _ITERATIVE_FROM else 0.0

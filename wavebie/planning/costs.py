@@ -28,19 +28,21 @@ START = 0.65
 COMPILER, LOADING = 110e6, 0.45
 """Bytes and seconds to import numba and load compiled loops from its cache."""
 CONTINUED_VALUE = 1e-7
-"""Seconds to form and write one density of a long run at one of its frequencies."""
+"""Seconds to compute and store one density value at one frequency of a long run."""
 EVALUATION_THREAD = 200e6
 """Bytes for each thread that evaluates a field at probes."""
-_BUMP_PAIR = 400e-9  # seconds for one sample of initial data at one node
-_SAMPLING_SECONDS, _FITTING = (
-    3e-6,
-    2e-7,
-)  # seconds for a node of a sample, and for a cube of the samples
-_INCIDENT_VALUE, _PATTERN_VALUE = 3e-7, 1e-7  # seconds for one at one tone
-_SUBSTITUTION = 1.2e-9  # seconds for each entry of a dense matrix, for a further right-hand side
-_SAMPLED_MODES = 1500  # at which the field of a long run is evaluated; the rest are interpolated
-_GROUND_STEPS = 25  # of a tone on an absorbing ground alone; 20 were measured at 900 wavelengths
-_FURTHER_SHOT = 0.3  # of the first shot's measurement, whose kernels it shares
+_BUMP_PAIR = 400e-9  # Seconds for the field of one sample of initial data at one node.
+_SAMPLING_SECONDS = 3e-6  # Seconds per node to evaluate one sample of a sweep at its fit points.
+_FITTING = 2e-7  # The rational fits of a sweep take this many seconds times its samples cubed.
+_INCIDENT_VALUE = 3e-7  # Seconds for one source's incident field at one point and one tone.
+_PATTERN_VALUE = 1e-7  # Seconds for the far field in one direction at one tone.
+_SUBSTITUTION = 1.2e-9  # Seconds per entry of a dense matrix for each extra right-hand side.
+# About how many frequencies of a long run have their field evaluated; the rest are interpolated.
+_SAMPLED_MODES = 1500
+# Iterations for a tone over a bare absorbing ground; 20 were measured at 900 wavelengths.
+_GROUND_STEPS = 25
+# Time to measure each extra shot, as a fraction of the first, whose kernels it reuses.
+_FURTHER_SHOT = 0.3
 
 
 @dataclass(frozen=True)
@@ -74,10 +76,11 @@ def _unknowns(layouts: Layouts, counts: Sequence[int]) -> int:
 def _assembly(problem: Problem, size: int, largest: int) -> tuple[float, float]:
     """The entries that are computed, and the bytes that the set-up for them takes at its peak."""
     lossy = any(condition.admittance for condition in problem.all_conditions)
-    # An interface is in two regions, an absorbing wall is tested twice, and a ground mirrors.
+    # An interface belongs to two regions, an absorbing wall has two sets of test functions, and a
+    # ground adds an image of every source node.
     repeats = 1 + bool(problem.media[1:]) + 2 * lossy
     pairs = size**2 * repeats * (1 + bool(problem.ground)) / 2
-    # Only some of the edges may repeat, and then there are few enough entries to hold.
+    # `repeats` may apply to only some edges, so the entries may still be few enough to keep.
     held = min(pairs, HELD_ENTRIES) * (pairs <= min(repeats, 3) * HELD_ENTRIES)
     return pairs, pairs * 100 + 12 * size**2 + 40 * largest**2 + held * (
         660 if lossy else 400
@@ -85,7 +88,7 @@ def _assembly(problem: Problem, size: int, largest: int) -> tuple[float, float]:
 
 
 def _copies(problem: Problem) -> int:
-    """The room that assembling takes, in matrices. Several regions' are made, and then added."""
+    """The memory for assembly, in matrices. Each region's matrix is made and then added."""
     return 3 if problem.media[1:] else 1 + any(each.admittance for each in problem.all_conditions)
 
 
@@ -129,7 +132,7 @@ def iterative(
     level = own.best(steps, sharing, shots, own.top)
     filling = 3.5e-9 * pairs * (1 + bool(problem.ground)) + 2e-4 * len(problem.media) + 2e-7 * size
     each = filling + 5 * own.product + own.solve(level, steps, sharing, shots)
-    # Among separate edges the Laplace part is made in less room than a matrix later takes.
+    # If no edges meet, building the Laplace part takes less memory than the matrix does later.
     laplace = 0 if problem.network().is_separate else 24 * size**2
     shared = COMPILER + 8 * pairs + laplace + 6000 * size + _data(problem, modes, size)
     batch = 3 * int(np.clip(0.1 / each, 1, 8)) if sharing > 1 else int(np.clip(0.1 / each, 1, 16))
@@ -139,16 +142,16 @@ def iterative(
 
 
 def tone_steps(layouts: Layouts, counts: Sequence[int], omega: float) -> float:
-    """With no damping they grow with the frequency: fast if a curve encloses a region, even a solid
-    one, and slowly among screens."""
+    """Iterations for a tone. With no damping they grow with the frequency: fast if a curve encloses
+    a region, even a solid one, and slowly among screens."""
     problem = layouts.problem
     radians = omega / problem.speeds[0] * problem.scene.size
     traps = len(counts) > 4 or any(curve.closed for curve in problem.scene.curves)
     steps = 60 + sum(counts) / 40 + (3 if traps else 0.2) * radians
     if not problem.ground:
         return steps
-    # A ground traps nothing, however long it is. The curves hold only their share of the
-    # scene's radians, and the smaller that is, the more of them one subdomain solves exactly.
+    # A ground traps no wave, however long it is. The extra iterations come from the curves, and
+    # fall with their share of the nodes, since one subdomain then solves more of them exactly.
     share = sum(counts[:-1]) / max(sum(counts), 1)
     return _GROUND_STEPS + share**2 * (steps - _GROUND_STEPS)
 
@@ -183,11 +186,12 @@ def frequencies(layouts: Layouts, counts: Sequence[int], plan: Frequencies, solv
     if solver == "dense":
         return dense(layouts, counts, plan.count)
     if solver == "iterative":
-        # The damping leaves a wave so many crossings of the scene, and the solve so many digits.
+        # The iterations grow with the crossings of the scene that a damped wave survives, and with
+        # the digits that the solve must reach.
         problem, span = layouts.problem, plan.end - plan.origin
         crossings = problem.c / (plan.damping * problem.scene.size)
         digits = plan.damping * (plan.period + span) / math.log(10) - 1
-        # Detail below the wavelength takes more, since the preconditioner has no coarse level.
+        # Detail below the wavelength adds iterations, since the preconditioner has no coarse level.
         waves = sum(arc.wave for layout in layouts.curves for arc in layout)
         detail = min(max(math.log2(sum(layouts.wanted) / waves) - 0.7, 0), 3) if waves else 0
         steps = digits * (1.8 + 2.5 * crossings + sum(counts) / 2000 + 3 * detail)
@@ -196,17 +200,17 @@ def frequencies(layouts: Layouts, counts: Sequence[int], plan: Frequencies, solv
 
 
 def roughly(modes: float, nodes: float) -> float:
-    """Seconds for so many frequencies, whichever solver takes them."""
+    """Seconds for `modes` frequencies, whichever solver takes them."""
     return modes * (2e-4 + 1.2e-8 * nodes**2)
 
 
 def extra_stage(nodes: float, finest: float, arcs: int) -> float:
-    """Seconds to lay out and set up so many nodes, and to resample their densities."""
+    """Seconds to lay out and set up a stage's nodes, and to resample their densities."""
     return 0.02 + 1e-7 * nodes**2 + 3e-8 * nodes * finest + 1e-3 * arcs
 
 
 def initial_data(problem: Problem, nodes: int, plan: Frequencies) -> float:
-    """Seconds for the field of the bumps at so many nodes. For rough data it outgrows the solve."""
+    """Seconds for the field of the bumps at the nodes. For rough data it outgrows the solve."""
     pairs = sum(sample_count(bump, plan) for bump in problem.bumps) * nodes
     return pairs * (min(_copies(problem), 2) + 2 * bool(problem.ground)) * _BUMP_PAIR
 
@@ -228,7 +232,7 @@ def measuring(setup: Setup, nodes: int, transform: Transform) -> float:
 
 
 def measuring_modes(setup: Setup, nodes: int, modes: int, times: int) -> float:
-    """The same, for so many modes that are summed at so many times."""
+    """As `measuring`, given the numbers of modes and of output times."""
     wanted = setup.outputs
     points = len(wanted.receivers) + len(setup.problem.shots[0].singular_points) + 8
     seconds = 0.05 + 4e-4 * modes + 4e-9 * len(wanted.receivers) * modes * times
@@ -245,7 +249,7 @@ def sweeping(measuring: float, nodes: int, samples: int) -> float:
 
 
 def tone_outputs(setup: Setup, tones: int) -> float:
-    """Seconds for the incident field and the far field at so many tones, solved for or not."""
+    """Seconds for the incident field and the far field at all the tones, solved for or not."""
     problem, angles = setup.problem, setup.case.far_field
     incident = (len(setup.outputs.receivers) + 8) * len(problem.sources) * _INCIDENT_VALUE
     far = 0 if angles is None else (len(angles) + 200) * len(problem.shots) * _PATTERN_VALUE
@@ -253,7 +257,7 @@ def tone_outputs(setup: Setup, tones: int) -> float:
 
 
 def tone_frames(setup: Setup, nodes: int, tones: int) -> float:
-    """Seconds for the snapshots of so many steady tones on the same nodes."""
+    """Seconds for the snapshots of steady tones that share the same nodes."""
     frames, nodes = setup.outputs.frames, nodes * len(setup.problem.shots)
     return nodes * len(frames.x) * len(frames.y) * (120e-9 + 10e-9 * tones) if frames else 0.0
 

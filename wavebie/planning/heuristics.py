@@ -2,7 +2,8 @@
 
 None of them is trusted: the error is measured afterwards, and a bad guess only costs time.
 All are free of units. A constant stands above the first function that uses it.
-`accuracy` is an error relative to the size of the field on the walls.
+`accuracy` is an error relative to the size of the field on the walls. An e-fold is a factor of e,
+and `digits` counts e-folds. The check is the second solve, from which the error is estimated.
 """
 
 from __future__ import annotations
@@ -32,10 +33,11 @@ from wavebie.synthesis.transform import Transform
 
 # ---- Space
 
-# The wrap-around is planned this far below the accuracy: it shows twice in the difference of two
-# solves, and should be a small part of that.
+# The wrap-around error is planned this many times below the accuracy. It appears twice in the
+# difference of two solves, and should be a small part of that difference.
 _WRAP_FACTOR = 90
-_MOST_GROWTH = 1e8  # of a signal while it is faded out; the damping allows for no more
+# Largest factor of growth, in a signal being faded out, that the damping allows for.
+_MOST_GROWTH = 1e8
 
 
 def planned_accuracy(setup: Setup, plan: Frequencies) -> float:
@@ -50,8 +52,10 @@ def evaluation(setup: Setup, plan: Frequencies) -> float:
     return planned_accuracy(setup, plan) / thresholds.EVALUATION_MARGIN
 
 
-_SHORT_STENCIL, _LONG_STENCIL = 8, 12  # nodes to either side; the short one is a third cheaper
-_FINEST_FOR_SHORT_STENCIL = 1e-5  # the damping amplifies its error too much for a finer accuracy
+# Radii, in nodes, of the local quadrature for the logarithm. The short one is a third cheaper.
+_SHORT_STENCIL, _LONG_STENCIL = 8, 12
+# Finest accuracy at which the short stencil is used; the damping amplifies its error.
+_FINEST_FOR_SHORT_STENCIL = 1e-5
 
 
 def stencil_radius(setup: Setup, plan: Frequencies) -> int:
@@ -60,27 +64,32 @@ def stencil_radius(setup: Setup, plan: Frequencies) -> int:
     return _SHORT_STENCIL if is_loose else _LONG_STENCIL
 
 
-# Relative errors of the matrix, which more nodes do not lessen.
+# Relative errors of the matrix entries, which adding nodes does not reduce.
 _SHORT_STENCIL_ERROR, _LONG_STENCIL_ERROR, _LAGUERRE_TABLE_ERROR = 2e-9, 5e-14, 2e-12
 
 
 def rounding(setup: Setup, transform: Transform) -> float:
-    """The error of that rule and of the Bessel functions, which both solves share."""
+    """The error of the rule for the logarithm and of the Bessel functions; both solves share it."""
     if not isinstance(transform, Frequencies):
         return _LAGUERRE_TABLE_ERROR  # these solves share their tables too
     is_short = stencil_radius(setup, transform) == _SHORT_STENCIL
     return _SHORT_STENCIL_ERROR if is_short else _LONG_STENCIL_ERROR
 
 
-_GRADED_STEP = 1.3  # the usual ratio of nodes, which is enough for convergence of order 1.1
-_SHORT_STEP = 1.17  # enough for order 2
-_MANY_NODES = 200  # on a curve, from which the short step saves time that matters
+# Usual ratio of the node counts of a solve and its check. It is large enough to show the error if
+# the order of convergence is at least 1.1.
+_GRADED_STEP = 1.3
+_SHORT_STEP = 1.17  # A smaller ratio of node counts, which needs an order of at least 2.
+_MANY_NODES = 200  # Nodes on a curve above which `_SHORT_STEP` saves enough time to be considered.
+# Nodes in the scene above which analytic curves also take a smaller step.
 _MANY_IN_SCENE = 3 * _MANY_NODES
-_MOSTLY_WAVES = 3  # times the nodes that a curve's corners alone need
-# A curve counts as analytic if, of so many Fourier coefficients of its velocity, those from this
-# order on are at the level of rounding.
+# `_SHORT_STEP` also needs a curve to have this many times the nodes that its corners alone need.
+_MOSTLY_WAVES = 3
+# A curve counts as analytic if, in an FFT of its velocity at `_ANALYTIC_SAMPLES` points, all
+# coefficients from `_ANALYTIC_ORDER` on are below `_ANALYTIC_LEVEL` times the largest.
 _ANALYTIC_SAMPLES, _ANALYTIC_ORDER, _ANALYTIC_LEVEL = 1024, 400, 1e-13
-# On an analytic curve: the e-folds of error to gain by one step, and the longest step.
+# Each pair is, for an analytic curve: the e-folds by which one step should cut the error, and the
+# largest ratio of node counts. The second pair is for scenes above `_MANY_IN_SCENE`.
 _ANALYTIC_STEP, _ANALYTIC_STEP_IF_MANY = (1.7, 1.25), (0.85, 1.12)
 
 
@@ -95,16 +104,17 @@ def node_step(setup: Setup, demand: Demand, index: int, layout: Layout, nodes: f
         if not arc.knots and not isinstance(data, FormulaData | CoefficientData):
             spectrum = abs(np.fft.fft(arc.at(np.arange(_ANALYTIC_SAMPLES) / _ANALYTIC_SAMPLES, 1)))
             if spectrum[_ANALYTIC_ORDER:-_ANALYTIC_ORDER].max() < _ANALYTIC_LEVEL * spectrum.max():
-                # An analytic curve converges exponentially, and has reached exp(-digits) by now.
+                # Convergence is exponential here, and the error is already about exp(-digits).
                 gain, longest = _ANALYTIC_STEP_IF_MANY if nodes > _MANY_IN_SCENE else _ANALYTIC_STEP
                 return min(1 + gain / _digits(setup), longest)
     wanted, floor = (sum(getattr(arc, name) for arc in layout) for name in ("wanted", "floor"))
-    # If most nodes are for waves and gaps, which converge exponentially, the corners are left with
-    # far more than they need, unless an output is within a node or so of one.
+    # If most nodes are there for waves and gaps, which converge exponentially, the corners get far
+    # more than they need. The short step is then safe, unless an output is within about one node
+    # spacing of a corner.
     few = wanted <= max(_MANY_NODES, _MOSTLY_WAVES * floor)
     if few or setup.exponent < 1 or setup.outputs.frames:
         return _GRADED_STEP
-    # Except at the tip of a wedge: its order of 2 would leave the short step no margin.
+    # The tip of a wedge converges at order 2, which would leave the short step no margin.
     if any(
         curve.turns[1 - curve.closed : -1].max(initial=0.0) > SHARP
         for curve in problem.scene.curves
@@ -113,7 +123,7 @@ def node_step(setup: Setup, demand: Demand, index: int, layout: Layout, nodes: f
     return _SHORT_STEP if _to_corners(setup) * demand.per_length > 1 else _GRADED_STEP
 
 
-_HIGHEST_ORDER = 8  # of the grading towards a corner
+_HIGHEST_ORDER = 8  # Highest polynomial order of the grading of nodes towards a corner.
 
 
 def known_order(setup: Setup) -> float:
@@ -121,8 +131,9 @@ def known_order(setup: Setup) -> float:
     return 2 * _HIGHEST_ORDER * setup.exponent
 
 
-# At a junction the error depends on the ratios of the first nodes' distances, which go like the
-# eighth power of the counts. Rounding those changes it by half between a solve and its check.
+# Safety factor on the error at a junction of media. That error depends on the distances of the
+# nearest nodes, which vary like the eighth power of the node counts, so rounding the counts can
+# change it by half between a solve and its check.
 _JUNCTION_MARGIN = 3.0
 
 
@@ -135,7 +146,9 @@ def junction_safety_factor(setup: Setup) -> float:
     return max(1.0, _JUNCTION_MARGIN / thresholds.SAFETY / (_GRADED_STEP**order - 1))
 
 
-_FEWEST_E_FOLDS = 4.0  # a looser tolerance saves too few nodes to risk a second attempt
+# Nodes are planned for a tolerance of at most exp(-this). A looser one would save too few nodes to
+# be worth the risk of a second attempt.
+_FEWEST_E_FOLDS = 4.0
 
 
 def _digits(setup: Setup) -> float:
@@ -143,25 +156,36 @@ def _digits(setup: Setup) -> float:
     return max(-math.log(setup.tolerance), _FEWEST_E_FOLDS) + 1
 
 
-_FEW_ARCS = 16  # or curves; with fewer, spare nodes cost little
-# Factors on each demand, where outputs are close to a wall and so see the density's own error.
+_FEW_ARCS = 16  # In a scene with fewer arcs or curves than this, spare nodes cost little.
+# Factors on the nodes per length and per radian if an output is close to a wall, where the error of
+# the density does not average out.
 _CLOSE_PER_LENGTH, _CLOSE_PER_RADIAN = 1.2, 1.7
-# The same where all are far. Among many curves a spare node costs more.
-_FAR_PER_RADIAN, _FAR_PER_RADIAN_IF_MANY, _FAR_PER_SOURCE, _FAR_PER_CORNER = 1.3, 1.05, 0.8, 0.75
-_GAP_MARGIN = 1.2  # on the e-folds that the quadrature across a gap must reach
-_FEW_GAPS, _MANY_GAPS_MARGIN = 8, 1.8  # more gaps add up their errors; a factor on those e-folds
-# Nodes at a right angle are `a digits + b exp(digits / c)`, fitted on squares. The second term
-# is there because the error falls only like a power of the nodes.
+_FAR_PER_RADIAN = 1.3  # Factor on the nodes per radian if all outputs are far from the walls.
+# The factor used instead among many curves, where spare nodes cost more.
+_FAR_PER_RADIAN_IF_MANY = 1.05
+# Factors on the nodes for point sources and for corners if all outputs are far from the walls.
+_FAR_PER_SOURCE, _FAR_PER_CORNER = 0.8, 0.75
+_GAP_MARGIN = 1.2  # Factor on the e-folds of accuracy asked of the quadrature across a gap.
+# The errors of the gaps that a wave passes add up. Beyond `_FEW_GAPS` of them, each gap is planned
+# for `_MANY_GAPS_MARGIN * ln(gaps / _FEW_GAPS)` more e-folds.
+_FEW_GAPS, _MANY_GAPS_MARGIN = 8, 1.8
+# `a`, `b` and `c` in the nodes for a right angle, `a digits + b exp(digits / c)`, fitted on
+# squares. The second term is there because the error falls only like a power of the nodes.
 _CORNER_PER_DIGIT, _CORNER_FACTOR, _CORNER_RATE = 2.2, 3, 7.5
-_SCREEN_PER_DIGIT = 0.7  # nodes; the grading at free ends gives exponential convergence
-_SPACING_GROWTH, _WARP_SMOOTHING, _WARP_GAIN = 0.15, 3.5, 1.15  # see `Demand`
-# A few corners get a hundred times the accuracy that they need, since that costs little. Among
-# more, each gets a share that falls like this power of their number, down to a least share.
-_CORNER_SHARE_POWER, _LEAST_SHARE_IF_CLOSE, _LEAST_SHARE_IF_FAR = 0.3, 0.7, 0.45
+# Nodes on a screen per e-fold of accuracy. The grading at free ends converges exponentially.
+_SCREEN_PER_DIGIT = 0.7
+_SPACING_GROWTH = 0.15  # Largest relative change of the spacing from one node to the next.
+_WARP_SMOOTHING = 3.5  # Width, in nodes, of the Gaussian that smooths an uneven spacing.
+_WARP_GAIN = 1.15  # Nodes are spaced unevenly only if even spacing needs this many times more.
+# A few corners get a hundred times the accuracy that they need, since that costs little. Beyond
+# `_FEW_ARCS` corners, each keeps the fraction `(_FEW_ARCS / corners) ** this` of its nodes.
+_CORNER_SHARE_POWER = 0.3
+# Smallest fraction of its nodes that a corner keeps, with outputs close to a wall and without.
+_LEAST_SHARE_IF_CLOSE, _LEAST_SHARE_IF_FAR = 0.7, 0.45
 
 
 def demand(setup: Setup, wavenumber: float) -> Demand:
-    """What asks for nodes, when the wave matters up to `wavenumber`."""
+    """The required densities of nodes, when the wave matters up to `wavenumber`."""
     digits = _digits(setup)
     # Far from a wall the errors of the density average out, and half its modes are enough.
     close = _outputs_are_close(setup, wavenumber)
@@ -173,7 +197,8 @@ def demand(setup: Setup, wavenumber: float) -> Demand:
     share = (_FEW_ARCS / max(corners, 1)) ** _CORNER_SHARE_POWER
     least_share = _LEAST_SHARE_IF_CLOSE if close else _LEAST_SHARE_IF_FAR
     return Demand(
-        # Two nodes a wavelength is the limit of the half-step rule; past it the spectrum is weak.
+        # The quadrature needs at least two nodes per wavelength. That is enough at the top of the
+        # band, where the spectrum is weak.
         per_length=wavenumber / math.pi * (_CLOSE_PER_LENGTH if close else 1.0),
         # A singularity at distance d costs exp(-2πd/h) in a quadrature, exp(-πd/h) in a density.
         per_radian=digits / (2 * math.pi) * (_CLOSE_PER_RADIAN if close else far_per_radian),
@@ -198,9 +223,11 @@ def _gaps_passed(setup: Setup) -> float:
     return min(bodies, math.sqrt(bodies) * way / scene.size) if bodies and way else bodies
 
 
-_MOST_CUTS = 64  # of one curve; each takes some thirty nodes
-_FEWEST_PER_ARC = 8  # nodes, below which grading does more harm than good
-_CLOSE_TO_JUMP = 0.05  # of a curve's size; a receiver that near sees the error of even nodes
+# Maximum number of jumps in one curve's data that get graded nodes; each takes about thirty.
+_MOST_CUTS = 64
+_FEWEST_PER_ARC = 8  # With fewer nodes than this on an arc, grading does more harm than good.
+# A receiver within this fraction of a curve's size from it needs graded nodes at jumps in the data.
+_CLOSE_TO_JUMP = 0.05
 
 
 def cuts(setup: Setup) -> tuple[tuple[float, ...], ...]:
@@ -218,7 +245,8 @@ def cuts(setup: Setup) -> tuple[tuple[float, ...], ...]:
             if problem.has_whole_curves and not close:
                 continue
             sharp = formula_profile(condition.data.expression, outline, side, setup.end).sharp
-            # A cut at a corner adds no arc, but has a soft wall's density interpolated locally.
+            # A cut at a corner adds no arc. It only makes the density of a soft wall be
+            # interpolated locally there.
             soft = condition.kind == "dirichlet"
             marked = outline.curve.periodic or (soft and problem.has_whole_curves)
             joints = outline.curve.joints[: 0 if marked else None]
@@ -234,25 +262,31 @@ def _gap(points: Complex, outline: Outline) -> float:
     return float(clearance(outline, points - outline.curve.origin)[0].min(initial=math.inf))
 
 
-_ON_CORNER = 1e-3  # of its curve's size; a receiver that near counts as on the corner
-_STRONG_SINGULARITY = 0.5  # an exponent below that of a screen's tip
-_HIGHEST_FROM_IF_CLOSE, _HIGHEST_FROM_IF_FAR = 14, 18  # e-folds that need the highest order
-_CLOSE_ORDER = 6
-_FAR_ORDER, _FINE_FAR_ORDER, _FINE_FROM = 3, 5, 10.5  # the second from so many e-folds on
+# A receiver within this fraction of a curve's size from a corner counts as on it.
+_ON_CORNER = 1e-3
+# A field like `r^α` with `α` below this, the value at a screen's tip, gets the highest grading.
+_STRONG_SINGULARITY = 0.5
+# E-folds of accuracy from which `_HIGHEST_ORDER` is used, with outputs close to a wall and without.
+_HIGHEST_FROM_IF_CLOSE, _HIGHEST_FROM_IF_FAR = 14, 18
+_CLOSE_ORDER = 6  # Order of the grading at corners if an output is close to a wall.
+_FAR_ORDER = 3  # Order of the grading at corners if all outputs are far from the walls.
+# The order that replaces `_FAR_ORDER` from `_FINE_FROM` e-folds of accuracy on.
+_FINE_FAR_ORDER, _FINE_FROM = 5, 10.5
 
 
 def _corner_order(setup: Setup, digits: float, close: bool) -> int:
     """The field on a corner converges at well under half the order of the far field."""
-    # There the error goes with the square root of the distance to the first node.
+    # On a corner the error is proportional to the square root of the distance to the first node.
     on_corner = _to_corners(setup, relative=True) < _ON_CORNER
     many_digits = digits >= (_HIGHEST_FROM_IF_CLOSE if close else _HIGHEST_FROM_IF_FAR)
     if on_corner or setup.exponent < _STRONG_SINGULARITY or many_digits:
         return _HIGHEST_ORDER
-    # An odd order makes the nodes' weight smooth through a corner, which a blunt one gains from.
+    # An odd order makes the quadrature weights smooth through a corner, which helps at blunt ones.
     return _CLOSE_ORDER if close else _FAR_ORDER if digits < _FINE_FROM else _FINE_FAR_ORDER
 
 
-_MANY_RECEIVERS = 200  # more are sampled, or assumed to be close, to keep planning quick
+# To keep planning quick, more receivers than this are sampled, or assumed to be close to a wall.
+_MANY_RECEIVERS = 200
 
 
 def _to_corners(setup: Setup, relative: bool = False) -> float:
@@ -267,7 +301,8 @@ def _to_corners(setup: Setup, relative: bool = False) -> float:
     return min(gaps, default=math.inf)
 
 
-# An output is close to a curve if it is within both this share of its size and a wavelength.
+# An output is close to a curve if its distance is below both `_CLOSE_SHARE` times the curve's size
+# and `_CLOSE_RADIANS` of the wave, which is about a wavelength.
 _CLOSE_SHARE, _CLOSE_RADIANS = 0.1, 6
 
 
@@ -282,13 +317,17 @@ def _outputs_are_close(setup: Setup, wavenumber: float) -> bool:
     return any(_gap(receivers, each) < min(_CLOSE_SHARE * each.size, radians) for each in outlines)
 
 
-# With no rate of convergence to go by, one step is tried if the error is within this factor of the
-# target. Otherwise the nodes grow by at least a factor, which is larger if no digit is right.
-_NEAR_MISS, _LEAST_JUMP = 10, 1.25
+# With no known rate of convergence, refine by one step if the error is within this factor of the
+# target.
+_NEAR_MISS = 10
+_LEAST_JUMP = 1.25  # Least factor on the nodes if no rate is known and the miss is larger.
+# Above the relative error `_GROSS_ERROR` no digit is right, and the least factor is larger.
 _GROSS_ERROR, _LEAST_JUMP_IF_GROSS = 0.1, 1.5
-_MOST_EXTRAPOLATION = 20  # times the gain that was seen; it keeps the power from overflowing
-_STEPS_ROUNDED_TO_ONE = 1.6  # one step is cheaper, since it reuses a solve that is already done
-_MOST_SCALE = 2.5  # a rate from two attempts is not trusted further
+# Cap on the e-folds still needed over those last gained. It keeps a power from overflowing.
+_MOST_EXTRAPOLATION = 20
+# A refinement by fewer steps than this is rounded to one, which reuses the last solve as its check.
+_STEPS_ROUNDED_TO_ONE = 1.6
+_MOST_SCALE = 2.5  # Largest factor on the nodes; a rate from two attempts is not trusted further.
 
 
 def next_scale(history: Sequence[tuple[float, float]], target: float, step: float) -> float:
@@ -307,8 +346,11 @@ def next_scale(history: Sequence[tuple[float, float]], target: float, step: floa
 
 # ---- The frequency method
 
-_FINEST_ITERATIVE = 1e-9  # its matrix has two digits fewer than the dense solver's
-_FEWEST_FOR_TREE = 8  # curves; with fewer the hierarchical solver has little to compress
+# Finest tolerance at which the iterative solver is chosen. Its matrix has two digits fewer than the
+# dense solver's.
+_FINEST_ITERATIVE = 1e-9
+# With fewer curves than this, the hierarchical solver has too little to compress.
+_FEWEST_FOR_TREE = 8
 
 
 def solvers(setup: Setup) -> list[str]:
@@ -323,18 +365,26 @@ def solvers(setup: Setup) -> list[str]:
     return [solver for solver in able if not left_out.get(solver)]
 
 
-_SOLVE_ROUNDING = 3e-14  # the relative error after a solve, which exp(damping × span) multiplies
-_LEAST_AMPLIFICATION = 4.0  # e-folds of that are allowed, even at an accuracy near rounding
-# The period over the span of the run. A longer one needs less damping, and more frequencies.
+# Relative rounding error of a solve. Undoing the damping multiplies it by exp(damping × span).
+_SOLVE_ROUNDING = 3e-14
+# E-folds by which the damping may always amplify errors, even at an accuracy near rounding.
+_LEAST_AMPLIFICATION = 4.0
+# Least ratios of the Fourier period to the run's length: in general, for a solver with errors above
+# rounding, and for a filtered band. A longer period needs less damping but more frequencies.
 _LEAST_PERIOD, _LEAST_PERIOD_IF_NOISY, _LEAST_PERIOD_IF_FILTERED = 1.12, 1.28, 1.5
-_MOST_PERIOD = 5.0
-_BAND_MARGIN = 10  # the band that the signal needs ends where it has the accuracy over this
-_SHARP_END_LEVEL = 1.5  # times the accuracy: what the damped signal may have at a sharp end
-# A signal has a steep edge if its band is so many times its bulk, and so many radians over the run.
+_MOST_PERIOD = 5.0  # Largest ratio of period to run length that is chosen to limit the damping.
+_BAND_MARGIN = 10  # A signal's band ends where its spectrum is this many times below the accuracy.
+# An unfiltered band may end where the damped spectrum has fallen to this many times the accuracy.
+_SHARP_END_LEVEL = 1.5
+# A signal has a steep edge if its top frequency exceeds `_STEEP_OVER_BULK` times `Spectrum.bulk`
+# and turns through more than `_STEEP_RADIANS` during the run.
 _STEEP_OVER_BULK, _STEEP_RADIANS = 20, 6000
-_FIRST_FILTER = 2.5  # times the bulk of the spectrum, at most; refinement widens it if need be
-_FEWEST_SHARP = 12  # frequencies, so that the band has an end whose share can be measured
-_FEWEST_FILTERED = 96  # frequencies that hold a filter and the one that checks it
+# The first attempt's filter keeps at most this many times `Spectrum.bulk`. Refinement may widen it.
+_FIRST_FILTER = 2.5
+# Fewest frequencies in an unfiltered band, so that the contribution of its end can be measured.
+_FEWEST_SHARP = 12
+# Fewest frequencies in a filtered band, to hold both its filter and the check's.
+_FEWEST_FILTERED = 96
 
 
 def frequencies(
@@ -365,7 +415,7 @@ def frequencies(
     return within_samples(spectrum, plan)
 
 
-_FEWEST_RECORDED = 32  # frequencies, for a run that ends after very few samples
+_FEWEST_RECORDED = 32  # Fewest frequencies left by the Nyquist limit, for runs of very few samples.
 
 
 def within_samples(spectrum: Spectrum, plan: Frequencies) -> Frequencies:
@@ -383,11 +433,15 @@ def wider(plan: Frequencies, factor: float) -> Frequencies:
     return replace(plan, count=math.ceil(plan.count * factor))
 
 
-_LAST_STRETCH = 0.9  # of a sharp band; what lies above this is compared with what lies beyond
-# Levels and areas of the spectrum below the accuracy over these are taken for noise.
+# The end of an unfiltered band starts at this fraction of its top. The spectrum there is compared
+# with the spectrum beyond the band.
+_LAST_STRETCH = 0.9
+# A height, or an area, of the spectrum counts as noise if it is this many times below the accuracy.
 _NOISE_LEVEL, _NOISE_AREA = 100, 1000
-_TAIL_MARGIN = 2.0  # on the tail of a filtered band, for what the scene does to its spectrum
-_SLOWEST_DECAY = 0.9  # from one stretch to the next, so that their sum stays finite
+# Safety factor on the spectrum beyond a filter, since the scene changes the signal's spectrum.
+_TAIL_MARGIN = 2.0
+# Cap on the ratio of successive stretches of the spectrum, so that their geometric sum is finite.
+_SLOWEST_DECAY = 0.9
 
 
 def band_tail_ratio(spectrum: Spectrum, plan: Frequencies, accuracy: float) -> float:
@@ -396,7 +450,8 @@ def band_tail_ratio(spectrum: Spectrum, plan: Frequencies, accuracy: float) -> f
     low = high * (LOWER_CUT if plan.filtered else _LAST_STRETCH)
     ratio = spectrum.tail_ratio(low, high, accuracy / _NOISE_LEVEL)
     if plan.filtered:
-        # The measurement allows for a jump. A smoother signal has less beyond the filter.
+        # The measured error assumes a signal with a jump. A smoother one has less beyond the
+        # filter.
         tail = spectrum.tail_area(LOWER_CUT * high, high, accuracy / _NOISE_AREA)
         return ratio * min(_TAIL_MARGIN * max(tail, 1.0) / FILTER_SAFETY, 1.0)
     # Stretches as wide as the measured one follow it in a geometric series.
@@ -407,9 +462,9 @@ def band_tail_ratio(spectrum: Spectrum, plan: Frequencies, accuracy: float) -> f
 def filter_error(setup: Setup, cut_off: float) -> float:
     """Roughly what a filter at this frequency takes from the wavefronts, relative to their peak."""
     problem, spectrum = setup.problem, setup.spectrum
-    # A point source weakens its high frequencies like their root, and a flux in proportion.
+    # The field of a point source falls like ω^(-1/2), and that of a prescribed flux like 1/ω.
     powers = [0.0 if isinstance(source, PlaneWave) else 0.5 for source in problem.sources]
-    powers += [0.0] * len(problem.bumps)  # their spectra are those of their waves
+    powers += [0.0] * len(problem.bumps)  # A bump's spectrum is already that of its wave.
     powers += [
         0.5 if isinstance(each.data, SourceTrace) else float(each.kind != "dirichlet")
         for each in problem.all_conditions
@@ -419,7 +474,7 @@ def filter_error(setup: Setup, cut_off: float) -> float:
     return spectrum.content(LOWER_CUT * cut_off, cut_off) * weakening / 2
 
 
-_HIGHER_CUTS = 8  # that are tried, each the same factor above the last
+_HIGHER_CUTS = 8  # Number of cut-off frequencies tried, in geometric progression.
 
 
 def error_beyond(setup: Setup, cut_off: float) -> float:
@@ -428,7 +483,8 @@ def error_beyond(setup: Setup, cut_off: float) -> float:
     return max(filter_error(setup, each) for each in higher.tolist())
 
 
-_WIDENING_STEP = 1.08  # of the search, and so the most by which the band is too wide
+# Ratio of successive bands in the search, and so the most that it overshoots.
+_WIDENING_STEP = 1.08
 
 
 def widening(setup: Setup, plan: Frequencies, gain: float) -> float:
@@ -441,12 +497,15 @@ def widening(setup: Setup, plan: Frequencies, gain: float) -> float:
     return factor
 
 
-_LEVELS = 12  # at which the spectrum is sampled, in a search over its levels or its frequencies
-_LEAST_RESOLVED = 0.4  # of a filtered band; below that the nodes alias its top into its bulk
-# Content that the nodes cannot hold shows at distant outputs with a hundredth of its size
-# (measured on a Hann burst), so that ten times the tolerance of it can be left unresolved.
+_LEVELS = 12  # Number of samples in a search over the spectrum's levels or frequencies.
+# The nodes resolve at least this fraction of a filtered band. With less, they alias its highest
+# frequencies into the strong ones.
+_LEAST_RESOLVED = 0.4
+# With distant outputs, content up to this many times the tolerance may be left unresolved by the
+# nodes. Only a hundredth of it showed there, measured on a Hann burst.
 _UNRESOLVED = 10.0
-_ROOM_MARGIN = 20.0  # in a room, what the nodes cannot hold is not radiated away
+# In a room the nodes resolve content this many times weaker, since errors are not radiated away.
+_ROOM_MARGIN = 20.0
 
 
 def wavenumber(setup: Setup, plan: Frequencies) -> float:
@@ -463,7 +522,7 @@ def wavenumber(setup: Setup, plan: Frequencies) -> float:
     else:
         level = _resolved_level(setup) / (1.0 if setup.problem.scene.exterior else _ROOM_MARGIN)
         weak = min(setup.spectrum.band(level), plan.top)
-        # A narrow band is strong almost up to its end.
+        # A narrow-band signal is strong almost up to its top frequency, so it needs a margin.
         top = max(weak, wavenumber_below(setup, top) * setup.problem.c, _above_strong(setup, top))
     return max(top, 2 * plan.damping) / setup.problem.c
 
@@ -476,8 +535,9 @@ def remoteness(setup: Setup) -> float:
     return float(abs(outputs.receivers - sum(scene.box) / 2).min() / scene.size)
 
 
-# Beyond so many sizes of the scene, the level falls with the distance, by at most this factor.
-# Measured on a kite, 150 radii away.
+# With all receivers beyond `_REMOTE_FROM` scene sizes, the level that the nodes resolve falls in
+# proportion to the distance, by a factor of `_MOST_BEAMING` at most. Measured on a kite, 150 radii
+# away.
 _REMOTE_FROM, _MOST_BEAMING = 8, 3
 
 
@@ -487,9 +547,9 @@ def _resolved_level(setup: Setup) -> float:
     return setup.tolerance / float(np.clip(remoteness(setup) / _REMOTE_FROM, 1, _MOST_BEAMING))
 
 
-_STRONG_LEVEL = 0.3  # of the spectrum's peak
-# The share of the frequency that gains one e-fold is this factor over `radians^(2/3)`, up to a
-# limit. Measured on a kite, with long bursts and chirps.
+_STRONG_LEVEL = 0.3  # A frequency is strong if the spectrum has this fraction of its peak there.
+# Each e-fold of accuracy raises the resolved frequency by the fraction `_AIRY_FACTOR /
+# radians^(2/3)`, or `_MOST_AIRY_SHARE` at most. Measured on a kite, with long bursts and chirps.
 _AIRY_FACTOR, _MOST_AIRY_SHARE = 1.6, 0.06
 
 
@@ -505,7 +565,8 @@ def _above_strong(setup: Setup, top: float) -> float:
     return strong * (1 - share * math.log(setup.tolerance))
 
 
-# The share of further nodes that gains one e-fold. Measured on a kite and on an L-shaped room.
+# Fraction of extra nodes that gains one e-fold of accuracy, on smooth curves and with corners.
+# Measured on a kite and on an L-shaped room.
 _SHARE_IF_SMOOTH, _SHARE_WITH_CORNERS = 0.022, 0.045
 
 
@@ -524,23 +585,25 @@ def wavenumber_below(setup: Setup, omega: float) -> float:
     return float((reached * (1 + margin * np.log(crossings * levels / least))).max()) / problem.c
 
 
-_LAST_WINDOW_MARGIN = 15  # the last window may remove the accuracy over this
+# What the window at the top of the band removes must be this many times below the accuracy.
+_LAST_WINDOW_MARGIN = 15
 
 
 def last_frequency(setup: Setup, plan: Frequencies, width: float) -> float:
-    """Where a window so wide may end a sharp band, which only the damping needs to be wider."""
+    """Where a window of this `width` may end a sharp band; only the damping needs it wider."""
     if plan.filtered:
         return math.inf
-    # It takes exp(-x²) of what lies x widths below it, which a narrow band has plenty of.
+    # The window removes exp(-x²) of the spectrum x widths below it, where a narrow band is strong.
     least = planned_accuracy(setup, plan) / _LAST_WINDOW_MARGIN
     levels = np.geomspace(1.0, least, _LEVELS).tolist()
     return max(setup.spectrum.band(a) + width * math.sqrt(abs(math.log(a / least))) for a in levels)
 
 
-_TINY = 1e-30  # stands for a size of zero in a division
-_FINEST_RESIDUAL = 1e-14  # no solver in double precision does better
-_LOOSEST_COMPRESSION = 1e-2
-_MOST_OVER_WRAP = 100  # the amplified error of compression may be this many times the wrap-around
+_TINY = 1e-30  # Replaces a size of zero in a division.
+_FINEST_RESIDUAL = 1e-14  # No solver in double precision reaches a smaller relative residual.
+_LOOSEST_COMPRESSION = 1e-2  # Largest relative error allowed to the hierarchical solver.
+# The error of compression, once amplified by the damping, may be this many times the wrap-around.
+_MOST_OVER_WRAP = 100
 
 
 def compression(plan: Frequencies, sizes: Real) -> Real:
@@ -551,19 +614,21 @@ def compression(plan: Frequencies, sizes: Real) -> Real:
     """
     share = np.maximum(sizes, _TINY)
     wrap_around = math.exp(-plan.damping * plan.period)
-    # At loose tolerances digits are cheap, and a second attempt is not.
+    # At loose tolerances the margin is smaller: accurate compression costs less than a new attempt.
     margin = min(_MOST_OVER_WRAP, (_WRAP_FACTOR * wrap_around) ** -0.5)
     allowed = margin * wrap_around * math.exp(-plan.damping * (plan.end - plan.origin))
     return np.clip(allowed / share, _FINEST_RESIDUAL, _LOOSEST_COMPRESSION)
 
 
-_RESIDUAL_SHARE, _CHECK_RESIDUAL_SHARE = 0.1, 0.2  # of the accuracy
-_LOOSEST_RESIDUAL = 0.3
-# Factors on those shares for the response to an impulse. A test of its decay must not take the
-# residuals' noise for ringing. The check solve skips that test, so its residual may be larger.
+# Fractions of the accuracy that the iterative solver's residuals may use, in a solve and its check.
+_RESIDUAL_SHARE, _CHECK_RESIDUAL_SHARE = 0.1, 0.2
+_LOOSEST_RESIDUAL = 0.3  # Largest relative residual, however weak the frequency is.
+# Factors on the allowed residual for an impulse response, in a solve and its check. The decay test
+# must not mistake residuals for ringing. The check skips that test, so its residual may be larger.
 _IMPULSE_FACTOR, _CHECK_IMPULSE_FACTOR = 0.5, 8.0
-# Outside bodies, little of a small residual is in the late echoes, which the damping amplifies. So
-# it may be larger by this factor over the root of the accuracy, up to a limit. Both were measured.
+# In an exterior problem little of the residual lies in the late echoes, which the damping
+# amplifies. So it may be larger by `_EXTERIOR_FACTOR / sqrt(accuracy)`, up to `_MOST_EXTERIOR_GAIN`
+# times. Both were measured.
 _EXTERIOR_FACTOR, _MOST_EXTERIOR_GAIN = 0.2, 8
 
 
@@ -575,7 +640,7 @@ def residuals(
     The damping amplifies them. The check is left rougher, so that the difference shows their error.
     """
     amplified = math.exp(plan.damping * (plan.end - plan.origin))
-    # The frequencies of the bulk add up to the peak, and their errors only as random numbers do.
+    # The strong frequencies add in phase at the peak, while their errors add like random numbers.
     together = max(setup.spectrum.bulk() * plan.period / (4 * math.pi) / math.sqrt(plan.count), 1)
     if isinstance(plan, Subband) and plan.impulse:
         together = _CHECK_IMPULSE_FACTOR if checking else _IMPULSE_FACTOR
@@ -599,13 +664,19 @@ LAGUERRE_HOPELESS = 80.0
 """The value of `N γ h` beyond which the recursion is not worth trying."""
 
 
-_E_FOLDS_OF_ROUNDING = 29  # what a solve in double precision holds; the growth may use up the spare
-_LEAST_E_FOLDS_GROWN, _MOST_E_FOLDS_GROWN = 3.0, 16  # by exp(κt/2), over the run
-_KAPPA_OVER_BULK = 4  # at most; a larger κ spends its orders on frequencies that the data lacks
-_FEWEST_ORDERS, _ORDERS_IF_ABRUPT = 20, 60  # first guesses, where the spectrum gives none
-_ORDER_LEVELS = 9  # of the spectrum, at which the order that it needs is worked out
-_ORDER_SHARE = 0.9  # of that order, since the check is longer and shows if it was too few
-_MOST_ORDERS = 1e6  # far more than fit in memory; it keeps the number finite
+# E-folds of accuracy in a double-precision solve. The growth of errors like exp(κt/2) may use up
+# those that the tolerance does not need.
+_E_FOLDS_OF_ROUNDING = 29
+# Bounds on the planned κt/2 at the end of the run.
+_LEAST_E_FOLDS_GROWN, _MOST_E_FOLDS_GROWN = 3.0, 16
+# Largest κ over `Spectrum.bulk`. A larger κ spends orders on frequencies that the data lacks.
+_KAPPA_OVER_BULK = 4
+_FEWEST_ORDERS = 20  # Smallest `N` that is planned.
+_ORDERS_IF_ABRUPT = 60  # First `N` for data that is not smooth, whose spectrum suggests none.
+_ORDER_LEVELS = 9  # Number of levels of the spectrum at which the needed `N` is worked out.
+# Fraction of the predicted `N` that is used. The check has more orders, and shows a shortfall.
+_ORDER_SHARE = 0.9
+_MOST_ORDERS = 1e6  # Keeps `N` finite; it is far more than fits in memory.
 
 
 def laguerre(setup: Setup) -> Laguerre:
@@ -623,7 +694,7 @@ def laguerre(setup: Setup) -> Laguerre:
     if N is None and (setup.problem.is_fundamental or not smooth):
         N = _FEWEST_ORDERS if setup.problem.is_fundamental else _ORDERS_IF_ABRUPT
     if N is None:
-        # Frequency ω at time t lives at order t (ω²/κ + κ/4), and fades like exp(-κt/2).
+        # Frequency ω at time t needs orders near t (ω²/κ + κ/4), and is damped by exp(-κt/2).
         levels = np.linspace(0, digits + 2, _ORDER_LEVELS)[1:]
         lasting = span + 2 * (digits + 2 - levels) / kappa
         omega = np.array([spectrum.band(math.exp(-level)) for level in levels])
@@ -632,8 +703,8 @@ def laguerre(setup: Setup) -> Laguerre:
     return Laguerre(origin, setup.end, kappa, N)
 
 
-# Data is smooth if its spectrum is down to this level within so many times its bulk, plus so many
-# radians over the run.
+# Data is smooth if its spectrum falls to `_SMOOTH_LEVEL` of its peak below the angular frequency
+# `_SMOOTH_OVER_BULK * bulk + _SMOOTH_RADIANS / span`.
 _SMOOTH_LEVEL, _SMOOTH_OVER_BULK, _SMOOTH_RADIANS = 1e-7, 12, 200
 
 
@@ -643,7 +714,8 @@ def _is_smooth(setup: Setup) -> bool:
     return band < _SMOOTH_OVER_BULK * spectrum.bulk() + _SMOOTH_RADIANS / span
 
 
-_ORDER_IF_SMOOTH, _ORDER_IF_ABRUPT = 20.0, 1.5  # the first stands for exponential convergence
+# Assumed orders of convergence in `N`. The one for smooth data stands for exponential convergence.
+_ORDER_IF_SMOOTH, _ORDER_IF_ABRUPT = 20.0, 1.5
 
 
 def laguerre_order(setup: Setup) -> float:
@@ -651,7 +723,8 @@ def laguerre_order(setup: Setup) -> float:
     return _ORDER_IF_SMOOTH if _is_smooth(setup) else _ORDER_IF_ABRUPT
 
 
-_NEGLIGIBLE_COEFFICIENT = 1e-3  # of the tolerance; a rise among smaller ones does not count
+# Laguerre coefficients below this times the tolerance times the largest one are negligible.
+_NEGLIGIBLE_COEFFICIENT = 1e-3
 
 
 def series_tail_ratio(sizes: Real, series: Laguerre, longer: Laguerre, tolerance: float) -> float:
@@ -661,7 +734,7 @@ def series_tail_ratio(sizes: Real, series: Laguerre, longer: Laguerre, tolerance
     return max(1.0, beyond / max(seen, floor)) if floor > 0 else 1.0
 
 
-# The check doubles a short series and adds a few orders, up to a limit. It adds half to a long one.
+# The check adds `N + _FEW_ORDERS_MORE` orders, up to `_MOST_DOUBLED`, but at least `N / 2`.
 _FEW_ORDERS_MORE, _MOST_DOUBLED = 10, 70
 
 
@@ -686,7 +759,7 @@ def laguerre_stiffness(series: Laguerre, discretisation: Discretisation) -> floa
     return series.N * series.kappa / discretisation.problem.speeds[0] * spacing
 
 
-# A smooth curve keeps the paper's even steps unless they need so many times the nodes.
+# A smooth curve keeps the paper's even steps unless they need this many times more nodes.
 _PAPER_WARP_GAIN = 3.0
 
 
@@ -706,7 +779,9 @@ def laguerre_demand(setup: Setup, series: Laguerre) -> Demand:
     )
 
 
-_MOST_KRESS_GROWTH = 12.5  # e-folds of the logarithm's factor, which cancel and so cost digits
+# Kress's rule is used only if the factor of the logarithm grows by fewer e-folds than this across a
+# curve. Its large terms cancel, which loses digits.
+_MOST_KRESS_GROWTH = 12.5
 
 
 def laguerre_stencil_radius(discretisation: Discretisation, series: Laguerre) -> int | None:

@@ -10,10 +10,12 @@ from wavebie.physics.initial import too_rough
 from wavebie.physics.problem import Problem
 
 ON_WALL = 0.01
-"""Of the tolerance: the share of its peak that the data may have on a curve."""
-_JUMP = 0.05  # of the peak: a misfit that leaves no digit in the field
-_BEYOND = 0.9  # of the peak: with so much on a wall, the bump's top is probably past it
-_LOOSEST = 0.1  # the largest tolerance that is worth proposing
+"""On a curve, initial data may be at most this times the tolerance times its peak."""
+# Data is refused if its fit misses by this fraction of its peak, which leaves no correct digit.
+_JUMP = 0.05
+# With this fraction of its peak on a wall, the top of a bump probably lies beyond the wall.
+_BEYOND = 0.9
+_LOOSEST = 0.1  # Largest tolerance that an error message proposes.
 
 SMOOTHER = "make the initial data smoother, as a Gaussian is"
 

@@ -16,13 +16,16 @@ from wavebie.physics.problem import Problem
 from wavebie.physics.sources import PlaneWave
 from wavebie.physics.spectrum import Spectrum
 
-# In units of `Spectrum.bulk`: a Ricker pulse peaks near the first and is 1e-10 at the second.
+# Middle and top of a pulse's band, as multiples of `Spectrum.bulk`. A Ricker pulse peaks near the
+# first, and is down to 1e-10 at the second.
 _MIDDLE, _TOP = 0.5, 3.0
-_FAINT = 1e-10  # of its peak: the top of a narrower band
-_MOST_TILT = math.log(1e9)  # a greater gain of the top over the middle undoes the pulse's decay
-_MOST_GAIN = 200.0  # nepers, which leave room for products in a float
+_FAINT = 1e-10  # A narrower band ends where the spectrum falls to this fraction of its peak.
+# Upstream, loss amplifies a plane wave. If the top of the band gains this many nepers more than the
+# middle, the pulse's spectrum no longer decays, and the case is refused.
+_MOST_TILT = math.log(1e9)
+_MOST_GAIN = 200.0  # Maximum nepers of gain upstream, so that products do not overflow.
 _MOVE = "move the scene and its outputs downstream of the origin"
-_ACTIVE = -1e-3  # an absorption coefficient that is worth a word
+_ACTIVE = -1e-3  # A wall with an absorption coefficient below this adds energy, and gets a note.
 
 
 def check_media(problem: Problem, spectrum: Spectrum, outputs: Complex, damping: float) -> None:

@@ -13,10 +13,14 @@ from wavebie.geometry.nodes.spacing import Demand
 from wavebie.planning import heuristics
 from wavebie.planning.setup import Setup
 
-# On fewer nodes than planned, exponential convergence has not set in, so the steps are longer.
-_LONG_STEP, _FINER = 1.4, 1.25
-_FEWEST = 4  # nodes on an arc
-_MANY = 60  # nodes on a curve, of which a step is several whatever the rounding
+# Ratio of node counts between a solve and its check on fewer nodes than planned. It is larger than
+# usual because exponential convergence has not set in.
+_LONG_STEP = 1.4
+_FINER = 1.25  # Least ratio of node counts when the check has more nodes than the solve.
+_FEWEST = 4  # Fewest nodes on an arc.
+# Above this many nodes on a curve, a solve and its check still differ after their counts are scaled
+# and rounded.
+_MANY = 60
 
 
 class Meshing:

@@ -19,8 +19,10 @@ from wavebie.geometry.curves.outline import place
 from wavebie.physics.exponents import is_critical, lowest_exponent
 from wavebie.physics.problem import Problem
 
-_HOPELESS = 0.02  # an exponent at which the error on a square was above the field itself
-_HARMLESS = 0.25  # the least that walls alone can give
+# Tones are refused below this exponent `α`, at which the error on a square exceeded the field.
+_HOPELESS = 0.02
+# Smallest exponent that walls alone can give; a metal corner above it is no worse.
+_HARMLESS = 0.25
 CURE = "give the shape a 'round' with the real radius of its corners, or use a smooth shape"
 
 

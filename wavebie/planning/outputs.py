@@ -14,12 +14,15 @@ from wavebie.physics.drives import Drive
 from wavebie.physics.problem import Problem
 from wavebie.planning.points import place_receivers
 
-_FRAMES = 6
-_SAMPLES = (201, 20001)
-_PIXELS = (160, 400)  # along the longer side
-_NEAR_PATCH = 3  # sizes of the curves; to show a patch further off would shrink them too much
-_VISIBLE = 1e-8  # of a bump's peak: a picture holds this much of it, and so a margin round it
-_SOIL = 0.05  # of the height of a picture: enough below the ground to show that it is there
+_FRAMES = 6  # Default number of snapshots.
+_SAMPLES = (201, 20001)  # Bounds on the default number of samples in a trace.
+_PIXELS = (160, 400)  # Bounds on the default pixels along a snapshot's longer side.
+# The default view includes ground patches within this many times the curves' extent. Showing more
+# distant ones would make the curves too small.
+_NEAR_PATCH = 3
+# The default view covers initial data down to this fraction of its peak, which leaves a margin.
+_VISIBLE = 1e-8
+_SOIL = 0.05  # Fraction of the view's height that is added below the ground, to make it visible.
 
 
 @dataclass(frozen=True, eq=False)

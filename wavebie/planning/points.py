@@ -16,7 +16,9 @@ from wavebie.geometry.scene import Scene
 from wavebie.physics.checks import check_edges, check_reached
 from wavebie.physics.problem import Problem
 
-_TYPED = 1e-3  # of a curve's size: a point this little past it was probably meant to be on it
+# A point beyond a wall by less than this fraction of the curve's size was probably meant to be on
+# it.
+_TYPED = 1e-3
 
 
 def check_sources(problem: Problem) -> None:

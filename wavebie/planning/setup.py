@@ -27,8 +27,11 @@ from wavebie.planning.outputs import Outputs, last_time, resolve_outputs
 from wavebie.planning.points import check_sources
 from wavebie.planning.tones.bands import sparse_tone_notes
 
-_ACROSS_PULSE = np.geomspace(0.1, 2, 61)  # in units of `Spectrum.bulk`, where most of a pulse is
-_FEW_FREQUENCIES, _MANY_FREQUENCIES = 5, 200  # at which exponents are found; many for a metal
+# Frequencies that cover most of a pulse's spectrum, as multiples of `Spectrum.bulk`.
+_ACROSS_PULSE = np.geomspace(0.1, 2, 61)
+_FEW_FREQUENCIES = 5  # Frequencies at which the exponents of singularities are computed.
+# Maximum number of tones that are searched for a critical corner of a metal.
+_MANY_FREQUENCIES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +140,8 @@ class Setup:
             "feature of it could go unseen; simplify it, and avoid a step, abs, min or max of a "
             "quantity that is zero all along"
         )
-        tones = self.case.harmonic  # a pulse's bulk ends at twice its middle frequency
+        # For tones, use twice the median frequency, which is where the bulk of a pulse would end.
+        tones = self.case.harmonic
         bulk = self.emitted.bulk() if tones is None else 4 * math.pi * float(np.median(tones))
         notes = self.case.notes + tuple(material_notes(self.problem, bulk))
         notes += (self.metal_corner.note,) if self.metal_corner else ()

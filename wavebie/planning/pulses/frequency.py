@@ -15,7 +15,8 @@ from wavebie.planning.pulses.ringing import is_likely_brief, short_series
 from wavebie.planning.pulses.stages import stages
 from wavebie.synthesis.frequency import Frequencies
 
-_MOST_GROWTH = 50  # e-folds; far fewer leave no digit above rounding
+# Largest damping times run length that a case may fix. Far less already leaves only rounding.
+_MOST_GROWTH = 50
 
 
 def band_of(attempt: Attempt) -> Frequencies:
@@ -139,7 +140,7 @@ class FrequencyPlanner(Planner):
             counts=counts,
             check_counts=self._check_counts(meshing, counts),
         )
-        if self._spares_compiling:  # a larger attempt may repay it
+        if self._spares_compiling:  # a larger attempt may repay compiling the iterative solver
             return min(changed, replace(changed, solver="iterative"), key=self._rank)
         return changed
 
@@ -170,7 +171,7 @@ class FrequencyPlanner(Planner):
         free = case.frequencies is None
         band_is_short = free and errors.time > limits.SHORT_BAND * tolerance
         can_tighten = free and attempt.accuracy > limits.FINEST
-        # A faint output needs its digits of the field on the walls, and more.
+        # The accuracy is relative to the field on the walls, so a faint output needs a finer one.
         needed = tolerance * errors.loudness
         faint = needed < limits.FAINT * attempt.accuracy
         if can_tighten and faint and not (band_is_short and errors.time > errors.space):
@@ -180,7 +181,8 @@ class FrequencyPlanner(Planner):
             return Stop.NO_GAIN
         if band_is_short and errors.time > limits.MINOR * errors.space:
             return self._wider(attempt, errors, seconds)
-        # In a long run, the nodes' error in a first echo also looks early. Damping leaves that.
+        # In a long run the nodes' error in a first echo also comes early, like wrap-around. So
+        # damping is added again only if it has halved the error.
         if can_tighten and errors.wraps_around and errors.space < attempt.wrapped / 2:
             share = limits.WRAP_MARGIN * min(tolerance / errors.space, 1)
             blamed = replace(attempt, wrapped=errors.space)
@@ -199,7 +201,7 @@ class FrequencyPlanner(Planner):
         return self._changed(fresh, plan, attempt.level + levels)
 
     def widest(self, attempt: Attempt, seconds: float) -> Frequencies:
-        """Roughly the widest band that takes so long, and at least that of this attempt."""
+        """Roughly the widest band solved in `seconds`, and at least that of this attempt."""
         plan = band_of(attempt)
         for _ in range(math.ceil(math.log(limits.HOPELESS_WIDENING, limits.LEAST_WIDENING))):
             wider = heuristics.wider(plan, limits.LEAST_WIDENING)
@@ -220,12 +222,12 @@ class FrequencyPlanner(Planner):
     def _wider(self, attempt: Attempt, errors: Errors, seconds: float) -> Attempt | Stop:
         plan, attempt = band_of(attempt), replace(attempt, history=())
         if not plan.filtered:
-            # Either the band is short, or the nodes cannot bear its top.
+            # Either the band is too narrow or the nodes do not resolve its top, so improve both.
             wider = heuristics.wider(plan, limits.SHARP_WIDENING)
             return self._changed(attempt, wider, attempt.level + 1)
         excess = min(errors.time / (limits.BAND_TARGET * self.setup.tolerance), 1 / limits.FINEST)
         needed = limits.WIDENING_MARGIN * excess ** (1 / _order(errors))
-        # Where the outputs see the wavefronts, the spectrum knows better than the observed order.
+        # At wavefronts, the spectrum predicts the needed band better than the observed order does.
         foreseen = heuristics.error_beyond(self.setup, plan.cut_off)
         at_fronts = 0 < limits.FRONT_SHARE * foreseen < errors.time < math.inf
         if at_fronts:
@@ -238,15 +240,15 @@ class FrequencyPlanner(Planner):
         hopeless = needed > limits.HOPELESS_WIDENING or not self._affordable(
             widened(least), attempt.allowance
         )
-        # A burst beyond the band follows no order: it has to be reached.
+        # A burst beyond the band defies the observed order: the band must be widened to include it.
         attempt = self._limited_if_hopeless(attempt, hopeless and errors.tail_ratio < limits.BURST)
         seconds = min(seconds, attempt.allowance)
         factor = min(max(needed, limits.LEAST_WIDENING), limits.MOST_WIDENING)
         if at_fronts and not hopeless and needed <= limits.MOST_WIDENING**2:
-            # A last step that is short would nearly double the time.
+            # Widen in one step, since a small second step would nearly double the time.
             factor = max(needed, limits.LEAST_WIDENING)
         if hopeless:
-            # Above a recording's own band there is only its spline.
+            # Above a recording's Nyquist frequency there are only artefacts of its spline.
             held = heuristics.within_samples(self.setup.spectrum, heuristics.wider(plan, factor))
             if held.count * limits.WIDENING_MARGIN < plan.count * limits.LEAST_WIDENING:
                 return Stop.NO_GAIN
@@ -295,7 +297,8 @@ class FrequencyPlanner(Planner):
             )
             seconds = min(seconds, attempt.allowance)
         factor = heuristics.next_scale(attempt.history, target, step)
-        # With the other offset, one step up can take the last solve for its check.
+        # With interleaved frequencies, an attempt one level up can reuse the last solve as its
+        # check.
         plan = band_of(attempt) if case.frequencies else band_of(attempt).interleaved
         following = self._changed(attempt, plan, attempt.level + round(math.log(factor, step), 6))
         if self._affordable(following, seconds):

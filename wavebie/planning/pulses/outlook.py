@@ -16,14 +16,16 @@ from wavebie.planning.pulses.frequency import FrequencyPlanner, band_of
 from wavebie.planning.pulses.planner import Attempt, Planner
 from wavebie.synthesis.frequency import LOWER_CUT
 
-# Radians of band for each cycle of a `lowpass`, doubled: a long recording's transform and traces
-# take as long again as its solves.
+# Angular bandwidth needed per unit of a `lowpass` frequency. It is doubled because a long
+# recording's transform and traces take as long again as its solves.
 _FILTER_ROOM = 2 * (2 * math.pi * STOP_BAND * 1.2)
-_FADES = (0.1, 0.05, 0.02, 0.01)  # shares of the samples' length, the gentlest first
-_PATIENT = 12  # times the usual patience: a bound on the search where the user sets the time
-_LOOSEST = 0.5  # that a case may ask for
-_QUIET = 0.1  # of the peak: a fade must not take anything louder
-_LONGEST_QUOTE = 80  # characters of a formula
+_FADES = (0.1, 0.05, 0.02, 0.01)  # Fades to propose, as fractions of a recording's length.
+# Under a user's time limit, the search for an affordable band stops at this many times
+# `REFINEMENT_SECONDS`.
+_PATIENT = 12
+_LOOSEST = 0.5  # Largest tolerance that a case may ask for.
+_QUIET = 0.1  # A proposed fade may only cover samples below this fraction of the peak.
+_LONGEST_QUOTE = 80  # Maximum number of characters of a formula that a warning quotes.
 
 
 @dataclass(frozen=True)

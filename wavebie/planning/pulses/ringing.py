@@ -14,19 +14,30 @@ from wavebie.synthesis.frequency import Frequencies
 from wavebie.synthesis.ringing import spare_blur, spreading
 from wavebie.synthesis.subbands import Subband
 
-_FADING = 3.0  # e-folds of damping over the short period, which keep a body's inside from ringing
-_MOST_FADING = 200.0  # on the way from a distant source
-_SHORTER = 0.6  # of the run's period, for the short one to be worth trying
+# E-folds of damping over the short period, which suppress resonances of a body's inside.
+_FADING = 3.0
+_MOST_FADING = 200.0  # Maximum e-folds of damping on the way from a distant source.
+# An impulse response is tried only if its period is below this fraction of the run's period.
+_SHORTER = 0.6
+# With more than `_FEW_CURVES` curves, the fraction is `_MUCH_SHORTER` instead.
 _FEW_CURVES, _MUCH_SHORTER = 3, 0.15
-_FEWEST = 8  # frequencies in the bulk of the signal, at which to see that a small body has rung out
-_LOW_SHORTER = 0.4  # of the run's period; with a longer one, a low part is solved on the run's own
-_NARROWER = 0.7  # of the band before it, for a low part to be worth its crossover
-_CROSSOVER = 70.0  # its least width, times the longer of the two periods
-_CLEAR = 1.2  # widths from a crossover down to what rings on, of which it then passes a twentieth
-# Frequencies beyond the band. The gate spreads the end of a series into it, and with these two ends
-# a solve and its check get that error with opposite signs.
+# Fewest frequencies below `Spectrum.bulk`, so that the decay of a small body's response can be
+# seen.
+_FEWEST = 8
+# If the low frequencies need more than this fraction of the run's period, they use the run's
+# period.
+_LOW_SHORTER = 0.4
+# Low frequencies are split off only if their band is below this fraction of the band above.
+_NARROWER = 0.7
+# Least width of a crossover, in angular frequency, times the longer of its two periods.
+_CROSSOVER = 70.0
+# A crossover lies this many widths above the frequencies that still ring, and so passes a twentieth
+# of them.
+_CLEAR = 1.2
+# Frequencies added beyond the band, one count for a solve and the other for its check. The time
+# gate spreads the series' end into the band, and these counts give that error opposite signs.
 _MORE, _FEWER = 13, 8
-_SLIGHT = 1e-6  # a share of a length or of a turn that may be rounding
+_SLIGHT = 1e-6  # Relative differences of length or angle below this are put down to rounding.
 
 
 def short_series(setup: Setup, plan: Frequencies, stretch: float = 1.0) -> Subband | None:

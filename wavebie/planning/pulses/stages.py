@@ -16,8 +16,9 @@ from wavebie.planning.setup import Setup
 from wavebie.synthesis.frequency import Frequencies
 from wavebie.synthesis.subbands import BLEND, FADE, Window, split, window_width
 
-_MOST, _SHORTEST = 6, 100  # stages; and frequencies in one, which can keep a cluster busy
-_WORTHWHILE = 0.15  # seconds saved in one solve
+_MOST = 6  # Maximum number of stages into which a solve is split.
+_SHORTEST = 100  # Fewest frequencies in a stage, so that it can keep a cluster busy.
+_WORTHWHILE = 0.15  # Seconds that splitting a solve into stages must save.
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,7 @@ def stages(
         last = max(last, impulse_top(setup, plan, series.period))
     if not nodes or (edges := _edges(setup, meshing, series, last, highest)) is None:
         return whole
-    # More nodes keep more of the band, so that the check shows what its end costs.
+    # The band's end moves up with the node count, so that the check shows the error of cutting it.
     end = last * math.sqrt(sum(counts) / nodes)
     # Under a time limit, so few nodes may be left that their band ends below an edge.
     edges = [edge for edge in edges if edge < end]

@@ -13,12 +13,15 @@ from wavebie.physics.problem import Problem
 from wavebie.synthesis.sampling import Sweep
 
 FEWEST_PER_FRINGE = 2
-"""With fewer tones in one swing of the interference, leaving some out shows no error."""
-_PER_FRINGE = 6  # tones in one swing of the interference; the error is measured on half of them
-_PER_SAMPLE = 3  # tones for each sample that the fit took, which counts the later echoes
-_PEAK_STEP = 0.12  # of the distance to a pole
-_MOST_POINTS = 400  # of the walls and of the receivers, between which ways are measured
-_MOST_TONES = 20_000  # in one sweep
+"""Fewest tones per interference fringe at which leaving some out still shows a band's error."""
+_PER_FRINGE = 6  # Tones planned per interference fringe; the error is measured with half of them.
+# Least tones per sample of the sweep, whose sample count reflects the later echoes too.
+_PER_SAMPLE = 3
+_PEAK_STEP = 0.12  # Largest spacing of tones, as a fraction of their distance to the nearest pole.
+# Maximum number of wall points, and at most as many receivers, between which path lengths are
+# measured.
+_MOST_POINTS = 400
+_MOST_TONES = 20_000  # Maximum number of tones in one sweep after filling in.
 
 
 def echo_spread(problem: Problem, receivers: Complex, far_field: bool) -> float:

@@ -32,37 +32,61 @@ from wavebie.planning.setup import Setup
 from wavebie.synthesis.sampling import Contour, Sampling, Sweep
 
 STENCIL_RADII = (16, 12)
-"""Of the rule for the logarithm, in a solve and its check. Its error, 1e-13 and 1e-12, hardly
-changes with the nodes, and a resonance amplifies it; so the two must not share it."""
+"""Radii, in nodes, of the quadrature for the logarithm in a solve and its check. Its error (1e-13
+and 1e-12) hardly changes with the nodes and a resonance amplifies it, so the two must differ."""
 TABLE_MARGINS = (2.0, 2.13)
-"""Tables hold 1e-14 up to half of their band. The check has its own, which shows their error."""
+"""Range of the kernel tables over the top frequency, in a solve and its check. A table is good to
+1e-14 over half of its range. The two differ so that the check shows the tables' error."""
 FIRST_LEVEL = 0.6
-"""Steps up the meshing to begin with. At 0, half of the first attempts missed narrowly."""
+"""Refinement level of the first attempt. At level 0, half of them just missed the tolerance."""
 MOST_SAMPLES = 200
-"""Of one sweep. With more, fitting them takes long, and two sweeps on half the range are better."""
+"""Maximum number of frequencies solved for in one sweep. More are slow to fit, so two sweeps are
+better."""
 FINEST_MISFIT = 1e-13
-"""Rounding in the samples keeps a fit from being better than this."""
+"""Smallest relative error asked of a sweep's fit; rounding in the samples allows no less."""
 
-_MOST_WAVELENGTHS = 1e6  # no machine has the memory, and planning alone would overflow
-_LOSS_PROBES = 9  # tones at which a wall is asked whether it absorbs
-_ALL_DRAWN, _FEW_DRAWN = 9, 6
-_OVERSAMPLING = 1.35  # a tone is at full strength, where the top of a pulse's band is faint
-_SMALL, _LARGE = 6.0, 40.0  # radians across a scene whose nodes follow its shape, or the wave
-_MOST_DIRECT = 512  # frequencies in a band, whose unknowns are in memory together
-_FEWEST_SWEPT, _MOST_SWEPT = 7, 8000  # tones in a sweep
-_JOINS = 0.7  # of a sweep's lowest tone: a few tones down to there are part of it
-_END_STEPS = 1.5  # the furthest that a sweep's range goes past its tones; a drawn tone leaves two
-_USUAL_SAMPLES = 90  # that one sweep is planned for, at most
-# The samples that a sweep takes: for each radian, for each digit, and besides.
-_SAMPLES_A_RADIAN, _SAMPLES_A_DIGIT, _SPARE_SAMPLES = 1.6, 1.6, 3
-_SAMPLES_A_MODE = 1.0
-_HOPELESS = 1.5  # samples for each tone, above which no fit is tried
-_MISFIT, _LOOSEST_MISFIT = 0.03, 3e-4  # of the tolerance, and at most
-_FINEST_SWEEP = 1e-11  # the tolerance below which rounding in the samples always fails a fit
-# Rounding is amplified by the inverse of the radius, and the rule's error is its eighth power.
-_CONTOUR_RADIANS, _CONTOUR_POINTS = 0.05, 8
-_CONTOUR_GROWTH = 2.0  # nepers by which a wave may grow on its way to a distant point
-_TAPER_STEP = 2.0  # nepers by which the window's echo falls with each step up the meshing
+# A scene more than this many wavelengths across is refused: no machine has the memory, and planning
+# would overflow.
+_MOST_WAVELENGTHS = 1e6
+_LOSS_PROBES = 9  # Number of tones at which walls are tested for absorption.
+_ALL_DRAWN = 9  # By default every tone gets a snapshot if there are at most this many.
+_FEW_DRAWN = 6  # Number of tones that get a snapshot otherwise.
+# Nodes are planned for this many times a tone's frequency. The rules for nodes assume the weak top
+# of a pulse's band, but a tone is at full strength.
+_OVERSAMPLING = 1.35
+# Below this many radians across a scene, its shape sets the nodes, so a few tones over three
+# octaves can share them.
+_SMALL = 6.0
+# Above this many radians the wavelength sets the nodes, so tones share them over less than an
+# octave.
+_LARGE = 40.0
+# Maximum number of tones solved one by one in a task; their unknowns are in memory together.
+_MOST_DIRECT = 512
+_FEWEST_SWEPT, _MOST_SWEPT = 7, 8000  # Bounds on the number of tones in a sweep.
+# A sweep may extend down to this fraction of its lowest tone, to take in a few leftover tones.
+_JOINS = 0.7
+# Maximum number of tone spacings by which a sweep's range extends past its tones. A tone that is
+# solved separately for a snapshot leaves a gap of two.
+_END_STEPS = 1.5
+# A range that is predicted to need more samples than this is split into several sweeps.
+_USUAL_SAMPLES = 90
+# Samples of a sweep per radian of phase that its latest echo turns through.
+_SAMPLES_A_RADIAN = 1.6
+_SAMPLES_A_DIGIT = 1.6  # Samples of a sweep per decimal digit of its fit.
+_SPARE_SAMPLES = 3  # Samples added to every sweep.
+_SAMPLES_A_MODE = 1.0  # Samples of a sweep per resonance expected in its range.
+_HOPELESS = 1.5  # No sweep is tried if it is predicted to need more samples per tone than this.
+_MISFIT = 0.03  # Target error of a sweep's fit, as a fraction of the tolerance.
+_LOOSEST_MISFIT = 3e-4  # Largest target for the relative error of a sweep's fit.
+_FINEST_SWEEP = 1e-11  # Below this tolerance, rounding in the samples makes every fit fail.
+# Radius of a contour round a tone, times the spread of the echoes' delays. Rounding grows like its
+# inverse, and the quadrature error like its eighth power.
+_CONTOUR_RADIANS = 0.05
+_CONTOUR_POINTS = 8  # Number of complex frequencies on a contour.
+# Maximum nepers by which a wave at a contour's complex frequency may grow on its way to an output.
+_CONTOUR_GROWTH = 2.0
+# Nepers by which the echo from the ground's taper falls with each refinement level.
+_TAPER_STEP = 2.0
 
 
 def setup_of(case: Case) -> Setup:
@@ -151,7 +175,7 @@ def crossing(setup: Setup) -> float:
     if not problem.ground:
         return has_nodes(problem) * problem.scene.size / problem.speeds[0]
     points = echoing_points(problem)
-    if has_endless_layer(problem):  # its layer answers a source before the scene does
+    if has_endless_layer(problem):  # the ground may echo a source before any body does
         points = np.append(points, problem.singular_points)
     if not len(points):
         return 0.0
@@ -224,14 +248,14 @@ def solved_each(frequencies: Real) -> list[Sampling]:
 def samplings(
     setup: Setup, frequencies: Real, ends: tuple[float, float] | None = None, fewest: int = 1
 ) -> list[Sampling]:
-    """At least so many sweeps, which meet and reach to these `ends`; or else a solve of each tone.
+    """At least `fewest` sweeps, which meet and reach to these `ends`; or else a solve of each tone.
 
     A sweep is tried even where it may solve every tone, since it also finds the resonances.
     """
     low, high = ends or (float(frequencies[0]), float(frequencies[-1]))
     needed = bool(ends) and setup.case.fills_bands
     worth = len(frequencies) >= _FEWEST_SWEPT * fewest
-    # A fit across a table's row could miss, in both solves, all that the row adds.
+    # A material's table has a kink at each row, which the fits of both solves could miss alike.
     if ((low < setup.problem.kinks) & (setup.problem.kinks < high)).any():
         return solved_each(frequencies)
     if not (needed or (worth and _samples(setup, low, high) <= _HOPELESS * len(frequencies))):
@@ -346,8 +370,9 @@ def meshing(setup: Setup, sampling: Sampling, level: float) -> Meshing:
     demand = heuristics.demand(setup, _OVERSAMPLING * highest)
     if not has_endless_layer(problem) or not (held := ground_span(problem, 0.0)):
         return Meshing(setup, demand, lay_out(problem, demand, ground_span(problem, 0.0)))
-    # The echo is the erfc's spectrum at 2k, exp(-(k taper / 2 steepness)²), and the step at its
-    # end is exp(-steepness²). These are equal, and the echo's own decay gains two digits more.
+    # The taper's echo is the spectrum of its erfc at 2k, exp(-(k taper / 2 steepness)²), and the
+    # jump at its end is exp(-steepness²). The window makes these equal. The echo also decays on its
+    # way back, which gains two more digits.
     digits = max(demand.digits - 4, 3.0) + _TAPER_STEP * level
     low, high = plateau(setup)
     window = GroundWindow(min(low, held[0]), max(high, held[1]), 2 * digits / lowest, digits**0.5)

@@ -20,11 +20,16 @@ from wavebie.planning.tones.task import Diagnosis, Task
 from wavebie.planning.tones.trapping import may_ring
 from wavebie.synthesis.sampling import Contour, Sampling, Sweep
 
-_AT_RESONANCE = 1.5  # the most by which nodes are raised, since there they may be of no use
-# A contour that fails may hold a true resonance beside the false one, or pass near it.
-_NARROWER, _NARROWEST, _GROSS = 1 / 8, 1 / 100, 1e3
-_CLOSER_FIT = 1e-2  # a sweep's misfit after one that was too loose, over that one's
-# Two more attempts locate a peak as well as rounding allows, unless it lies by a corner.
+_AT_RESONANCE = 1.5  # Largest factor on the nodes at a resonance, where more of them may not help.
+# Factor on the radius of a contour that failed, since it may enclose or pass near a true resonance.
+_NARROWER = 1 / 8
+# A contour is not shrunk again once it is below this fraction of its first radius.
+_NARROWEST = 1 / 100
+_GROSS = 1e3  # A first contour is shrunk at once if its error is this many times the allowed one.
+# Factor on the target error of a sweep's fit, when the last fit was too inaccurate.
+_CLOSER_FIT = 1e-2
+# Refinement level at which attempts to locate a peak stop. Two more attempts locate it as well as
+# rounding allows, unless it lies by a corner.
 _LAST_LEVEL_FOR_PEAKS = tones.FIRST_LEVEL + 3
 
 
@@ -122,7 +127,8 @@ class TonePlanner:
         resample(found.singular, partial(tones.contours, setup), False)
         if isinstance(sampling, Contour):
             widest = tones.contour(setup, frequencies).radius
-            # A gross first failure is put down to the circle, and others if nodes do not help.
+            # Blame the contour for a very large first error, or for one that more nodes did not
+            # reduce.
             gross = (sampling.radius > widest / 2) & (errors > _GROSS * allowed)
             crowded = found.has_pole | gross | task.stalled_at(errors.max())
             if sampling.radius > _NARROWEST * widest:

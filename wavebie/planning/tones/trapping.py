@@ -13,13 +13,18 @@ from wavebie.arrays import Complex, Index, Real, evenly
 from wavebie.physics.materials import normal_incidence
 from wavebie.physics.problem import Problem
 
-_MOST_CURVES = 4  # more can form a cage or a crystal, which stops waves and lets rays through
-_REACTIVE, _NEARLY_HARD = 3.0, 0.1  # Im β over Re β, and |β|, above which surface waves last
-_FREQUENCIES = 50  # at which the walls are looked at
-_RAYS, _BOUNCES, _SURVIVING = 160, 12, 0.1  # a ray rings if it keeps that share of its energy
-_WIDEST_ANGLE = 0.3  # radians
-_STEP_OFF = 1e-9  # of the scene's size, so that a ray does not meet the segment that it leaves
-_VALUES = 1 << 18  # in one temporary array
+# More curves than this may form a cage or a crystal, which traps waves though rays escape.
+_MOST_CURVES = 4
+_REACTIVE = 3.0  # A wall guides lasting surface waves if |Im β| exceeds this many times Re β.
+_NEARLY_HARD = 0.1  # A wall with |β| below this counts as hard, and guides no surface wave.
+_FREQUENCIES = 50  # Number of frequencies at which the walls' admittances are tested.
+_RAYS = 160  # Number of points on the walls from which rays are traced.
+# A ray is trapped if it keeps the fraction `_SURVIVING` of its energy after `_BOUNCES` reflections.
+_BOUNCES, _SURVIVING = 12, 0.1
+_WIDEST_ANGLE = 0.3  # Largest angle, in radians, between a starting ray and the wall's normal.
+# Hits within this fraction of the scene's size are ignored, so a ray misses the segment it leaves.
+_STEP_OFF = 1e-9
+_VALUES = 1 << 18  # Maximum number of values in one temporary array.
 
 
 def may_ring(problem: Problem, low: float, high: float) -> bool:
@@ -38,7 +43,7 @@ def may_ring(problem: Problem, low: float, high: float) -> bool:
         given = wall.condition.admittance
         beta = given(s, problem.c) if callable(given) else np.full(1, given, complex)
         reactive = ~(abs(beta.imag) <= _REACTIVE * beta.real)
-        # A wall that turns from a spring to a mass between two frequencies has a sharp resonance.
+        # If Im β changes sign between two frequencies, the wall has a sharp resonance there.
         turns = (np.diff(np.sign(beta.imag)) != 0) & reactive[1:] & reactive[:-1]
         if turns.any() or (reactive & ~(abs(beta) < _NEARLY_HARD)).any():
             if wall.curve >= 0:  # along the ground a surface wave only runs away
