@@ -13,12 +13,16 @@ from wavebie.planning import thresholds
 from wavebie.synthesis.sampling import Contour, Sweep
 
 ROUNDING = 5e-14
-"""Of the field and its unknowns: what both solves may lose alike."""
+"""Rounding error that both solves may share, relative to the field and its unknowns."""
 POLE_SHIFT = 6e-15
-"""Of its frequency: how far rounding may move a resonance in both solves; half of it was seen."""
-_RESIDUE = 3.0  # a residue this many times the two solves' disagreement on it is the field's own
-_SHARED = 1e-11  # the most of that error which was seen in both solves alike
-_VALUES = 1 << 21  # in one temporary array
+"""Relative shift of a resonance's frequency that rounding may cause in both solves alike. The
+largest one observed was half of this."""
+# A pole is real if its residue exceeds this many times the two solves' disagreement on it.
+_RESIDUE = 3.0
+# Largest error in a false pole's field, relative to its unknowns, that two solves were seen to
+# share.
+_SHARED = 1e-11
+_VALUES = 1 << 21  # Maximum number of values in one temporary array.
 
 
 class BandSizes:

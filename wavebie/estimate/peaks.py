@@ -16,12 +16,15 @@ from wavebie.arrays import Complex, Mask, Real
 from wavebie.planning.thresholds import SAFETY
 from wavebie.synthesis.sampling import Sweep
 
-_THIRD = 0.23  # the width of a third of an octave, over its centre
-_ROUNDING = 1e-14  # of a pole's frequency
-_AMPLIFIED = 3e-13  # a tone on a peak has about this error times 2Q, however many nodes it has
-_MARGIN = 1.5  # on the energy, whose formula holds for a peak that stands alone
-_LOCATED = 0.3  # of a peak's half width: the most by which its pole may be in doubt
-_NEGLIGIBLE = 2e-3  # of a third's energy, or 0.01 dB, for all such peaks together
+_THIRD = 0.23  # Width of a third-octave band over its centre frequency.
+_ROUNDING = 1e-14  # Relative rounding error of a pole's frequency.
+# A tone on a peak of quality factor Q has about 2Q times this error, however many nodes it has.
+_AMPLIFIED = 3e-13
+_MARGIN = 1.5  # Safety factor on a peak's energy, whose formula holds only for an isolated peak.
+_LOCATED = 0.3  # A peak is located if its pole is known to this fraction of its half width.
+# Missed peaks are ignored if together they hold less than this fraction of a third-octave band's
+# energy, which is 0.01 dB.
+_NEGLIGIBLE = 2e-3
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,13 +14,18 @@ from wavebie.geometry.scene import Scene
 from wavebie.green.mirror import parity
 from wavebie.planning.outputs import Frames, Outputs
 
-_LATTICE, _ALONG_WALLS, _CORNERS = 18, 160, 48
-_INSTANTS, _SPARSE = 9, 100
-_CLOSE, _OFF_WALL = 1.5, 1e-2  # in node spacings
-_ALONG = np.array([-0.8, -0.35, 0.3, 0.7])
-# Nearest first, as shares of the nodes between two probes.
+_LATTICE = 18  # Pixels along each side of the coarse lattice on which snapshots are checked.
+_ALONG_WALLS = 160  # Maximum number of pixels beside the walls that are checked.
+_CORNERS = 48  # Number of corners in each of the two samples whose pixels are checked.
+_INSTANTS = 9  # Number of times round each snapshot at which the two solves are compared.
+_SPARSE = 100  # A trace with fewer samples than this is also compared just before and after each.
+_CLOSE = 1.5  # A probe within this many node spacings of a graded curve gets neighbours.
+_OFF_WALL = 1e-2  # Least distance of those neighbours from the wall, in node spacings.
+_ALONG = np.array([-0.8, -0.35, 0.3, 0.7])  # Offsets of the neighbours along the wall, in nodes.
+# Shifts to try for a wall probe, smallest first, as fractions of the nodes between two probes.
 _MOVES = np.append(0, np.outer(2.0 ** np.arange(-6, 0, 0.5), [1, -1]))
-_MOST_TARGETS, _MOST_CLOSE = 2000, 16
+_MOST_TARGETS = 2000  # Maximum number of probes that are searched for being close to a wall.
+_MOST_CLOSE = 16  # Maximum number of probes that get neighbours.
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +62,7 @@ def neighbour_probes(expansion: Expansion, probes: Probes) -> Probes:
             # On this wall the field is taken from the data, so its error does not swing.
             targets = targets[~locate(grid.outline, targets).on_wall]
     if (ground := expansion.problem.ground) and parity(expansion.problem) < 0:
-        # On a soft mirror it is zero, but for the patches.
+        # On a soft ground the field is exactly zero, except on its patches.
         on_mirror = targets.imag == ground.y
         for patch in ground.patches:
             on_mirror &= (targets.real < patch.start) | (targets.real > patch.stop)
@@ -156,7 +161,7 @@ def pixel_probes(expansion: Expansion, frames: Frames, end: float) -> Probes:
     lattice = [np.unique(np.linspace(0, n - 1, _LATTICE).round().astype(int)) for n in (ny, nx)]
     nodes = discretisation.nodes.points + scene.reference
     marks = np.append(_corners(expansion), problem.singular_points)
-    # Of very many corners, a sample and those that a pixel comes closest to.
+    # Of very many corners, take an even sample and those that have a pixel closest to them.
     gaps = abs(pixel_points(frames, _around(frames, marks)) - marks[:, None]).min(axis=1)
     marks = np.append(evenly(marks, _CORNERS), marks[np.argsort(gaps)[:_CORNERS]])
     pixels = [
@@ -167,7 +172,7 @@ def pixel_probes(expansion: Expansion, frames: Frames, end: float) -> Probes:
     chosen = np.unique(np.concatenate(pixels))
     found = scene.place(pixel_points(frames, chosen))
     if not (found.beyond < 0).any():
-        # A sliver of the region may slip between all of those.
+        # A thin region may contain none of the chosen pixels, so search them all.
         chosen = np.flatnonzero(scene.place(pixel_points(frames, np.arange(nx * ny))).beyond < 0)
         chosen = evenly(chosen, _LATTICE**2)
         found = scene.place(pixel_points(frames, chosen))

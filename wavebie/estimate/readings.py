@@ -19,7 +19,7 @@ from wavebie.runtime.workers import LocalWorkers
 from wavebie.synthesis.frequency import Frequencies
 from wavebie.synthesis.laguerre import Laguerre
 
-_VALUES = 1 << 19  # in one temporary array
+_VALUES = 1 << 19  # Maximum number of values in one temporary array.
 
 
 @dataclass(frozen=True)
@@ -151,7 +151,8 @@ def _read_series(
 
     values = coefficients.T @ series.polynomials(probes.times)
     again, swing = _partial_sums(better, series, longer, probes.times)
-    # A series that has not settled must not make its error look small by its own size.
+    # A series that has not converged must not inflate the peak, which would shrink its relative
+    # error.
     peak = _settled(again[:, : probes.shown], swing[:, : probes.shown])
     if not peak > 0:
         earlier = np.linspace(series.origin, probes.times.max(), 50)

@@ -16,19 +16,26 @@ from wavebie.planning import heuristics
 from wavebie.planning.setup import Setup
 from wavebie.synthesis.frequency import Frequencies
 
+# Rounding of the coordinates is ignored if it shifts the phase by less than this, in radians.
 _NOTICEABLE = 1e-15
+# Maximum number of points of one kind whose coordinates are tested for rounding.
 _MOST_POINTS = 200
 # A phase k·r is rounded in k, in r and in their product. Against forty-digit arithmetic it was off
 # by up to 1.4 machine epsilons of itself.
 _ROUNDINGS = 3.0
-# Each of these three is multiplied by the amplification. The first multiplies the variation of the
-# field too, and sources that cancel lost a sixth of it. The Laguerre method lost up to a fifth of
-# the second, and the iterative solver a fifth of the third times its residual.
+# Rounding error of the deflated dense solve, to be multiplied by the amplification and by the
+# variation of the field. Sources that cancel were seen to lose a sixth of it.
 _DEFLATED = 1e-14
+# Rounding error of the Laguerre method, to be multiplied by the amplification. Up to a fifth of it
+# was seen.
 _LAGUERRE = 1e-13
+# Error of the iterative solver, to be multiplied by its residual and the amplification. A fifth of
+# it was seen.
 _RESIDUAL = 0.5
-_UNDEFLATED = 5e-14  # the same where a permittivity is nearly zero; disks lost up to 0.4 of it
-_SLOWEST = 20.0  # radians in a run, of the lowest frequencies that count in it
+# Rounding error in a body whose permittivity is nearly zero, to be multiplied by the amplification.
+# Up to 0.4 of it was seen on disks.
+_UNDEFLATED = 5e-14
+_SLOWEST = 20.0  # The lowest frequency that matters turns through this many radians during the run.
 
 
 def phase_error(setup: Setup, frequency: float | None = None) -> float:
@@ -117,7 +124,7 @@ def _after_deflation(expansion: Expansion) -> Real:
     for index, region in enumerate(system.regions):
         for strip in (strip for strip in region.strips if not strip.kind.charges):
             values = strip.coupling.trial * unknowns[:, strip.unknowns]
-            # A constant's own last digits do not meet the Laplace part.
+            # Rounding in a constant field is not amplified by the Laplace part, so subtract it.
             change = abs(values - values[:, :1]).max(axis=1) - _DEFLATED * abs(values[:, 0])
             variation[:, index] = np.maximum(variation[:, index], change)
     gain = constants.amplification(expansion.transform.labels)

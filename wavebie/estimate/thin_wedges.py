@@ -22,8 +22,11 @@ from wavebie.physics.boundary import FormulaData
 from wavebie.synthesis.tones import Tones
 from wavebie.synthesis.transform import Transform
 
-_THIN = math.radians(40)  # on wider wedges the error keeps its sign
-_MARGIN = 0.4  # the sum ignores signs: on wedges of 8° to 30° it was 4 to 45 times the error
+# Wedges below this angle are thin. On wider ones the error keeps its sign.
+_THIN = math.radians(40)
+# Factor on the summed bound, which ignores signs: on wedges of 8° to 30° it was 4 to 45 times the
+# error.
+_MARGIN = 0.4
 
 
 def thin_wedge_error(expansion: Expansion, points: Complex) -> float:

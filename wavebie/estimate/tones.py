@@ -27,8 +27,12 @@ from wavebie.planning import heuristics, thresholds
 from wavebie.planning.setup import Setup
 from wavebie.synthesis.sampling import Contour, Sweep
 
-_FEW_RECEIVERS, _COMPANIONS, _BESIDE_WALLS, _FEW_TONES = 16, 3, 48, 33
-_OFF_WALLS = 1.5  # node spacings, from which the trapezoid rule has four digits
+_FEW_RECEIVERS = 16  # Maximum number of receivers that get extra points round them.
+_COMPANIONS = 3  # Number of extra points round each of those receivers.
+_BESIDE_WALLS = 48  # Default number of probes beside the walls.
+_FEW_TONES = 33  # Number of tones from which the typical level of the field is taken.
+# Distance of wall probes, in node spacings. The trapezoid rule has four digits there.
+_OFF_WALLS = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +145,8 @@ def _with_far_field(
     # The cross-section is a square, so it has twice the relative error of the whole pattern.
     squares = 2 * np.sqrt(_relative(multipoles.cross_section(excess), cross_section)) * far.peak
     error = safety * np.fmax(multipoles.peak(excess), squares)
-    # A field a wavelength or the scene's size away makes a pattern the root of that times larger.
+    # The far-field pattern is about sqrt(r) times the field at the distance r, taken here as the
+    # larger of 1/k and the scene's size.
     root = np.sqrt(np.maximum(problem.c / abs(wanted), problem.scene.size))
     floor = ROUNDING * (root * largest_unknown(band) + 2 * far.peak)
     floor += root * amplified_in_tones(setup, band)

@@ -17,10 +17,12 @@ from wavebie.fields.projection import Projection
 from wavebie.physics.boundary import CoefficientData, FormulaData
 from wavebie.synthesis.laguerre import Laguerre
 
-_VALUES = 1 << 20  # in one temporary array
-_BETWEEN = 2.0  # the data may be louder between the instants at which it is known
-_GRADED = 3.0  # between graded nodes the density at a jump rings several times more than the data
-_INSTANTS = 48  # at which a Laguerre series of data is summed
+_VALUES = 1 << 20  # Maximum number of values in one temporary array.
+# Safety factor, since the data may be larger between the instants at which it is known.
+_BETWEEN = 2.0
+# Factor on the error at a jump on graded nodes, where the density oscillates more than the data.
+_GRADED = 3.0
+_INSTANTS = 48  # Number of times at which a Laguerre series of boundary data is summed.
 
 
 def unresolved_data(expansion: Expansion, points: Complex) -> float:

@@ -23,7 +23,8 @@ from wavebie.solver.pulses.solution import Solution
 from wavebie.synthesis.frequency import Frequencies
 from wavebie.synthesis.laguerre import Laguerre
 
-_LOOK_AHEAD = 3  # times the check's order, up to which the data's coefficients are inspected
+# The data's Laguerre coefficients are inspected up to this many times the check's order.
+_LOOK_AHEAD = 3
 
 
 class Attempts:
@@ -52,7 +53,7 @@ class Attempts:
             )
             both = [(plan.interleaved, attempt.check_counts, True), (plan, attempt.counts, False)]
             if short_series(self._setup, plan, self._ringing.stretch):
-                both.reverse()  # the solve finds how long the scene rings
+                both.reverse()  # the solve goes first, to find how long the scene rings
             solved = {
                 checking: done.get((each, counts)) or self.by_frequency(attempt, each, checking)
                 for each, counts, checking in both
@@ -102,7 +103,7 @@ class Attempts:
                 rhs[: series.N + 1],
                 advance,
             )
-        # The sum in time multiplies the errors of the coefficients, so they get every digit.
+        # The sum in time amplifies errors in the coefficients, so evaluate them to full accuracy.
         expansion = Expansion(discretisation, series, unknowns, thresholds.FINEST)
         if stencil_radius is None and self._setup.case.tolerance is None and not checking:
             expansion = replace(expansion, plain_depth=heuristics.PAPER_DEPTH)

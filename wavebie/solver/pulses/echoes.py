@@ -15,11 +15,15 @@ from wavebie.synthesis.continuation import Crossover
 from wavebie.synthesis.frequency import Frequencies
 from wavebie.synthesis.ringing import LEAD, WHOLE, continued, ending
 
+# Number of points by the walls, and at most as many receivers, at which the decay is tested.
 _PROBES = 24
-# E-folds over the period. The damping of a series would hide the end, which the outputs show.
+# Maximum e-folds of damping over the period in the decay test. The series' own damping would hide
+# the late response, which the outputs do show.
 _SLIGHT_FADING = 0.2
-_STRIDE = 3  # frequencies; the end of a response is so brief that its transform is wider than that
-_WEAK = 0.03  # of the accuracy of the potentials: so small a weight hides no ringing
+# Only one frequency in this many is evaluated. The tail is brief, so its spectrum varies slowly.
+_STRIDE = 3
+# Frequencies whose relative weight is below this times the potentials' accuracy are skipped.
+_WEAK = 0.03
 
 
 def signal_weights(setup: Setup, omega: Real) -> Real:
@@ -33,7 +37,7 @@ def signal_weights(setup: Setup, omega: Real) -> Real:
 
 
 class DecayTest:
-    """Holds responses against `first`, which has the whole band and is the first to be heard."""
+    """Compares the tails of responses with `first`, which has the whole band and comes first."""
 
     def __init__(self, setup: Setup, plan: Frequencies, first: Expansion) -> None:
         self._setup, self._plan, self._first = setup, plan, first
@@ -58,7 +62,8 @@ class DecayTest:
         significant = weights >= _WEAK * self._first.accuracy * weights.max()
         starts, weights = starts[significant], weights[significant]
         at = s[np.minimum(starts + _STRIDE // 2, series.count - 1)]
-        # The end and the whole take the place of shots, so that they share their kernels.
+        # Stack the tail and the full response as extra right-hand sides, so that they share
+        # kernels.
         gates = [ending(silence) + LEAD] + [WHOLE] * (not self._loudest)
         stacked = np.dstack([continued(series, response, at, gate) for gate in gates])
         samples = BandSamples(self._plan.origin, self._plan.end, tuple(at.tolist()), series.top)

@@ -28,10 +28,14 @@ from wavebie.synthesis.frequency import Frequencies
 
 Made = TypeVar("Made")
 
+# The direct wave's band is not widened once it has more than this many frequencies.
 _MOST_FREQUENCIES = 3000
-_DIVERGING = 10  # times the least error so far: upstream, a lossy medium outgrows a signal's decay
-_MOST_POINTS = 200  # at which a series is checked
-_ON_SOURCE = 1e-12  # of the scene's size: a grid point that only rounding keeps off a source
+# Stop widening the band if the error grows to this many times its least value. Upstream in a lossy
+# medium, high frequencies can grow faster than the signal's spectrum decays.
+_DIVERGING = 10
+_MOST_POINTS = 200  # Maximum number of points at which the direct wave's series is checked.
+# A point within this fraction of the scene's size from a source counts as on it.
+_ON_SOURCE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +135,7 @@ class FreeWaves:
             (id(drive.signal), drive.lag, drive.gain), partial(Spectrum, [drive], end, end - origin)
         )
         samples = [(self._sample(source, region, each.points), each.times) for each in self._probes]
-        # The second is for a direct wave that is far louder than its echo.
+        # The finer accuracy is for a direct wave that is far louder than its echo.
         for accuracy in (max(setup.tolerance / 100, thresholds.FINEST), thresholds.FINEST):
             plan = heuristics.frequencies(spectrum, origin, end, accuracy, stretch=1.3)
             best: tuple[float, float, Frequencies] | None = None

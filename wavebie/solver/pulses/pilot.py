@@ -15,8 +15,10 @@ from wavebie.planning.pulses.planner import Attempt, Planner
 from wavebie.solver.pulses.attempts import Attempts
 from wavebie.synthesis.frequency import Frequencies
 
-_SECONDS = 4.0  # of the cost model, beyond which a forecast goes without
-_DAMPING = 3.0  # e-folds over the run: few, so that late echoes count
+_SECONDS = 4.0  # Skip the pilot solve if the cost model prices it above this many seconds.
+_DAMPING = 3.0  # E-folds of damping over the run. They are few, so that late echoes count.
+# Maximum number of receivers, and at most as many pixels, at which the pilot's two solves are
+# compared.
 _POINTS = 40
 
 
@@ -25,11 +27,11 @@ def pilot_errors(planner: Planner, attempts: Attempts, attempt: Attempt) -> Erro
     setup, plan = planner.setup, attempt.transform
     if not isinstance(plan, Frequencies) or not (bulk := setup.spectrum.bulk()):
         return None
-    # At a third of the bulk of the spectrum, and at its end.
+    # The two frequencies are a third of `Spectrum.bulk` and the whole of it.
     pair = Frequencies(
         plan.origin, plan.end, 3 * math.pi / bulk, _DAMPING / (plan.end - plan.origin), 2
     )
-    if compiling.solver_seconds(attempt.solver):  # two frequencies do not repay that
+    if compiling.solver_seconds(attempt.solver):  # two frequencies do not repay compiling
         attempt = replace(attempt, solver="dense")
     cost = planner.cost(replace(attempt, transform=pair))
     if not any(attempt.counts) or cost.seconds > _SECONDS or not planner.fits(cost):

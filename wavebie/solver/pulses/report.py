@@ -63,14 +63,15 @@ def report(setup: Setup, solution: Solution, engine: Engine, filled_case: str) -
             notes.append(NO_PIXEL)
         if not setup.problem.is_fundamental:
             mismatch = filled.mismatch
-            # A peak that only the full grid shows counts, unless it may be the error's own.
+            # Count a peak that only the full grid shows, unless the error is large enough to have
+            # made it.
             if found.total < thresholds.TRUSTED:
                 found = replace(found, scale=max(found.scale, filled.peak))
 
     direct = found.relative(incident.error + reflected.error)
     estimate = found.total + direct + found.relative(mismatch)
     if estimate >= 1 and found.errors.loudness < thresholds.FAINT:
-        # The peak may be the error's own, and the field as faint as any that counts.
+        # The peak may be an artefact, so assume the faintest field that counts as reached.
         estimate *= max(found.errors.loudness / thresholds.UNREACHED, 1)
     advice = solution.advice
     if found.relative(incident.initial_error + reflected.initial_error) > max(

@@ -194,14 +194,14 @@ class SeriesSolve:
         setup, plan = self._setup, self._plan
         responses, lower = [self._response(short)], list[tuple[float, float]]()
         decay_test = DecayTest(setup, plan, self._expansion(short, responses[0].unknowns))
-        # More nodes also bring more silence, in case that was at fault.
+        # An attempt with more nodes also demands a quieter tail, in case the tail caused the error.
         meshing = self._attempt.meshing
         refined = min((1 + sum(meshing.counts(1))) / (1 + sum(self._counts)), 1.0) ** 4
         left = thresholds.RUNG * ringing_accuracy(setup, plan) * refined
         while (series := (last := responses[-1]).series).impulse:
             silence, gathered = self._silence(series)
             omega, end = decay_test.end(series, last.unknowns, silence, last.crossover)
-            # What the end has at each of these frequencies and above it.
+            # The size of the tail, summed from each frequency upwards.
             above = gathered * np.cumsum(end[::-1], axis=0)[::-1].max(axis=1)
             if (excess := float(above[0]) / left) <= 1:
                 break
@@ -243,9 +243,9 @@ class SeriesSolve:
 
     def _silence(self, series: Frequencies) -> tuple[float, float]:
         """The share of the period that must be silent, and how often the signal gathers it."""
-        # A silence proves nothing unless it outlasts a wave on its way to another wall.
+        # The quiet stretch must outlast a wave's flight between walls, or an echo could still come.
         silence = max(thresholds.LAST_RINGING, longest_flight(self._setup) / series.period)
-        # A long signal may gather a faint ringing for as long as it lasts.
+        # Convolution with a long signal can add up a faint ringing over the signal's whole length.
         start, stop = self._setup.problem.sources[0].signal.support
         lasting = min(stop - start, self._plan.end - self._plan.origin)
         return silence, max(lasting / (series.period * silence), 1.0)
@@ -255,10 +255,10 @@ class SeriesSolve:
         parts = []
         for each, low in zip(responses, lows, strict=True):
             silence, gathered = self._silence(each.series)
-            # One of two solves loses half as much again as both may have, so that the difference
-            # shows it, and a little more, since the wrap-around of a slow tail hides some of that.
-            # It also loses more of the onset. The offset decides which of the two it is, since a
-            # solve may be the next attempt's check.
+            # One of the two solves drops half as much again of the tail as both may have lost, so
+            # that their difference shows that loss. It drops a little more, since a slow tail's
+            # wrap-around hides some of it, and also more of the onset. The offset decides which
+            # solve does so, since a solve may be the next attempt's check.
             losses = LATER + ending(silence, -max(gathered / 2, 0.75))
             gate = WHOLE if self._plan.offset else WHOLE + losses
             parts.append(

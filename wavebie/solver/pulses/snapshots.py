@@ -18,7 +18,8 @@ from wavebie.solver.engine import Engine
 from wavebie.solver.pulses.incident import FreeWaves
 from wavebie.solver.snapshots import FrameGroup, fill
 
-_FRAMES_AT_ONCE, _FREE_VALUES = 64, 1 << 18
+_FRAMES_AT_ONCE = 64  # Maximum number of snapshots that are computed together.
+_FREE_VALUES = 1 << 18  # Maximum number of values of the free field in one temporary array.
 
 
 @dataclass(frozen=True, eq=False)

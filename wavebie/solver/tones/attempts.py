@@ -24,11 +24,17 @@ from wavebie.solver.tones.sweeps import FitPoints, Sweeper
 from wavebie.synthesis.sampling import Contour, Sampling, Sweep
 from wavebie.synthesis.tones import Tones
 
-_NODES_A_TEST, _TEST_SOURCES = 16, (5, 100)  # a cavity or a body has at least that many nodes
-_FIT_POINTS = 12  # of each kind: receivers, directions of the far field, and points by the walls
-_FAR = 4.0  # radii of the scene, at which its field varies with the frequency as the far field does
-_NEAR = 1.2  # radii of the scene
-_CLOSER_LOOKS = 2  # rounds of samples beside the poles that a band's energy depends on
+# Nodes per test source. Every cavity or body has at least this many, and so gets one.
+_NODES_A_TEST = 16
+_TEST_SOURCES = (5, 100)  # Bounds on the number of test sources.
+# Fit points of each kind: receivers, far-field directions, and points by the walls.
+_FIT_POINTS = 12
+# Distance, in scene radii, of the fit points that stand for the far field. The field there varies
+# with frequency as the far field does.
+_FAR = 4.0
+_NEAR = 1.2  # Points by the ground are used only within this many scene radii of the centre.
+# Maximum number of rounds of extra samples beside the poles that a band's energy depends on.
+_CLOSER_LOOKS = 2
 
 
 def attempt(task: Task, engine: Engine) -> Outcome:

@@ -19,14 +19,23 @@ from wavebie.solver.tones.outcome import Outcome
 from wavebie.solver.tones.solves import GridSolver
 from wavebie.synthesis.sampling import Sweep
 
-_MISMATCH = 1.5  # between the norms of two solves' unknowns, which other nodes alone do not cause
-_GROWTH = 100.0  # unknowns over data, for each node, beyond what a first-kind equation gives
-# How many times a little damping must shrink the unknowns. At first more nodes are the cheaper
-# cure for a mild resonance; once they have failed, a contour is.
-_STRONG, _MILD = 20.0, 3.0
-_NOTABLE = 1e3  # a true resonance with this gain is worth a word even if the tolerance is met
-_RADIATES = 0.01  # of the unknowns' gain; a false mode's field is only the error of the nodes
-_NOISY = 4.0  # more safety there, since the finer solve's rounding is no less than the check's
+# Ratio of the norms of two solves' unknowns above which different nodes alone cannot explain it.
+_MISMATCH = 1.5
+# A resonance is suspected if the unknowns exceed the data by this factor times the node count,
+# which is more than a first-kind equation gives.
+_GROWTH = 100.0
+# On a first attempt, a tone is near a resonance if a little damping shrinks its unknowns by this
+# factor. For a milder resonance, more nodes are cheaper than a contour.
+_STRONG = 20.0
+# The factor used instead of `_STRONG` once more nodes have failed, or the solves disagree.
+_MILD = 3.0
+# A true resonance that amplifies the field this many times is reported even within the tolerance.
+_NOTABLE = 1e3
+# A resonance is true if the field's gain is at least this fraction of the unknowns' gain. The field
+# of a false one is only discretisation error.
+_RADIATES = 0.01
+# Extra safety factor at a true resonance, where the finer solve has as much rounding as its check.
+_NOISY = 4.0
 
 
 def screened_sweep(outcome: Outcome, tested: list[Real]) -> Outcome:
@@ -63,7 +72,8 @@ def screened(outcome: Outcome, check: GridSolver, solutions: list[Complex]) -> O
         _ratio(size, data) * (size > 0),
         tones.contour(task.setup, task.frequencies).radius,
     )
-    shift = POLE_SHIFT * abs(task.sampling.wanted) / damping  # an error, for each unit of gain
+    # This is the relative error from rounding, per unit of a resonance's gain.
+    shift = POLE_SHIFT * abs(task.sampling.wanted) / damping
     # A first attempt that misses narrowly is not worth a third solve.
     missed = ~(errors <= (thresholds.MET if task.history else _STRONG) * task.setup.tolerance)
     signs = [missed, unsettled, growth[: len(errors)] > _GROWTH * check.grid.size]

@@ -24,9 +24,12 @@ from wavebie.planning.tones.task import Task
 from wavebie.solver.engine import Engine
 from wavebie.synthesis.tones import Tones
 
-_ACCURACY = 1e-4  # of the tolerance, for potentials and compression; outputs may be in a shadow
-_FINEST = 1e-14
-_GOLDEN_ANGLE = 137.5  # degrees between the phases of test sources, so that no symmetry is kept
+# Accuracy of potentials and compression, as a fraction of the tolerance. It is small because
+# outputs may lie in a shadow.
+_ACCURACY = 1e-4
+_FINEST = 1e-14  # Finest relative accuracy asked of potentials and compression.
+# Test source `n` has the phase `n²` times this many degrees, which breaks any symmetry.
+_GOLDEN_ANGLE = 137.5
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,16 +18,19 @@ from wavebie.planning.tones import heuristics as tones
 from wavebie.solver.tones.solves import GridSolver
 from wavebie.synthesis.sampling import Sampling, Sweep
 
-_MIXTURES = 12  # random combinations of the fields that are fitted, of each kind
-_GROWTH = 0.3  # the most by which a round adds to the samples
-_STALLED_ROUNDS = 3  # rounds in which the error must halve
-_LOUD, _NEARER = 0.1, 3.0  # a pole's part of the usual field; a tone's distance under a sample's
-_TESTED = 1e-4  # the relative error of a fit from which no resonance hides
-_SURVEYED = 2e-3  # and that of one which still shows where they all are
+_MIXTURES = 12  # Number of random combinations that are fitted for each kind of field.
+_GROWTH = 0.3  # A round adds at most about this fraction to the number of samples.
+_STALLED_ROUNDS = 3  # The fit has reached noise if its error does not halve in this many rounds.
+_LOUD = 0.1  # A pole matters at a tone if it contributes this fraction of the typical field there.
+# The tone nearest to such a pole is solved for if every sample is this many times further off.
+_NEARER = 3.0
+# Relative error to which the test sources' field is fitted, so as to miss no resonance.
+_TESTED = 1e-4
+_SURVEYED = 2e-3  # A fit within this relative error between its samples shows all resonances.
 
 
 class FitPoints(NamedTuple):
-    """Where the field is fitted. Those by the walls hear every resonance, and give the fit enough
+    """Where the field is fitted. Those by the walls show every resonance, and give the fit enough
     equations however few the outputs are."""
 
     outputs: Complex
