@@ -19,8 +19,10 @@ SMALL = [
     CASES / "disk-hard.yaml",
     CASES / "room-long.yaml",
 ]
-PULSES = ["kite-high", "coast", "duct", "crystal", "array", "hall", "movie", "sixteen-shots"]
+PULSES = ["kite-high", "coast", "duct", "crystal", "array", "hall", "movie"]
 TONES = ["long-tone", "berm-bands", "ring-bus"]
+# Last, since a new process counts the memory that this one took to read its results.
+SHOTS = ["sixteen-shots"]
 ROUNDS = 5
 SLOWER, LOADING = 1.25, 1.0
 
@@ -61,7 +63,7 @@ def small(packages: tuple[Path, Path]) -> None:
 def large(packages: tuple[Path, Path]) -> None:
     warm(packages)
     rows, slow = [], []
-    for name in PULSES + TONES:
+    for name in PULSES + TONES + SHOTS:
         then, now = (solve(package, CASES / f"{name}.yaml") for package in packages)
         old, new = (wavebie.load_result(package / "result.h5") for package in packages)
         traces = new.receivers.scattered

@@ -78,3 +78,19 @@ def test_captions_and_tables_have_the_wavelengths(wire, tmp_path):
     write_table(wavebie.spectrum(wire, quantity="cross-section"), tmp_path / "wire.csv")
     table = np.genfromtxt(tmp_path / "wire.csv", delimiter=",", names=True)
     np.testing.assert_allclose(table["wavelength"] * table["frequency"], 2)
+
+
+@pytest.mark.parametrize("polarization", ["E", "H"])
+def test_a_wall_in_a_faintly_lossy_index_is_the_wall_in_the_real_one(polarization):
+    def field(index):
+        inside = {"index": index, "polarization": polarization}
+        core = {
+            "shape": "circle",
+            "radius": 0.3,
+            "boundary": {"type": "impedance", "admittance": 1},
+        }
+        case = {"domain": "exterior", "sources": {"type": "plane", "direction": 0}, "harmonic": 0.7}
+        case["curves"] = [{"shape": "circle", "radius": 0.5, "inside": inside}, core]
+        return wavebie.solve({**case, "receivers": [[2, 0]]}, workers=1).receivers.scattered
+
+    np.testing.assert_allclose(field("1.5+1e-9j"), field(1.5), rtol=1e-6)

@@ -8,6 +8,7 @@ from scipy.special import h1vp, hankel1, jn_zeros
 import wavebie
 from wavebie.case.load import dump_document, load_stored_case
 from wavebie.errors import CaseError
+from wavebie.solver import run
 
 DISK = {"shape": "circle", "radius": 1}
 RECEIVERS = [[2, 0], [-1.5, 1]]
@@ -137,3 +138,14 @@ def test_band_levels_follow_the_fringes_of_a_delay():
 def test_refusals(keys, cause):
     with pytest.raises(CaseError, match=cause):
         wavebie.load_case({"domain": "exterior", "curve": DISK, **keys})
+
+
+def test_the_default_end_waits_for_delayed_data_that_varies_along_its_wall():
+    def end(shape):
+        boundary = {"data": f"{shape}t^8*exp(-6*t)", "delay": 12}
+        curve = {"shape": "circle", "radius": 0.3, "boundary": boundary}
+        case = {"domain": "exterior", "curve": curve, "receivers": [[1, 2]], "tolerance": 1e-3}
+        return run.planned(wavebie.load_case(case))[0].setup.end
+
+    assert end("(2 + x)*") == pytest.approx(end(""), rel=0.05)
+    assert end("") > 12

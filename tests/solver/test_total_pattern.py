@@ -47,3 +47,11 @@ def test_each_shot_is_its_total_field_far_away():
     seen = result.receivers.total * np.sqrt(r) * np.exp(-1j * k * r)[:, None]
     assert result.far_field.total == pytest.approx(seen, rel=1e-4)
     assert np.array_equal(result.shot(1).far_field.total, result.far_field.pattern[1])
+
+
+def test_the_pattern_over_a_bare_ground_does_not_depend_on_the_receivers():
+    case = {"ground": {"y": 0}, "sources": {"type": "point", "position": [1, 1]}}
+    case.update(harmonic=[0.7, 0.4], far_field=[40, 100])
+    near, far = (wavebie.solve({**case, "receivers": [[r, r]]}).far_field for r in (3, 1e6))
+    np.testing.assert_allclose(far.pattern, near.pattern, rtol=1e-8)
+    np.testing.assert_allclose(far.cross_section, near.cross_section, rtol=1e-8)

@@ -59,9 +59,9 @@ class Band:
         problem, (centre, radius) = self.primary.problem, self.circle
         sources = [source for source, region in problem.sources_by_region if region == OUTER]
         top = abs(self.sampling.points(True)).max()
-        return greens_of(problem)[OUTER].far_field(
-            (centre, radius or problem.scene.size), top, sources
-        )
+        # With no nodes there is nothing to expand, and a small circle takes the fewest orders.
+        radius = radius or problem.c / top
+        return greens_of(problem)[OUTER].far_field((centre, radius), top, sources)
 
     def lags(self, points: Complex) -> Real:
         return self.circle.lags(self.primary.problem, points)

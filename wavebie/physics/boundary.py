@@ -27,6 +27,8 @@ class FormulaData:
     expression: Expression
     tone: Tone | None = None
     """For steady tones, whose amplitude the formula is."""
+    start: float = 0.0
+    """The formula is known to be zero before this time."""
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,10 @@ class Dispersive(Medium):
     def admittance_of(self, wall: float | Admittance) -> float | Admittance:
         return _FacedWall(wall, self) if wall else wall
 
+    def wall_factor(self, s: Complex) -> Real | float:
+        """The outer `ρc` over the impedance that a wall's `β` is relative to."""
+        return 1.0
+
     def band_samples(self, omega: float) -> Real:
         """Angular frequencies up to `omega`, among which `|k|` is about at its largest."""
         return omega * _ACROSS_BAND
@@ -80,6 +84,7 @@ class _FacedWall:
         outer = self.medium.outer
         beta = self.wall(s, outer.c) if callable(self.wall) else self.wall
         relative: Complex = self.medium.density(s) / outer.nominal_density
+        relative *= self.medium.wall_factor(s)
         return relative * (c / outer.c) * beta
 
 

@@ -15,7 +15,15 @@ from wavebie.physics.tabulated import FrequencyTable
 
 
 @dataclass(frozen=True, kw_only=True)
-class ComplexIndex(Optical):
+class _Indexed(Optical):
+    def wall_factor(self, s: Complex) -> Real:
+        """As for the real index `|n|`. With a complex factor a wall could feed energy in."""
+        size: Real = abs(self.wavenumber(s) * self.outer.c / s)
+        return 1 / size if self.h_polarized else size
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComplexIndex(_Indexed):
     """One `value` for `exp(-iωt)`. The field is real, so at `s = iω` it is the conjugate."""
 
     value: complex
@@ -41,7 +49,7 @@ class WavelengthTable(FrequencyTable):
 
 
 @dataclass(frozen=True, kw_only=True)
-class TabulatedIndex(Optical):
+class TabulatedIndex(_Indexed):
     """Its nominal speed and density are the outer ones, since a table may span many decades."""
 
     table: WavelengthTable

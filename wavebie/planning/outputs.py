@@ -10,6 +10,7 @@ import numpy as np
 from wavebie.arrays import Complex, Real, to_complex
 from wavebie.case.model import Axis, Case, TimeRange
 from wavebie.geometry.scene import Scene
+from wavebie.physics.boundary import FormulaData
 from wavebie.physics.drives import Drive
 from wavebie.physics.problem import Problem
 from wavebie.planning.points import place_receivers
@@ -73,7 +74,9 @@ def last_time(case: Case, drives: list[Drive]) -> float:
     points = np.concatenate([problem.scene.box, emitters, to_complex(case.receivers)])
     crossing = _crossing(problem, points)
     stops = (drive.signal.support[1] + drive.lag for drive in drives)
-    starts = (drive.start for drive in drives)
+    starts = [drive.start for drive in drives]
+    data = (condition.data for condition in problem.conditions_in_force)
+    starts += [each.start for each in data if isinstance(each, FormulaData)]
     return max([0.0, *starts, *(stop for stop in stops if stop < math.inf)]) + 2 * crossing
 
 

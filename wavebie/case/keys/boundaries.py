@@ -78,7 +78,7 @@ def _data_in_time(fields: Fields) -> BoundaryData:
     data, later = fields["data"], fields.get("delay", 0.0)
     if isinstance(data, Formula) and data.variables - {"t"}:
         _note_cut(fields, later)
-        return FormulaData(data.delayed(later) if later else data)
+        return FormulaData(data.delayed(later) if later else data, start=max(later, 0.0))
     if isinstance(data, Formula) or not data.keys() & {"laguerre", "source"}:
         signal, amplitude = build_signal(data, later)
         _note_cut(fields, (signal.signal if isinstance(signal, LowPassed) else signal).support[0])
