@@ -43,8 +43,8 @@ def solve(package: Path, case: Path, all_cores: bool = False) -> Process:
 
 
 def warm(packages: tuple[Path, Path]) -> None:
-    """Fill the caches of compiled loops."""
-    for name in ("hall", "movie", "array"):
+    """Fill the caches of compiled loops. Absorbing walls have loops of their own."""
+    for name in ("hall", "movie", "array", "berm-bands"):
         for package in packages:
             solve(package, CASES / f"{name}.yaml")
 
