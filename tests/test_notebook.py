@@ -49,6 +49,8 @@ def notebook(tmp_path_factory):
         kernel_name="here",
         kernel_spec_manager=KernelSpecManager(kernel_dirs=[str(home)]),
         connection_file=str(home / "connection.json"),
+        # A TCP port that is chosen ahead may be taken by another test before the kernel opens it.
+        **({"transport": "ipc", "ip": str(home / "k")} if os.name == "posix" else {}),
     )
     environment = os.environ | {"IPYTHONDIR": str(home), "PYTHONPATH": str(ROOT)}
     environment.pop("MPLBACKEND", None)
